@@ -1,0 +1,51 @@
+cmake_minimum_required(VERSION 3.20)
+project(netsift LANGUAGES CXX)
+
+option(NETSIFT_WERROR "Treat compiler warnings as errors" OFF)
+option(NETSIFT_TESTS "Build the C++ tests" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+if(MSVC)
+  add_compile_options(/W3 $<$<BOOL:${NETSIFT_WERROR}>:/WX>)
+else()
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+                      $<$<BOOL:${NETSIFT_WERROR}>:-Werror>)
+endif()
+
+# The cmeel-eigen build requirement installs under site-packages/cmeel.prefix.
+find_package(Eigen3 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+find_package(Threads REQUIRED)
+find_package(OpenMP COMPONENTS CXX)
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+add_library(netsift_core STATIC ${core_sources})
+target_include_directories(netsift_core PUBLIC cpp/include PRIVATE cpp/src)
+target_compile_definitions(netsift_core PRIVATE EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY)
+target_link_libraries(netsift_core PRIVATE Eigen3::Eigen Threads::Threads)
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(netsift_core PRIVATE OpenMP::OpenMP_CXX)
+else()
+  message(WARNING "OpenMP was not found, so netsift will run on one thread.")
+endif()
+
+if(SKBUILD)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  target_link_libraries(_core PRIVATE netsift_core)
+  install(TARGETS _core DESTINATION netsift)
+endif()
+
+if(NETSIFT_TESTS)
+  enable_testing()
+  add_subdirectory(cpp/tests)
+endif()

@@ -1,0 +1,99 @@
+// What the binding files share: array conversion, and running without the GIL.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <optional>
+
+#include "netsift/penalty.hpp"
+#include "netsift/sample.hpp"
+
+namespace netsift::bindings {
+
+namespace py = pybind11;
+using namespace py::literals;
+
+using Matrix = py::array_t<double, py::array::f_style | py::array::forcecast>;
+template <class T>
+using Vector = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+inline MatrixView view(const Matrix& matrix) {
+  if (matrix.ndim() != 2 || matrix.size() == 0) throw py::value_error("expected a 2-D array");
+  return {matrix.data(), matrix.shape(0), matrix.shape(1)};
+}
+
+inline MatrixView square_view(const std::optional<Matrix>& matrix, Index size) {
+  if (!matrix) return {};
+  const MatrixView square = view(*matrix);
+  if (square.rows != size || square.cols != size) throw py::value_error("expected genes x genes");
+  return square;
+}
+
+template <class T>
+py::array_t<T> to_array(const std::vector<T>& values) {
+  return py::array_t<T>(length(values), values.data());
+}
+
+// One field, or one method's result, of each item.
+template <class Item, class Get>
+auto column(const std::vector<Item>& items, Get get) {
+  py::array_t<std::decay_t<std::invoke_result_t<Get, const Item&>>> out(length(items));
+  auto* next = out.mutable_data();
+  for (const Item& item : items) *next++ = std::invoke(get, item);
+  return out;
+}
+
+inline py::tuple to_arrays(const EdgeList& edges) {
+  return py::make_tuple(column(edges, &Edge::source), column(edges, &Edge::target),
+                        column(edges, &Edge::weight));
+}
+
+// Owns the weights that a PenaltyPath only views.
+struct Penalties {
+  std::vector<PenaltyStep> steps;
+  std::optional<Matrix> weights;
+
+  PenaltyPath path(Index n_genes) const { return {steps, square_view(weights, n_genes)}; }
+};
+
+struct Execution {
+  int n_threads;
+  py::object progress;  // None, or called with (done, total)
+
+  // Calls work(runtime) without the GIL. Ctrl-C comes out as KeyboardInterrupt.
+  template <class Work>
+  auto run(Work&& work) const {
+    Runtime runtime(n_threads, [this](Index done, Index total) {
+      const py::gil_scoped_acquire gil;
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      if (!progress.is_none()) progress(done, total);
+      return true;
+    });
+    const py::gil_scoped_release no_gil;
+    return work(runtime);
+  }
+};
+
+// The binding of a model's fit(sample, path, runtime).
+template <class Model>
+auto fit_path(const Model& model, const Sample& sample, const Penalties& penalties,
+              const Execution& execution) {
+  const PenaltyPath path = penalties.path(sample.n_genes());
+  return execution.run([&](Runtime& runtime) { return model.fit(sample, path, runtime); });
+}
+
+// The getter of a read-only property that copies a vector into an array.
+template <class Owner, class T>
+auto array_of(std::vector<T> Owner::* member) {
+  return [member](const Owner& owner) { return to_array(owner.*member); };
+}
+
+void bind_runtime(py::module_& module);
+void bind_problem(py::module_& module);
+void bind_neighborhood(py::module_& module);
+void bind_space(py::module_& module);
+void bind_resample(py::module_& module);
+
+}  // namespace netsift::bindings

@@ -1,0 +1,11 @@
+#include "common.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace netsift::bindings;
+  module.doc() = "The C++ core of netsift. Private: it may change in any release.";
+  bind_runtime(module);
+  bind_problem(module);
+  bind_neighborhood(module);
+  bind_space(module);
+  bind_resample(module);
+}

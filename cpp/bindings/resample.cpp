@@ -1,0 +1,77 @@
+#include "netsift/resample.hpp"
+
+#include "common.hpp"
+
+namespace netsift::bindings {
+namespace {
+
+// For a model that lives in Python: the rows of one resample, repeats written out.
+py::array_t<Index> resample_rows(const ResamplePlan& plan, Index n_rows, Index number) {
+  std::vector<Index> rows;
+  for (const Draw& draw : draw_resample(plan, n_rows, number).draws) {
+    rows.insert(rows.end(), draw.times, draw.row);
+  }
+  return to_array(rows);
+}
+
+void record_path(Tally& tally, Index resample,
+                 const std::vector<std::tuple<Vector<Gene>, Vector<Gene>, Vector<double>>>& path) {
+  ResampleRecorder recorder(tally, resample);
+  for (Index step = 0; step < length(path); ++step) {
+    const auto& [sources, targets, weights] = path[step];
+    EdgeList edges;
+    for (Index k = 0; k < sources.size(); ++k) {
+      edges.push_back({sources.at(k), targets.at(k), weights.at(k)});
+    }
+    std::sort(edges.begin(), edges.end(), ByPair());
+    recorder.record(step, edges, {});
+  }
+}
+
+template <auto kGet>
+auto edge_column(const StepTally& step) {
+  return column(step.edges(), kGet);
+}
+
+}  // namespace
+
+void bind_resample(py::module_& module) {
+  py::class_<ResamplePlan>(module, "ResamplePlan")
+      .def(py::init<Index, bool, double, std::uint64_t>(), "n_resamples"_a, "replace"_a,
+           "fraction"_a, "seed"_a)
+      .def_readonly("n_resamples", &ResamplePlan::n_resamples)
+      .def("rows", resample_rows, "n_rows"_a, "number"_a);
+
+  py::class_<StepTally>(module, "StepTally")
+      .def_property_readonly("sources", edge_column<&EdgeCount::source>)
+      .def_property_readonly("targets", edge_column<&EdgeCount::target>)
+      .def_property_readonly("times", edge_column<&EdgeCount::times>)
+      .def_property_readonly("mean_weights", edge_column<&EdgeCount::mean_weight>)
+      .def_property_readonly("mean_ranks",
+                             [](const StepTally& s) { return to_array(s.mean_ranks()); })
+      .def_property_readonly("rank_deviations",
+                             [](const StepTally& s) { return to_array(s.rank_deviations()); })
+      .def_property_readonly("convergence", &StepTally::convergence)
+      .def_property_readonly("n_unconverged", &StepTally::n_unconverged);
+
+  py::class_<Tally>(module, "Tally")
+      .def(py::init<Index, Index, Index>(), "n_genes"_a, "n_steps"_a, "n_resamples"_a)
+      .def("record", record_path, "resample"_a, "path"_a)
+      .def(
+          "step", [](const Tally& tally, Index k) -> const StepTally& { return tally.steps.at(k); },
+          py::return_value_policy::reference_internal)
+      .def_property_readonly("union_sizes", array_of(&Tally::union_sizes));
+
+  module.def(
+      "count_selections",
+      [](const NetworkModel& model, const Matrix& values, const Penalties& penalties,
+         const ResamplePlan& plan, const Execution& execution) {
+        const MatrixView table = view(values);
+        const PenaltyPath path = penalties.path(table.cols);
+        return execution.run(
+            [&](Runtime& runtime) { return count_selections(model, table, path, plan, runtime); });
+      },
+      "model"_a, "values"_a, "penalties"_a, "plan"_a, "execution"_a);
+}
+
+}  // namespace netsift::bindings

@@ -1,0 +1,27 @@
+#include "common.hpp"
+#include "netsift/lapack.hpp"
+
+namespace netsift::bindings {
+
+void bind_runtime(py::module_& module) {
+  py::class_<Execution>(module, "Execution")
+      .def(py::init<int, py::object>(), "n_threads"_a, "progress"_a)
+      .def_readonly("n_threads", &Execution::n_threads)
+      .def_readonly("progress", &Execution::progress);
+
+  module.def("vector_path", vector_path);
+  module.def("built_with_openmp", built_with_openmp);
+  module.def(
+      "set_lapack",
+      [](const py::dict& capsules, bool wide_integers) {
+        const auto routine = [&](const char* name) -> LapackTable::Routine {
+          if (!capsules.contains(name)) return nullptr;
+          return reinterpret_cast<LapackTable::Routine>(
+              capsules[name].cast<py::capsule>().get_pointer());
+        };
+        set_lapack({wide_integers, routine("dgemm"), routine("dsyrk")});
+      },
+      "capsules"_a, "wide_integers"_a);
+}
+
+}  // namespace netsift::bindings

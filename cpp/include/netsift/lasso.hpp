@@ -1,0 +1,44 @@
+// Many weighted lassos on one Gram matrix. For each target, along a path of penalties:
+//
+//   minimise  1/2 b'Qb - c'b + sum_i lambda_i |b_i|,   0 <= lambda_i <= inf,   c = Q[:, response]
+#pragma once
+
+#include <vector>
+
+#include "netsift/gram.hpp"
+#include "netsift/runtime.hpp"
+
+namespace netsift {
+
+// lambda_i = alpha(step) * weight_i * extra_factor(step, i, target)
+class RegressionSet {
+ public:
+  virtual ~RegressionSet() = default;
+
+  virtual const GramSource& gram() const = 0;
+  virtual Index n_targets() const = 0;
+  virtual Index n_steps() const = 0;
+  virtual Gene response(Gene target) const = 0;
+
+  virtual double alpha(Index step) const = 0;
+  // Writes one weight per row of the Gram matrix, infinite for those that are not predictors.
+  virtual void fill_weights(Gene target, double* weights) const = 0;
+  // At least 1. Asked for only where a variable passes the test that ignores it.
+  virtual double extra_factor(Index step, Gene variable, Gene target) const = 0;
+};
+
+// All targets at one step. Column `target` holds entries starts[target] .. starts[target + 1] - 1,
+// by rising variable.
+struct Coefficients {
+  std::vector<Index> starts;
+  std::vector<Gene> variables;
+  std::vector<double> values;
+  std::vector<double> residual_variances;
+  Convergence convergence;
+};
+
+// One result per step. `max_iter` limits the active-set changes of one target at one step.
+std::vector<Coefficients> solve_regressions(const RegressionSet& regressions,
+                                            const SolverOptions& options, Runtime& runtime);
+
+}  // namespace netsift

@@ -1,0 +1,70 @@
+#include "netsift/neighborhood.hpp"
+
+#include "lasso/edge_sort.hpp"
+
+namespace netsift {
+namespace {
+
+class Neighborhoods final : public RegressionSet {
+ public:
+  Neighborhoods(const GramSource& correlation, const PenaltyPath& path)
+      : correlation_(correlation), path_(path) {}
+
+  const GramSource& gram() const override { return correlation_; }
+  Index n_targets() const override { return correlation_.size(); }
+  Index n_steps() const override { return path_.size(); }
+  Gene response(Gene target) const override { return target; }
+  double alpha(Index step) const override { return path_.steps[step].alpha; }
+
+  void fill_weights(Gene target, double* weights) const override {
+    for (Gene i = 0; i < n_targets(); ++i) weights[i] = path_.weight(i, target);
+    weights[target] = kInfinity;
+  }
+
+  double extra_factor(Index step, Gene variable, Gene target) const override {
+    return path_.random_factor(step, variable, target);
+  }
+
+ private:
+  const GramSource& correlation_;
+  const PenaltyPath& path_;
+};
+
+}  // namespace
+
+EdgeList symmetrize(const Coefficients& coefficients, EdgeRule rule) {
+  const Index n_genes = length(coefficients.starts) - 1;
+  EdgeList halves;
+  halves.reserve(coefficients.values.size());
+  for (Gene j = 0; j < n_genes; ++j) {
+    for (Index k = coefficients.starts[j]; k < coefficients.starts[j + 1]; ++k) {
+      const Gene i = coefficients.variables[k];
+      halves.push_back({std::min(i, j), std::max(i, j), coefficients.values[k] / 2});
+    }
+  }
+  sort_by_pair(halves, n_genes);
+
+  EdgeList edges;
+  for (Index k = 0; k < length(halves); ++k) {
+    Edge edge = halves[k];
+    const bool mutual = k + 1 < length(halves) && pair_key(halves[k + 1]) == pair_key(edge);
+    if (mutual) edge.weight += halves[++k].weight;
+    if (mutual || rule == EdgeRule::kOr) edges.push_back(edge);
+  }
+  return edges;
+}
+
+std::vector<Coefficients> NeighborhoodModel::fit(const Sample& sample, const PenaltyPath& path,
+                                                 Runtime& runtime) const {
+  return solve_regressions(Neighborhoods(sample.correlation(), path), solver_, runtime);
+}
+
+void NeighborhoodModel::select(const Sample& sample, const PenaltyPath& path, Runtime& runtime,
+                               const Sink& sink) const {
+  const std::vector<Coefficients> steps = fit(sample, path, runtime);
+  for (Index step = 0; step < length(steps); ++step) {
+    sink(step, symmetrize(steps[step], rule_), steps[step].convergence);
+  }
+}
+
+}  // namespace netsift

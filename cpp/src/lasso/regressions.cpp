@@ -1,0 +1,82 @@
+#include "lasso/target_path.hpp"
+#include "netsift/lasso.hpp"
+#include "resample/parallel.hpp"
+
+namespace netsift {
+namespace {
+
+// Walks as many targets side by side as the Gram source likes to multiply at once.
+class Lanes {
+ public:
+  void solve(const RegressionSet& regressions, const SolverOptions& options, Gene first, Gene last,
+             std::vector<TargetSolutions>& solutions, Runtime& runtime) {
+    const GramSource& gram = regressions.gram();
+    paths_.resize(gram.batch_size());
+    Gene next = first;
+    const auto start_next = [&](TargetPath& path) {
+      if (next == last) return false;
+      path.start(regressions, options, next, solutions[next]);
+      ++next;
+      return true;
+    };
+
+    busy_.clear();
+    for (TargetPath& path : paths_) {
+      if (start_next(path)) busy_.push_back(&path);
+    }
+    for (Index round = 1; !busy_.empty(); ++round) {
+      residuals_.clear();
+      pulls_.clear();
+      for (TargetPath* path : busy_) {
+        residuals_.push_back(&path->residual());
+        pulls_.push_back(path->pulls());
+      }
+      gram.multiply(residuals_.data(), pulls_.data(), length(busy_), scratch_);
+      Index n_busy = 0;
+      for (TargetPath* path : busy_) {
+        if (path->advance(runtime) || start_next(*path)) busy_[n_busy++] = path;
+      }
+      busy_.resize(n_busy);
+      if (n_busy > 1 || round % 32 == 0) runtime.checkpoint();
+    }
+  }
+
+ private:
+  std::vector<TargetPath> paths_;
+  std::vector<TargetPath*> busy_;
+  std::vector<const SparseVector*> residuals_;
+  std::vector<double*> pulls_;
+  std::vector<double> scratch_;
+};
+
+Coefficients collect(const std::vector<TargetSolutions>& solutions, Index step) {
+  Coefficients all;
+  all.starts.push_back(0);
+  for (const TargetSolutions& target : solutions) {
+    for (Index k = target.starts[step]; k < target.starts[step + 1]; ++k) {
+      all.variables.push_back(target.entries[k].variable);
+      all.values.push_back(target.entries[k].value);
+    }
+    all.starts.push_back(length(all.values));
+    all.residual_variances.push_back(target.residual_variances[step]);
+    all.convergence.merge(target.convergence[step]);
+  }
+  return all;
+}
+
+}  // namespace
+
+std::vector<Coefficients> solve_regressions(const RegressionSet& regressions,
+                                            const SolverOptions& options, Runtime& runtime) {
+  std::vector<TargetSolutions> solutions(regressions.n_targets());
+  const Blocks blocks{regressions.n_targets(), 4 * regressions.gram().batch_size()};
+  parallel_for_with<Lanes>(runtime, blocks.n_blocks(), [&](Index block, Lanes& lanes) {
+    lanes.solve(regressions, options, blocks.begin(block), blocks.end(block), solutions, runtime);
+  });
+
+  std::vector<Coefficients> steps(regressions.n_steps());
+  parallel_for(runtime, length(steps), [&](Index step) { steps[step] = collect(solutions, step); });
+  return steps;
+}
+
+}  // namespace netsift

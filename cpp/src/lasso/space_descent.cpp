@@ -1,0 +1,179 @@
+#include "lasso/space_descent.hpp"
+
+#include "lasso/l1.hpp"
+#include "linalg/kernels.hpp"
+
+namespace netsift {
+namespace {
+
+constexpr Index kMostGramEntries = Index{1} << 24;  // 134 MB
+
+}  // namespace
+
+void SpaceDescent::load(const SpaceProblem& problem, const EdgeList& working) {
+  problem_ = &problem;
+  lay_out_nodes(working);
+  variables_.clear();
+  rho_.clear();
+  const auto attach = [&](Gene gene, Gene neighbor) {
+    Node& node = nodes_[gene];
+    const Index slot = node.first + node.degree++;
+    neighbors_[slot] = neighbor;
+    const double ratio = problem.ratio(gene, neighbor);
+    return End{gene, slot, ratio, problem.node_weights[gene] * ratio};
+  };
+  for (const Edge& edge : working) {
+    const End a = attach(edge.source, edge.target);
+    const End b = attach(edge.target, edge.source);
+    const double curvature = a.weighted_ratio * a.ratio + b.weighted_ratio * b.ratio;
+    variables_.push_back({{a, b}, problem.penalty(edge.source, edge.target), curvature});
+    rho_.push_back(edge.weight);
+  }
+  gather_grams();
+  refresh_products();
+}
+
+void SpaceDescent::lay_out_nodes(const EdgeList& working) {
+  nodes_.assign(problem_->n_genes(), Node{});
+  for (const Edge& edge : working) {
+    ++nodes_[edge.source].width;
+    ++nodes_[edge.target].width;
+  }
+  Index n_slots = 0;
+  for (Node& node : nodes_) {
+    node.first = n_slots;
+    node.width = (node.width + 3) / 4 * 4;
+    n_slots += node.width;
+  }
+  neighbors_.resize(n_slots);
+  correlations_.assign(n_slots, 0.0);
+}
+
+void SpaceDescent::gather_grams() {
+  Index wanted = 0;
+  for (const Node& node : nodes_) wanted += node.width * node.degree;
+  Index room = std::min(wanted, kMostGramEntries);
+  double* next = grams_.reserve(room);
+
+  const GramSource& gram = problem_->gram;
+  for (Gene gene = 0; gene < length(nodes_); ++gene) {
+    Node& node = nodes_[gene];
+    if (node.degree == 0) continue;
+    const Gene* neighbors = &neighbors_[node.first];
+    gram.gather(gene, neighbors, node.degree, &correlations_[node.first]);
+    if (node.width * node.degree > room) continue;
+    node.gram = next;
+    room -= node.width * node.degree;
+    for (Index k = 0; k < node.degree; ++k, next += node.width) {
+      std::fill_n(next + node.width - 4, 4, 0.0);
+      for (Index earlier = 0; earlier < k; ++earlier) {
+        next[earlier] = node.gram[k + earlier * node.width];
+      }
+      gram.gather(neighbors[k], neighbors + k, node.degree - k, next + k);
+    }
+  }
+}
+
+inline const double* SpaceDescent::gram_column(const Node& node, Index slot) {
+  if (node.gram) return node.gram + (slot - node.first) * node.width;
+  gathered_.assign(node.width, 0.0);
+  problem_->gram.gather(neighbors_[slot], &neighbors_[node.first], node.degree, gathered_.data());
+  return gathered_.data();
+}
+
+inline double SpaceDescent::pull(const Variable& variable) const {
+  const auto& [a, b] = variable.ends;
+  return a.weighted_ratio * products_[a.slot] + b.weighted_ratio * products_[b.slot];
+}
+
+void SpaceDescent::refresh_products() {
+  const auto axpy = kernels().axpy;
+  products_ = correlations_;
+  for (Index e = 0; e < length(rho_); ++e) {
+    if (rho_[e] == 0) continue;
+    for (const End& end : variables_[e].ends) {
+      const Node& node = nodes_[end.gene];
+      axpy(-rho_[e] * end.ratio, gram_column(node, end.slot), &products_[node.first], node.width);
+    }
+  }
+}
+
+// Returns the largest violation that it met.
+double SpaceDescent::sweep(double negligible) {
+  const auto axpy = kernels().axpy;
+  double worst = 0;
+  for (Index e = 0; e < length(rho_); ++e) {
+    const Variable& variable = variables_[e];
+    const double force = pull(variable);
+    const double violation = kkt_violation(rho_[e], force, variable.penalty);
+    worst = std::max(worst, violation);
+    if (violation <= negligible) continue;
+    const double updated =
+        soft_threshold(rho_[e] * variable.curvature + force, variable.penalty) / variable.curvature;
+    const double decrease = rho_[e] - updated;
+    rho_[e] = updated;
+    for (const End& end : variable.ends) {
+      const Node& node = nodes_[end.gene];
+      axpy(decrease * end.ratio, gram_column(node, end.slot), &products_[node.first], node.width);
+    }
+  }
+  return worst;
+}
+
+Index SpaceDescent::minimize(double tol, Index max_sweeps, Runtime& runtime) {
+  anderson_.restart(rho_);
+  for (Index n_sweeps = 1; n_sweeps <= max_sweeps; ++n_sweeps) {
+    if (sweep(tol / 4) <= 2 * tol && kkt_residual() <= tol) return n_sweeps;
+    if (anderson_.extrapolate(rho_, other_rho_)) {
+      try_extrapolation();
+      anderson_.restart(rho_);
+    }
+    runtime.checkpoint();
+  }
+  return max_sweeps;
+}
+
+void SpaceDescent::try_extrapolation() {
+  // A coefficient stops at zero rather than passing through its kink.
+  for (Index e = 0; e < length(rho_); ++e) {
+    if (other_rho_[e] * rho_[e] <= 0 && variables_[e].penalty > 0) other_rho_[e] = 0;
+  }
+  const auto exchange = [&] {
+    rho_.swap(other_rho_);
+    products_.swap(other_products_);
+  };
+  const double before = objective();
+  exchange();
+  refresh_products();
+  if (!(objective() < before)) exchange();
+}
+
+// Up to a constant. Gene i's loss is (1 - beta'(z_j'z_i + z_j'r_i)) / 2.
+double SpaceDescent::objective() const {
+  double total = 0;
+  for (Index e = 0; e < length(rho_); ++e) {
+    const Variable& variable = variables_[e];
+    double explained = pull(variable);
+    for (const End& end : variable.ends) explained += end.weighted_ratio * correlations_[end.slot];
+    total += variable.penalty * std::abs(rho_[e]) - rho_[e] * explained / 2;
+  }
+  return total;
+}
+
+double SpaceDescent::kkt_residual() const {
+  double worst = 0;
+  for (Index e = 0; e < length(rho_); ++e) {
+    worst = std::max(worst, kkt_violation(rho_[e], pull(variables_[e]), variables_[e].penalty));
+  }
+  return worst;
+}
+
+void SpaceDescent::store_nonzero(EdgeList& rho) const {
+  rho.clear();
+  for (Index e = 0; e < length(rho_); ++e) {
+    const auto& [a, b] = variables_[e].ends;
+    if (rho_[e] != 0) rho.push_back({a.gene, b.gene, rho_[e]});
+  }
+}
+
+}  // namespace netsift

@@ -1,0 +1,75 @@
+// Coordinate descent for SPACE on a working set of edges.
+//
+// Each gene keeps z_j'r_i for its working neighbours j only, and their small Gram matrix. Changing
+// an edge then costs two short contiguous updates, whatever the numbers of genes and samples.
+#pragma once
+
+#include <vector>
+
+#include "lasso/space_problem.hpp"
+#include "linalg/anderson.hpp"
+#include "linalg/buffer.hpp"
+#include "netsift/runtime.hpp"
+
+namespace netsift {
+
+class SpaceDescent {
+ public:
+  // `working` holds every non-zero edge, and the zero edges that may become non-zero.
+  void load(const SpaceProblem& problem, const EdgeList& working);
+
+  // Until the KKT residual on the working set is at most `tol`. Returns the number of sweeps.
+  Index minimize(double tol, Index max_sweeps, Runtime& runtime);
+
+  double kkt_residual() const;
+  void store_nonzero(EdgeList& rho) const;
+
+ private:
+  struct Node {
+    Index first;   // of its slots, one per working neighbour
+    Index degree;  // slots in use
+    Index width;   // slots, padded to whole vectors
+    double* gram;  // width x degree, or null where it is gathered on demand to save memory
+  };
+
+  // An edge as one of its two genes sees it.
+  struct End {
+    Gene gene;
+    Index slot;
+    double ratio;
+    double weighted_ratio;
+  };
+
+  struct Variable {
+    End ends[2];
+    double penalty;
+    double curvature;
+  };
+
+  void lay_out_nodes(const EdgeList& working);
+  void gather_grams();
+  const double* gram_column(const Node& node, Index slot);
+  double pull(const Variable& variable) const;
+  double sweep(double negligible);
+  void refresh_products();
+  double objective() const;
+  void try_extrapolation();
+
+  const SpaceProblem* problem_ = nullptr;
+  std::vector<Node> nodes_;
+  std::vector<Variable> variables_;
+  std::vector<double> rho_;
+
+  // Per slot.
+  std::vector<Gene> neighbors_;
+  std::vector<double> correlations_;  // z_j'z_i
+  std::vector<double> products_;      // z_j'r_i
+
+  Buffer grams_;
+  std::vector<double> gathered_;
+  Anderson anderson_;
+  std::vector<double> other_rho_;
+  std::vector<double> other_products_;
+};
+
+}  // namespace netsift

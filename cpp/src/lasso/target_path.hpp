@@ -1,0 +1,59 @@
+// One target's walk along the path. It solves on a small working set and then stops to ask for the
+// gradient over all variables, so that the caller can compute many targets' gradients in one
+// matrix product. Only a gradient that shows no violation ends a step.
+#pragma once
+
+#include <vector>
+
+#include "lasso/active_set.hpp"
+#include "netsift/lasso.hpp"
+
+namespace netsift {
+
+// Step s holds entries starts[s] .. starts[s + 1] - 1, by rising variable.
+struct TargetSolutions {
+  struct Entry {
+    Gene variable;
+    double value;
+  };
+  std::vector<Index> starts{0};
+  std::vector<Entry> entries;
+  std::vector<double> residual_variances;
+  std::vector<Convergence> convergence;
+};
+
+class TargetPath {
+ public:
+  void start(const RegressionSet& regressions, const SolverOptions& options, Gene target,
+             TargetSolutions& out);
+
+  // Before each call of advance(), the caller writes Q residual() to pulls().
+  const SparseVector& residual() const { return residual_; }
+  double* pulls() { return pulls_.data(); }
+
+  // Returns false when the path is complete.
+  bool advance(Runtime& runtime);
+
+ private:
+  double penalty(Gene variable) const;
+  double build_working_set();
+  void record_step(double kkt_residual);
+  void update_residual();
+
+  const RegressionSet* regressions_ = nullptr;
+  SolverOptions options_;
+  Gene target_ = 0;
+  TargetSolutions* out_ = nullptr;
+
+  Index step_ = 0;
+  Index n_moves_ = 0;  // at this step
+  ActiveSet active_;
+  SparseVector residual_;  // e_response - b
+  std::vector<double> pulls_;
+  std::vector<double> weights_;
+  std::vector<char> is_active_;
+  std::vector<Gene> found_;
+  std::vector<ActiveSet::Member> members_;
+};
+
+}  // namespace netsift

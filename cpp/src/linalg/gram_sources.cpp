@@ -1,0 +1,95 @@
+#include "linalg/gram_sources.hpp"
+
+#include "linalg/dense.hpp"
+#include "linalg/kernels.hpp"
+#include "resample/parallel.hpp"
+
+namespace netsift {
+namespace {
+
+constexpr Index kTile = 512;
+
+// Copies the part of a tile that lies below the diagonal to its mirror image.
+void mirror(double* matrix, Index size, Index row_begin, Index row_end, Index col_begin,
+            Index col_end) {
+  constexpr Index kStrip = 8;  // one cache line of each column that is read
+  for (Index strip = row_begin; strip < row_end; strip += kStrip) {
+    const Index strip_end = std::min(strip + kStrip, row_end);
+    for (Index j = col_begin; j < std::min(col_end, strip_end); ++j) {
+      for (Index i = std::max(strip, j + 1); i < strip_end; ++i) {
+        matrix[j + i * size] = matrix[i + j * size];
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void compute_gram(MatrixView z, double* out, Runtime& runtime) {
+  const Index p = z.cols;
+  const Index n_tiles = (p + kTile - 1) / kTile;
+  parallel_for(runtime, n_tiles * n_tiles, [&](Index task) {
+    const Index row = task % n_tiles * kTile;
+    const Index col = task / n_tiles * kTile;
+    if (row < col) return;
+    const MatrixView left = column_range(z, row, std::min(kTile, p - row));
+    const MatrixView right = column_range(z, col, std::min(kTile, p - col));
+    if (row == col) {
+      lower_self_product(left, out + row + col * p, p);
+    } else {
+      cross_product(left, right, out + row + col * p, p);
+    }
+    mirror(out, p, row, row + left.cols, col, col + right.cols);
+  });
+}
+
+void combine_columns(MatrixView matrix, const SparseVector& v, double* out) {
+  thread_local std::vector<const double*> columns;
+  columns.clear();
+  for (const Gene j : v.index) columns.push_back(matrix.column(j));
+  kernels().combine(columns.data(), v.value.data(), v.size(), out, matrix.rows);
+}
+
+void StoredGram::gather(Gene column, const Gene* rows, Index count, double* out) const {
+  const double* entries = matrix_.column(column);
+  for (Index k = 0; k < count; ++k) out[k] = entries[rows[k]];
+}
+
+double StoredGram::inner(Gene row, const SparseVector& v) const {
+  const double* entries = matrix_.column(row);
+  double sum = 0;
+  for (Index k = 0; k < v.size(); ++k) sum += entries[v.index[k]] * v.value[k];
+  return sum;
+}
+
+void StoredGram::multiply(const SparseVector* const* vectors, double* const* outs, Index count,
+                          std::vector<double>&) const {
+  for (Index t = 0; t < count; ++t) combine_columns(matrix_, *vectors[t], outs[t]);
+}
+
+void OnDemandGram::gather(Gene column, const Gene* rows, Index count, double* out) const {
+  const auto dot = kernels().dot;
+  for (Index k = 0; k < count; ++k) out[k] = dot(z_.column(rows[k]), z_.column(column), z_.rows);
+}
+
+double OnDemandGram::inner(Gene row, const SparseVector& v) const {
+  double sum = 0;
+  for (Index k = 0; k < v.size(); ++k) sum += at(v.index[k], row) * v.value[k];
+  return sum;
+}
+
+void OnDemandGram::multiply(const SparseVector* const* vectors, double* const* outs, Index count,
+                            std::vector<double>& scratch) const {
+  const Index n = z_.rows;
+  scratch.resize((n + kTile) * count);
+  double* residuals = scratch.data();
+  double* block = residuals + n * count;
+  for (Index t = 0; t < count; ++t) combine_columns(z_, *vectors[t], residuals + t * n);
+  for (Index first = 0; first < size(); first += kTile) {
+    const Index rows = std::min(kTile, size() - first);
+    cross_product(column_range(z_, first, rows), {residuals, n, count}, block, rows);
+    for (Index t = 0; t < count; ++t) std::copy_n(block + t * rows, rows, outs[t] + first);
+  }
+}
+
+}  // namespace netsift

@@ -1,0 +1,45 @@
+// The two ways to serve Z'Z: from memory, or from Z whenever it is asked for.
+#pragma once
+
+#include "netsift/gram.hpp"
+#include "netsift/runtime.hpp"
+
+namespace netsift {
+
+// Writes all of Z'Z, exactly symmetric and the same for any number of threads.
+void compute_gram(MatrixView z, double* out, Runtime& runtime);
+
+class StoredGram final : public GramSource {
+ public:
+  explicit StoredGram(MatrixView matrix) : matrix_(matrix) {}
+
+  Index size() const override { return matrix_.cols; }
+  void gather(Gene column, const Gene* rows, Index count, double* out) const override;
+  double inner(Gene row, const SparseVector& v) const override;
+  void multiply(const SparseVector* const* vectors, double* const* outs, Index count,
+                std::vector<double>& scratch) const override;
+  Index batch_size() const override { return 1; }
+
+ private:
+  MatrixView matrix_;
+};
+
+class OnDemandGram final : public GramSource {
+ public:
+  explicit OnDemandGram(MatrixView z) : z_(z) {}
+
+  Index size() const override { return z_.cols; }
+  void gather(Gene column, const Gene* rows, Index count, double* out) const override;
+  double inner(Gene row, const SparseVector& v) const override;
+  void multiply(const SparseVector* const* vectors, double* const* outs, Index count,
+                std::vector<double>& scratch) const override;
+  Index batch_size() const override { return 96; }
+
+ private:
+  MatrixView z_;
+};
+
+// out = matrix v
+void combine_columns(MatrixView matrix, const SparseVector& v, double* out);
+
+}  // namespace netsift

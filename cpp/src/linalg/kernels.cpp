@@ -1,0 +1,62 @@
+#include "linalg/kernels.hpp"
+
+#include <cmath>
+#include <cstdlib>
+#include <cstring>
+
+#include "netsift/runtime.hpp"
+
+namespace netsift {
+namespace {
+
+double dot(const double* x, const double* y, Index n) {
+  // Separate sums let the compiler vectorise without reordering additions itself.
+  double sums[4] = {};
+  Index i = 0;
+  for (; i + 4 <= n; i += 4) {
+    for (int lane = 0; lane < 4; ++lane) sums[lane] += x[i + lane] * y[i + lane];
+  }
+  for (; i < n; ++i) sums[0] += x[i] * y[i];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+void axpy(double a, const double* x, double* y, Index n) {
+  for (Index i = 0; i < n; ++i) y[i] += a * x[i];
+}
+
+void combine(const double* const* columns, const double* weights, Index count, double* out,
+             Index n) {
+  std::fill_n(out, n, 0.0);
+  for (Index k = 0; k < count; ++k) axpy(weights[k], columns[k], out, n);
+}
+
+Index find_exceeding(const double* x, double factor, const double* bounds, Index n, Gene* found) {
+  Index count = 0;
+  for (Index i = 0; i < n; ++i) {
+    if (std::abs(x[i]) > factor * bounds[i]) found[count++] = static_cast<Gene>(i);
+  }
+  return count;
+}
+
+const Kernels& choose_kernels() {
+  const char* forced = std::getenv("NETSIFT_VECTOR");
+  if (forced && std::strcmp(forced, "baseline") == 0) return baseline_kernels();
+  const Kernels* avx2 = avx2_kernels();
+  return avx2 ? *avx2 : baseline_kernels();
+}
+
+}  // namespace
+
+const Kernels& baseline_kernels() {
+  static const Kernels table{"baseline", dot, axpy, combine, find_exceeding};
+  return table;
+}
+
+const Kernels& kernels() {
+  static const Kernels& chosen = choose_kernels();
+  return chosen;
+}
+
+const char* vector_path() { return kernels().name; }
+
+}  // namespace netsift

@@ -1,0 +1,82 @@
+#include "netsift/sample.hpp"
+
+#include <Eigen/Core>
+#include <cmath>
+
+#include "linalg/buffer.hpp"
+#include "linalg/gram_sources.hpp"
+
+namespace netsift {
+namespace {
+
+// Beyond this a stored matrix (134 MB for each thread that resamples) is read from main memory no
+// faster than it is recomputed. The choice must not depend on the number of threads, since the two
+// sources round differently.
+constexpr Index kMostStoredGenes = 4096;
+
+bool should_store(GramStorage storage, MatrixView z) {
+  if (storage != GramStorage::kAuto) return storage == GramStorage::kStored;
+  return z.cols <= std::max(kMostStoredGenes, 4 * z.rows);
+}
+
+// A row drawn k times stands once, scaled by sqrt(k): a bootstrap Gram matrix costs 37% less.
+void standardize(Eigen::Map<Eigen::ArrayXd> column, const Eigen::ArrayXd& shares,
+                 const Eigen::ArrayXd& root_shares) {
+  const double high = column.maxCoeff();
+  const double low = column.minCoeff();
+  const double size = std::max(std::abs(high), std::abs(low));
+  // Values that differ only by rounding are constant too.
+  if (size < std::numeric_limits<double>::min() ||
+      high - low <= 4 * std::numeric_limits<double>::epsilon() * size) {
+    column.setZero();
+    return;
+  }
+  // Scaling first keeps squares from overflowing, and shifting keeps the mean accurate.
+  const double scale = std::ldexp(1.0, -std::ilogb(size));
+  column = column * scale - low * scale;
+  column = (column - (column * shares).sum()) * root_shares;
+  column *= 1 / column.matrix().norm();
+}
+
+}  // namespace
+
+struct Sample::Memory {
+  Buffer standardized;
+  Buffer gram;
+};
+
+Sample::Sample(GramStorage storage) : storage_(storage), memory_(std::make_unique<Memory>()) {}
+Sample::~Sample() = default;
+
+void Sample::assign(MatrixView table, Runtime& runtime) {
+  std::vector<Draw> draws;
+  for (Index row = 0; row < table.rows; ++row) draws.push_back({row, 1});
+  assign(table, draws, runtime);
+}
+
+void Sample::assign(MatrixView table, const std::vector<Draw>& draws, Runtime& runtime) {
+  const Index n = length(draws);
+  const Index p = table.cols;
+  Eigen::ArrayXd shares(n);
+  for (Index k = 0; k < n; ++k) shares[k] = static_cast<double>(draws[k].times);
+  shares /= shares.sum();
+  const Eigen::ArrayXd root_shares = shares.sqrt();
+
+  double* z = memory_->standardized.reserve(table.rows * p);
+  for (Index j = 0; j < p; ++j) {
+    double* column = z + j * n;
+    for (Index k = 0; k < n; ++k) column[k] = table(draws[k].row, j);
+    standardize({column, n}, shares, root_shares);
+  }
+  standardized_ = {z, n, p};
+
+  if (should_store(storage_, standardized_)) {
+    double* gram = memory_->gram.reserve(p * p);
+    compute_gram(standardized_, gram, runtime);
+    correlation_ = std::make_unique<StoredGram>(MatrixView{gram, p, p});
+  } else {
+    correlation_ = std::make_unique<OnDemandGram>(standardized_);
+  }
+}
+
+}  // namespace netsift
