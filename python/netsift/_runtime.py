@@ -1,0 +1,120 @@
+"""How calls into the core are run: threads, the BLAS behind them, and progress."""
+
+import functools
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from numbers import Integral
+from typing import Any
+
+import joblib
+from scipy.linalg import cython_blas, cython_lapack
+from sklearn.exceptions import ConvergenceWarning
+from threadpoolctl import ThreadpoolController
+
+from netsift import _core
+from netsift._errors import InputError, warn
+
+_MOST_THREADS = 1024
+
+
+def _integer_is_wide(dgemm: object) -> bool | None:
+    """Read the integer width off the C signature that names a capsule. None if it is unknown."""
+    integer = repr(dgemm).split(", ")[2].removesuffix(" *")
+    if integer == "int" or integer.endswith("int32_t") or integer == "npy_int32":
+        return False
+    if integer in ("long long", "PY_LONG_LONG", "npy_int64") or integer.endswith("int64_t"):
+        return True
+    if integer.endswith("blas_int"):  # a typedef hides the width, but SciPy's build records it
+        import scipy
+
+        blas = scipy.show_config(mode="dicts")["Build Dependencies"]["blas"]
+        wide = blas.get("cython blas ilp64")
+        return wide if isinstance(wide, bool) else None
+    return None
+
+
+def _lend_lapack_to_core() -> None:
+    capsules = {**cython_blas.__pyx_capi__, **cython_lapack.__pyx_capi__}
+    wide = _integer_is_wide(capsules["dgemm"])
+    if wide is None:
+        warn(
+            "This SciPy's LAPACK has an unknown integer type, so netsift uses its slower built-in "
+            "linear algebra. Results are unaffected.",
+            RuntimeWarning,
+        )
+    else:
+        _core.set_lapack(capsules, wide)
+
+
+class _SingleThreadedBlas:
+    """The limit is process-wide, so the first fit to start sets it and the last to end lifts it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._n_users = 0
+        self._limit: Any = None
+
+    @functools.cached_property
+    def _controller(self) -> ThreadpoolController:
+        return ThreadpoolController()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._n_users == 0:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._n_users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._n_users -= 1
+            if self._n_users == 0:
+                self._limit.restore_original_limits()
+
+
+_lend_lapack_to_core()
+single_threaded_blas = _SingleThreadedBlas()
+_usable_cores = functools.cache(joblib.cpu_count)
+
+
+def thread_count(n_jobs: int | None) -> int:
+    """None and -1 mean every core that the process may use, -2 all but one, and so on."""
+    if n_jobs is None:
+        n_jobs = -1
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise InputError(
+            f"n_jobs must be a number of threads, or -1 or None for every core; got {n_jobs!r}."
+        )
+    count: int = min(n_jobs, _MOST_THREADS) if n_jobs > 0 else _usable_cores() + 1 + n_jobs
+    return max(1, int(count))
+
+
+@contextmanager
+def execution(n_jobs: int | None, progress_label: str | None = None) -> Iterator[_core.Execution]:
+    """Run the core inside this. With a label, a progress bar goes to standard error."""
+    n_threads = thread_count(n_jobs)
+    with ExitStack() as stack:
+        stack.enter_context(single_threaded_blas)
+        if progress_label is None:
+            yield _core.Execution(n_threads, None)
+            return
+        from tqdm import tqdm
+
+        bar = stack.enter_context(tqdm(desc=progress_label, leave=False, unit=""))
+
+        def show(done: int, total: int) -> None:
+            bar.total = total or None
+            bar.update(done - bar.n)
+
+        yield _core.Execution(n_threads, show)
+
+
+def warn_unless_converged(what: str, convergence: _core.Convergence, tol: float) -> None:
+    """No fit may stop short in silence."""
+    if not convergence.converged:
+        warn(
+            f"{what} did not converge: the KKT residual is {convergence.kkt_residual:.2g}, above "
+            f"tol={tol:g}, after {convergence.iterations:,} iterations. Raise max_iter or the "
+            "penalty.",
+            ConvergenceWarning,
+        )

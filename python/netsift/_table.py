@@ -1,0 +1,167 @@
+"""Turns whatever holds the expression values into one checked form."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netsift._errors import InputError, counted, listing, warn
+from netsift._typing import Flags, Floats, TableLike
+
+FEWEST_SAMPLES = 3  # two samples correlate every pair of genes perfectly
+
+
+@dataclass(frozen=True)
+class Table:
+    """Finite values, samples x genes in column-major order, with a distinct name for each gene."""
+
+    values: Floats
+    genes: list[str]
+    named: bool  # whether the names came with the data
+
+    @property
+    def n_samples(self) -> int:
+        return int(self.values.shape[0])
+
+    @property
+    def n_genes(self) -> int:
+        return int(self.values.shape[1])
+
+    def constant_genes(self) -> Flags:
+        """Genes whose values differ by rounding at most, by the same rule as the core's."""
+        high, low = self.values.max(axis=0), self.values.min(axis=0)
+        size = np.maximum(np.abs(high), np.abs(low))
+        limits = np.finfo(float)
+        constant: Flags = (size < limits.tiny) | (high / 2 - low / 2 <= 2 * limits.eps * size)
+        return constant
+
+    def describe_to(self, estimator: Any) -> None:
+        """Set the attributes by which scikit-learn estimators remember their input."""
+        estimator.n_features_in_ = self.n_genes
+        if self.named:
+            estimator.feature_names_in_ = np.array(self.genes, dtype=object)
+        else:
+            vars(estimator).pop("feature_names_in_", None)
+
+
+def as_table(X: TableLike, *, fewest_samples: int = FEWEST_SAMPLES, name: str = "X") -> Table:
+    """Check a samples x genes table. Genes without names are called "0", "1" and so on."""
+    table = X if isinstance(X, Table) else _convert(X, name)
+    if table.n_samples < fewest_samples:
+        raise InputError(
+            f"The table has {counted(table.n_samples, 'sample')}, and this method needs at least "
+            f"{fewest_samples}. Samples must be in rows and genes in columns."
+        )
+    return table
+
+
+def distinct_names(labels: Iterable[object]) -> list[str]:
+    """Names as text. Repeats are kept apart as NAME, NAME.1, NAME.2, with a warning."""
+    names = [str(label) for label in labels]
+    taken = set(names)
+    if len(taken) == len(names):
+        return names
+    repeats: Counter[str] = Counter()
+    seen: set[str] = set()
+    for position, name in enumerate(names):
+        if name in seen:
+            while names[position] in taken:
+                repeats[name] += 1
+                names[position] = f"{name}.{repeats[name]}"
+            taken.add(names[position])
+        seen.add(name)
+    warn(
+        f"Gene names that occur more than once are kept apart as NAME, NAME.1, NAME.2: "
+        f"{listing(repeats)}."
+    )
+    return names
+
+
+def _convert(X: TableLike, name: str) -> Table:
+    cells, labels, samples = _unpack(X, name)
+    if cells.ndim != 2:
+        raise InputError(
+            f"{name} must be a 2-D table of samples x genes; got an array of shape {cells.shape}."
+        )
+    if cells.shape[1] < 2:
+        raise InputError(
+            f"The table has {cells.shape[1]} feature(s) (shape={cells.shape}) while a minimum of 2 "
+            "is required: a network needs two genes or more, in columns."
+        )
+    genes = distinct_names(range(cells.shape[1]) if labels is None else labels)
+    sample_names = range(cells.shape[0]) if samples is None else samples
+    values = _numbers(cells, genes, sample_names)
+    _refuse_gaps(values, genes, sample_names)
+    table = Table(values, genes, named=labels is not None)
+    if table.n_samples >= FEWEST_SAMPLES and (constant := table.constant_genes()).any():
+        warn(
+            f"Genes with the same value in every sample stay unconnected: "
+            f"{listing(np.array(genes)[constant])}."
+        )
+    return table
+
+
+def _unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
+    """The cells as an array, the gene names and the sample names."""
+    if hasattr(X, "var_names") and hasattr(X, "X"):  # AnnData
+        return _unpack(X.X, name)[0], X.var_names, X.obs_names
+    if isinstance(X, pd.DataFrame):
+        return X.to_numpy(), X.columns, X.index
+    if sparse.issparse(X):
+        return X.toarray(), None, None
+    if np.ma.isMaskedArray(X):
+        return X.astype(float).filled(np.nan), None, None
+    try:
+        return np.asarray(X), getattr(X, "columns", None), None
+    except ValueError as error:
+        raise InputError(f"{name} must be a table whose rows are all of one length.") from error
+
+
+def _numbers(cells: Any, genes: list[str], samples: Any) -> Floats:
+    if cells.dtype.kind == "c":
+        raise InputError("Complex data not supported: expression values must be real numbers.")
+    if cells.dtype.kind in "biuf":
+        return np.asfortranarray(cells, dtype=np.float64)
+    values = np.empty(cells.shape, order="F")
+    for j, column in enumerate(cells.T.astype(object)):
+        column = np.where(pd.isna(column), np.nan, column)
+        try:
+            values[:, j] = column
+        except (TypeError, ValueError) as error:
+            row = next(i for i, cell in enumerate(column) if not _is_number(cell))
+            raise InputError(
+                f"Gene {genes[j]!r} has {column[row]!r} in sample {str(samples[row])!r}, which is "
+                "not a number. Correct the value, or drop the column if it is not a gene."
+            ) from error
+    return values
+
+
+def _is_number(cell: Any) -> bool:
+    try:
+        float(cell)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _refuse_gaps(values: Floats, genes: list[str], samples: Any) -> None:
+    bad = ~np.isfinite(values)
+    if not bad.any():
+        return
+    column, row = np.argwhere(bad.T)[0]
+    if np.isnan(values[row, column]):
+        fault, remedy = (
+            "a missing value (NaN)",
+            "Fill in such values, or drop their genes or samples",
+        )
+    else:
+        fault, remedy = "an infinite value", "If it is the log of zero, use log(x + 1) instead"
+    n_others = int(bad.sum()) - 1
+    others = f" (and the table has {n_others:,} more missing or infinite)" if n_others else ""
+    raise InputError(
+        f"Gene {genes[column]!r} has {fault} in sample {str(samples[row])!r}{others}. {remedy}."
+    )

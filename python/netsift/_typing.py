@@ -1,0 +1,13 @@
+"""Type names that the package shares."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+Edges: TypeAlias = tuple[Integers, Integers, Floats]  # source, target, weight
+RandomState: TypeAlias = int | np.random.RandomState | np.random.Generator | None
+TableLike: TypeAlias = Any  # samples x genes: an array, sparse matrix, DataFrame or AnnData

@@ -1,0 +1,1 @@
+"""A file per model. Import the estimators from `netsift`."""

@@ -1,0 +1,172 @@
+"""What the penalised estimators of one undirected network share."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+
+from netsift import _core
+from netsift._checks import check_choice, check_count, check_number, check_penalties
+from netsift._runtime import execution, warn_unless_converged
+from netsift._table import Table, as_table
+from netsift._typing import Floats, RandomState, TableLike
+from netsift.estimators._weights import check_edge_weights
+from netsift.network import Network
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+CRITERIA = ("bic", "ebic", "stars")
+
+
+class NetworkEstimator(BaseEstimator):
+    """An estimator that takes any kind of table, sparse ones too."""
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+def solver_options(tol: object, max_iter: object) -> _core.SolverOptions:
+    return _core.SolverOptions(check_number("tol", tol, above=0), check_count("max_iter", max_iter))
+
+
+class PenalizedNetwork(NetworkEstimator):
+    """A subclass names its C++ model, and turns that model's results into attributes."""
+
+    # The penalty at which an edge enters the empty network, per unit of correlation.
+    _PENALTY_SCALE: ClassVar[float] = 1.0
+
+    alpha: float | str
+    penalty_weights: Any
+    ebic_gamma: float
+    tol: float
+    max_iter: int
+    n_jobs: int | None
+    random_state: RandomState
+
+    alpha_: float
+    network_: Network
+
+    def _model(self) -> Any:
+        """The C++ model for the present parameters, which this checks."""
+        raise NotImplementedError
+
+    def _set_solution(self, result: Any, genes: list[str]) -> None:
+        """Set `network_` and the model's own attributes from one result of the C++ model."""
+        raise NotImplementedError
+
+    def _criterion_terms(self, table: Table) -> tuple[float, float, float]:
+        """Of the fit: -2 log likelihood, the free parameters, and the log of their candidates."""
+        raise NotImplementedError
+
+    def fit(self, X: TableLike, y: object = None) -> Self:
+        """Fit the network.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+        y : ignored
+        """
+        table = as_table(X)
+        vars(self).pop("criterion_path_", None)
+        if isinstance(self.alpha, str):
+            from netsift.selection._criteria import select_penalty
+
+            criterion = check_choice("alpha, unless it is a number,", self.alpha, CRITERIA)
+            fitted, self.criterion_path_ = select_penalty(self, table, criterion)
+        else:
+            alpha = check_number("alpha", self.alpha, at_least=0)
+            (fitted,) = PathSolver(self, table).solve([alpha])
+        vars(self).pop("feature_names_in_", None)
+        vars(self).update({key: x for key, x in vars(fitted).items() if key.endswith("_")})
+        return self
+
+    def path(self, X: TableLike, alphas: ArrayLike | None = None) -> list[Self]:
+        """Fit several penalties, each starting from the solution of the next larger one.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+        alphas : list of float, optional
+            By default, 20 penalties that fall geometrically from the one that just empties the
+            network to the level of chance correlation.
+
+        Returns
+        -------
+        list of fitted copies of this estimator, one per penalty and in the order given
+        """
+        solver = PathSolver(self, as_table(X))
+        if alphas is None:
+            return solver.solve(solver.grid(20, end=solver.noise_level()))
+        return solver.solve(check_penalties("alphas", alphas))
+
+
+class PathSolver:
+    """An estimator bound to a table, so that the correlations are computed only once."""
+
+    def __init__(self, estimator: PenalizedNetwork, table: Table) -> None:
+        self._estimator = estimator
+        self._table = table
+        self._model = estimator._model()
+        self._weights = check_edge_weights(estimator.penalty_weights, table)
+        with execution(estimator.n_jobs) as run:
+            self._sample = _core.Sample(table.values, run)
+
+    def noise_level(self) -> float:
+        """Roughly the penalty below which most genes gain a neighbour by chance."""
+        level = np.sqrt(np.log(self._table.n_genes) / self._table.n_samples)
+        return float(level * self._estimator._PENALTY_SCALE / typical_weight(self._weights))
+
+    def grid(self, n_alphas: int, end: float) -> Floats:
+        """From the penalty that just empties the network down to `end`, or to half of it."""
+        with execution(self._estimator.n_jobs) as run:
+            strongest = self._sample.strongest_correlation(self._weights, run)
+        start = self._estimator._PENALTY_SCALE * strongest or end
+        return np.geomspace(start, min(end, start / 2), n_alphas)
+
+    def solve(self, alphas: Sequence[float] | Floats) -> list[Any]:
+        """A fitted copy of the estimator for each penalty."""
+        falling = sorted({float(alpha) for alpha in alphas}, reverse=True)
+        penalties = _core.Penalties([(alpha, 1.0) for alpha in falling], self._weights)
+        with execution(self._estimator.n_jobs) as run:
+            results = self._model.fit(self._sample, penalties, run)
+        by_alpha = dict(zip(falling, results, strict=True))
+        return [self._fitted(float(alpha), by_alpha[alpha]) for alpha in alphas]
+
+    def _fitted(self, alpha: float, result: Any) -> PenalizedNetwork:
+        fitted = copy.copy(self._estimator)  # shallow, so that a path shares one weight matrix
+        vars(fitted).pop("criterion_path_", None)
+        fitted.alpha = fitted.alpha_ = alpha
+        self._table.describe_to(fitted)
+        fitted._set_solution(result, self._table.genes)
+        fitted.network_.info.update(method=type(fitted).__name__, alpha=alpha)
+        fitted.kkt_residual_ = result.convergence.kkt_residual
+        fitted.n_iter_ = result.convergence.iterations
+        fitted.converged_ = result.convergence.converged
+        what = f"{type(fitted).__name__} at alpha={alpha:.4g}"
+        warn_unless_converged(what, result.convergence, fitted.tol)
+        return fitted
+
+
+def typical_weight(weights: Floats | None) -> float:
+    """The median of the weights that are neither zero nor infinite, for scaling default grids."""
+    if weights is None:
+        return 1.0
+    ordinary = weights[(weights > 0) & np.isfinite(weights)]
+    return float(np.median(ordinary)) if ordinary.size else 1.0
+
+
+def nodewise_criterion_terms(
+    residual_variances: Floats, n_coefficients: int, table: Table
+) -> tuple[float, float, float]:
+    """`_criterion_terms` for one regression per gene, each with its own noise variance."""
+    variances = np.maximum(residual_variances[~table.constant_genes()], 1e-12)
+    deviance = table.n_samples * float(np.log(variances).sum())
+    return deviance, n_coefficients, float(np.log(table.n_genes))

@@ -1,0 +1,106 @@
+"""SPACE: sparse partial correlation estimation."""
+
+from typing import Any
+
+from netsift import _core
+from netsift._checks import check_choice, check_count
+from netsift._edges import edge_matrix
+from netsift._table import Table
+from netsift._typing import RandomState
+from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms, solver_options
+from netsift.network import Network
+
+
+class Space(PenalizedNetwork):
+    """All genes' regressions fitted jointly, with one partial correlation per pair (Peng 2009).
+
+    With ``z_i`` the centred genes scaled to unit length, one pass solves::
+
+        minimise  1/2 sum_i w_i |z_i - sum_j rho_ij sqrt(sigma_j / sigma_i) z_j|^2
+                  + alpha sum_(i < j) W[i, j] |rho_ij|
+
+    The first pass has ``sigma = w = 1``. Each later pass sets ``sigma`` to the inverse residual
+    variances of the one before.
+
+    Parameters
+    ----------
+    alpha : float or {"ebic", "bic", "stars"}
+        The penalty, or the criterion that chooses it. The paper's lambda is ``alpha (n - 1)``. An
+        edge enters the empty network once ``alpha`` is below twice its correlation.
+    weighting : {"uniform", "variance", "degree"}
+        The gene weights ``w`` after the first pass: 1, ``sigma``, or rising with a gene's degree,
+        which favours hubs.
+    n_passes : int
+    penalty_weights : array or DataFrame of shape (n_genes, n_genes), optional
+        ``W``, symmetric. 0 leaves an edge unpenalised and ``inf`` forbids it.
+    ebic_gamma : float
+        The weight of the extended BIC's extra term.
+    tol : float
+        Bound on the KKT residual of each pass.
+    max_iter : int
+        Limit on the coordinate descent sweeps of one pass.
+    n_jobs : int, optional
+        Threads; by default every core that the process may use.
+    random_state : int, RandomState or None
+        Used by ``alpha="stars"`` alone.
+
+    Attributes
+    ----------
+    partial_correlation_ : sparse array of shape (n_genes, n_genes)
+        ``rho``: symmetric, with an empty diagonal.
+    network_ : Network
+        An edge's weight is its partial correlation.
+    sigma_, node_weights_ : arrays of shape (n_genes,)
+        ``sigma`` and ``w`` as the last pass used them.
+    residual_variance_ : array of shape (n_genes,)
+    alpha_ : float
+    criterion_path_ : DataFrame
+        Where a criterion chose the penalty: its value at each penalty tried.
+    kkt_residual_, n_iter_, converged_
+        Of the worst pass.
+    """
+
+    _PENALTY_SCALE = 2.0
+
+    def __init__(
+        self,
+        alpha: float | str = "ebic",
+        *,
+        weighting: str = "uniform",
+        n_passes: int = 2,
+        penalty_weights: Any = None,
+        ebic_gamma: float = 0.5,
+        tol: float = 1e-6,
+        max_iter: int = 10_000,
+        n_jobs: int | None = None,
+        random_state: RandomState = 0,
+    ) -> None:
+        self.alpha = alpha
+        self.weighting = weighting
+        self.n_passes = n_passes
+        self.penalty_weights = penalty_weights
+        self.ebic_gamma = ebic_gamma
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def _model(self) -> _core.SpaceModel:
+        weightings = _core.NodeWeighting.__members__
+        return _core.SpaceModel(
+            weightings[check_choice("weighting", self.weighting, weightings)],
+            check_count("n_passes", self.n_passes),
+            solver_options(self.tol, self.max_iter),
+        )
+
+    def _set_solution(self, result: _core.SpaceFit, genes: list[str]) -> None:
+        edges = result.edges
+        self.partial_correlation_ = edge_matrix(edges, len(genes))
+        self.sigma_ = result.sigma
+        self.node_weights_ = result.node_weights
+        self.residual_variance_ = result.residual_variances
+        self.network_ = Network._from_positions(genes, edges)
+
+    def _criterion_terms(self, table: Table) -> tuple[float, float, float]:
+        # An edge stands in two regressions, so it counts twice in the fit and in the price.
+        return nodewise_criterion_terms(self.residual_variance_, 2 * self.network_.n_edges, table)

@@ -1,0 +1,1 @@
+"""Reading tables and storing results. Import the functions from `netsift`."""

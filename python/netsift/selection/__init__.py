@@ -1,0 +1,1 @@
+"""Choosing penalties and edges. Import the estimators from `netsift`."""

@@ -1,0 +1,109 @@
+"""Resamples an estimator that lives in Python, with the core's own draws and counts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy import sparse
+from sklearn.base import clone
+
+from netsift import _core
+from netsift._edges import matrix_edges
+from netsift._errors import InputError, listing
+from netsift._table import Table
+from netsift._typing import Edges
+from netsift.network import Network
+
+_RESULT_ATTRIBUTES = ("network_", "adjacency_", "partial_correlation_", "precision_", "coef_")
+
+
+def count_user_selections(
+    estimator: Any,
+    table: Table,
+    alphas: Sequence[float | None],
+    plan: _core.ResamplePlan,
+    run: _core.Execution,
+) -> tuple[_core.Tally, bool]:
+    """The tally, and whether the estimator's networks are directed."""
+    if isinstance(estimator, type) or not (hasattr(estimator, "fit") or callable(estimator)):
+        raise InputError(
+            "estimator must be an object with a fit(X) method, such as Space(0.3), or a function "
+            f"from a table to a genes x genes matrix; got {estimator!r}."
+        )
+    tally = _core.Tally(table.n_genes, len(alphas), plan.n_resamples)
+    paths = Parallel(n_jobs=run.n_threads, prefer="threads", return_as="generator")(
+        delayed(_fit_path)(estimator, table, plan.rows(table.n_samples, number), alphas)
+        for number in range(plan.n_resamples)
+    )
+    directed = False
+    for number, path in enumerate(paths):
+        tally.record(number, [edges for edges, _ in path])
+        directed = path[0][1]
+        if run.progress is not None:
+            run.progress(number + 1, plan.n_resamples)
+    return tally, directed
+
+
+def _fit_path(
+    estimator: Any, table: Table, rows: Any, alphas: Sequence[float | None]
+) -> list[tuple[Edges, bool]]:
+    path = []
+    for alpha in alphas:
+        values = table.values[rows]  # a fresh copy, since an estimator may write to its input
+        X = pd.DataFrame(values, columns=table.genes) if table.named else values
+        path.append(_edges_of(_fit(estimator, X, alpha), table))
+    return path
+
+
+def _fit(estimator: Any, X: Any, alpha: float | None) -> Any:
+    if not hasattr(estimator, "fit"):
+        return estimator(X) if alpha is None else estimator(X, alpha)
+    fitted = clone(estimator, safe=False)
+    if alpha is not None:
+        if not hasattr(fitted, "alpha"):
+            raise InputError(
+                f"alphas were given, but {type(estimator).__name__} has no parameter 'alpha'. "
+                "Leave alphas out, or pass a function of (X, alpha) as the estimator."
+            )
+        fitted.alpha = alpha
+    fitted.fit(X)
+    name = next((name for name in _RESULT_ATTRIBUTES if hasattr(fitted, name)), None)
+    if name is None:
+        raise InputError(
+            f"After fit, {type(estimator).__name__} must have one of the attributes "
+            f"{listing(_RESULT_ATTRIBUTES)}, whose non-zero entries are its edges."
+        )
+    result = getattr(fitted, name)
+    return _partial_correlations(result) if name == "precision_" else result
+
+
+def _partial_correlations(precision: Any) -> sparse.csr_array:
+    matrix = sparse.csr_array(precision)
+    diagonal = matrix.diagonal()
+    scale = sparse.diags_array(1 / np.sqrt(np.where(diagonal > 0, diagonal, 1)))
+    return -(scale @ matrix @ scale)
+
+
+def _edges_of(result: Any, table: Table) -> tuple[Edges, bool]:
+    directed = False
+    if isinstance(result, Network):
+        directed = result.directed
+        if result.genes != table.genes and set(result.genes) <= set(table.genes):
+            result = Network(table.genes, result.edges, directed=directed)
+        result = result.to_scipy()
+    if np.shape(result) != (table.n_genes, table.n_genes):
+        raise InputError(
+            f"The estimator must give a Network or a {table.n_genes} x {table.n_genes} matrix; "
+            f"got {type(result).__name__} of shape {np.shape(result)}."
+        )
+    source, target, weight = matrix_edges(result, directed=directed)
+    if not np.isfinite(weight).all():
+        first = np.flatnonzero(~np.isfinite(weight))[0]
+        raise InputError(
+            f"On a resample, the estimator gave {weight[first]} for genes "
+            f"{table.genes[source[first]]!r} and {table.genes[target[first]]!r}. A gene can be "
+            "constant within a resample: give it zeros."
+        )
+    return (source, target, weight), directed

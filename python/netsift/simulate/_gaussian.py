@@ -1,0 +1,141 @@
+"""Samples from a Gaussian graphical model, or from its heavy-tailed relative."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from netsift._checks import check_choice, check_count, check_number, check_seed
+from netsift._edges import matrix_edges
+from netsift._errors import InputError
+from netsift._typing import Floats, Integers, RandomState
+from netsift.network import Network
+from netsift.simulate._graphs import GRAPHS, degree_graph
+
+# On power-law networks these give the mean |partial correlation| of Li et al. (2013): 0.34, 0.25
+# and 0.21.
+SIGNALS = {"strong": 0.9, "weak": 0.66, "very-weak": 0.555}
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A simulated table with the network behind it.
+
+    Attributes
+    ----------
+    data : DataFrame of shape (n_samples, n_genes)
+    truth : Network
+        An edge's weight is its true partial correlation.
+    """
+
+    data: pd.DataFrame
+    truth: Network
+
+
+def simulate_network(
+    kind: str = "power-law",
+    n_genes: int = 500,
+    n_samples: int = 200,
+    *,
+    signal: str | float = "strong",
+    degree_distribution: ArrayLike | None = None,
+    component_size: int = 100,
+    tail_df: float | None = None,
+    random_state: RandomState = 0,
+) -> Simulation:
+    """Draw a network, and samples whose partial correlations follow it.
+
+    Each edge gets a size ``a`` from U[0.5, 1] and a random sign. With ``s_i`` the sum of the sizes
+    at gene i, its partial correlation is ``signal * a / sqrt(s_i s_j)``, which is positive definite
+    on every graph. Each gene has unit scale.
+
+    Parameters
+    ----------
+    kind : {"power-law", "hub", "random", "empty", "degrees"}
+    n_genes, n_samples : int
+    signal : {"strong", "weak", "very-weak"} or float between 0 and 1
+        The names stand for 0.9, 0.66 and 0.555.
+    degree_distribution : list of float
+        For ``kind="degrees"``: entry k is the relative frequency of genes with k edges.
+    component_size : int
+        The genes are split into unconnected groups of at most this size.
+    tail_df : float, optional
+        Draw from a multivariate t law with these degrees of freedom, rather than a normal one.
+    random_state : int, RandomState or None
+    """
+    draw_graph = _graph_maker(kind, degree_distribution)
+    n_genes = check_count("n_genes", n_genes, at_least=2)
+    n_samples = check_count("n_samples", n_samples)
+    component_size = check_count("component_size", component_size, at_least=3)
+    strength = check_signal(signal)
+    rng = np.random.default_rng(check_seed(random_state))
+
+    blocks, parts = [], []
+    for members in np.array_split(np.arange(n_genes), -(-n_genes // component_size)):
+        rho = partial_correlations(draw_graph(len(members), rng), len(members), strength, rng)
+        blocks.append(draw_samples(rho, n_samples, rng))
+        source, target, weight = matrix_edges(rho)
+        parts.append((members[source], members[target], weight))
+    values = np.hstack(blocks)
+    if tail_df is not None:
+        tail_df = check_number("tail_df", tail_df, at_least=1)
+        values /= np.sqrt(rng.chisquare(tail_df, (n_samples, 1)) / tail_df)
+
+    source, target, weight = map(np.concatenate, zip(*parts, strict=True))
+    data = labelled(values)
+    truth = Network._from_positions(list(data.columns), (source, target, weight))
+    return Simulation(data, truth)
+
+
+def check_signal(signal: object) -> float:
+    if isinstance(signal, str):
+        return SIGNALS[check_choice("signal, unless it is a number,", signal, SIGNALS)]
+    return check_number("signal", signal, above=0, below=1)
+
+
+def partial_correlations(edges: Integers, size: int, strength: float, rng: Generator) -> Floats:
+    rho = np.zeros((size, size))
+    rho[edges[:, 0], edges[:, 1]] = rng.uniform(0.5, 1, len(edges)) * rng.choice(
+        [-1, 1], len(edges)
+    )
+    rho += rho.T
+    totals = np.abs(rho).sum(axis=0)
+    scale = 1 / np.sqrt(np.where(totals > 0, totals, 1))
+    scaled: Floats = strength * rho * np.outer(scale, scale)
+    return scaled
+
+
+def draw_samples(rho: Floats, n_samples: int, rng: Generator) -> Floats:
+    """Normal, with unit variances and these partial correlations."""
+    covariance = linalg.inv(np.eye(len(rho)) - rho)
+    noise = rng.standard_normal((n_samples, len(rho)))
+    samples: Floats = noise @ linalg.cholesky(covariance) / np.sqrt(np.diag(covariance))
+    return samples
+
+
+def labelled(values: Floats) -> pd.DataFrame:
+    """Samples s1, s2, ... and genes g1, g2, ..."""
+    samples = pd.Index([f"s{i + 1}" for i in range(values.shape[0])], name="sample")
+    return pd.DataFrame(
+        values, index=samples, columns=[f"g{j + 1}" for j in range(values.shape[1])]
+    )
+
+
+def _graph_maker(kind: str, distribution: Any) -> Callable[[int, Generator], Integers]:
+    check_choice("kind", kind, [*GRAPHS, "degrees"])
+    if (kind == "degrees") != (distribution is not None):
+        raise InputError("The kind 'degrees' needs a degree_distribution, and no other takes one.")
+    if kind != "degrees":
+        return GRAPHS[kind]
+    shares = np.array(
+        [check_number("Each of degree_distribution", x, at_least=0) for x in np.ravel(distribution)]
+    )
+    if shares.sum() == 0:
+        raise InputError("degree_distribution needs at least one positive entry.")
+    return partial(degree_graph, chances=shares / shares.sum())
