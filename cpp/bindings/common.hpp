@@ -94,6 +94,7 @@ void bind_runtime(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_neighborhood(py::module_& module);
 void bind_space(py::module_& module);
+void bind_edge_test(py::module_& module);
 void bind_resample(py::module_& module);
 
 }  // namespace netsift::bindings

@@ -7,5 +7,6 @@ PYBIND11_MODULE(_core, module) {
   bind_problem(module);
   bind_neighborhood(module);
   bind_space(module);
+  bind_edge_test(module);
   bind_resample(module);
 }
