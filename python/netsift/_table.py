@@ -21,6 +21,7 @@ class Table:
 
     values: Floats
     genes: list[str]
+    samples: Any  # their names, by position
     named: bool  # whether the names came with the data
 
     @property
@@ -48,7 +49,13 @@ class Table:
             vars(estimator).pop("feature_names_in_", None)
 
 
-def as_table(X: TableLike, *, fewest_samples: int = FEWEST_SAMPLES, name: str = "X") -> Table:
+def as_table(
+    X: TableLike,
+    *,
+    fewest_samples: int = FEWEST_SAMPLES,
+    name: str = "X",
+    note_constant: bool = True,
+) -> Table:
     """Check a samples x genes table. Genes without names are called "0", "1" and so on."""
     table = X if isinstance(X, Table) else _convert(X, name)
     if table.n_samples < fewest_samples:
@@ -56,7 +63,16 @@ def as_table(X: TableLike, *, fewest_samples: int = FEWEST_SAMPLES, name: str = 
             f"The table has {counted(table.n_samples, 'sample')}, and this method needs at least "
             f"{fewest_samples}. Samples must be in rows and genes in columns."
         )
+    if note_constant and table is not X and (constant := table.constant_genes()).any():
+        warn(
+            "Genes with the same value in every sample stay unconnected: "
+            f"{listing(np.array(table.genes)[constant])}."
+        )
     return table
+
+
+def as_frame(table: Table) -> pd.DataFrame:
+    return pd.DataFrame(table.values, index=table.samples, columns=table.genes)
 
 
 def distinct_names(labels: Iterable[object]) -> list[str]:
@@ -96,17 +112,13 @@ def _convert(X: TableLike, name: str) -> Table:
     sample_names = range(cells.shape[0]) if samples is None else samples
     values = _numbers(cells, genes, sample_names)
     _refuse_gaps(values, genes, sample_names)
-    table = Table(values, genes, named=labels is not None)
-    if table.n_samples >= FEWEST_SAMPLES and (constant := table.constant_genes()).any():
-        warn(
-            f"Genes with the same value in every sample stay unconnected: "
-            f"{listing(np.array(genes)[constant])}."
-        )
-    return table
+    return Table(values, genes, sample_names, named=labels is not None)
 
 
 def _unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
     """The cells as an array, the gene names and the sample names."""
+    if hasattr(X, "__netsift_table__"):  # Expression
+        X = X.__netsift_table__()
     if hasattr(X, "var_names") and hasattr(X, "X"):  # AnnData
         return _unpack(X.X, name)[0], X.var_names, X.obs_names
     if isinstance(X, pd.DataFrame):
@@ -114,7 +126,7 @@ def _unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
     if sparse.issparse(X):
         return X.toarray(), None, None
     if np.ma.isMaskedArray(X):
-        return X.astype(float).filled(np.nan), None, None
+        return np.ma.filled(X.astype(float), np.nan), None, None
     try:
         return np.asarray(X), getattr(X, "columns", None), None
     except ValueError as error:

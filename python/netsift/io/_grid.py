@@ -1,0 +1,64 @@
+"""A rectangle of cells, whatever file it came from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from netsift._typing import Flags, Floats
+
+_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none"})
+_JOIN = "\0"  # no text file holds it
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The cells under a header, as numbers where they are numbers and as text on request."""
+
+    header: list[str]
+    numbers: Floats  # NaN where a cell is missing or a word
+    is_word: Flags
+    _rows: list[str]  # one string per row takes a tenth of the memory of one per cell
+
+    @classmethod
+    def from_rows(cls, header: list[str], rows: Iterable[Sequence[str]]) -> "Grid":
+        """Each row is as long as the header."""
+        texts, numbers, words = [], [], []
+        awkward: list[int] = []
+        for cells in rows:
+            texts.append(_JOIN.join(cells))
+            values, is_word, awkward = _parse_row(cells, awkward)
+            numbers.append(values)
+            words.append(is_word)
+        shape = len(texts), len(header)
+        return cls(header, np.reshape(numbers, shape), np.reshape(words, shape).astype(bool), texts)
+
+    def row_text(self, row: int) -> list[str]:
+        return [cell.strip() for cell in self._rows[row].split(_JOIN)]
+
+    def column_text(self, column: int) -> list[str]:
+        return [row.split(_JOIN, column + 1)[column].strip() for row in self._rows]
+
+
+def _parse_row(cells: Sequence[str], awkward: list[int]) -> tuple[Floats, Flags, list[int]]:
+    """Converts the row in one go, apart from the cells that were not numbers in the row above."""
+    plain = list(cells)
+    for column in awkward:
+        plain[column] = "0"
+    try:
+        if "_" in "".join(plain):  # Python reads 1_2 as twelve
+            raise ValueError
+        values = np.array(plain, dtype=float)
+    except ValueError:
+        values, awkward = np.empty(len(cells)), list(range(len(cells)))
+    is_word = np.zeros(len(cells), dtype=bool)
+    still_awkward = []
+    for column in awkward:
+        cell = cells[column]
+        try:
+            values[column] = float(cell.replace("_", "?"))
+        except ValueError:
+            values[column] = np.nan
+            is_word[column] = cell.strip().lower() not in _MISSING
+            still_awkward.append(column)
+    return values, is_word, still_awkward

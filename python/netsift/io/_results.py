@@ -1,0 +1,107 @@
+"""Stores a result in a folder, and reopens it. docs/formats.md describes the files."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from netsift._errors import InputError
+from netsift.io._folder import read_record, read_table, write_folder
+from netsift.network import Network
+from netsift.simulate import Simulation
+
+_LAYOUT_KEYS = ("format_version", "netsift_version", "result", "directed", "files")
+
+Tables = dict[str, pd.DataFrame]
+Record = Mapping[str, Any]
+Reader = Callable[[str], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """One type of result: how it becomes tables and a record, and back."""
+
+    result_type: type[Any]
+    split: Callable[[Any], tuple[Tables, Record]]
+    join: Callable[[Reader, Record], Any]
+
+
+def save(result: Any, folder: str | os.PathLike[str]) -> None:
+    """Write a result's tables and run.json.
+
+    An earlier result in the folder is replaced. A file that netsift did not write never is.
+
+    Parameters
+    ----------
+    result : Network or Simulation
+    folder : str or path
+    """
+    name = next((name for name, kind in _KINDS.items() if isinstance(result, kind.result_type)), "")
+    if not name:
+        raise InputError(
+            f"save needs a result, such as an estimator's network_; got {type(result).__name__}."
+        )
+    tables, record = _KINDS[name].split(result)
+    write_folder(Path(folder), tables, {"result": name, **record})
+
+
+def load(folder: str | os.PathLike[str]) -> Any:
+    """Reopen what `save` or a command wrote, with exact names and values."""
+    record = read_record(Path(folder))
+    kind = _KINDS.get(str(record.get("result")))
+    if kind is None:
+        raise InputError(
+            f"{folder} holds the unknown kind of result {record.get('result')!r}. Upgrade netsift."
+        )
+    return kind.join(partial(read_table, Path(folder), record), record)
+
+
+def _record(info: Record, directed: bool) -> Record:
+    if clashes := set(info) & set(_LAYOUT_KEYS):
+        raise InputError(
+            f"run.json keeps the name {clashes.pop()!r} for itself. Rename it in info."
+        )
+    return {"directed": directed, **info}
+
+
+def _network(edges: pd.DataFrame, nodes: pd.DataFrame, record: Record) -> Network:
+    return Network(
+        nodes["gene"],
+        edges,
+        directed=bool(record.get("directed")),
+        nodes={name: nodes[name].to_numpy() for name in nodes.columns.drop("gene")},
+        info={key: value for key, value in record.items() if key not in _LAYOUT_KEYS},
+    )
+
+
+def _split_network(network: Network) -> tuple[Tables, Record]:
+    tables = {"edges.tsv": network.edges, "nodes.tsv": network.nodes}
+    return tables, _record(network.info, network.directed)
+
+
+def _join_network(read: Reader, record: Record) -> Network:
+    return _network(read("edges.tsv"), read("nodes.tsv"), record)
+
+
+def _split_simulation(simulation: Simulation) -> tuple[Tables, Record]:
+    truth = simulation.truth
+    tables = {"expression.tsv": simulation.data.reset_index(), "truth.tsv": truth.edges}
+    return tables, _record(truth.info, truth.directed)
+
+
+def _join_simulation(read: Reader, record: Record) -> Simulation:
+    table = read("expression.tsv")
+    data = table.set_index(table.columns[0])
+    return Simulation(
+        data, _network(read("truth.tsv"), pd.DataFrame({"gene": data.columns}), record)
+    )
+
+
+_KINDS = {
+    "network": _Kind(Network, _split_network, _join_network),
+    "simulation": _Kind(Simulation, _split_simulation, _join_simulation),
+}
