@@ -33,6 +33,10 @@ class NetworkEstimator(BaseEstimator):
         return tags
 
 
+def check_criterion(alpha: str) -> str:
+    return check_choice("alpha, unless it is a number,", alpha, CRITERIA)
+
+
 def solver_options(tol: object, max_iter: object) -> _core.SolverOptions:
     return _core.SolverOptions(check_number("tol", tol, above=0), check_count("max_iter", max_iter))
 
@@ -75,17 +79,16 @@ class PenalizedNetwork(NetworkEstimator):
         y : ignored
         """
         table = as_table(X)
-        vars(self).pop("criterion_path_", None)
+        self.__dict__.pop("criterion_path_", None)
         if isinstance(self.alpha, str):
             from netsift.selection._criteria import select_penalty
 
-            criterion = check_choice("alpha, unless it is a number,", self.alpha, CRITERIA)
-            fitted, self.criterion_path_ = select_penalty(self, table, criterion)
+            fitted, self.criterion_path_ = select_penalty(self, table, check_criterion(self.alpha))
         else:
             alpha = check_number("alpha", self.alpha, at_least=0)
             (fitted,) = PathSolver(self, table).solve([alpha])
-        vars(self).pop("feature_names_in_", None)
-        vars(self).update({key: x for key, x in vars(fitted).items() if key.endswith("_")})
+        self.__dict__.pop("feature_names_in_", None)
+        self.__dict__.update({key: x for key, x in vars(fitted).items() if key.endswith("_")})
         return self
 
     def path(self, X: TableLike, alphas: ArrayLike | None = None) -> list[Self]:
@@ -142,7 +145,7 @@ class PathSolver:
 
     def _fitted(self, alpha: float, result: Any) -> PenalizedNetwork:
         fitted = copy.copy(self._estimator)  # shallow, so that a path shares one weight matrix
-        vars(fitted).pop("criterion_path_", None)
+        fitted.__dict__.pop("criterion_path_", None)
         fitted.alpha = fitted.alpha_ = alpha
         self._table.describe_to(fitted)
         fitted._set_solution(result, self._table.genes)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
+from sklearn.base import clone
 
 from netsift import _core
 from netsift._checks import check_choice, check_count, check_number, check_seed
@@ -14,7 +15,7 @@ from netsift._errors import InputError, counted
 from netsift._runtime import execution, warn_unless_converged
 from netsift._table import FEWEST_SAMPLES, Table
 from netsift._typing import Flags, Floats, Integers, RandomState
-from netsift.estimators._base import PenalizedNetwork
+from netsift.estimators._base import PenalizedNetwork, check_criterion, typical_weight
 from netsift.estimators._weights import check_edge_weights
 from netsift.network import Network
 from netsift.selection._user_estimator import count_user_selections
@@ -85,6 +86,27 @@ def runs_in_core(estimator: object) -> bool:
     return isinstance(estimator, PenalizedNetwork) and type(estimator).fit is PenalizedNetwork.fit
 
 
+def searches_penalty(estimator: Any) -> bool:
+    """Whether the estimator leaves its penalty open, for the resampling method to choose."""
+    if not (runs_in_core(estimator) and isinstance(estimator.alpha, str)):
+        return False
+    check_criterion(estimator.alpha)
+    return True
+
+
+def settled_alpha(estimator: Any, table: Table) -> float | None:
+    """The estimator's penalty, by its criterion if need be. None for a user's own estimator."""
+    if not runs_in_core(estimator):
+        return None
+    if searches_penalty(estimator):
+        return float(clone(estimator).fit(table).alpha_)
+    return check_number("alpha", estimator.alpha, at_least=0)
+
+
+def check_weakness(weakness: object) -> float:
+    return check_number("weakness", weakness, above=0, at_most=1)
+
+
 class Resampler:
     """One estimator, one table and one fixed series of resamples."""
 
@@ -114,12 +136,28 @@ class Resampler:
             check_edge_weights(estimator.penalty_weights, table) if self._in_core else None
         )
 
+    @classmethod
+    def for_wrapper(cls, wrapper: Any, estimator: Any, table: Table, **fixed: Any) -> "Resampler":
+        """With the resampling parameters that `wrapper` has."""
+        names = "n_resamples", "resampling", "sample_fraction", "random_state", "n_jobs", "verbose"
+        given = {name: getattr(wrapper, name) for name in names if hasattr(wrapper, name)}
+        return cls(estimator, table, **given, **fixed)
+
+    def rung_correlation(self, rung: int) -> float:
+        """A ladder of correlations, 7% apart. A gene has about two above rung 0 by chance."""
+        chance = -special.ndtri(1 / max(self.table.n_genes, 20)) / np.sqrt(self.table.n_samples)
+        return float(chance * 1.07**rung)
+
+    def rung(self, rung: int) -> float:
+        """The estimator's penalty that lets `rung_correlation` into an empty network."""
+        scale: float = self.estimator._PENALTY_SCALE / typical_weight(self.weights)
+        return scale * self.rung_correlation(rung)
+
     def count(
-        self, steps: Sequence[Step], label: str = "Resampling", n_resamples: int | None = None
+        self, steps: Sequence[Step], label: str = "Resampling"
     ) -> tuple[list[Selections], float]:
         """The selections at each step, and the mean number of edges selected at any step."""
-        n_resamples = n_resamples or self.n_resamples
-        plan = _core.ResamplePlan(n_resamples, self._replace, self._fraction, self.seed)
+        plan = _core.ResamplePlan(self.n_resamples, self._replace, self._fraction, self.seed)
         with execution(self._n_jobs, label if self._verbose else None) as run:
             if self._in_core:
                 tally, directed = self._count_in_core(steps, plan, run), False
@@ -137,7 +175,7 @@ class Resampler:
             Selections(
                 self.table.genes,
                 directed,
-                n_resamples,
+                self.n_resamples,
                 step.sources,
                 step.targets,
                 step.times,

@@ -1,0 +1,5 @@
+"""`python -m netsift`"""
+
+from netsift.cli import main
+
+main(prog_name="netsift")

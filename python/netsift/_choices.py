@@ -1,0 +1,4 @@
+"""Words that both the functions and the command line accept. It imports nothing, for `--help`."""
+
+INFER_METHODS = ("auto", "binco", "edge-test", "stability", "ebic", "bic", "stars")
+INFER_ESTIMATORS = ("space", "neighborhood")

@@ -1,0 +1,21 @@
+"""The command line. It imports the numerical packages only once a command runs."""
+
+import click
+
+from netsift import __version__
+from netsift.cli._infer import demo, infer
+from netsift.cli._simulate import simulate
+
+__all__ = ["main"]
+
+
+@click.group(
+    commands=[demo, infer, simulate],
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
+@click.version_option(__version__, prog_name="netsift")
+def main() -> None:
+    """Sparse gene networks from expression tables, with an error rate for every edge.
+
+    Start with `netsift demo`.
+    """

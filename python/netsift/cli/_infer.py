@@ -1,0 +1,94 @@
+"""`netsift infer` and `netsift demo`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import netsift
+from netsift._choices import INFER_ESTIMATORS, INFER_METHODS
+from netsift._errors import counted
+from netsift.cli import _options as options
+from netsift.cli._job import Job, running
+
+if TYPE_CHECKING:
+    from netsift import Expression, Network
+
+_FILES = ("edges.tsv", "nodes.tsv")
+
+
+@click.command()
+@options.fdr
+@click.option(
+    "--method",
+    type=click.Choice(INFER_METHODS, case_sensitive=False),
+    default="auto",
+    help="auto is BINCO where the data meet its conditions, and the edge test otherwise. "
+    "ebic, bic and stars give no error rate.",
+)
+@click.option(
+    "--estimator",
+    type=click.Choice(INFER_ESTIMATORS, case_sensitive=False),
+    default="space",
+    help="What is resampled or tuned.",
+)
+@options.resamples
+@options.reading()
+@options.threads
+@options.output("netsift-results")
+def infer(
+    fdr: float,
+    method: str,
+    estimator: str,
+    resamples: int,
+    threads: int | None,
+    output: Path,
+    seed: int,
+    quiet: bool,
+    **reading: Any,
+) -> None:
+    """Find the network in one set of samples.
+
+    DATA is a CSV or TSV file, gzipped or not, with a header. Text columns are set aside as sample
+    metadata.
+    """
+    with running(output, quiet, _FILES) as job:
+        settings = {"fdr": fdr, "method": method, "estimator": estimator, "n_resamples": resamples}
+        _infer(job, job.read(**reading), random_state=seed, n_jobs=threads, **settings)
+
+
+@click.command()
+@options.threads
+@options.output("netsift-demo")
+def demo(threads: int | None, output: Path, seed: int, quiet: bool) -> None:
+    """Run `infer` on the bundled leukemia data."""
+    with running(output, quiet, _FILES) as job:
+        from netsift.io._example import EXAMPLE_PATH
+
+        job.say("Data", "Acute lymphoblastic leukemia, from Chiaretti et al. (2004).")
+        _infer(job, job.read(EXAMPLE_PATH), random_state=seed, n_jobs=threads)
+
+
+def _infer(job: Job, expression: Expression, **settings: Any) -> None:
+    network = netsift.infer(expression, verbose=job.shows_progress, **settings)
+    job.say("Method", f"{network.info['method']}. {network.info['reason']}")
+    job.say("Found", _finding(network))
+    if hubs := _hubs(network):
+        job.say("Hubs", hubs)
+    job.save(network, network.info)
+
+
+def _finding(network: Network) -> str:
+    fdr = network.info["fdr"]
+    rate = "" if fdr is None else f" at a false discovery rate of {fdr:g}"
+    if network.n_edges == 0:
+        return f"No edges{rate}."
+    n_connected = int((network.nodes["degree"] > 0).sum())
+    return f"{counted(network.n_edges, 'edge')} among {counted(n_connected, 'gene')}{rate}."
+
+
+def _hubs(network: Network) -> str:
+    nodes = network.nodes.query("degree > 2").nlargest(5, "degree")
+    return ", ".join(f"{row.gene} ({row.degree} edges)" for row in nodes.itertuples())

@@ -1,0 +1,109 @@
+"""What every command does around its method: read, report, save, and fail in plain words."""
+
+from __future__ import annotations
+
+import hashlib
+import sys
+import textwrap
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import netsift
+from netsift._errors import InputError, counted
+
+if TYPE_CHECKING:
+    from netsift import Expression
+
+_INTERRUPTED = 130
+
+
+class Job:
+    def __init__(self, output: Path, quiet: bool) -> None:
+        self._output = output
+        self._quiet = quiet
+        self._record: dict[str, Any] = {"warnings": []}
+
+    @property
+    def shows_progress(self) -> bool:
+        return not self._quiet and sys.stderr.isatty()
+
+    def say(self, label: str, text: str) -> None:
+        if not self._quiet:
+            lines = textwrap.wrap(text, 70, break_long_words=False, break_on_hyphens=False)
+            click.echo(f"{label:<10}" + ("\n" + " " * 10).join(lines))
+
+    def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in self._record["warnings"]:
+            self._record["warnings"].append(str(message))
+            click.echo(f"Warning: {message}", err=True)
+
+    def read(self, data: Path, genes_in: str | None = None, top: int | None = None) -> Expression:
+        expression = netsift.read_expression(data, genes_in=genes_in)
+        n_samples, n_genes = expression.shape
+        notes = list(expression.notes)
+        if top is not None and top < n_genes:
+            expression = replace(expression, data=netsift.most_variable(expression, top))
+            notes.append(f"Kept the {top:,} most variable genes.")
+        size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
+        self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
+        self._record["input"] = {
+            "file": data.name,
+            "sha256": _checksum(data),
+            "n_samples": n_samples,
+            "n_genes": n_genes,
+            "genes_in": genes_in,
+            "top": top,
+            "notes": notes,
+        }
+        return expression
+
+    def save(self, result: Any, info: dict[str, Any]) -> None:
+        """`info` is the result's own, and gains the record of this run."""
+        from netsift.io._folder import own_files
+
+        info.update(command=click.get_current_context().command.name, **self._record)
+        netsift.save(result, self._output)
+        self.say("Wrote", f"{self._output}: {', '.join(sorted(own_files(self._output)))}")
+
+
+@contextmanager
+def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
+    """The body of a command that will write `files` to `output`."""
+    job = Job(output, quiet)
+    try:
+        from netsift.io._folder import check_folder
+
+        check_folder(output, files)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = job.warn
+            yield job
+    except InputError as error:
+        raise click.ClickException(str(error)) from error
+    except MemoryError as error:
+        raise click.ClickException("Out of memory. Keep fewer genes, with --top.") from error
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise click.ClickException(
+            f"Cannot write to {output}: {error.strerror}. Free some space, or use another folder."
+        ) from error
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+        sys.exit(_INTERRUPTED)
+
+
+def _checksum(path: Path) -> str | None:
+    if not path.is_file():  # a pipe can be read only once
+        return None
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()

@@ -1,0 +1,78 @@
+"""BINCO's law for the number of times that a null edge is selected.
+
+An edge's chance of selection is ``Q ** power`` with ``Q ~ Beta(a, b)``, and given that chance its
+count is binomial.
+"""
+
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from netsift._typing import Floats, Integers
+
+# The law is weakly identified, so it needs bounds. Those of `a` and the lower one of `power` are
+# the R package's. With b >= 1 the law cannot turn upwards at frequency 1.
+_LOG_BOUNDS = np.log([(1.0, 20.0), (1.0, 200.0), (1.1, 200.0)])
+_LOG_STARTS = np.log(list(product([1.5, 8.0], [3.0], [3.0, 40.0])))
+
+
+class PoweredBetaBinomial:
+    """Fitted to a histogram on the counts `first` to `last`, conditional on falling there."""
+
+    def __init__(self, histogram: Integers, first: int, last: int) -> None:
+        self._log_chance, self._kernel = _quadrature(len(histogram) - 1)
+        window = slice(first, last + 1)
+        self._window_kernel = self._kernel[window]
+        self._window_mass = self._window_kernel.sum(axis=0)
+        n_edges = histogram[window].sum()
+        self._shares = histogram[window] / n_edges
+
+        best = min(
+            (
+                optimize.minimize(
+                    self._loss,
+                    start,
+                    jac=True,
+                    method="L-BFGS-B",
+                    bounds=_LOG_BOUNDS,
+                    options={"ftol": 1e-11, "gtol": 1e-8},
+                )
+                for start in _LOG_STARTS
+            ),
+            key=lambda result: result.fun,
+        )
+        self.a, self.b, self.power = map(float, np.exp(best.x))
+        density, _ = self._density(best.x)
+        law = self._kernel @ density
+        self.expected: Floats = law * (n_edges / law[window].sum())  # edges at every count
+
+    def _density(self, log_parameters: Floats) -> tuple[Floats, Floats]:
+        """Of the chance, up to a factor, and the slopes of its log in the log parameters."""
+        a, b, power = np.exp(log_parameters)
+        log_q = self._log_chance / power
+        rest = -np.expm1(log_q)
+        log_density = a * log_q - self._log_chance + (b - 1) * np.log(rest)
+        slopes = [a * log_q, b * np.log(rest), log_q * ((b - 1) * (1 - rest) / rest - a)]
+        return np.exp(log_density - log_density.max()), np.array(slopes)
+
+    def _loss(self, log_parameters: Floats) -> tuple[float, Floats]:
+        density, slopes = self._density(log_parameters)
+        law = np.maximum(self._window_kernel @ density, 1e-300)
+        total = law.sum()
+        pull = self._window_mass / total - (self._shares / law) @ self._window_kernel
+        return float(np.log(total) - self._shares @ np.log(law)), slopes @ (pull * density)
+
+
+@lru_cache(maxsize=2)
+def _quadrature(n_resamples: int) -> tuple[Floats, Floats]:
+    """Nodes as log chances, and each node's weighted binomial law as a column.
+
+    The chance is sin^2 of an angle, in which every binomial peak has the same width.
+    """
+    nodes, weights = special.roots_legendre(64 + int(12 * np.sqrt(n_resamples)))
+    angle = (nodes + 1) * np.pi / 4
+    chance = np.sin(angle) ** 2
+    binomial = stats.binom.pmf(np.arange(n_resamples + 1)[:, None], n_resamples, chance)
+    return np.log(chance), binomial * (weights * np.sin(2 * angle))

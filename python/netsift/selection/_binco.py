@@ -1,0 +1,142 @@
+"""BINCO: a false discovery rate from bootstrap selection frequencies."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from netsift._checks import check_choice, check_fdr, check_penalties
+from netsift._table import as_table
+from netsift._typing import RandomState, TableLike
+from netsift.estimators._base import NetworkEstimator
+from netsift.estimators._space import Space
+from netsift.selection._binco_search import Search, Trial
+from netsift.selection._resampling import (
+    FEWEST_SAMPLES_TO_RESAMPLE,
+    Resampler,
+    check_weakness,
+    searches_penalty,
+    settled_alpha,
+)
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class Binco(NetworkEstimator):
+    """Bootstrap inference for network construction (Li, Hsu, Peng and Wang 2013).
+
+    Over resamples, true edges are selected nearly always and null edges seldom. Where that gives a
+    U-shaped histogram, a law fitted to its falling side counts the null edges above any cut-off,
+    and so the FDR. Of all penalties, the one with most estimated true edges is kept. If none gives
+    a U, the network is empty and `reason_` says why.
+
+    Parameters
+    ----------
+    estimator : estimator or function, optional
+        As for `Bootstrap`; by default `Space`.
+    fdr : float
+    alphas : list of float, optional
+        The penalties to try. By default the estimator's own ``alpha`` if that is a number, and
+        otherwise a range found from the data. A user's estimator gets each as its ``alpha``, and a
+        function as its second argument.
+    weakness : float or "search"
+        The randomised lasso's ``l``: each penalty is multiplied by a draw from U[1, 1 / l] and
+        scaled back to the same mean. "search" follows the paper: for each penalty that gives a U,
+        the smallest of 0.9, 0.8, ..., 0.1 that still does. It is slower and more conservative.
+    n_resamples : int
+    resampling : {"bootstrap", "subsample"}
+    n_jobs : int, optional
+        Threads; by default the estimator's. The result is the same for any number.
+    random_state : int, RandomState or None
+    verbose : bool
+        Show progress on standard error.
+
+    Attributes
+    ----------
+    network_ : Network
+        Each edge has its ``frequency`` and ``q_value``. ``nodes`` ranks the hubs across resamples.
+    alpha_, weakness_ : float
+        The mean penalty and the ``l`` that were chosen, or the closest miss.
+    threshold_ : float or None
+        The lowest frequency that is kept; None where there is none.
+    estimated_fdr_ : float
+    null_fit_ : NullFit
+    frequencies_ : sparse array of shape (n_genes, n_genes)
+    reason_ : str
+        What was chosen, or why nothing was, in plain words.
+    search_ : DataFrame
+        One row for each penalty and ``l`` tried.
+    """
+
+    def __init__(
+        self,
+        estimator: Any = None,
+        fdr: float = 0.05,
+        *,
+        alphas: ArrayLike | None = None,
+        weakness: float | str = 1.0,
+        n_resamples: int = 100,
+        resampling: str = "bootstrap",
+        n_jobs: int | None = None,
+        random_state: RandomState = 0,
+        verbose: bool = False,
+    ) -> None:
+        self.estimator = estimator
+        self.fdr = fdr
+        self.alphas = alphas
+        self.weakness = weakness
+        self.n_resamples = n_resamples
+        self.resampling = resampling
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: TableLike, y: object = None) -> Self:
+        """Resample at each penalty, and keep the best.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+        y : ignored
+        """
+        fdr = check_fdr(self.fdr)
+        searches_weakness = isinstance(self.weakness, str)
+        if searches_weakness:
+            check_choice("weakness, unless it is a number,", self.weakness, ["search"])
+        weakness = 1.0 if searches_weakness else check_weakness(self.weakness)
+        table = as_table(X, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
+        estimator = Space() if self.estimator is None else self.estimator
+
+        search = Search(Resampler.for_wrapper(self, estimator, table), fdr)
+        if self.alphas is not None:
+            alphas = sorted(set(check_penalties("alphas", self.alphas).tolist()), reverse=True)
+            search.run([(alpha, weakness) for alpha in alphas])
+        elif searches_penalty(estimator):
+            search.descend_penalties(weakness)
+        else:
+            search.run([(settled_alpha(estimator, table), weakness)])
+        best = search.best(search.weaken() if searches_weakness else search.trials)
+
+        table.describe_to(self)
+        self._keep(best, fdr, search)
+        return self
+
+    def _keep(self, best: Trial, fdr: float, search: Search) -> None:
+        self.alpha_, self.weakness_, self.null_fit_ = best.alpha, best.weakness, best.null_fit
+        self.threshold_ = best.null_fit.threshold(fdr)
+        self.estimated_fdr_ = best.null_fit.estimated_fdr(fdr)
+        self.frequencies_ = best.selections.frequency_matrix()
+        self.reason_ = search.explain(best)
+        self.search_ = pd.DataFrame([trial.summary(fdr) for trial in search.trials])
+        q_value = best.null_fit.q_values[best.selections.times]
+        info = {
+            "method": "Binco",
+            "reason": self.reason_,
+            "fdr": fdr,
+            "alpha": self.alpha_,
+            "threshold": self.threshold_,
+        }
+        self.network_ = best.selections.network(q_value <= fdr, info, q_value=q_value)

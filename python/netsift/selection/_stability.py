@@ -1,0 +1,157 @@
+"""Stability selection."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netsift._checks import check_fdr, check_number, check_penalties
+from netsift._errors import InputError
+from netsift._table import as_table
+from netsift._typing import RandomState, TableLike
+from netsift.estimators._base import NetworkEstimator
+from netsift.selection._resampling import (
+    FEWEST_SAMPLES_TO_RESAMPLE,
+    Resampler,
+    Selections,
+    Step,
+    check_weakness,
+    searches_penalty,
+    settled_alpha,
+)
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+_DEFAULT_RUNGS = (9, 7, 5)
+
+
+class StabilitySelection(NetworkEstimator):
+    """Edges that most half-size subsamples select (Meinshausen and Buehlmann 2010).
+
+    An edge's frequency is its highest over the penalties. With ``q`` the mean number of edges that
+    a subsample selects at any penalty, out of ``N`` pairs, the expected number of false edges is::
+
+        at most  q^2 / ((2 threshold - 1) N)
+
+    The bound assumes that all null edges are equally likely to be selected, which fails around
+    hubs and among correlated genes.
+
+    Parameters
+    ----------
+    estimator : estimator or function
+        As for `Bootstrap`.
+    alphas : list of float, optional
+        By default the estimator's own ``alpha`` if that is a number, and otherwise three penalties
+        somewhat above the level of chance correlation.
+    threshold : float, optional
+        Above 0.5. By default 0.8, unless `fdr` is given.
+    fdr : float, optional
+        Use the lowest threshold at which the bound is at most this share of the edges kept.
+    n_resamples : int
+    weakness : float
+        The randomised lasso's ``l``, as for `Bootstrap`.
+    n_jobs : int, optional
+    random_state : int, RandomState or None
+    verbose : bool
+
+    Attributes
+    ----------
+    frequencies_ : sparse array of shape (n_genes, n_genes)
+    network_ : Network
+    threshold_ : float or None
+        None where no threshold meets `fdr`, and the network is empty.
+    false_selection_bound_ : float
+        The bound on the expected number of false edges in `network_`.
+    mean_selected_ : float
+        ``q``.
+    alphas_ : list
+    """
+
+    def __init__(
+        self,
+        estimator: Any,
+        alphas: ArrayLike | None = None,
+        *,
+        threshold: float | None = None,
+        fdr: float | None = None,
+        n_resamples: int = 100,
+        weakness: float = 1.0,
+        n_jobs: int | None = None,
+        random_state: RandomState = 0,
+        verbose: bool = False,
+    ) -> None:
+        self.estimator = estimator
+        self.alphas = alphas
+        self.threshold = threshold
+        self.fdr = fdr
+        self.n_resamples = n_resamples
+        self.weakness = weakness
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: TableLike, y: object = None) -> Self:
+        """Refit the estimator on each subsample, at each penalty.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+        y : ignored
+        """
+        if self.threshold is not None and self.fdr is not None:
+            raise InputError("threshold follows from fdr, so give only one of the two.")
+        fdr = None if self.fdr is None else check_fdr(self.fdr)
+        threshold: float | None = check_number(
+            "threshold", 0.8 if self.threshold is None else self.threshold, above=0.5, at_most=1
+        )
+        weakness = check_weakness(self.weakness)
+        table = as_table(X, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
+        resampler = Resampler.for_wrapper(self, self.estimator, table, resampling="subsample")
+        self.alphas_: list[Any]
+        if self.alphas is not None:
+            self.alphas_ = sorted(check_penalties("alphas", self.alphas).tolist(), reverse=True)
+        elif searches_penalty(self.estimator):
+            self.alphas_ = [resampler.rung(rung) for rung in _DEFAULT_RUNGS]
+        else:
+            self.alphas_ = [settled_alpha(self.estimator, table)]
+        steps, self.mean_selected_ = resampler.count([Step(a, weakness) for a in self.alphas_])
+        best = _highest_over_steps(steps)
+
+        def bound(cut: Any) -> Any:
+            return self.mean_selected_**2 / ((2 * cut - 1) * best.n_pairs)
+
+        if fdr is not None:
+            cuts = np.arange(best.n_resamples // 2 + 1, best.n_resamples + 1) / best.n_resamples
+            n_kept = np.cumsum(best.histogram()[::-1])[: len(cuts)][::-1]
+            allowed = cuts[(bound(cuts) <= fdr * n_kept) & (n_kept > 0)]
+            threshold = float(allowed[0]) if allowed.size else None
+
+        table.describe_to(self)
+        self.threshold_ = threshold
+        self.false_selection_bound_ = 0.0 if threshold is None else float(bound(threshold))
+        self.frequencies_ = best.frequency_matrix()
+        info = {
+            "method": "StabilitySelection",
+            "threshold": threshold,
+            "false_selection_bound": self.false_selection_bound_,
+        }
+        self.network_ = best.network(best.frequency >= (threshold or np.inf), info)
+        return self
+
+
+def _highest_over_steps(steps: list[Selections]) -> Selections:
+    """Each edge from the step that selected it most; the genes' ranks from the last step."""
+    source, target, times, weight = (
+        np.concatenate([getattr(step, name) for step in steps])
+        for name in ("source", "target", "times", "weight")
+    )
+    order = np.argsort(-times, kind="stable")
+    pairs = source.astype(np.int64) * len(steps[0].genes) + target
+    keep = order[np.unique(pairs[order], return_index=True)[1]]
+    return replace(
+        steps[-1], source=source[keep], target=target[keep], times=times[keep], weight=weight[keep]
+    )
