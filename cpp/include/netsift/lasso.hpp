@@ -25,6 +25,7 @@ class RegressionSet {
   virtual void fill_weights(Gene target, double* weights) const = 0;
   // At least 1. Asked for only where a variable passes the test that ignores it.
   virtual double extra_factor(Index step, Gene variable, Gene target) const = 0;
+  virtual bool has_extra_factors(Index step) const = 0;
 };
 
 // All targets at one step. Column `target` holds entries starts[target] .. starts[target + 1] - 1,

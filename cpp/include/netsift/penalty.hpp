@@ -29,6 +29,13 @@ struct PenaltyPath {
 
   Index size() const { return length(steps); }
   double weight(Gene i, Gene j) const { return weights.data ? weights(i, j) : 1.0; }
+  void copy_weights(Gene column, Index n_genes, double* out) const {
+    if (weights.data) {
+      std::copy_n(weights.column(column), n_genes, out);
+    } else {
+      std::fill_n(out, n_genes, 1.0);
+    }
+  }
 
   // At least 1, symmetric, and hashed on demand so that no genes x genes table of draws exists.
   double random_factor(Index step, Gene i, Gene j) const {

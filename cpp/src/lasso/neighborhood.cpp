@@ -17,10 +17,11 @@ class Neighborhoods final : public RegressionSet {
   double alpha(Index step) const override { return path_.steps[step].alpha; }
 
   void fill_weights(Gene target, double* weights) const override {
-    for (Gene i = 0; i < n_targets(); ++i) weights[i] = path_.weight(i, target);
+    path_.copy_weights(target, n_targets(), weights);
     weights[target] = kInfinity;
   }
 
+  bool has_extra_factors(Index step) const override { return path_.steps[step].weakness != 1; }
   double extra_factor(Index step, Gene variable, Gene target) const override {
     return path_.random_factor(step, variable, target);
   }

@@ -1,5 +1,7 @@
 #include "lasso/target_path.hpp"
 
+#include <utility>
+
 #include "lasso/l1.hpp"
 #include "linalg/kernels.hpp"
 #include "netsift/penalty.hpp"
@@ -26,19 +28,23 @@ void TargetPath::start(const RegressionSet& regressions, const SolverOptions& op
   const Index n_variables = regressions.gram().size();
   pulls_.resize(n_variables);
   weights_.resize(n_variables);
-  is_active_.resize(n_variables);
-  found_.resize(n_variables);
+  suspects_.resize(n_variables);
   regressions.fill_weights(target, weights_.data());
   update_residual();
 }
 
 bool TargetPath::advance(Runtime& runtime) {
+  scanned_bar_ = kInfinity;
   while (step_ < regressions_->n_steps()) {
-    const double kkt_residual = build_working_set();
-    if (kkt_residual <= options_.tol || n_moves_ >= options_.max_iter) {
-      record_step(kkt_residual);
+    alpha_ = regressions_->alpha(step_);
+    varies_ = regressions_->has_extra_factors(step_);
+    find_suspects();
+    const double residual = kkt_residual();
+    if (residual <= options_.tol || n_moves_ >= options_.max_iter) {
+      record_step(residual);
       continue;
     }
+    build_working_set();
     n_moves_ += active_.minimize(regressions_->gram(), members_, options_.tol / 2,
                                  options_.max_iter - n_moves_, runtime);
     update_residual();
@@ -47,45 +53,61 @@ bool TargetPath::advance(Runtime& runtime) {
   return false;
 }
 
-double TargetPath::penalty(Gene variable) const {
-  return weighted_penalty(regressions_->alpha(step_), weights_[variable]) *
-         regressions_->extra_factor(step_, variable, target_);
+inline double TargetPath::penalty(Gene variable) const {
+  const double plain = weighted_penalty(alpha_, weights_[variable]);
+  return varies_ ? plain * regressions_->extra_factor(step_, variable, target_) : plain;
 }
 
-// Returns the KKT residual over all variables.
-double TargetPath::build_working_set() {
-  const SparseVector& solution = active_.solution();
-  double kkt_residual = 0;
-  members_.clear();
-  for (Index k = 0; k < solution.size(); ++k) {
-    const Gene variable = solution.index[k];
-    members_.push_back({variable, pulls_[variable], penalty(variable)});
-    kkt_residual = std::max(
-        kkt_residual, kkt_violation(solution.value[k], pulls_[variable], members_.back().penalty));
-    is_active_[variable] = true;
-  }
+// A gradient usually ends one step and starts the next, so one scan looks far enough for both.
+void TargetPath::find_suspects() {
+  if (scanned_bar_ <= kNearViolation * alpha_) return;
+  const Index next = std::min(step_ + 1, regressions_->n_steps() - 1);
+  scanned_bar_ = kNearViolation * std::min(alpha_, regressions_->alpha(next));
 
-  const Index n_found =
-      kernels().find_exceeding(pulls_.data(), kNearViolation * regressions_->alpha(step_),
-                               weights_.data(), length(pulls_), found_.data());
-  for (Index k = 0; k < n_found; ++k) {
-    const Gene variable = found_[k];
-    if (is_active_[variable]) continue;
-    members_.push_back({variable, pulls_[variable], penalty(variable)});
-    kkt_residual = std::max(kkt_residual, std::abs(pulls_[variable]) - members_.back().penalty);
+  // The active variables hide behind an infinite weight for the length of the scan.
+  const std::vector<Gene>& active = active_.solution().index;
+  hidden_weights_.clear();
+  for (const Gene i : active) hidden_weights_.push_back(std::exchange(weights_[i], kInfinity));
+  n_suspects_ = kernels().find_exceeding(pulls_.data(), scanned_bar_, weights_.data(),
+                                         length(pulls_), suspects_.data());
+  for (Index k = 0; k < length(active); ++k) weights_[active[k]] = hidden_weights_[k];
+}
+
+double TargetPath::kkt_residual() const {
+  const SparseVector& solution = active_.solution();
+  double worst = 0;
+  for (Index k = 0; k < solution.size(); ++k) {
+    const Gene i = solution.index[k];
+    worst = std::max(worst, kkt_violation(solution.value[k], pulls_[i], penalty(i)));
   }
-  for (const Gene variable : solution.index) is_active_[variable] = false;
+  for (Index k = 0; k < n_suspects_; ++k) {
+    worst = std::max(worst, std::abs(pulls_[suspects_[k]]) - penalty(suspects_[k]));
+  }
+  return worst;
+}
+
+void TargetPath::build_working_set() {
+  const SparseVector& solution = active_.solution();
+  members_.resize(solution.size() + n_suspects_);
+  Index n_members = 0;
+  for (const Gene i : solution.index) members_[n_members++] = {i, pulls_[i], penalty(i)};
+  for (Index k = 0; k < n_suspects_; ++k) {
+    const Gene i = suspects_[k];
+    const double bar = penalty(i);
+    members_[n_members] = {i, pulls_[i], bar};
+    n_members += std::abs(pulls_[i]) > kNearViolation * bar;
+  }
 
   // Among correlated genes most violators vanish once the strongest few have entered.
   const Index most = solution.size() + std::max(kFewestCandidates, 2 * solution.size());
-  if (kkt_residual > options_.tol && length(members_) > most) {
-    std::nth_element(members_.begin() + solution.size(), members_.begin() + most, members_.end(),
+  if (n_members > most) {
+    const auto first = members_.begin();
+    std::nth_element(first + solution.size(), first + most, first + n_members,
                      [](const ActiveSet::Member& a, const ActiveSet::Member& b) {
                        return std::abs(a.pull) - a.penalty > std::abs(b.pull) - b.penalty;
                      });
-    members_.resize(most);
   }
-  return kkt_residual;
+  members_.resize(std::min(n_members, most));
 }
 
 void TargetPath::record_step(double kkt_residual) {

@@ -36,7 +36,9 @@ class TargetPath {
 
  private:
   double penalty(Gene variable) const;
-  double build_working_set();
+  void find_suspects();
+  double kkt_residual() const;
+  void build_working_set();
   void record_step(double kkt_residual);
   void update_residual();
 
@@ -46,13 +48,17 @@ class TargetPath {
   TargetSolutions* out_ = nullptr;
 
   Index step_ = 0;
+  double alpha_ = 0;
+  bool varies_ = false;  // whether this step has extra factors
   Index n_moves_ = 0;  // at this step
   ActiveSet active_;
   SparseVector residual_;  // e_response - b
   std::vector<double> pulls_;
   std::vector<double> weights_;
-  std::vector<char> is_active_;
-  std::vector<Gene> found_;
+  std::vector<double> hidden_weights_;
+  std::vector<Gene> suspects_;  // zero variables whose pull exceeds scanned_bar_ * weight
+  Index n_suspects_ = 0;
+  double scanned_bar_ = kInfinity;
   std::vector<ActiveSet::Member> members_;
 };
 
