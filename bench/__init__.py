@@ -1,0 +1,1 @@
+"""Speed beside peers, and accuracy by simulation. Run `python -m bench --help`."""

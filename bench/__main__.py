@@ -1,0 +1,32 @@
+import click
+import joblib
+
+from bench import accuracy_infer, speed_lasso
+from bench.harness import MissingData, Settings, describe_machine
+
+STUDIES = {
+    "S1": speed_lasso.bootstrap,
+    "S2": speed_lasso.neighborhood_path,
+    "A1": accuracy_infer.binco,
+    "A2": accuracy_infer.small_and_heavy_tailed,
+}
+
+
+@click.command(epilog=f"Studies: {' '.join(STUDIES)}")
+@click.argument(
+    "names", nargs=-1, metavar="[STUDY]...", type=click.Choice(list(STUDIES), case_sensitive=False)
+)
+@click.option("--quick", is_flag=True, help="Fewer repeats and data sets: a check, not a figure.")
+@click.option("--threads", type=click.IntRange(1), default=joblib.cpu_count())
+def main(names: tuple[str, ...], quick: bool, threads: int) -> None:
+    """Run the named studies, or all. Public data are read from NETSIFT_DATA."""
+    print(describe_machine(threads))
+    for name in names or STUDIES:
+        print(f"\n{name}. {STUDIES[name].__doc__}", flush=True)
+        try:
+            STUDIES[name](Settings(quick, threads))
+        except (MissingData, ModuleNotFoundError) as error:
+            print(f"  skipped: {error}")
+
+
+main()

@@ -1,0 +1,87 @@
+"""What the studies share: data, timing and printing."""
+
+import functools
+import os
+import platform
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import netsift
+from netsift import _core
+
+
+class MissingData(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Settings:
+    quick: bool
+    threads: int
+
+    def seeds(self, count: int = 20) -> range:
+        return range(max(1, count // 20) if self.quick else count)
+
+
+@functools.cache
+def dataset(name: str) -> netsift.Expression:
+    path = Path(os.environ.get("NETSIFT_DATA", Path(__file__).parents[2] / "shared"), "data", name)
+    if not path.exists():
+        raise MissingData(f"{path} is absent; set NETSIFT_DATA")
+    return netsift.read_expression(path)
+
+
+def leukemia(n_genes: int) -> np.ndarray:
+    return dataset("leukemia.csv.gz").data.to_numpy()[:, :n_genes].copy()
+
+
+def describe_machine(threads: int) -> str:
+    return (
+        f"netsift {netsift.__version__}, {platform.machine()}, {_core.vector_path()} kernels, "
+        f"{threads} threads"
+    )
+
+
+def race(settings: Settings, *jobs: Callable[[], Any], rounds: int = 7) -> list[np.ndarray]:
+    """Each job's seconds. Jobs take turns, so that a slow spell of the machine hits all alike.
+
+    The caller has warmed them up, in checking their answers.
+    """
+    seconds = np.empty((len(jobs), 1 if settings.quick else rounds))
+    with threadpool_limits(settings.threads):
+        for turn in range(seconds.shape[1]):
+            for position, job in enumerate(jobs):
+                time.sleep(0.2)  # lets the last job's threads stop spinning
+                start = time.perf_counter()
+                job()
+                seconds[position, turn] = time.perf_counter() - start
+    return list(seconds)
+
+
+def report_speedup(peer: str, theirs: np.ndarray, ours: np.ndarray, target: float) -> None:
+    ratio = np.median(theirs / ours)
+    print(
+        f"  netsift {np.median(ours):.3g} s, {peer} {np.median(theirs):.3g} s: {ratio:.1f}x faster "
+        f"(target {target:g}x: {verdict(ratio >= target)})"
+    )
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def mean_and_error(values: Sequence[float]) -> str:
+    error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+    return f"{np.mean(values):.3f} ± {error:.3f}"
+
+
+def require(condition: bool, what: str) -> None:
+    """A time means nothing unless the answer is right."""
+    if not condition:
+        raise RuntimeError(f"wrong answer: {what}")

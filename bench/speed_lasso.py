@@ -1,0 +1,56 @@
+"""Speed of the methods built on the lasso."""
+
+import numpy as np
+from tests.optimality import neighborhood_violation, space_violation
+
+import netsift
+from bench.harness import Settings, dataset, leukemia, race, report_speedup, require, verdict
+
+
+def bootstrap(settings: Settings) -> None:
+    """100 SPACE resamples of hub500, beside NumPy forming only their Gram matrices."""
+    X = dataset("hub500.csv").data.to_numpy()
+
+    def grams() -> None:
+        rng = np.random.default_rng(0)
+        for _ in range(100):
+            Z = X[rng.integers(len(X), size=len(X))]
+            Z = (Z - Z.mean(axis=0)) / Z.std(axis=0)
+            Z.T @ Z
+
+    def ours(threads: int = settings.threads) -> None:
+        netsift.Bootstrap(netsift.Space(0.36), 100, n_jobs=threads).fit(X)
+
+    require(space_violation(X, netsift.Space(0.36).fit(X)) <= 1e-6, "SPACE's KKT residual")
+    grams(), ours()
+    baseline, parallel, serial = race(settings, grams, ours, lambda: ours(1))
+    ratio, gain = np.median(parallel / baseline), np.median(serial / parallel)
+    print(
+        f"  netsift {np.median(parallel):.3g} s, baseline {np.median(baseline):.3g} s: "
+        f"{ratio:.2f}x the baseline (target at most 4x: {verdict(ratio <= 4)})"
+    )
+    if settings.threads == 2:
+        print(f"  two threads against one: {gain:.2f}x (target 1.8x: {verdict(gain >= 1.8)})")
+
+
+def neighborhood_path(settings: Settings) -> None:
+    """Neighbourhood path, leukemia 2,000, 20 penalties from 0.9 to 0.2, beside pyhuge."""
+    from pyhuge import huge_mb
+
+    X, alphas = leukemia(2000), np.geomspace(0.9, 0.2, 20)
+
+    def ours() -> list[netsift.NeighborhoodSelection]:
+        return netsift.NeighborhoodSelection(n_jobs=settings.threads).path(X, alphas)
+
+    def theirs() -> object:
+        return huge_mb(X, lambda_=alphas, scr=False, sym="or", verbose=False)
+
+    last = ours()[-1]
+    residual = neighborhood_violation(X, last.coef_, alphas[-1])
+    require(residual <= 1e-6, "the KKT residual")
+    found, expected = last.network_.to_scipy().toarray() != 0, theirs().path[-1].toarray() != 0
+    overlap = (found & expected).sum() / (found | expected).sum()
+    require(overlap > 0.95, "the edges differ from pyhuge's")
+    # pyhuge has no tolerance to set and returns no coefficients, so we solve to our full default.
+    print(f"  our KKT residual {residual:.0e}; {overlap:.2%} of the edges agree")
+    report_speedup("pyhuge", *race(settings, theirs, ours), target=5)
