@@ -50,7 +50,7 @@ class TargetPath {
   Index step_ = 0;
   double alpha_ = 0;
   bool varies_ = false;  // whether this step has extra factors
-  Index n_moves_ = 0;  // at this step
+  Index n_moves_ = 0;    // at this step
   ActiveSet active_;
   SparseVector residual_;  // e_response - b
   std::vector<double> pulls_;
