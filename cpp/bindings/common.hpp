@@ -7,8 +7,7 @@
 
 #include <optional>
 
-#include "netsift/penalty.hpp"
-#include "netsift/sample.hpp"
+#include "netsift/resample.hpp"
 
 namespace netsift::bindings {
 
@@ -58,6 +57,18 @@ struct Penalties {
   PenaltyPath path(Index n_genes) const { return {steps, square_view(weights, n_genes)}; }
 };
 
+// Owns the tables that a Design only views.
+struct Tables {
+  std::vector<Matrix> parts;
+  bool paired;
+
+  Design design() const {
+    Design all{{}, paired};
+    for (const Matrix& part : parts) all.tables.push_back(view(part));
+    return all;
+  }
+};
+
 struct Execution {
   int n_threads;
   py::object progress;  // None, or called with (done, total)
@@ -76,12 +87,12 @@ struct Execution {
   }
 };
 
-// The binding of a model's fit(sample, path, runtime).
+// The binding of a model's fit(samples, path, runtime).
 template <class Model>
-auto fit_path(const Model& model, const Sample& sample, const Penalties& penalties,
+auto fit_path(const Model& model, const Samples& samples, const Penalties& penalties,
               const Execution& execution) {
-  const PenaltyPath path = penalties.path(sample.n_genes());
-  return execution.run([&](Runtime& runtime) { return model.fit(sample, path, runtime); });
+  const PenaltyPath path = penalties.path(samples.at(0)->n_genes());
+  return execution.run([&](Runtime& runtime) { return model.fit(samples, path, runtime); });
 }
 
 // The getter of a read-only property that copies a vector into an array.
@@ -95,6 +106,10 @@ void bind_problem(py::module_& module);
 void bind_neighborhood(py::module_& module);
 void bind_space(py::module_& module);
 void bind_edge_test(py::module_& module);
+void bind_joint_regression(py::module_& module);
+void bind_precision(py::module_& module);
+void bind_paired(py::module_& module);
+void bind_permutation(py::module_& module);
 void bind_resample(py::module_& module);
 
 }  // namespace netsift::bindings

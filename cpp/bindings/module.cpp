@@ -8,5 +8,9 @@ PYBIND11_MODULE(_core, module) {
   bind_neighborhood(module);
   bind_space(module);
   bind_edge_test(module);
+  bind_joint_regression(module);
+  bind_precision(module);
+  bind_paired(module);
+  bind_permutation(module);
   bind_resample(module);
 }

@@ -20,7 +20,7 @@ void bind_neighborhood(py::module_& module) {
 
   py::class_<NeighborhoodModel, NetworkModel>(module, "NeighborhoodModel")
       .def(py::init<EdgeRule, SolverOptions>(), "rule"_a, "solver"_a)
-      .def("fit", fit_path<NeighborhoodModel>, "sample"_a, "penalties"_a, "execution"_a);
+      .def("fit", fit_path<NeighborhoodModel>, "samples"_a, "penalties"_a, "execution"_a);
 }
 
 }  // namespace netsift::bindings

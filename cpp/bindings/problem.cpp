@@ -1,6 +1,6 @@
 // The inputs and outputs that all models share.
 #include "common.hpp"
-#include "netsift/model.hpp"
+#include "netsift/coupling.hpp"
 
 namespace netsift::bindings {
 
@@ -18,6 +18,12 @@ void bind_problem(py::module_& module) {
              return sample;
            }),
            "values"_a, "execution"_a, "storage"_a = GramStorage::kAuto)
+      .def_static("from_correlation",
+                  [](const Matrix& correlation) {
+                    auto sample = std::make_unique<Sample>();
+                    sample->assign_correlation(view(correlation));
+                    return sample;
+                  })
       .def(
           "strongest_correlation",
           [](const Sample& sample, const std::optional<Matrix>& matrix,
@@ -47,7 +53,18 @@ void bind_problem(py::module_& module) {
       .def_readonly("iterations", &Convergence::iterations)
       .def_readonly("converged", &Convergence::converged);
 
+  py::class_<Tables>(module, "Tables")
+      .def(py::init<std::vector<Matrix>, bool>(), "parts"_a, "paired"_a);
+
+  py::enum_<Coupling>(module, "Coupling")
+      .value("fused", Coupling::kFused)
+      .value("group", Coupling::kGroup)
+      .value("cooperative", Coupling::kCooperative);
+
   py::class_<NetworkModel>(module, "NetworkModel");
+  py::class_<EdgeBudget, NetworkModel>(module, "EdgeBudget")
+      .def(py::init<const NetworkModel&, Index>(), "model"_a, "max_edges"_a,
+           py::keep_alive<1, 2>());
 }
 
 }  // namespace netsift::bindings

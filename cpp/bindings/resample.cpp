@@ -5,26 +5,29 @@
 namespace netsift::bindings {
 namespace {
 
-// For a model that lives in Python: the rows of one resample, repeats written out.
-py::array_t<Index> resample_rows(const ResamplePlan& plan, Index n_rows, Index number) {
-  std::vector<Index> rows;
-  for (const Draw& draw : draw_resample(plan, n_rows, number).draws) {
-    rows.insert(rows.end(), draw.times, draw.row);
+// For a model that lives in Python: each condition's rows in one resample, repeats written out.
+py::list resample_rows(const ResamplePlan& plan, const Tables& tables, Index number) {
+  py::list conditions;
+  for (const std::vector<Draw>& draws : draw_resample(plan, tables.design(), number).draws) {
+    std::vector<Index> rows;
+    for (const Draw& draw : draws) rows.insert(rows.end(), draw.times, draw.row);
+    conditions.append(to_array(rows));
   }
-  return to_array(rows);
+  return conditions;
 }
 
+// The networks come condition after condition within each step.
 void record_path(Tally& tally, Index resample,
                  const std::vector<std::tuple<Vector<Gene>, Vector<Gene>, Vector<double>>>& path) {
   ResampleRecorder recorder(tally, resample);
-  for (Index step = 0; step < length(path); ++step) {
-    const auto& [sources, targets, weights] = path[step];
+  for (Index part = 0; part < length(path); ++part) {
+    const auto& [sources, targets, weights] = path[part];
     EdgeList edges;
     for (Index k = 0; k < sources.size(); ++k) {
       edges.push_back({sources.at(k), targets.at(k), weights.at(k)});
     }
     std::sort(edges.begin(), edges.end(), ByPair());
-    recorder.record(step, edges, {});
+    recorder.record(part / tally.n_conditions, part % tally.n_conditions, edges, {});
   }
 }
 
@@ -40,7 +43,7 @@ void bind_resample(py::module_& module) {
       .def(py::init<Index, bool, double, std::uint64_t>(), "n_resamples"_a, "replace"_a,
            "fraction"_a, "seed"_a)
       .def_readonly("n_resamples", &ResamplePlan::n_resamples)
-      .def("rows", resample_rows, "n_rows"_a, "number"_a);
+      .def("rows", resample_rows, "tables"_a, "number"_a);
 
   py::class_<StepTally>(module, "StepTally")
       .def_property_readonly("sources", edge_column<&EdgeCount::source>)
@@ -55,23 +58,22 @@ void bind_resample(py::module_& module) {
       .def_property_readonly("n_unconverged", &StepTally::n_unconverged);
 
   py::class_<Tally>(module, "Tally")
-      .def(py::init<Index, Index, Index>(), "n_genes"_a, "n_steps"_a, "n_resamples"_a)
+      .def(py::init<Index, Index, Index, Index>(), "n_genes"_a, "n_steps"_a, "n_conditions"_a,
+           "n_resamples"_a)
       .def("record", record_path, "resample"_a, "path"_a)
-      .def(
-          "step", [](const Tally& tally, Index k) -> const StepTally& { return tally.steps.at(k); },
-          py::return_value_policy::reference_internal)
+      .def("at", &Tally::at, py::return_value_policy::reference_internal)
       .def_property_readonly("union_sizes", array_of(&Tally::union_sizes));
 
   module.def(
       "count_selections",
-      [](const NetworkModel& model, const Matrix& values, const Penalties& penalties,
+      [](const NetworkModel& model, const Tables& tables, const Penalties& penalties,
          const ResamplePlan& plan, const Execution& execution) {
-        const MatrixView table = view(values);
-        const PenaltyPath path = penalties.path(table.cols);
+        const Design design = tables.design();
+        const PenaltyPath path = penalties.path(design.tables.front().cols);
         return execution.run(
-            [&](Runtime& runtime) { return count_selections(model, table, path, plan, runtime); });
+            [&](Runtime& runtime) { return count_selections(model, design, path, plan, runtime); });
       },
-      "model"_a, "values"_a, "penalties"_a, "plan"_a, "execution"_a);
+      "model"_a, "tables"_a, "penalties"_a, "plan"_a, "execution"_a);
 }
 
 }  // namespace netsift::bindings

@@ -19,7 +19,8 @@ void bind_runtime(py::module_& module) {
           return reinterpret_cast<LapackTable::Routine>(
               capsules[name].cast<py::capsule>().get_pointer());
         };
-        set_lapack({wide_integers, routine("dgemm"), routine("dsyrk")});
+        set_lapack({wide_integers, routine("dgemm"), routine("dsyrk"), routine("dpotrf"),
+                    routine("dpotri"), routine("dsyevd")});
       },
       "capsules"_a, "wide_integers"_a);
 }

@@ -20,7 +20,7 @@ void bind_space(py::module_& module) {
 
   py::class_<SpaceModel, NetworkModel>(module, "SpaceModel")
       .def(py::init<NodeWeighting, int, SolverOptions>(), "weighting"_a, "n_passes"_a, "solver"_a)
-      .def("fit", fit_path<SpaceModel>, "sample"_a, "penalties"_a, "execution"_a);
+      .def("fit", fit_path<SpaceModel>, "samples"_a, "penalties"_a, "execution"_a);
 }
 
 }  // namespace netsift::bindings

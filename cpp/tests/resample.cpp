@@ -46,8 +46,9 @@ TEST(resamples_have_their_size_and_favour_no_row) {
     const ResamplePlan plan{kResamples, replace, 0.5, 7};
     std::vector<Index> totals(kRows);
     for (Index number = 0; number < kResamples; ++number) {
+      const Resample resample = draw_resample(plan, {{{nullptr, kRows, 1}}}, number);
       Index size = 0;
-      for (const Draw& draw : draw_resample(plan, kRows, number).draws) {
+      for (const Draw& draw : resample.draws.front()) {
         CHECK(replace || draw.times == 1);
         size += draw.times;
         totals[draw.row] += draw.times;
@@ -60,19 +61,19 @@ TEST(resamples_have_their_size_and_favour_no_row) {
 
 TEST(counts_do_not_depend_on_the_number_of_threads) {
   const auto values = test::random_values(30 * 40, 8);
+  const Design design{{{values.data(), 30, 40}}};
   const PenaltyPath path{{{0.6, 1}, {0.3, 0.5}}, {}, 0};
   const NeighborhoodModel neighborhood(EdgeRule::kOr, {});
   const SpaceModel space(NodeWeighting::kDegree, 2, {});
   for (const NetworkModel* model : std::vector<const NetworkModel*>{&neighborhood, &space}) {
     Runtime one(1), three(3);
-    const Tally a = count_selections(*model, {values.data(), 30, 40}, path, {25, true, 1, 3}, one);
-    const Tally b =
-        count_selections(*model, {values.data(), 30, 40}, path, {25, true, 1, 3}, three);
+    const Tally a = count_selections(*model, design, path, {25, true, 1, 3}, one);
+    const Tally b = count_selections(*model, design, path, {25, true, 1, 3}, three);
     CHECK(a.union_sizes == b.union_sizes);
-    CHECK(a.steps[1].mean_ranks() == b.steps[1].mean_ranks());
-    CHECK(!a.steps[1].edges().empty() && a.steps[1].edges().size() == b.steps[1].edges().size());
-    for (Index k = 0; k < length(a.steps[1].edges()); ++k) {
-      const EdgeCount &x = a.steps[1].edges()[k], &y = b.steps[1].edges()[k];
+    CHECK(a.parts[1].mean_ranks() == b.parts[1].mean_ranks());
+    CHECK(!a.parts[1].edges().empty() && a.parts[1].edges().size() == b.parts[1].edges().size());
+    for (Index k = 0; k < length(a.parts[1].edges()); ++k) {
+      const EdgeCount &x = a.parts[1].edges()[k], &y = b.parts[1].edges()[k];
       CHECK(pair_key(x) == pair_key(y) && x.times == y.times && x.weight_sum == y.weight_sum);
     }
   }

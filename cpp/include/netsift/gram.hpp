@@ -27,6 +27,12 @@ class GramSource {
   // How many vectors multiply() should get at once to run at full speed.
   virtual Index batch_size() const = 0;
 
+  // About how many multiplications multiply() spends on each entry of a single vector.
+  virtual Index column_cost() const = 0;
+
+  // The whole matrix, or null where it is not stored.
+  virtual const double* stored() const { return nullptr; }
+
   double at(Gene row, Gene column) const {
     double entry;
     gather(column, &row, 1, &entry);

@@ -10,6 +10,9 @@ struct LapackTable {
   bool wide_integers = false;  // 64-bit rather than 32-bit
   Routine dgemm = nullptr;
   Routine dsyrk = nullptr;
+  Routine dpotrf = nullptr;
+  Routine dpotri = nullptr;
+  Routine dsyevd = nullptr;
 };
 
 // Not thread-safe: call it before any solver runs. The routines are called from several threads at

@@ -1,6 +1,7 @@
 // Many weighted lassos on one Gram matrix. For each target, along a path of penalties:
 //
-//   minimise  1/2 b'Qb - c'b + sum_i lambda_i |b_i|,   0 <= lambda_i <= inf,   c = Q[:, response]
+//   minimise  1/2 b'Qb - c'b + sum_i lambda_i |b_i|,   0 <= lambda_i <= inf,   c = Q response +
+//   offset
 #pragma once
 
 #include <vector>
@@ -18,7 +19,11 @@ class RegressionSet {
   virtual const GramSource& gram() const = 0;
   virtual Index n_targets() const = 0;
   virtual Index n_steps() const = 0;
-  virtual Gene response(Gene target) const = 0;
+
+  // Appends the entries of `response`, none of which may be a predictor.
+  virtual void push_response(Gene target, SparseVector& out) const = 0;
+  // Left empty where it is zero.
+  virtual void fill_offset(Gene /*target*/, std::vector<double>& /*offset*/) const {}
 
   virtual double alpha(Index step) const = 0;
   // Writes one weight per row of the Gram matrix, infinite for those that are not predictors.
@@ -34,6 +39,7 @@ struct Coefficients {
   std::vector<Index> starts;
   std::vector<Gene> variables;
   std::vector<double> values;
+  // (response - b)'Q(response - b) - 2 b'offset: the residual variance, where there is no offset.
   std::vector<double> residual_variances;
   Convergence convergence;
 };

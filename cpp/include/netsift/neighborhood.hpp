@@ -16,10 +16,10 @@ class NeighborhoodModel : public NetworkModel {
  public:
   NeighborhoodModel(EdgeRule rule, SolverOptions solver) : rule_(rule), solver_(solver) {}
 
-  std::vector<Coefficients> fit(const Sample& sample, const PenaltyPath& path,
+  std::vector<Coefficients> fit(const Samples& samples, const PenaltyPath& path,
                                 Runtime& runtime) const;
 
-  void select(const Sample& sample, const PenaltyPath& path, Runtime& runtime,
+  void select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
               const Sink& sink) const override;
 
  private:

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 
 namespace netsift {
 
@@ -31,6 +32,15 @@ class RandomStream {
     for (;;) {
       const std::uint64_t bits = next();
       if (bits >= first_fair) return bits % bound;
+    }
+  }
+
+  // Fisher and Yates's, of `count` items that lie `stride` apart.
+  template <class T, class Count>
+  void shuffle(T* items, Count count, Count stride = 1) {
+    for (Count last = count - 1; last > 0; --last) {
+      const auto pick = static_cast<Count>(below(static_cast<std::uint64_t>(last + 1)));
+      std::swap(items[last * stride], items[pick * stride]);
     }
   }
 

@@ -1,4 +1,4 @@
-// Refits a model on resamples of a table and counts the edges that it selects.
+// Refits a model on resamples of its tables and counts the edges that it selects.
 #pragma once
 
 #include <cstdint>
@@ -9,6 +9,12 @@
 
 namespace netsift {
 
+// A samples x genes table for each condition.
+struct Design {
+  std::vector<MatrixView> tables;
+  bool paired = false;  // whether row r is the same subject in every table
+};
+
 struct ResamplePlan {
   Index n_resamples = 100;
   bool replace = true;  // bootstrap, or subsample
@@ -17,15 +23,16 @@ struct ResamplePlan {
 };
 
 struct Resample {
-  std::vector<Draw> draws;    // by rising row
-  std::uint64_t penalty_key;  // for the randomised lasso
+  std::vector<std::vector<Draw>> draws;  // for each condition, by rising row
+  std::uint64_t penalty_key;             // for the randomised lasso
 };
 
-// Depends on (plan.seed, number) alone, not on the resamples drawn before it.
-Resample draw_resample(const ResamplePlan& plan, Index n_rows, Index number);
+// Within each condition, or by subject. It depends on (plan.seed, number) and the tables' sizes
+// alone, not on the resamples drawn before it.
+Resample draw_resample(const ResamplePlan& plan, const Design& design, Index number);
 
 // The answer is identical for any number of threads.
-Tally count_selections(const NetworkModel& model, MatrixView table, const PenaltyPath& path,
+Tally count_selections(const NetworkModel& model, const Design& design, const PenaltyPath& path,
                        const ResamplePlan& plan, Runtime& runtime);
 
 }  // namespace netsift

@@ -27,7 +27,11 @@ class Sample {
   void assign(MatrixView table, Runtime& runtime);
   void assign(MatrixView table, const std::vector<Draw>& draws, Runtime& runtime);
 
+  // A positive semidefinite correlation matrix without its table: no rows, and no samples.
+  void assign_correlation(MatrixView correlation);
+
   Index n_genes() const { return standardized_.cols; }
+  Index n_samples() const { return n_samples_; }  // repeats included
 
   // Z with Z'Z = S, one row per draw. Columns have unit length; a constant gene's is zero.
   MatrixView standardized() const { return standardized_; }
@@ -40,6 +44,7 @@ class Sample {
 
   GramStorage storage_;
   std::unique_ptr<Memory> memory_;
+  Index n_samples_ = 0;
   MatrixView standardized_;
   std::unique_ptr<GramSource> correlation_;
 };

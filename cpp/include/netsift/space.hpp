@@ -26,13 +26,14 @@ class SpaceModel : public NetworkModel {
   SpaceModel(NodeWeighting weighting, int n_passes, SolverOptions solver)
       : weighting_(weighting), n_passes_(n_passes), solver_(solver) {}
 
-  std::vector<SpaceFit> fit(const Sample& sample, const PenaltyPath& path, Runtime& runtime) const;
+  std::vector<SpaceFit> fit(const Samples& samples, const PenaltyPath& path,
+                            Runtime& runtime) const;
 
-  void select(const Sample& sample, const PenaltyPath& path, Runtime& runtime,
+  void select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
               const Sink& sink) const override;
 
  private:
-  void follow_path(const Sample& sample, const PenaltyPath& path, Runtime& runtime,
+  void follow_path(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
                    const std::function<void(Index step, SpaceFit&&)>& found) const;
 
   NodeWeighting weighting_;

@@ -23,7 +23,8 @@ struct EdgeCount {
   }
 };
 
-// The networks of one step of the path. add() may be called from several threads at once.
+// The networks of one condition at one step of the path. add() may be called from several threads
+// at once.
 class StepTally {
  public:
   explicit StepTally(Index n_genes);
@@ -50,24 +51,29 @@ class StepTally {
 };
 
 struct Tally {
-  Tally(Index n_genes, Index n_steps, Index n_resamples);
+  Tally(Index n_genes, Index n_steps, Index n_conditions, Index n_resamples);
   Tally(Tally&&) = default;
 
-  std::vector<StepTally> steps;
-  std::vector<Index> union_sizes;  // per resample: edges selected at one step or more
+  StepTally& at(Index step, Index condition) { return parts.at(step * n_conditions + condition); }
+
+  Index n_conditions;
+  std::vector<StepTally> parts;
+  // Per resample: the edges selected at one step or more, summed over the conditions.
+  std::vector<Index> union_sizes;
 };
 
 // Feeds the path of one resample to a tally. Different resamples may be fed concurrently.
 class ResampleRecorder {
  public:
-  ResampleRecorder(Tally& tally, Index resample) : tally_(tally), resample_(resample) {}
+  ResampleRecorder(Tally& tally, Index resample)
+      : tally_(tally), resample_(resample), seen_(tally.n_conditions) {}
 
-  void record(Index step, const EdgeList& network, const Convergence& convergence);
+  void record(Index step, Index condition, const EdgeList& network, const Convergence& convergence);
 
  private:
   Tally& tally_;
   Index resample_;
-  EdgeList seen_;
+  std::vector<EdgeList> seen_;
 };
 
 }  // namespace netsift

@@ -33,6 +33,7 @@ Index ActiveSet::minimize(const GramSource& gram, const std::vector<Member>& mem
 void ActiveSet::load(const GramSource& gram, const std::vector<Member>& members) {
   const Index n_members = length(members);
   gram_ = &gram;
+  gathers_ = gram.column_cost() > n_members;
   n_moves_ = 0;
   variables_.resize(n_members);
   pulls_.resize(n_members);
@@ -53,7 +54,7 @@ void ActiveSet::load(const GramSource& gram, const std::vector<Member>& members)
   for (Index slot = 0; slot < solution_.size(); ++slot) {
     slots_.push_back(slot);
     signs_.push_back(std::copysign(1.0, solution_.value[slot]));
-    columns_.push_back(column(slot));
+    columns_.push_back(gathers_ ? column(slot) : nullptr);
     entry_bars_[slot] = kInfinity;
   }
   direction_.resize(n_members);
@@ -79,7 +80,7 @@ void ActiveSet::restore_stationarity() {
     factor_.solve_lower(direction_.data());
     factor_.solve_upper(direction_.data());
     const Stop stop = first_sign_change(1);
-    move(stop.step, solution_.size());
+    move(stop.step, -1);
     if (stop.blocker < 0) return;
     drop(stop.blocker);
   }
@@ -115,7 +116,7 @@ void ActiveSet::enter(Index slot) {
     const Stop stop = first_sign_change(violation / pivot);
     direction_[n_active] = sign;
     columns_.push_back(entries);
-    move(stop.step, n_active + 1);
+    move(stop.step, slot);
     value += sign * stop.step;
     if (stop.blocker < 0) {
       factor_.append(solved_.data(), pivot);
@@ -141,12 +142,29 @@ ActiveSet::Stop ActiveSet::first_sign_change(double full_step) const {
   return stop;
 }
 
-void ActiveSet::move(double step, Index n_columns) {
+// `entering` is the slot that the last entry of the direction belongs to, or -1.
+void ActiveSet::move(double step, Index entering) {
   ++n_moves_;
   for (Index k = 0; k < solution_.size(); ++k) solution_.value[k] += step * direction_[k];
   const Kernels& vector = kernels();
-  vector.combine(columns_.data(), direction_.data(), n_columns, change_.data(), length(change_));
+  if (gathers_) {
+    vector.combine(columns_.data(), direction_.data(), length(columns_), change_.data(),
+                   length(change_));
+  } else {
+    multiply_whole(entering);
+  }
   vector.axpy(-step, change_.data(), pulls_.data(), length(pulls_));
+}
+
+void ActiveSet::multiply_whole(Index entering) {
+  whole_direction_.index = solution_.index;
+  if (entering >= 0) whole_direction_.index.push_back(variables_[entering]);
+  whole_direction_.value.assign(direction_.begin(), direction_.begin() + whole_direction_.size());
+  whole_change_.resize(gram_->size());
+  const SparseVector* input = &whole_direction_;
+  double* output = whole_change_.data();
+  gram_->multiply(&input, &output, 1, scratch_);
+  for (Index slot = 0; slot < length(change_); ++slot) change_[slot] = output[variables_[slot]];
 }
 
 void ActiveSet::drop(Index position) {

@@ -44,7 +44,8 @@ class ActiveSet {
   Index worst_violator(double slack) const;
   void enter(Index slot);
   Stop first_sign_change(double full_step) const;
-  void move(double step, Index n_columns);
+  void move(double step, Index entering);
+  void multiply_whole(Index entering);
   void drop(Index position);
 
   // Per active position.
@@ -63,6 +64,12 @@ class ActiveSet {
   std::vector<double> entry_bars_;  // the penalty, or infinity while active
   std::vector<double> change_;
   std::vector<std::vector<double>> gathered_;  // Q[working set, slot], once it has been needed
+
+  // Where the working set is no shorter than Q's own columns, gathering it would only add work.
+  bool gathers_ = true;
+  SparseVector whole_direction_;
+  std::vector<double> whole_change_;
+  std::vector<double> scratch_;
 
   const GramSource* gram_ = nullptr;
   Index n_moves_ = 0;

@@ -13,7 +13,7 @@ class Neighborhoods final : public RegressionSet {
   const GramSource& gram() const override { return correlation_; }
   Index n_targets() const override { return correlation_.size(); }
   Index n_steps() const override { return path_.size(); }
-  Gene response(Gene target) const override { return target; }
+  void push_response(Gene target, SparseVector& out) const override { out.push(target, 1); }
   double alpha(Index step) const override { return path_.steps[step].alpha; }
 
   void fill_weights(Gene target, double* weights) const override {
@@ -55,16 +55,16 @@ EdgeList symmetrize(const Coefficients& coefficients, EdgeRule rule) {
   return edges;
 }
 
-std::vector<Coefficients> NeighborhoodModel::fit(const Sample& sample, const PenaltyPath& path,
+std::vector<Coefficients> NeighborhoodModel::fit(const Samples& samples, const PenaltyPath& path,
                                                  Runtime& runtime) const {
-  return solve_regressions(Neighborhoods(sample.correlation(), path), solver_, runtime);
+  return solve_regressions(Neighborhoods(samples.front()->correlation(), path), solver_, runtime);
 }
 
-void NeighborhoodModel::select(const Sample& sample, const PenaltyPath& path, Runtime& runtime,
+void NeighborhoodModel::select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
                                const Sink& sink) const {
-  const std::vector<Coefficients> steps = fit(sample, path, runtime);
+  const std::vector<Coefficients> steps = fit(samples, path, runtime);
   for (Index step = 0; step < length(steps); ++step) {
-    sink(step, symmetrize(steps[step], rule_), steps[step].convergence);
+    sink(step, 0, symmetrize(steps[step], rule_), steps[step].convergence);
   }
 }
 

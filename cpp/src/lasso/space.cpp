@@ -99,9 +99,9 @@ void reweight(NodeWeighting weighting, SpaceFit& fit) {
 
 }  // namespace
 
-void SpaceModel::follow_path(const Sample& sample, const PenaltyPath& path, Runtime& runtime,
+void SpaceModel::follow_path(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
                              const std::function<void(Index, SpaceFit&&)>& found) const {
-  const GramSource& gram = sample.correlation();
+  const GramSource& gram = samples.front()->correlation();
   PassSolver solver;
   EdgeList first_pass;
   for (Index step = 0; step < path.size(); ++step) {
@@ -119,18 +119,18 @@ void SpaceModel::follow_path(const Sample& sample, const PenaltyPath& path, Runt
   }
 }
 
-std::vector<SpaceFit> SpaceModel::fit(const Sample& sample, const PenaltyPath& path,
+std::vector<SpaceFit> SpaceModel::fit(const Samples& samples, const PenaltyPath& path,
                                       Runtime& runtime) const {
   std::vector<SpaceFit> fits;
-  follow_path(sample, path, runtime,
+  follow_path(samples, path, runtime,
               [&](Index, SpaceFit&& fit) { fits.push_back(std::move(fit)); });
   return fits;
 }
 
-void SpaceModel::select(const Sample& sample, const PenaltyPath& path, Runtime& runtime,
+void SpaceModel::select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
                         const Sink& sink) const {
-  follow_path(sample, path, runtime, [&](Index step, SpaceFit&& fit) {
-    sink(step, fit.partial_correlations, fit.convergence);
+  follow_path(samples, path, runtime, [&](Index step, SpaceFit&& fit) {
+    sink(step, 0, fit.partial_correlations, fit.convergence);
   });
 }
 

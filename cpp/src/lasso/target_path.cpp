@@ -29,11 +29,14 @@ void TargetPath::start(const RegressionSet& regressions, const SolverOptions& op
   pulls_.resize(n_variables);
   weights_.resize(n_variables);
   suspects_.resize(n_variables);
+  offset_.clear();
+  regressions.fill_offset(target, offset_);
   regressions.fill_weights(target, weights_.data());
   update_residual();
 }
 
 bool TargetPath::advance(Runtime& runtime) {
+  if (!offset_.empty()) kernels().axpy(1, offset_.data(), pulls_.data(), length(pulls_));
   scanned_bar_ = kInfinity;
   while (step_ < regressions_->n_steps()) {
     alpha_ = regressions_->alpha(step_);
@@ -113,9 +116,12 @@ void TargetPath::build_working_set() {
 void TargetPath::record_step(double kkt_residual) {
   const SparseVector& solution = active_.solution();
   auto& entries = out_->entries;
-  double variance = pulls_[regressions_->response(target_)];
+  double variance = 0;
+  for (Index k = 0; k < residual_.size(); ++k) {
+    variance += residual_.value[k] * pulls_[residual_.index[k]];
+  }
   for (Index k = 0; k < solution.size(); ++k) {
-    variance -= solution.value[k] * pulls_[solution.index[k]];
+    if (!offset_.empty()) variance -= solution.value[k] * offset_[solution.index[k]];
     if (solution.value[k] != 0) entries.push_back({solution.index[k], solution.value[k]});
   }
   std::sort(entries.begin() + out_->starts.back(), entries.end(),
@@ -130,7 +136,7 @@ void TargetPath::record_step(double kkt_residual) {
 void TargetPath::update_residual() {
   residual_ = active_.solution();
   for (double& value : residual_.value) value = -value;
-  residual_.push(regressions_->response(target_), 1);
+  regressions_->push_response(target_, residual_);
 }
 
 }  // namespace netsift

@@ -52,7 +52,8 @@ class TargetPath {
   bool varies_ = false;  // whether this step has extra factors
   Index n_moves_ = 0;    // at this step
   ActiveSet active_;
-  SparseVector residual_;  // e_response - b
+  SparseVector residual_;  // response - b, with the entries of b first
+  std::vector<double> offset_;
   std::vector<double> pulls_;
   std::vector<double> weights_;
   std::vector<double> hidden_weights_;

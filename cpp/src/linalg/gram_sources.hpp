@@ -19,6 +19,8 @@ class StoredGram final : public GramSource {
   void multiply(const SparseVector* const* vectors, double* const* outs, Index count,
                 std::vector<double>& scratch) const override;
   Index batch_size() const override { return 1; }
+  Index column_cost() const override { return matrix_.rows; }
+  const double* stored() const override { return matrix_.data; }
 
  private:
   MatrixView matrix_;
@@ -34,6 +36,7 @@ class OnDemandGram final : public GramSource {
   void multiply(const SparseVector* const* vectors, double* const* outs, Index count,
                 std::vector<double>& scratch) const override;
   Index batch_size() const override { return 96; }
+  Index column_cost() const override { return z_.rows * z_.cols; }
 
  private:
   MatrixView z_;

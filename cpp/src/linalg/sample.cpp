@@ -48,6 +48,15 @@ struct Sample::Memory {
 Sample::Sample(GramStorage storage) : storage_(storage), memory_(std::make_unique<Memory>()) {}
 Sample::~Sample() = default;
 
+void Sample::assign_correlation(MatrixView correlation) {
+  const Index p = correlation.cols;
+  double* gram = memory_->gram.reserve(p * p);
+  std::copy_n(correlation.data, p * p, gram);
+  n_samples_ = 0;
+  standardized_ = {nullptr, 0, p};
+  correlation_ = std::make_unique<StoredGram>(MatrixView{gram, p, p});
+}
+
 void Sample::assign(MatrixView table, Runtime& runtime) {
   std::vector<Draw> draws;
   for (Index row = 0; row < table.rows; ++row) draws.push_back({row, 1});
@@ -59,6 +68,7 @@ void Sample::assign(MatrixView table, const std::vector<Draw>& draws, Runtime& r
   const Index p = table.cols;
   Eigen::ArrayXd shares(n);
   for (Index k = 0; k < n; ++k) shares[k] = static_cast<double>(draws[k].times);
+  n_samples_ = static_cast<Index>(shares.sum());
   shares /= shares.sum();
   const Eigen::ArrayXd root_shares = shares.sqrt();
 

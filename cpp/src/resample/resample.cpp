@@ -4,12 +4,12 @@
 
 #include "netsift/random.hpp"
 #include "resample/parallel.hpp"
+#include "resample/sample_set.hpp"
 
 namespace netsift {
+namespace {
 
-Resample draw_resample(const ResamplePlan& plan, Index n_rows, Index number) {
-  RandomStream stream(plan.seed, static_cast<std::uint64_t>(number));
-  Resample resample{{}, stream.next()};
+std::vector<Draw> draw_rows(const ResamplePlan& plan, Index n_rows, RandomStream& stream) {
   // The nudge keeps a product such as 0.29 * 100 from rounding down to 28.
   const auto wanted = static_cast<Index>(plan.fraction * static_cast<double>(n_rows) + 1e-9);
   const Index n_draws = std::clamp<Index>(wanted, 1, n_rows);
@@ -25,26 +25,39 @@ Resample draw_resample(const ResamplePlan& plan, Index n_rows, Index number) {
       unused.pop_back();
     }
   }
+  std::vector<Draw> draws;
   for (Index row = 0; row < n_rows; ++row) {
-    if (times[row] > 0) resample.draws.push_back({row, times[row]});
+    if (times[row] > 0) draws.push_back({row, times[row]});
+  }
+  return draws;
+}
+
+}  // namespace
+
+Resample draw_resample(const ResamplePlan& plan, const Design& design, Index number) {
+  RandomStream stream(plan.seed, static_cast<std::uint64_t>(number));
+  Resample resample{{}, stream.next()};
+  for (const MatrixView& table : design.tables) {
+    const bool follows = design.paired && !resample.draws.empty();
+    resample.draws.push_back(follows ? resample.draws.front()
+                                     : draw_rows(plan, table.rows, stream));
   }
   return resample;
 }
 
-Tally count_selections(const NetworkModel& model, MatrixView table, const PenaltyPath& path,
+Tally count_selections(const NetworkModel& model, const Design& design, const PenaltyPath& path,
                        const ResamplePlan& plan, Runtime& runtime) {
-  Tally tally(table.cols, path.size(), plan.n_resamples);
+  const Index k = length(design.tables);
+  Tally tally(design.tables.front().cols, model.n_steps(path), k, plan.n_resamples);
   runtime.expect(plan.n_resamples);
-  parallel_for_with<Sample>(runtime, plan.n_resamples, [&](Index number, Sample& sample) {
-    const Resample resample = draw_resample(plan, table.rows, number);
-    sample.assign(table, resample.draws, runtime);
+  parallel_for_with<SampleSet>(runtime, plan.n_resamples, [&](Index number, SampleSet& samples) {
+    const Resample resample = draw_resample(plan, design, number);
+    for (Index c = 0; c < k; ++c) samples[c].assign(design.tables[c], resample.draws[c], runtime);
     PenaltyPath own_path = path;
     own_path.key = resample.penalty_key;
     ResampleRecorder recorder(tally, number);
-    model.select(sample, own_path, runtime,
-                 [&](Index step, const EdgeList& network, const Convergence& convergence) {
-                   recorder.record(step, network, convergence);
-                 });
+    model.select(samples.all(), own_path, runtime,
+                 [&](auto&&... result) { recorder.record(result...); });
     runtime.advance();
   });
   return tally;

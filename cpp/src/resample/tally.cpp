@@ -81,18 +81,20 @@ std::vector<double> StepTally::rank_deviations() const {
   return deviations;
 }
 
-Tally::Tally(Index n_genes, Index n_steps, Index n_resamples) : union_sizes(n_resamples) {
-  for (Index step = 0; step < n_steps; ++step) steps.emplace_back(n_genes);
+Tally::Tally(Index n_genes, Index n_steps, Index conditions, Index n_resamples)
+    : n_conditions(conditions), union_sizes(n_resamples) {
+  for (Index part = 0; part < n_steps * n_conditions; ++part) parts.emplace_back(n_genes);
 }
 
-void ResampleRecorder::record(Index step, const EdgeList& network, const Convergence& convergence) {
-  tally_.steps[step].add(network, convergence);
-  EdgeList seen;
-  seen.reserve(seen_.size() + network.size());
-  std::set_union(seen_.begin(), seen_.end(), network.begin(), network.end(),
+void ResampleRecorder::record(Index step, Index condition, const EdgeList& network,
+                              const Convergence& convergence) {
+  tally_.at(step, condition).add(network, convergence);
+  const EdgeList before = std::move(seen_[condition]);
+  EdgeList& seen = seen_[condition] = {};
+  seen.reserve(before.size() + network.size());
+  std::set_union(before.begin(), before.end(), network.begin(), network.end(),
                  std::back_inserter(seen), ByPair());
-  seen_.swap(seen);
-  tally_.union_sizes[resample_] = length(seen_);
+  tally_.union_sizes[resample_] += length(seen) - length(before);
 }
 
 }  // namespace netsift

@@ -1,0 +1,146 @@
+#include "precision/admm.hpp"
+
+#include <numeric>
+
+#include "resample/parallel.hpp"
+
+namespace netsift {
+namespace {
+
+constexpr double kRelaxation = 1.8;
+constexpr Index kStepsPerBalance = 5;
+constexpr int kMostBalances = 100;  // ADMM is only sure to converge once rho stays put
+
+double root_of_sum(const std::vector<double>& squares) {
+  return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
+}
+
+}  // namespace
+
+Admm::Admm(const Block& block, double rho)
+    : block_(block),
+      rho_(rho),
+      dense_(block.n_conditions(), std::vector<double>(block.size() * block.size())),
+      sparse_(dense_),
+      fitted_(dense_),
+      vectors_(dense_),
+      spectra_(block.n_conditions()) {}
+
+void Admm::start_from(const BlockSolution& guess) {
+  const Index size = block_.size();
+  sparse_ = guess.precisions;
+  for (Index c = 0; c < block_.n_conditions(); ++c) {
+    for (Index j = 0; j < size; ++j) {
+      for (Index cell = j + j * size; cell < (j + 1) * size; ++cell) {
+        const double pull = guess.covariances[c][cell] - block_.correlations[c][cell];
+        dense_[c][cell] = sparse_[c][cell] + block_.condition_weights[c] * pull / rho_;
+      }
+    }
+  }
+}
+
+double Admm::fit_loss(double relaxation, Runtime& runtime) {
+  const Index size = block_.size();
+  std::vector<double> squares(block_.n_conditions());
+  parallel_for(runtime, length(squares), [&](Index c) {
+    const double step = block_.condition_weights[c] / rho_;
+    for (Index cell = 0; cell < size * size; ++cell) {
+      vectors_[c][cell] =
+          2 * sparse_[c][cell] - dense_[c][cell] - step * block_.correlations[c][cell];
+    }
+    spectra_[c].decompose(vectors_[c].data(), size);
+    for (double& value : spectra_[c].values()) {
+      // The positive root of x^2 - value x - step, in the form that does not cancel.
+      const double root = std::sqrt(value * value + 4 * step);
+      value = value > 0 ? (value + root) / 2 : 2 * step / (root - value);
+    }
+    spectra_[c].recompose(vectors_[c].data(), fitted_[c].data());
+
+    double sum = 0;
+    for (Index j = 0; j < size; ++j) {
+      for (Index cell = j + j * size; cell < (j + 1) * size; ++cell) {
+        const double gap = fitted_[c][cell] - sparse_[c][cell];
+        dense_[c][cell] += relaxation * gap;
+        sum += gap * gap;
+      }
+    }
+    squares[c] = sum;
+  });
+  return root_of_sum(squares);
+}
+
+double Admm::threshold(Runtime& runtime) {
+  const Index size = block_.size();
+  const Index k = block_.n_conditions();
+  const Blocks runs{size, 64};
+  std::vector<double> squares(runs.n_blocks());
+  parallel_for(runtime, length(squares), [&](Index run) {
+    const std::vector<double> curvature(k, rho_);
+    std::vector<double> linear(k), best(k);
+    double sum = 0;
+    for (Index j = runs.begin(run); j < runs.end(run); ++j) {
+      const ColumnPenalty penalty = block_.column_penalty(j);
+      for (Index i = j; i < size; ++i) {
+        const Index cell = i + j * size;
+        for (Index c = 0; c < k; ++c) linear[c] = rho_ * dense_[c][cell];
+        const EntryPenalty entry = i == j ? block_.diagonal_penalty(j) : penalty.at(i);
+        entry.minimize(k, curvature.data(), linear.data(), best.data());
+        for (Index c = 0; c < k; ++c) {
+          sum += (best[c] - sparse_[c][cell]) * (best[c] - sparse_[c][cell]);
+          sparse_[c][cell] = best[c];
+        }
+      }
+    }
+    squares[run] = sum;
+  });
+  return root_of_sum(squares);
+}
+
+double Admm::dual_share() const {
+  double dual = 0;
+  double primal = 0;
+  for (Index c = 0; c < block_.n_conditions(); ++c) {
+    for (Index cell = 0; cell < length(dense_[c]); ++cell) {
+      dual += (dense_[c][cell] - sparse_[c][cell]) * (dense_[c][cell] - sparse_[c][cell]);
+      primal += sparse_[c][cell] * sparse_[c][cell];
+    }
+  }
+  return primal > 0 ? std::sqrt(dual / primal) : 1;
+}
+
+void Admm::set_rho(double rho) {
+  for (Index c = 0; c < block_.n_conditions(); ++c) {
+    for (Index cell = 0; cell < length(dense_[c]); ++cell) {
+      dense_[c][cell] = sparse_[c][cell] + (dense_[c][cell] - sparse_[c][cell]) * rho_ / rho;
+    }
+  }
+  rho_ = rho;
+}
+
+void solve_by_admm(const Block& block, const SolverOptions& options, BlockSolution& solution,
+                   Runtime& runtime) {
+  Admm admm(block, 1);
+  if (!solution.precisions.empty()) admm.start_from(solution);
+  admm.threshold(runtime);
+  double worth_checking = 100 * options.tol;
+  int n_balances = 0;
+  for (Index& steps = solution.convergence.iterations;;) {
+    const double gap = admm.fit_loss(kRelaxation, runtime);
+    const double move = admm.threshold(runtime);
+    const bool last = ++steps >= options.max_iter;
+    if (gap <= worth_checking || last) {
+      solution.precisions = admm.sparse();
+      if (certify(block, options.tol, solution, runtime) || last) return;
+      worth_checking = gap * std::clamp(options.tol / solution.convergence.kkt_residual, 0.1, 0.8);
+    }
+    if (steps % kStepsPerBalance != 0 || n_balances == kMostBalances || move == 0) continue;
+    // Rho keeps the primal and dual residuals alike, each relative to its own variable.
+    const double imbalance = 1.5 * gap / move * admm.dual_share();
+    if (imbalance > 1.5 || imbalance < 1 / 1.5) {
+      admm.set_rho(std::max(1e-12, admm.rho() * std::clamp(std::sqrt(imbalance), 0.3, 3.0)));
+      ++n_balances;
+    }
+  }
+}
+
+}  // namespace netsift
