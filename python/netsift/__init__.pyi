@@ -1,7 +1,14 @@
+from ._compare import compare as compare
 from ._errors import DataWarning as DataWarning
 from ._errors import InputError as InputError
 from ._infer import infer as infer
+from .comparison import Comparison as Comparison
+from .estimators._consensus import ConsensusLasso as ConsensusLasso
+from .estimators._graphical_lasso import GraphicalLasso as GraphicalLasso
+from .estimators._joint_graphical_lasso import JointGraphicalLasso as JointGraphicalLasso
+from .estimators._joint_regression import JointNeighborhoodSelection as JointNeighborhoodSelection
 from .estimators._neighborhood import NeighborhoodSelection as NeighborhoodSelection
+from .estimators._paired import PairedGraphicalLasso as PairedGraphicalLasso
 from .estimators._space import Space as Space
 from .io._example import load_example as load_example
 from .io._expression import Expression as Expression
@@ -9,6 +16,7 @@ from .io._expression import read_expression as read_expression
 from .io._results import load as load
 from .io._results import save as save
 from .network import Network as Network
+from .preprocess._correlation_filter import filter_correlated_genes as filter_correlated_genes
 from .preprocess._variance import most_variable as most_variable
 from .selection._binco import Binco as Binco
 from .selection._bootstrap import Bootstrap as Bootstrap
@@ -16,9 +24,11 @@ from .selection._edge_test import EdgeTest as EdgeTest
 from .selection._null_fit import NullFit as NullFit
 from .selection._null_fit import fit_null as fit_null
 from .selection._stability import StabilitySelection as StabilitySelection
-from .simulate import Score as Score
-from .simulate import Simulation as Simulation
-from .simulate import score_network as score_network
-from .simulate import simulate_network as simulate_network
+from .simulate._conditions import simulate_conditions as simulate_conditions
+from .simulate._conditions import simulate_pairs as simulate_pairs
+from .simulate._gaussian import Simulation as Simulation
+from .simulate._gaussian import simulate_network as simulate_network
+from .simulate._scoring import Score as Score
+from .simulate._scoring import score_network as score_network
 
 __version__: str

@@ -54,6 +54,13 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     return value
 
 
+def check_flag(name: str, value: object) -> bool:
+    """True or False, and not a word that Python would take for true."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False; got {_shown(value)}.")
+    return bool(value)
+
+
 def check_fdr(value: object, name: str = "fdr") -> float:
     """An error rate, strictly between 0 and 1."""
     return check_number(name, value, above=0, below=1)

@@ -23,6 +23,8 @@ class Sample:
     def __init__(
         self, values: Floats, execution: Execution, storage: GramStorage = ...
     ) -> None: ...
+    @staticmethod
+    def from_correlation(correlation: Floats, /) -> Sample: ...
     def strongest_correlation(self, weights: Floats | None, execution: Execution) -> float: ...
 
 class Penalties:
@@ -52,7 +54,7 @@ class Coefficients:
 class NeighborhoodModel(NetworkModel):
     def __init__(self, rule: EdgeRule, solver: SolverOptions) -> None: ...
     def fit(
-        self, sample: Sample, penalties: Penalties, execution: Execution
+        self, samples: Sequence[Sample], penalties: Penalties, execution: Execution
     ) -> list[Coefficients]: ...
 
 class NodeWeighting:
@@ -67,7 +69,9 @@ class SpaceFit:
 
 class SpaceModel(NetworkModel):
     def __init__(self, weighting: NodeWeighting, n_passes: int, solver: SolverOptions) -> None: ...
-    def fit(self, sample: Sample, penalties: Penalties, execution: Execution) -> list[SpaceFit]: ...
+    def fit(
+        self, samples: Sequence[Sample], penalties: Penalties, execution: Execution
+    ) -> list[SpaceFit]: ...
 
 class EdgeStatistics:
     BINS_PER_UNIT: ClassVar[int]
@@ -82,7 +86,7 @@ def test_edges(
 class ResamplePlan:
     n_resamples: int
     def __init__(self, n_resamples: int, replace: bool, fraction: float, seed: int) -> None: ...
-    def rows(self, n_rows: int, number: int) -> Integers: ...
+    def rows(self, tables: Tables, number: int) -> list[Integers]: ...
 
 class StepTally:
     sources: Integers
@@ -96,14 +100,125 @@ class StepTally:
 
 class Tally:
     union_sizes: Integers
-    def __init__(self, n_genes: int, n_steps: int, n_resamples: int) -> None: ...
+    def __init__(self, n_genes: int, n_steps: int, n_conditions: int, n_resamples: int) -> None: ...
     def record(self, resample: int, path: Sequence[Edges]) -> None: ...
-    def step(self, position: int, /) -> StepTally: ...
+    def at(self, step: int, condition: int, /) -> StepTally: ...
 
 def count_selections(
     model: NetworkModel,
-    values: Floats,
+    tables: Tables,
     penalties: Penalties,
     plan: ResamplePlan,
     execution: Execution,
 ) -> Tally: ...
+
+class Tables:
+    def __init__(self, parts: Sequence[Floats], paired: bool) -> None: ...
+
+class EdgeBudget(NetworkModel):
+    def __init__(self, model: NetworkModel, max_edges: int) -> None: ...
+
+class Coupling:
+    __members__: ClassVar[dict[str, Coupling]]
+
+class JointRegression(NetworkModel):
+    def fit(
+        self, samples: Sequence[Sample], penalties: Penalties, execution: Execution
+    ) -> list[list[Coefficients]]: ...
+
+class Consensus:
+    __members__: ClassVar[dict[str, Consensus]]
+
+class ConsensusModel(JointRegression):
+    def __init__(
+        self,
+        consensus: Consensus,
+        mu: float,
+        prior: Any,
+        penalty_factors: Sequence[float],
+        rule: EdgeRule,
+        solver: SolverOptions,
+    ) -> None: ...
+
+class IntertwinedModel(JointRegression):
+    def __init__(self, own_share: float, rule: EdgeRule, solver: SolverOptions) -> None: ...
+
+class GroupModel(JointRegression):
+    def __init__(self, coupling: Coupling, rule: EdgeRule, solver: SolverOptions) -> None: ...
+
+class PrecisionSolver:
+    __members__: ClassVar[dict[str, PrecisionSolver]]
+
+class Precision:
+    diagonal: Floats
+    entries: Edges
+    edges: Edges
+    loss: float
+
+class PrecisionFit:
+    conditions: list[Precision]
+    convergence: Convergence
+
+class PrecisionModel(NetworkModel):
+    def __init__(
+        self,
+        solver: PrecisionSolver,
+        options: SolverOptions,
+        coupling: Coupling = ...,
+        fusion: float = ...,
+        fusion_weights: Floats | None = ...,
+        condition_weights: Sequence[float] = ...,
+        penalize_diagonal: bool = ...,
+        couple_diagonal: bool = ...,
+    ) -> None: ...
+    def fit(
+        self, samples: Sequence[Sample], penalties: Penalties, execution: Execution
+    ) -> list[PrecisionFit]: ...
+
+class Dependence:
+    __members__: ClassVar[dict[str, Dependence]]
+
+class RobustScale:
+    __members__: ClassVar[dict[str, RobustScale]]
+
+class TunedPenalties:
+    alpha: float
+    fusion: float
+    iterations: int
+    settled: bool
+
+def robust_scale(kind: RobustScale, values: Sequence[float]) -> float: ...
+def paired_fusion_weights(
+    samples: Sequence[Sample], dependence: Dependence, execution: Execution
+) -> Floats: ...
+def tune_penalties(
+    samples: Sequence[Sample],
+    fusion_weights: Floats,
+    edge_fpr: float,
+    differential_fpr: float,
+    scale: RobustScale,
+    alpha: float | None,
+    fusion: float | None,
+    execution: Execution,
+) -> TunedPenalties: ...
+def prune_triangles(
+    samples: Sequence[Sample], fit: PrecisionFit, level: float, execution: Execution
+) -> list[Edges]: ...
+
+class PermutationPlan:
+    def __init__(self, n_permutations: int, seed: int) -> None: ...
+
+class Contrast:
+    differences: Edges
+    convergence: Convergence
+
+def permuted_contrasts(
+    model: NetworkModel,
+    tables: Tables,
+    penalties: Penalties,
+    plan: PermutationPlan,
+    execution: Execution,
+) -> list[Contrast]: ...
+def permuted_correlation_shifts(
+    tables: Tables, plan: PermutationPlan, execution: Execution
+) -> list[Floats]: ...

@@ -10,6 +10,7 @@ from netsift._choices import INFER_ESTIMATORS, INFER_METHODS
 from netsift._errors import InputError
 from netsift._table import Table, as_table
 from netsift._typing import RandomState, TableLike
+from netsift.estimators._graphical_lasso import GraphicalLasso
 from netsift.estimators._neighborhood import NeighborhoodSelection
 from netsift.estimators._space import Space
 from netsift.network import Network
@@ -18,7 +19,9 @@ from netsift.selection._edge_test import EdgeTest
 from netsift.selection._resampling import FEWEST_SAMPLES_TO_RESAMPLE, runs_in_core
 from netsift.selection._stability import StabilitySelection
 
-_ESTIMATORS = dict(zip(INFER_ESTIMATORS, (Space, NeighborhoodSelection), strict=True))
+_ESTIMATORS = dict(
+    zip(INFER_ESTIMATORS, (Space, NeighborhoodSelection, GraphicalLasso), strict=True)
+)
 _CRITERION_NAMES = {"bic": "BIC", "ebic": "the extended BIC", "stars": "StARS"}
 _INDEPENDENT = "Samples are independent, and no unmeasured factor such as batch drives many genes."
 
@@ -45,7 +48,7 @@ def infer(
     method : {"auto", "binco", "edge-test", "stability", "ebic", "bic", "stars"}
         "auto" is `Binco` where the data meet its conditions, and `EdgeTest` otherwise. "stability"
         is `StabilitySelection`. The last three only choose a penalty, and ignore `fdr`.
-    estimator : {"space", "neighborhood"} or estimator
+    estimator : {"space", "neighborhood", "glasso"} or estimator
         What is resampled or tuned. `EdgeTest` does not use it.
     n_resamples : int
     n_jobs : int, optional

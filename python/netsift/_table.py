@@ -32,6 +32,20 @@ class Table:
     def n_genes(self) -> int:
         return int(self.values.shape[1])
 
+    @property
+    def parts(self) -> list[Floats]:
+        """The values of each condition, of which this is the only one."""
+        return [self.values]
+
+    def standardized(self) -> Floats:
+        """Centred columns of unit length. A constant gene's is zero."""
+        varies = ~self.constant_genes()
+        scaled = self.values[:, varies] / np.abs(self.values[:, varies]).max(axis=0)
+        scaled -= scaled.mean(axis=0)
+        result = np.zeros_like(self.values)
+        result[:, varies] = scaled / np.linalg.norm(scaled, axis=0)
+        return result
+
     def constant_genes(self) -> Flags:
         """Genes whose values differ by rounding at most, by the same rule as the core's."""
         high, low = self.values.max(axis=0), self.values.min(axis=0)
@@ -47,6 +61,10 @@ class Table:
             estimator.feature_names_in_ = np.array(self.genes, dtype=object)
         else:
             vars(estimator).pop("feature_names_in_", None)
+
+
+class CorrelationTable(Table):
+    """Its values are the genes' correlations, and the samples are unknown."""
 
 
 def as_table(

@@ -166,6 +166,10 @@ class Network:
         method = f", by {self.info['method']}" if "method" in self.info else ""
         return f"<Network: {counted(len(self.genes), 'gene')}, {edges}{method}>"
 
+    def _positioned(self) -> Edges:
+        """The edges in their ranked order, with genes as positions."""
+        return *self._positions(self.edges), self.edges["weight"].to_numpy()
+
     def _positions(self, edges: pd.DataFrame) -> tuple[Integers, Integers]:
         if not {"source", "target"} <= set(edges.columns):
             raise InputError(

@@ -3,6 +3,7 @@
 import click
 
 from netsift import __version__
+from netsift.cli._compare import compare
 from netsift.cli._infer import demo, infer
 from netsift.cli._simulate import simulate
 
@@ -10,7 +11,7 @@ __all__ = ["main"]
 
 
 @click.group(
-    commands=[demo, infer, simulate],
+    commands=[demo, infer, compare, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="netsift")

@@ -20,7 +20,7 @@ _FILES = ("edges.tsv", "nodes.tsv")
 
 
 @click.command()
-@options.fdr
+@options.fdr()
 @click.option(
     "--method",
     type=click.Choice(INFER_METHODS, case_sensitive=False),
@@ -34,7 +34,7 @@ _FILES = ("edges.tsv", "nodes.tsv")
     default="space",
     help="What is resampled or tuned.",
 )
-@options.resamples
+@options.resamples()
 @options.reading()
 @options.threads
 @options.output("netsift-results")

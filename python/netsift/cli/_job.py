@@ -43,8 +43,16 @@ class Job:
             self._record["warnings"].append(str(message))
             click.echo(f"Warning: {message}", err=True)
 
-    def read(self, data: Path, genes_in: str | None = None, top: int | None = None) -> Expression:
-        expression = netsift.read_expression(data, genes_in=genes_in)
+    def read(
+        self,
+        data: Path,
+        genes_in: str | None = None,
+        top: int | None = None,
+        metadata: Collection[str | None] = (),
+    ) -> Expression:
+        expression = netsift.read_expression(
+            data, genes_in=genes_in, metadata=filter(None, metadata)
+        )
         n_samples, n_genes = expression.shape
         notes = list(expression.notes)
         if top is not None and top < n_genes:
@@ -67,7 +75,9 @@ class Job:
         """`info` is the result's own, and gains the record of this run."""
         from netsift.io._folder import own_files
 
-        info.update(command=click.get_current_context().command.name, **self._record)
+        info.update(
+            command=click.get_current_context().find_root().invoked_subcommand, **self._record
+        )
         netsift.save(result, self._output)
         self.say("Wrote", f"{self._output}: {', '.join(sorted(own_files(self._output)))}")
 

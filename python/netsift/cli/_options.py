@@ -11,7 +11,7 @@ Decorator = Callable[[Command], Command]
 RATE = click.FloatRange(0, 1, min_open=True, max_open=True)
 
 
-def _together(*decorators: Decorator) -> Decorator:
+def together(*decorators: Decorator) -> Decorator:
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -22,7 +22,7 @@ def _together(*decorators: Decorator) -> Decorator:
 
 def output(default: str) -> Decorator:
     """Where results go, and how much is said on the way."""
-    return _together(
+    return together(
         click.option(
             "-o",
             "--output",
@@ -40,7 +40,7 @@ def output(default: str) -> Decorator:
 
 def reading() -> Decorator:
     """The table and what is done to it before the fit. `Job.read` takes these."""
-    return _together(
+    return together(
         click.argument("data", type=click.Path(path_type=Path)),
         click.option(
             "--genes-in",
@@ -62,9 +62,20 @@ threads = click.option(
     metavar="N",
     help="By default, every core. The result is the same for any number.",
 )
-fdr = click.option(
-    "--fdr", type=RATE, default=0.05, metavar="RATE", help="The share of edges that may be false."
-)
-resamples = click.option(
-    "--resamples", type=click.IntRange(1), default=100, metavar="N", help="Number of resamples."
-)
+
+
+def fdr(what: str = "edges") -> Decorator:
+    text = f"The share of {what} that may be false."
+    return click.option("--fdr", type=RATE, default=0.05, metavar="RATE", help=text)
+
+
+def resamples(default: int = 100, fewest: int = 1) -> Decorator:
+    return count("--resamples", default, fewest, "Number of resamples.")
+
+
+def permutations(default: int) -> Decorator:
+    return count("--permutations", default, 1, "Number of permutations.")
+
+
+def count(flag: str, default: int, fewest: int, text: str = "") -> Decorator:
+    return click.option(flag, type=click.IntRange(fewest), default=default, metavar="N", help=text)

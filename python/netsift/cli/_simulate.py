@@ -1,5 +1,6 @@
 """`netsift simulate`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,46 +11,99 @@ from netsift._errors import counted
 from netsift.cli import _options as options
 from netsift.cli._job import running
 
-
-def _numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
-    try:
-        return None if text is None else [float(entry) for entry in text.split(",")]
-    except ValueError as error:
-        raise click.BadParameter("write numbers with commas between, such as 0,5,3,1.") from error
+_FILES = ("expression.tsv", "truth.tsv", "condition_truth.tsv")
 
 
-@click.command()
-@click.argument(
-    "kind",
-    type=click.Choice(["power-law", "hub", "random", "empty", "degrees"], case_sensitive=False),
-)
-@click.option("--n-genes", type=click.IntRange(2), default=500, metavar="N")
-@click.option("--n-samples", type=click.IntRange(1), default=200, metavar="N")
-@click.option(
+def _list_of(kind: type) -> Callable[[click.Context, click.Parameter, str], list[Any]]:
+    def parse(context: click.Context, parameter: click.Parameter, text: str) -> list[Any]:
+        try:
+            return [kind(entry) for entry in text.split(",")]
+        except ValueError as error:
+            raise click.BadParameter("write numbers with commas between, such as 5,3.") from error
+
+    return parse
+
+
+def _share(flag: str, default: float, text: str) -> options.Decorator:
+    return click.option(
+        flag, type=click.FloatRange(0, 1), default=default, metavar="SHARE", help=text
+    )
+
+
+_signal = click.option(
     "--signal",
     type=click.Choice(["strong", "weak", "very-weak"], case_sensitive=False),
     default="strong",
     help="The size of the partial correlations.",
 )
-@click.option(
-    "--degree-distribution",
-    callback=_numbers,
-    metavar="LIST",
-    help="For the kind 'degrees': the shares of genes with 0, 1, 2, ... edges.",
-)
-@click.option(
-    "--tail-df",
-    type=click.FloatRange(1),
-    metavar="DF",
-    help="Draw from a t law with these degrees of freedom, rather than a normal one.",
-)
-@options.output("netsift-simulation")
-def simulate(output: Path, seed: int, quiet: bool, **design: Any) -> None:
+_one_network: list[options.Decorator] = [
+    options.count("--n-genes", 500, 2),
+    options.count("--n-samples", 200, 1),
+    _signal,
+    click.option(
+        "--tail-df",
+        type=click.FloatRange(1),
+        metavar="DF",
+        help="Draw from a t law with these degrees of freedom, rather than a normal one.",
+    ),
+]
+
+
+@click.group(subcommand_metavar="KIND [OPTIONS]")
+def simulate() -> None:
     """Make an expression table whose network is known."""
-    with running(output, quiet, ("expression.tsv", "truth.tsv")) as job:
-        simulation = netsift.simulate_network(random_state=seed, **design)
-        n_samples, n_genes = simulation.data.shape
-        size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
-        job.say("Made", f"{size}, with {counted(simulation.truth.n_edges, 'true edge')}.")
-        simulation.truth.info.update(seed=seed, parameters=design)
-        job.save(simulation, simulation.truth.info)
+
+
+def _add(kind: str, summary: str, simulator: str, /, *own: options.Decorator, **fixed: Any) -> None:
+    @simulate.command(kind, help=summary)
+    @options.together(*own, options.output("netsift-simulation"))
+    def command(output: Path, seed: int, quiet: bool, **design: Any) -> None:
+        with running(output, quiet, _FILES) as job:
+            made = getattr(netsift, simulator)(random_state=seed, **design, **fixed)
+            n_samples, n_genes = made.data.shape
+            size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
+            job.say("Made", f"{size}, with {counted(made.truth.n_edges, 'true edge')}.")
+            made.truth.info.update(seed=seed, parameters={"kind": kind, **design})
+            job.save(made, made.truth.info)
+
+
+for _kind, _summary in {
+    "power-law": "Trees whose degrees follow a power law.",
+    "hub": "Three hubs in every hundred genes.",
+    "random": "As many random edges as genes.",
+    "empty": "Independent genes.",
+}.items():
+    _add(_kind, _summary, "simulate_network", *_one_network, kind=_kind)
+_add(
+    "degrees",
+    "A given degree distribution.",
+    "simulate_network",
+    click.option(
+        "--degree-distribution",
+        required=True,
+        callback=_list_of(float),
+        metavar="LIST",
+        help="The shares of genes with 0, 1, 2, ... edges.",
+    ),
+    *_one_network,
+    kind="degrees",
+)
+_add(
+    "conditions",
+    "Conditions with rewired copies of one network.",
+    "simulate_conditions",
+    options.count("--n-genes", 100, 10),
+    click.option(
+        "--n-samples", default="50,50", callback=_list_of(int), metavar="LIST", help="By condition."
+    ),
+    _share("--rewired", 0.05, "Of the edges, in each condition."),
+    _signal,
+)
+_add(
+    "pairs",
+    "Two conditions in the same subjects.",
+    "simulate_pairs",
+    options.count("--n-genes", 200, 10),
+    options.count("--n-subjects", 100, 1),
+    _share("--differential", 0.1, "Of the genes, connected in one condition only."),
+)

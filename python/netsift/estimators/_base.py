@@ -1,10 +1,10 @@
-"""What the penalised estimators of one undirected network share."""
+"""What the penalised estimators of undirected networks share."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,9 @@ from sklearn.base import BaseEstimator
 
 from netsift import _core
 from netsift._checks import check_choice, check_count, check_number, check_penalties
+from netsift._conditions import Data
 from netsift._runtime import execution, warn_unless_converged
-from netsift._table import Table, as_table
+from netsift._table import CorrelationTable, Table, as_table
 from netsift._typing import Floats, RandomState, TableLike
 from netsift.estimators._weights import check_edge_weights
 from netsift.network import Network
@@ -41,11 +42,11 @@ def solver_options(tol: object, max_iter: object) -> _core.SolverOptions:
     return _core.SolverOptions(check_number("tol", tol, above=0), check_count("max_iter", max_iter))
 
 
-class PenalizedNetwork(NetworkEstimator):
-    """A subclass names its C++ model, and turns that model's results into attributes."""
+class PenalizedEstimator(NetworkEstimator):
+    """A subclass names its C++ model, and turns that model's results into attributes.
 
-    # The penalty at which an edge enters the empty network, per unit of correlation.
-    _PENALTY_SCALE: ClassVar[float] = 1.0
+    Its `data` is a Table for one network, and Conditions for several.
+    """
 
     alpha: float | str
     penalty_weights: Any
@@ -56,19 +57,54 @@ class PenalizedNetwork(NetworkEstimator):
     random_state: RandomState
 
     alpha_: float
-    network_: Network
 
-    def _model(self) -> Any:
+    def _model(self, data: Any) -> Any:
         """The C++ model for the present parameters, which this checks."""
         raise NotImplementedError
 
-    def _set_solution(self, result: Any, genes: list[str]) -> None:
-        """Set `network_` and the model's own attributes from one result of the C++ model."""
+    def _set_solution(self, result: Any, data: Any) -> None:
+        """Set the networks and the model's own attributes from one result of the C++ model."""
         raise NotImplementedError
 
-    def _criterion_terms(self, table: Table) -> tuple[float, float, float]:
+    def _networks(self) -> list[Network]:
+        raise NotImplementedError
+
+    def _criterion_terms(self, data: Any) -> tuple[float, float, float]:
         """Of the fit: -2 log likelihood, the free parameters, and the log of their candidates."""
         raise NotImplementedError
+
+    def _penalty_scale(self, data: Any) -> float:
+        """The penalty that keeps an edge out of the empty network, per unit of correlation."""
+        return 1.0
+
+    def _convergence(self, result: Any) -> _core.Convergence:
+        convergence: _core.Convergence = result.convergence
+        return convergence
+
+    def _weights(self, data: Data) -> Floats | None:
+        return check_edge_weights(self.penalty_weights, data)
+
+    def _fit(self, data: Data) -> Self:
+        if isinstance(self.alpha, str):
+            from netsift.selection._criteria import select_penalty
+
+            fitted = select_penalty(self, data, check_criterion(self.alpha))
+        else:
+            alpha = check_number("alpha", self.alpha, at_least=0)
+            (fitted,) = PathSolver(self, data).solve([alpha])
+        _forget_fit(self)
+        self.__dict__.update({key: x for key, x in vars(fitted).items() if key.endswith("_")})
+        return self
+
+    def _path(self, data: Data, alphas: ArrayLike | None) -> list[Self]:
+        solver = PathSolver(self, data)
+        if alphas is None:
+            return solver.solve(solver.grid(20, end=solver.noise_level()))
+        return solver.solve(check_penalties("alphas", alphas))
+
+
+class PenalizedNetwork(PenalizedEstimator):
+    network_: Network
 
     def fit(self, X: TableLike, y: object = None) -> Self:
         """Fit the network.
@@ -78,18 +114,7 @@ class PenalizedNetwork(NetworkEstimator):
         X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
         y : ignored
         """
-        table = as_table(X)
-        self.__dict__.pop("criterion_path_", None)
-        if isinstance(self.alpha, str):
-            from netsift.selection._criteria import select_penalty
-
-            fitted, self.criterion_path_ = select_penalty(self, table, check_criterion(self.alpha))
-        else:
-            alpha = check_number("alpha", self.alpha, at_least=0)
-            (fitted,) = PathSolver(self, table).solve([alpha])
-        self.__dict__.pop("feature_names_in_", None)
-        self.__dict__.update({key: x for key, x in vars(fitted).items() if key.endswith("_")})
-        return self
+        return self._fit(self._table(X))
 
     def path(self, X: TableLike, alphas: ArrayLike | None = None) -> list[Self]:
         """Fit several penalties, each starting from the solution of the next larger one.
@@ -105,33 +130,49 @@ class PenalizedNetwork(NetworkEstimator):
         -------
         list of fitted copies of this estimator, one per penalty and in the order given
         """
-        solver = PathSolver(self, as_table(X))
-        if alphas is None:
-            return solver.solve(solver.grid(20, end=solver.noise_level()))
-        return solver.solve(check_penalties("alphas", alphas))
+        return self._path(self._table(X), alphas)
+
+    def _table(self, X: TableLike) -> Table:
+        return as_table(X)
+
+    def _networks(self) -> list[Network]:
+        return [self.network_]
+
+
+def _forget_fit(estimator: PenalizedEstimator) -> None:
+    for key in [key for key in vars(estimator) if key.endswith("_")]:
+        delattr(estimator, key)
 
 
 class PathSolver:
-    """An estimator bound to a table, so that the correlations are computed only once."""
+    """An estimator bound to its data, so that the correlations are computed only once."""
 
-    def __init__(self, estimator: PenalizedNetwork, table: Table) -> None:
-        self._estimator = estimator
-        self._table = table
-        self._model = estimator._model()
-        self._weights = check_edge_weights(estimator.penalty_weights, table)
-        with execution(estimator.n_jobs) as run:
-            self._sample = _core.Sample(table.values, run)
+    def __init__(self, estimator: PenalizedEstimator, data: Data) -> None:
+        # Shallow, so that a path shares one weight matrix. The model may leave notes on the copy.
+        self._estimator = copy.copy(estimator)
+        _forget_fit(self._estimator)
+        self._data = data
+        self._model = self._estimator._model(data)
+        self._weights = estimator._weights(data)
+        self._scale = estimator._penalty_scale(data)
+        if isinstance(data, CorrelationTable):
+            self._samples = [_core.Sample.from_correlation(data.values)]
+        else:
+            with execution(estimator.n_jobs) as run:
+                self._samples = [_core.Sample(values, run) for values in data.parts]
 
     def noise_level(self) -> float:
         """Roughly the penalty below which most genes gain a neighbour by chance."""
-        level = np.sqrt(np.log(self._table.n_genes) / self._table.n_samples)
-        return float(level * self._estimator._PENALTY_SCALE / typical_weight(self._weights))
+        level = np.sqrt(np.log(self._data.n_genes) / self._data.n_samples)
+        return float(level * self._scale / typical_weight(self._weights))
 
     def grid(self, n_alphas: int, end: float) -> Floats:
-        """From the penalty that just empties the network down to `end`, or to half of it."""
+        """From a penalty that empties the network down to `end`, or to half of it."""
         with execution(self._estimator.n_jobs) as run:
-            strongest = self._sample.strongest_correlation(self._weights, run)
-        start = self._estimator._PENALTY_SCALE * strongest or end
+            strongest = max(
+                each.strongest_correlation(self._weights, run) for each in self._samples
+            )
+        start = self._scale * strongest or end
         return np.geomspace(start, min(end, start / 2), n_alphas)
 
     def solve(self, alphas: Sequence[float] | Floats) -> list[Any]:
@@ -139,22 +180,23 @@ class PathSolver:
         falling = sorted({float(alpha) for alpha in alphas}, reverse=True)
         penalties = _core.Penalties([(alpha, 1.0) for alpha in falling], self._weights)
         with execution(self._estimator.n_jobs) as run:
-            results = self._model.fit(self._sample, penalties, run)
+            results = self._model.fit(self._samples, penalties, run)
         by_alpha = dict(zip(falling, results, strict=True))
         return [self._fitted(float(alpha), by_alpha[alpha]) for alpha in alphas]
 
-    def _fitted(self, alpha: float, result: Any) -> PenalizedNetwork:
-        fitted = copy.copy(self._estimator)  # shallow, so that a path shares one weight matrix
-        fitted.__dict__.pop("criterion_path_", None)
+    def _fitted(self, alpha: float, result: Any) -> PenalizedEstimator:
+        fitted = copy.copy(self._estimator)
         fitted.alpha = fitted.alpha_ = alpha
-        self._table.describe_to(fitted)
-        fitted._set_solution(result, self._table.genes)
-        fitted.network_.info.update(method=type(fitted).__name__, alpha=alpha)
-        fitted.kkt_residual_ = result.convergence.kkt_residual
-        fitted.n_iter_ = result.convergence.iterations
-        fitted.converged_ = result.convergence.converged
+        self._data.describe_to(fitted)
+        fitted._set_solution(result, self._data)
+        for network in fitted._networks():
+            network.info.update(method=type(fitted).__name__, alpha=alpha)
+        convergence = fitted._convergence(result)
+        fitted.kkt_residual_ = convergence.kkt_residual
+        fitted.n_iter_ = convergence.iterations
+        fitted.converged_ = convergence.converged
         what = f"{type(fitted).__name__} at alpha={alpha:.4g}"
-        warn_unless_converged(what, result.convergence, fitted.tol)
+        warn_unless_converged(what, convergence, fitted.tol)
         return fitted
 
 

@@ -73,18 +73,18 @@ class NeighborhoodSelection(PenalizedNetwork):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def _model(self) -> _core.NeighborhoodModel:
+    def _model(self, data: Table) -> _core.NeighborhoodModel:
         return _core.NeighborhoodModel(
             edge_rule(self.rule), solver_options(self.tol, self.max_iter)
         )
 
-    def _set_solution(self, result: _core.Coefficients, genes: list[str]) -> None:
-        self.coef_ = coefficient_matrix(result, len(genes))
+    def _set_solution(self, result: _core.Coefficients, data: Table) -> None:
+        self.coef_ = coefficient_matrix(result, data.n_genes)
         self.residual_variance_ = result.residual_variances
-        self.network_ = Network._from_positions(genes, result.edges(edge_rule(self.rule)))
+        self.network_ = Network._from_positions(data.genes, result.edges(edge_rule(self.rule)))
 
-    def _criterion_terms(self, table: Table) -> tuple[float, float, float]:
-        return nodewise_criterion_terms(self.residual_variance_, self.coef_.nnz, table)
+    def _criterion_terms(self, data: Table) -> tuple[float, float, float]:
+        return nodewise_criterion_terms(self.residual_variance_, self.coef_.nnz, data)
 
 
 def edge_rule(rule: object) -> _core.EdgeRule:

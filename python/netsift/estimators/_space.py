@@ -60,8 +60,6 @@ class Space(PenalizedNetwork):
         Of the worst pass.
     """
 
-    _PENALTY_SCALE = 2.0
-
     def __init__(
         self,
         alpha: float | str = "ebic",
@@ -85,7 +83,10 @@ class Space(PenalizedNetwork):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def _model(self) -> _core.SpaceModel:
+    def _penalty_scale(self, data: Table) -> float:
+        return 2.0
+
+    def _model(self, data: Table) -> _core.SpaceModel:
         weightings = _core.NodeWeighting.__members__
         return _core.SpaceModel(
             weightings[check_choice("weighting", self.weighting, weightings)],
@@ -93,14 +94,14 @@ class Space(PenalizedNetwork):
             solver_options(self.tol, self.max_iter),
         )
 
-    def _set_solution(self, result: _core.SpaceFit, genes: list[str]) -> None:
+    def _set_solution(self, result: _core.SpaceFit, data: Table) -> None:
         edges = result.edges
-        self.partial_correlation_ = edge_matrix(edges, len(genes))
+        self.partial_correlation_ = edge_matrix(edges, data.n_genes)
         self.sigma_ = result.sigma
         self.node_weights_ = result.node_weights
         self.residual_variance_ = result.residual_variances
-        self.network_ = Network._from_positions(genes, edges)
+        self.network_ = Network._from_positions(data.genes, edges)
 
-    def _criterion_terms(self, table: Table) -> tuple[float, float, float]:
+    def _criterion_terms(self, data: Table) -> tuple[float, float, float]:
         # An edge stands in two regressions, so it counts twice in the fit and in the price.
-        return nodewise_criterion_terms(self.residual_variance_, 2 * self.network_.n_edges, table)
+        return nodewise_criterion_terms(self.residual_variance_, 2 * self.network_.n_edges, data)

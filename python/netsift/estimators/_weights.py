@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netsift._conditions import Data
 from netsift._errors import InputError, listing
-from netsift._table import Table
 from netsift._typing import Floats
 
 
 def check_edge_weights(
-    weights: Any, table: Table, name: str = "penalty_weights", *, symmetric: bool = True
+    weights: Any, table: Data, name: str = "penalty_weights", *, symmetric: bool = True
 ) -> Floats | None:
     """A genes x genes array in [0, inf]. A DataFrame is matched to named genes by its labels."""
     if weights is None:

@@ -30,6 +30,13 @@ def read_delimited(path: Path) -> Grid:
     return Grid.from_rows(header, (_fitted(row, header, path) for row in chain([second], rows)))
 
 
+def read_rows(path: Path) -> list[list[str]]:
+    """The cells of each line that is neither blank nor a comment."""
+    text = read_text(path)
+    rows = ([cell.strip() for cell in cells] for _, cells in _rows(text, _separator(text), path))
+    return [row for row in rows if not row[0].startswith("#")]
+
+
 def read_text(path: Path) -> str:
     """The file's text, unzipped and without its byte-order mark."""
     try:

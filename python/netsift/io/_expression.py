@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netsift._annotation import find_column
 from netsift._checks import check_choice
 from netsift._errors import InputError, listing
 from netsift._table import distinct_names
@@ -55,7 +57,9 @@ class Expression:
         return np.array(self.data, dtype=dtype, copy=copy)
 
 
-def read_expression(path: str | os.PathLike[str], *, genes_in: str | None = None) -> Expression:
+def read_expression(
+    path: str | os.PathLike[str], *, genes_in: str | None = None, metadata: Iterable[str] = ()
+) -> Expression:
     """Read a CSV or TSV file, gzipped or not.
 
     Names are kept as literal text. Columns that are wholly text, or have a title such as ``time``
@@ -67,6 +71,8 @@ def read_expression(path: str | os.PathLike[str], *, genes_in: str | None = None
     genes_in : {"rows", "columns"}, optional
         By default genes are in rows if the first column has a title such as ``gene`` or ``probe``,
         and in columns otherwise. `Expression.notes` states the decision.
+    metadata : list of str
+        Further columns that describe the samples, in any letter case.
     """
     path = Path(path)
     grid = read_delimited(path)
@@ -80,6 +86,13 @@ def read_expression(path: str | os.PathLike[str], *, genes_in: str | None = None
     is_text = view.is_word.any(axis=0) & ~np.isfinite(view.numbers).any(axis=0)
     is_metadata = np.array([bool(_METADATA_TITLE.fullmatch(t.lower())) for t in view.titles], bool)
     is_metadata |= is_text
+    for name in [metadata] if isinstance(metadata, str) else metadata:
+        if (title := find_column(view.titles, name)) is None:
+            known = listing(np.array(view.titles)[is_metadata], 10) or "none"
+            raise InputError(
+                f"{path} has no column {name!r}. Those that describe samples: {known}."
+            )
+        is_metadata[view.titles.index(title)] = True
     is_gene = is_filled & ~is_metadata
     _refuse_words(view, is_gene, path)
     if not is_gene.any():
@@ -94,13 +107,13 @@ def read_expression(path: str | os.PathLike[str], *, genes_in: str | None = None
     genes = distinct_names(view.titles[j] for j in np.flatnonzero(is_gene))
     data = pd.DataFrame(view.numbers[:, is_gene], index=samples, columns=genes, copy=False)
     described = np.flatnonzero(is_metadata).tolist()
-    metadata = pd.DataFrame([view.text(j) for j in described], columns=samples, dtype=str).T
-    metadata.columns = pd.Index([view.titles[j] for j in described], dtype=str)
+    about = pd.DataFrame([view.text(j) for j in described], columns=samples, dtype=str).T
+    about.columns = pd.Index([view.titles[j] for j in described], dtype=str)
     if described:
-        notes.append(f"Set aside as sample metadata: {listing(metadata.columns, 10)}.")
+        notes.append(f"Set aside as sample metadata: {listing(about.columns, 10)}.")
     if view.annotations:
         notes.append(f"Left out as gene annotation: {listing(view.annotations, 10)}.")
-    return Expression(data, metadata, tuple(notes))
+    return Expression(data, about, tuple(notes))
 
 
 class _View:

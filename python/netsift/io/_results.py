@@ -1,7 +1,7 @@
 """Stores a result in a folder, and reopens it. docs/formats.md describes the files."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,9 +10,10 @@ from typing import Any
 import pandas as pd
 
 from netsift._errors import InputError
+from netsift.comparison import Comparison
 from netsift.io._folder import read_record, read_table, write_folder
 from netsift.network import Network
-from netsift.simulate import Simulation
+from netsift.simulate._gaussian import Simulation
 
 _LAYOUT_KEYS = ("format_version", "netsift_version", "result", "directed", "files")
 
@@ -37,7 +38,7 @@ def save(result: Any, folder: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
-    result : Network or Simulation
+    result : Network, Comparison or Simulation
     folder : str or path
     """
     name = next((name for name, kind in _KINDS.items() if isinstance(result, kind.result_type)), "")
@@ -68,13 +69,17 @@ def _record(info: Record, directed: bool) -> Record:
     return {"directed": directed, **info}
 
 
+def _info(record: Record) -> dict[str, Any]:
+    return {key: value for key, value in record.items() if key not in _LAYOUT_KEYS}
+
+
 def _network(edges: pd.DataFrame, nodes: pd.DataFrame, record: Record) -> Network:
     return Network(
         nodes["gene"],
         edges,
         directed=bool(record.get("directed")),
         nodes={name: nodes[name].to_numpy() for name in nodes.columns.drop("gene")},
-        info={key: value for key, value in record.items() if key not in _LAYOUT_KEYS},
+        info=_info(record),
     )
 
 
@@ -87,21 +92,55 @@ def _join_network(read: Reader, record: Record) -> Network:
     return _network(read("edges.tsv"), read("nodes.tsv"), record)
 
 
+def _by_condition(edges: pd.DataFrame, genes: Any, labels: Iterable[Any]) -> dict[Any, Network]:
+    return {
+        label: Network(genes, edges[edges["condition"] == str(label)].drop(columns="condition"))
+        for label in labels
+    }
+
+
+def _split_comparison(result: Comparison) -> tuple[Tables, Record]:
+    tables = {
+        "edges.tsv": result.edges,
+        "nodes.tsv": result.nodes,
+        "differential.tsv": result.differential,
+    }
+    labels = [x if isinstance(x, str | int | float) else str(x) for x in result.networks]
+    return tables, {"conditions": labels, "p_value": result.p_value, **_record(result.info, False)}
+
+
+def _join_comparison(read: Reader, record: Record) -> Comparison:
+    networks = _by_condition(read("edges.tsv"), read("nodes.tsv")["gene"], record["conditions"])
+    info = {key: x for key, x in _info(record).items() if key not in ("conditions", "p_value")}
+    return Comparison(networks, read("differential.tsv"), record["p_value"], info)
+
+
 def _split_simulation(simulation: Simulation) -> tuple[Tables, Record]:
-    truth = simulation.truth
-    tables = {"expression.tsv": simulation.data.reset_index(), "truth.tsv": truth.edges}
-    return tables, _record(truth.info, truth.directed)
+    truth, metadata = simulation.truth, simulation.metadata
+    table = simulation.data if metadata.empty else metadata.join(simulation.data)
+    tables = {"expression.tsv": table.reset_index(), "truth.tsv": truth.edges}
+    if simulation.truths:
+        parts = [net.edges.assign(condition=label) for label, net in simulation.truths.items()]
+        tables["condition_truth.tsv"] = pd.concat(parts, ignore_index=True)
+    return tables, {"metadata": list(metadata.columns), **_record(truth.info, truth.directed)}
 
 
 def _join_simulation(read: Reader, record: Record) -> Simulation:
     table = read("expression.tsv")
-    data = table.set_index(table.columns[0])
-    return Simulation(
-        data, _network(read("truth.tsv"), pd.DataFrame({"gene": data.columns}), record)
-    )
+    table = table.set_index(table.columns[0])
+    metadata = table[record.get("metadata", [])]
+    data = table.drop(columns=metadata.columns)
+    truth = _network(read("truth.tsv"), pd.DataFrame({"gene": data.columns}), record)
+    truth.info.pop("metadata", None)
+    truths = {}
+    if "condition_truth.tsv" in record["files"]:
+        labels = metadata["condition"].unique()
+        truths = _by_condition(read("condition_truth.tsv"), data.columns, labels)
+    return Simulation(data, truth, metadata, truths)
 
 
 _KINDS = {
     "network": _Kind(Network, _split_network, _join_network),
+    "comparison": _Kind(Comparison, _split_comparison, _join_comparison),
     "simulation": _Kind(Simulation, _split_simulation, _join_simulation),
 }

@@ -8,15 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from netsift._checks import check_choice, check_fdr, check_penalties
-from netsift._table import as_table
 from netsift._typing import RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
 from netsift.estimators._space import Space
+from netsift.network import Network
 from netsift.selection._binco_search import Search, Trial
 from netsift.selection._resampling import (
-    FEWEST_SAMPLES_TO_RESAMPLE,
     Resampler,
     check_weakness,
+    resampling_data,
     searches_penalty,
     settled_alpha,
 )
@@ -31,7 +31,7 @@ class Binco(NetworkEstimator):
     Over resamples, true edges are selected nearly always and null edges seldom. Where that gives a
     U-shaped histogram, a law fitted to its falling side counts the null edges above any cut-off,
     and so the FDR. Of all penalties, the one with most estimated true edges is kept. If none gives
-    a U, the network is empty and `reason_` says why.
+    a U, the network is empty and `reason_` says why. Several conditions share one histogram.
 
     Parameters
     ----------
@@ -71,6 +71,10 @@ class Binco(NetworkEstimator):
         One row for each penalty and ``l`` tried.
     """
 
+    network_: Network
+    networks_: dict[Any, Network]
+    frequencies_: Any
+
     def __init__(
         self,
         estimator: Any = None,
@@ -94,33 +98,35 @@ class Binco(NetworkEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: TableLike, y: object = None) -> Self:
+    def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:
         """Resample at each penalty, and keep the best.
 
         Parameters
         ----------
         X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
-        y : ignored
+        y, pairs : arrays of shape (n_samples,), or names of columns, optional
+            For an estimator of several conditions: each sample's condition, and its subject if they
+            are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
+            the place of `network_`, and it and `frequencies_` are dicts by condition.
         """
         fdr = check_fdr(self.fdr)
         searches_weakness = isinstance(self.weakness, str)
         if searches_weakness:
             check_choice("weakness, unless it is a number,", self.weakness, ["search"])
         weakness = 1.0 if searches_weakness else check_weakness(self.weakness)
-        table = as_table(X, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
         estimator = Space() if self.estimator is None else self.estimator
+        data = resampling_data(estimator, X, y, pairs)
 
-        search = Search(Resampler.for_wrapper(self, estimator, table), fdr)
+        search = Search(Resampler.for_wrapper(self, estimator, data), fdr)
         if self.alphas is not None:
             alphas = sorted(set(check_penalties("alphas", self.alphas).tolist()), reverse=True)
             search.run([(alpha, weakness) for alpha in alphas])
         elif searches_penalty(estimator):
             search.descend_penalties(weakness)
         else:
-            search.run([(settled_alpha(estimator, table), weakness)])
+            search.run([(settled_alpha(estimator, data), weakness)])
         best = search.best(search.weaken() if searches_weakness else search.trials)
 
-        table.describe_to(self)
         self._keep(best, fdr, search)
         return self
 
@@ -128,10 +134,8 @@ class Binco(NetworkEstimator):
         self.alpha_, self.weakness_, self.null_fit_ = best.alpha, best.weakness, best.null_fit
         self.threshold_ = best.null_fit.threshold(fdr)
         self.estimated_fdr_ = best.null_fit.estimated_fdr(fdr)
-        self.frequencies_ = best.selections.frequency_matrix()
         self.reason_ = search.explain(best)
         self.search_ = pd.DataFrame([trial.summary(fdr) for trial in search.trials])
-        q_value = best.null_fit.q_values[best.selections.times]
         info = {
             "method": "Binco",
             "reason": self.reason_,
@@ -139,4 +143,4 @@ class Binco(NetworkEstimator):
             "alpha": self.alpha_,
             "threshold": self.threshold_,
         }
-        self.network_ = best.selections.network(q_value <= fdr, info, q_value=q_value)
+        best.counts.publish(self, self.threshold_, info, q_value=best.null_fit.q_values)

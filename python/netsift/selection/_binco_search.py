@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from netsift._errors import counted
+from netsift.selection._counts import Counts
 from netsift.selection._null_fit import NullFit, fit_null
-from netsift.selection._resampling import Resampler, Selections, Step
+from netsift.selection._resampling import Resampler, Step
 from netsift.selection._u_shape import HIGHEST_VALLEY
 
 # Rungs of `Resampler.rung`. Those of one stretch share their resamples' correlations and warm
@@ -24,7 +25,7 @@ _WEAKNESSES = ((0.9, 0.8, 0.7), (0.6, 0.5, 0.4), (0.3, 0.2, 0.1))
 class Trial:
     alpha: float | None  # the mean penalty
     weakness: float
-    selections: Selections
+    counts: Counts
     null_fit: NullFit
 
     @property
@@ -59,10 +60,10 @@ class Search:
             for alpha, weakness in settings
         ]
         label = f"Resampling, trials {len(self.trials) + 1}-{len(self.trials) + len(steps)}"
-        counts, _ = self._resampler.count(steps, label)
+        all_counts, _ = self._resampler.count(steps, label)
         trials = [
-            Trial(alpha, weakness, selections, fit_null(selections.histogram()))
-            for (alpha, weakness), selections in zip(settings, counts, strict=True)
+            Trial(alpha, weakness, counts, fit_null(counts.histogram()))
+            for (alpha, weakness), counts in zip(settings, all_counts, strict=True)
         ]
         self.trials += trials
         return trials
@@ -118,6 +119,6 @@ class Search:
             choice = f" at penalty {best.alpha:.3g}, the best of {n_trials} trials"
         return (
             f"The selection frequencies are U-shaped{choice}. Edges selected in at least "
-            f"{threshold:.0%} of {counted(best.selections.n_resamples, 'resample')} have an "
+            f"{threshold:.0%} of {counted(best.counts.n_resamples, 'resample')} have an "
             f"estimated FDR of {best.null_fit.estimated_fdr(self._fdr):.3f}."
         )

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from netsift._checks import check_number
-from netsift._table import as_table
-from netsift._typing import RandomState, TableLike
-from netsift.estimators._base import NetworkEstimator
+import numpy as np
+
+from netsift._checks import check_count, check_number
+from netsift._conditions import Data
+from netsift._errors import InputError
+from netsift._typing import Floats, RandomState, TableLike
+from netsift.estimators._base import NetworkEstimator, PathSolver
+from netsift.network import Network
 from netsift.selection._resampling import (
-    FEWEST_SAMPLES_TO_RESAMPLE,
     Resampler,
     Step,
     check_weakness,
+    resampling_data,
+    runs_in_core,
     settled_alpha,
 )
 
@@ -34,7 +39,12 @@ class Bootstrap(NetworkEstimator):
         table to a genes x genes matrix. Non-zero entries off the diagonal are edges.
     n_resamples : int
     threshold : float
-        `network_` keeps the edges with at least this frequency.
+        Keep the edges with at least this frequency (the consensus paper's T2, as a share).
+    density : float, optional
+        Use instead the threshold that comes closest to connecting this share of all pairs.
+    max_edges : int, optional
+        Ignore the estimator's ``alpha``: in each resample, lower the penalty until the network, or
+        on average those of the conditions, has more edges than this (T1).
     resampling : {"bootstrap", "subsample"}
         Draw with or without replacement.
     sample_fraction : float, optional
@@ -58,7 +68,12 @@ class Bootstrap(NetworkEstimator):
         An edge's weight is its mean over the resamples that selected it. ``nodes`` ranks the genes
         by their degree across resamples.
     alpha_ : float or None
+    threshold_ : float
     """
+
+    network_: Network
+    networks_: dict[Any, Network]
+    frequencies_: Any
 
     def __init__(
         self,
@@ -66,6 +81,8 @@ class Bootstrap(NetworkEstimator):
         n_resamples: int = 100,
         *,
         threshold: float = 0.5,
+        density: float | None = None,
+        max_edges: int | None = None,
         resampling: str = "bootstrap",
         sample_fraction: float | None = None,
         weakness: float = 1.0,
@@ -76,6 +93,8 @@ class Bootstrap(NetworkEstimator):
         self.estimator = estimator
         self.n_resamples = n_resamples
         self.threshold = threshold
+        self.density = density
+        self.max_edges = max_edges
         self.resampling = resampling
         self.sample_fraction = sample_fraction
         self.weakness = weakness
@@ -83,24 +102,46 @@ class Bootstrap(NetworkEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: TableLike, y: object = None) -> Self:
+    def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:
         """Refit the estimator on each resample.
 
         Parameters
         ----------
         X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
-        y : ignored
+        y, pairs : arrays of shape (n_samples,), or names of columns, optional
+            For an estimator of several conditions: each sample's condition, and its subject if they
+            are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
+            the place of `network_`, and it and `frequencies_` are dicts by condition.
         """
         threshold = check_number("threshold", self.threshold, at_least=0, at_most=1)
+        density = self.density
+        if density is not None:
+            density = check_number("density", density, above=0, at_most=1)
         weakness = check_weakness(self.weakness)
-        table = as_table(X, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
-        resampler = Resampler.for_wrapper(self, self.estimator, table)
-        self.alpha_ = settled_alpha(self.estimator, table)
-        (selections,), _ = resampler.count([Step(self.alpha_, weakness)])
+        data = resampling_data(self.estimator, X, y, pairs)
+        resampler = Resampler.for_wrapper(self, self.estimator, data)
+        self.alpha_ = None if self.max_edges is not None else settled_alpha(self.estimator, data)
+        if self.max_edges is None:
+            (counts,), _ = resampler.count([Step(self.alpha_, weakness)])
+        else:
+            max_edges = check_count("max_edges", self.max_edges)
+            steps = [Step(alpha, weakness) for alpha in _whole_path(self.estimator, data)]
+            (counts,), _ = resampler.count(steps, max_edges=max_edges)
 
-        table.describe_to(self)
-        self.frequencies_ = selections.frequency_matrix()
-        self.histogram_ = selections.histogram()
+        self.histogram_ = counts.histogram()
+        if density is not None:
+            n_kept = np.cumsum(self.histogram_[::-1])[::-1]
+            times = np.argmin(np.abs(n_kept[1:] - density * counts.n_pairs)) + 1
+            threshold = float(times / counts.n_resamples)
+        self.threshold_ = threshold
         info = {"method": "Bootstrap", "alpha": self.alpha_, "threshold": threshold}
-        self.network_ = selections.network(selections.frequency >= threshold, info)
+        counts.publish(self, threshold, info)
         return self
+
+
+def _whole_path(estimator: Any, data: Data) -> Floats:
+    """In steps of 3%, from well above the data's first edge: a resample's may come earlier."""
+    if not runs_in_core(estimator):
+        raise InputError("max_edges needs one of netsift's own penalised estimators.")
+    start = 1.5 * PathSolver(estimator, data).grid(1, end=1)[0]
+    return np.geomspace(start, start / 100, 150)

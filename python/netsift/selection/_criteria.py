@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from netsift._checks import check_number
-from netsift._errors import warn
-from netsift._table import Table, as_table
+from netsift._conditions import Data
+from netsift._errors import InputError, warn
+from netsift._table import CorrelationTable
 from netsift._typing import Floats
-from netsift.estimators._base import PathSolver, PenalizedNetwork
-from netsift.selection._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler, Step
+from netsift.estimators._base import PathSolver, PenalizedEstimator
+from netsift.selection._resampling import Resampler, Step, resampling_data
 
 _N_ALPHAS = 40
 # Small penalties are slow and seldom chosen, so the grid is walked in stretches until it is clear.
@@ -20,35 +21,40 @@ _STARS_SUBSAMPLES = 20
 _STARS_INSTABILITY = 0.05
 
 
-def select_penalty(
-    estimator: PenalizedNetwork, table: Table, criterion: str
-) -> tuple[Any, pd.DataFrame]:
-    """A copy of the estimator fitted at the chosen penalty, and the criterion along the path."""
-    solver = PathSolver(estimator, table)
+def select_penalty(estimator: PenalizedEstimator, data: Data, criterion: str) -> Any:
+    """A copy of the estimator fitted at the chosen penalty, with its `criterion_path_`."""
+    if isinstance(data, CorrelationTable):
+        raise InputError(f"alpha={criterion!r} needs the samples. Give a number instead.")
+    solver = PathSolver(estimator, data)
     grid = solver.grid(_N_ALPHAS, end=solver.noise_level() / 4)
     if criterion == "stars":
-        path = _instability_path(estimator, table, grid)
+        path = _instability_path(estimator, data, grid)
         n_stable = int((path["stars"] <= _STARS_INSTABILITY).sum())
         position = max(n_stable - 1, 0)
         (chosen,) = solver.solve([grid[position]])
     else:
         gamma = check_number("ebic_gamma", estimator.ebic_gamma, at_least=0)
-        fits, scores = _information_path(solver, table, grid, gamma if criterion == "ebic" else 0)
+        fits, scores = _information_path(solver, data, grid, gamma if criterion == "ebic" else 0)
         path = pd.DataFrame(
             {
                 "alpha": grid[: len(fits)],
-                "n_edges": [fit.network_.n_edges for fit in fits],
+                "n_edges": [_n_edges(fit) for fit in fits],
                 criterion: scores,
             }
         )
         position = int(np.argmin(scores))
         chosen = fits[position]
-    if position == len(path) - 1 and chosen.network_.n_edges > 0:
+    if position == len(path) - 1 and _n_edges(chosen) > 0:
         warn(
             f"alpha={criterion!r} chose the smallest penalty tried, {chosen.alpha_:.3g}, so the "
             "criterion may have no optimum on these data. Try another, or use infer()."
         )
-    return chosen, path
+    chosen.criterion_path_ = path
+    return chosen
+
+
+def _n_edges(fit: PenalizedEstimator) -> float:
+    return float(np.mean([network.n_edges for network in fit._networks()]))
 
 
 def _stretches(grid: Floats) -> Iterator[Floats]:
@@ -56,32 +62,33 @@ def _stretches(grid: Floats) -> Iterator[Floats]:
 
 
 def _information_path(
-    solver: PathSolver, table: Table, grid: Floats, gamma: float
+    solver: PathSolver, data: Data, grid: Floats, gamma: float
 ) -> tuple[list[Any], list[float]]:
     fits: list[Any] = []
     scores: list[float] = []
     for alphas in _stretches(grid):
         for fit in solver.solve(alphas):
-            deviance, n_parameters, log_candidates = fit._criterion_terms(table)
+            deviance, n_parameters, log_candidates = fit._criterion_terms(data)
             # Near a perfect fit the likelihood grows without bound, and the criterion is void.
-            if fits and n_parameters > table.n_genes * table.n_samples / 2:
+            if fits and n_parameters > data.n_genes * data.n_samples / 2:
                 return fits, scores
-            price = np.log(table.n_samples) + 2 * gamma * log_candidates
+            price = np.log(data.n_samples) + 2 * gamma * log_candidates
             fits.append(fit)
             scores.append(deviance + n_parameters * price)
         best = int(np.argmin(scores))
-        well_past = fits[-1].network_.n_edges > 1.5 * fits[best].network_.n_edges + table.n_genes
+        well_past = _n_edges(fits[-1]) > 1.5 * _n_edges(fits[best]) + data.n_genes
         if len(scores) - best > _STRETCH and well_past:
             break
     return fits, scores
 
 
-def _instability_path(estimator: PenalizedNetwork, table: Table, grid: Floats) -> pd.DataFrame:
+def _instability_path(estimator: PenalizedEstimator, data: Data, grid: Floats) -> pd.DataFrame:
     """StARS (Liu, Roeder and Wasserman 2010): how often two subsamples disagree on an edge."""
-    n_samples = as_table(table, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE).n_samples
+    data = resampling_data(estimator, data)
+    n_samples = data.n_samples / len(data.parts)
     resampler = Resampler(
         estimator,
-        table,
+        data,
         n_resamples=_STARS_SUBSAMPLES,
         resampling="subsample",
         sample_fraction=min(0.8, 10 / np.sqrt(n_samples)),
@@ -92,11 +99,11 @@ def _instability_path(estimator: PenalizedNetwork, table: Table, grid: Floats) -
     instability = 0.0
     for alphas in _stretches(grid):
         steps, _ = resampler.count([Step(alpha) for alpha in alphas])
-        for alpha, selections in zip(alphas, steps, strict=True):
-            frequency = selections.frequency
-            disagreement = 2 * float((frequency * (1 - frequency)).sum()) / selections.n_pairs
+        for alpha, counts in zip(alphas, steps, strict=True):
+            histogram, frequency = counts.histogram(), np.linspace(0, 1, _STARS_SUBSAMPLES + 1)
+            disagreement = 2 * float(histogram @ (frequency * (1 - frequency))) / counts.n_pairs
             instability = max(instability, disagreement)
-            rows.append((alpha, frequency.sum(), instability))
+            rows.append((alpha, histogram @ frequency / len(data.parts), instability))
         if instability > _STARS_INSTABILITY:
             break
     return pd.DataFrame(rows, columns=["alpha", "n_edges", "stars"])

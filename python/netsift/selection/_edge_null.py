@@ -61,10 +61,7 @@ def least_squares_inflation(table: Table) -> float:
 
 
 def _centred(table: Table) -> Floats:
-    values = table.values[:, ~table.constant_genes()]
-    values /= np.abs(values).max(axis=0)
-    values -= values.mean(axis=0)
-    return values
+    return table.standardized()[:, ~table.constant_genes()]
 
 
 def _tails(histogram: Integers) -> tuple[Floats, Floats]:

@@ -170,7 +170,7 @@ def _descend(
 ) -> list[_Trial]:
     """The statistics at each penalty, down to the first whose bulk fits."""
     model = _core.NeighborhoodModel(edge_rule("or"), _core.SolverOptions(_TOL, 100_000))
-    path = model.fit(sample, _core.Penalties([(alpha, 1.0) for alpha in alphas], None), run)
+    path = model.fit([sample], _core.Penalties([(alpha, 1.0) for alpha in alphas], None), run)
     trials = []
     for alpha, step in zip(alphas.tolist(), path, strict=True):
         histogram = _core.test_edges(sample, step, robust, np.inf, run).histogram

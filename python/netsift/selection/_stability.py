@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,15 +11,15 @@ from numpy.typing import ArrayLike
 
 from netsift._checks import check_fdr, check_number, check_penalties
 from netsift._errors import InputError
-from netsift._table import as_table
 from netsift._typing import RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
+from netsift.network import Network
+from netsift.selection._counts import Selections
 from netsift.selection._resampling import (
-    FEWEST_SAMPLES_TO_RESAMPLE,
     Resampler,
-    Selections,
     Step,
     check_weakness,
+    resampling_data,
     searches_penalty,
     settled_alpha,
 )
@@ -71,6 +72,10 @@ class StabilitySelection(NetworkEstimator):
     alphas_ : list
     """
 
+    network_: Network
+    networks_: dict[Any, Network]
+    frequencies_: Any
+
     def __init__(
         self,
         estimator: Any,
@@ -94,13 +99,16 @@ class StabilitySelection(NetworkEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: TableLike, y: object = None) -> Self:
+    def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:
         """Refit the estimator on each subsample, at each penalty.
 
         Parameters
         ----------
         X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
-        y : ignored
+        y, pairs : arrays of shape (n_samples,), or names of columns, optional
+            For an estimator of several conditions: each sample's condition, and its subject if they
+            are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
+            the place of `network_`, and it and `frequencies_` are dicts by condition.
         """
         if self.threshold is not None and self.fdr is not None:
             raise InputError("threshold follows from fdr, so give only one of the two.")
@@ -109,17 +117,18 @@ class StabilitySelection(NetworkEstimator):
             "threshold", 0.8 if self.threshold is None else self.threshold, above=0.5, at_most=1
         )
         weakness = check_weakness(self.weakness)
-        table = as_table(X, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
-        resampler = Resampler.for_wrapper(self, self.estimator, table, resampling="subsample")
+        data = resampling_data(self.estimator, X, y, pairs)
+        resampler = Resampler.for_wrapper(self, self.estimator, data, resampling="subsample")
         self.alphas_: list[Any]
         if self.alphas is not None:
             self.alphas_ = sorted(check_penalties("alphas", self.alphas).tolist(), reverse=True)
         elif searches_penalty(self.estimator):
             self.alphas_ = [resampler.rung(rung) for rung in _DEFAULT_RUNGS]
         else:
-            self.alphas_ = [settled_alpha(self.estimator, table)]
+            self.alphas_ = [settled_alpha(self.estimator, data)]
         steps, self.mean_selected_ = resampler.count([Step(a, weakness) for a in self.alphas_])
-        best = _highest_over_steps(steps)
+        by_condition = zip(*(step.parts for step in steps), strict=True)
+        best = replace(steps[-1], parts=list(map(_highest_over_steps, by_condition)))
 
         def bound(cut: Any) -> Any:
             return self.mean_selected_**2 / ((2 * cut - 1) * best.n_pairs)
@@ -130,27 +139,25 @@ class StabilitySelection(NetworkEstimator):
             allowed = cuts[(bound(cuts) <= fdr * n_kept) & (n_kept > 0)]
             threshold = float(allowed[0]) if allowed.size else None
 
-        table.describe_to(self)
         self.threshold_ = threshold
         self.false_selection_bound_ = 0.0 if threshold is None else float(bound(threshold))
-        self.frequencies_ = best.frequency_matrix()
         info = {
             "method": "StabilitySelection",
             "threshold": threshold,
             "false_selection_bound": self.false_selection_bound_,
         }
-        self.network_ = best.network(best.frequency >= (threshold or np.inf), info)
+        best.publish(self, threshold, info)
         return self
 
 
-def _highest_over_steps(steps: list[Selections]) -> Selections:
+def _highest_over_steps(steps: Sequence[Selections]) -> Selections:
     """Each edge from the step that selected it most; the genes' ranks from the last step."""
     source, target, times, weight = (
         np.concatenate([getattr(step, name) for step in steps])
         for name in ("source", "target", "times", "weight")
     )
     order = np.argsort(-times, kind="stable")
-    pairs = source.astype(np.int64) * len(steps[0].genes) + target
+    pairs = source.astype(np.int64) * len(steps[0].mean_rank) + target
     keep = order[np.unique(pairs[order], return_index=True)[1]]
     return replace(
         steps[-1], source=source[keep], target=target[keep], times=times[keep], weight=weight[keep]

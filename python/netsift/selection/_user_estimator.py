@@ -10,9 +10,9 @@ from scipy import sparse
 from sklearn.base import clone
 
 from netsift import _core
+from netsift._conditions import Conditions, Data
 from netsift._edges import matrix_edges
 from netsift._errors import InputError, listing
-from netsift._table import Table
 from netsift._typing import Edges
 from netsift.network import Network
 
@@ -21,7 +21,8 @@ _RESULT_ATTRIBUTES = ("network_", "adjacency_", "partial_correlation_", "precisi
 
 def count_user_selections(
     estimator: Any,
-    table: Table,
+    data: Data,
+    tables: _core.Tables,
     alphas: Sequence[float | None],
     plan: _core.ResamplePlan,
     run: _core.Execution,
@@ -32,9 +33,9 @@ def count_user_selections(
             "estimator must be an object with a fit(X) method, such as Space(0.3), or a function "
             f"from a table to a genes x genes matrix; got {estimator!r}."
         )
-    tally = _core.Tally(table.n_genes, len(alphas), plan.n_resamples)
+    tally = _core.Tally(data.n_genes, len(alphas), len(data.parts), plan.n_resamples)
     paths = Parallel(n_jobs=run.n_threads, prefer="threads", return_as="generator")(
-        delayed(_fit_path)(estimator, table, plan.rows(table.n_samples, number), alphas)
+        delayed(_fit_path)(estimator, data, plan.rows(tables, number), alphas)
         for number in range(plan.n_resamples)
     )
     directed = False
@@ -47,19 +48,41 @@ def count_user_selections(
 
 
 def _fit_path(
-    estimator: Any, table: Table, rows: Any, alphas: Sequence[float | None]
+    estimator: Any, data: Data, rows: list[Any], alphas: Sequence[float | None]
 ) -> list[tuple[Edges, bool]]:
+    """The network of each condition, for one penalty after another."""
     path = []
     for alpha in alphas:
-        values = table.values[rows]  # a fresh copy, since an estimator may write to its input
-        X = pd.DataFrame(values, columns=table.genes) if table.named else values
-        path.append(_edges_of(_fit(estimator, X, alpha), table))
+        # A fresh copy each time, since an estimator may write to its input.
+        values = np.vstack([part[each] for part, each in zip(data.parts, rows, strict=True)])
+        X = pd.DataFrame(values, columns=data.genes) if data.named else values
+        if isinstance(data, Conditions):
+            path += [
+                _edges_of(each, data) for each in _fit_conditions(estimator, X, data, rows, alpha)
+            ]
+        elif hasattr(estimator, "fit"):
+            path.append(_edges_of(_result_of(_fit(estimator, alpha, X)), data))
+        else:
+            path.append(_edges_of(estimator(X) if alpha is None else estimator(X, alpha), data))
     return path
 
 
-def _fit(estimator: Any, X: Any, alpha: float | None) -> Any:
-    if not hasattr(estimator, "fit"):
-        return estimator(X) if alpha is None else estimator(X, alpha)
+def _fit_conditions(
+    estimator: Any, X: Any, data: Conditions, rows: list[Any], alpha: float | None
+) -> list[Any]:
+    y = [label for label, each in zip(data.labels, rows, strict=True) for _ in each]
+    pairs = {"pairs": np.tile(np.arange(len(rows[0])), len(rows))} if data.paired else {}
+    fitted = _fit(estimator, alpha, X, np.array(y), **pairs) if hasattr(estimator, "fit") else None
+    networks = getattr(fitted, "networks_", {})
+    if any(label not in networks for label in data.labels):
+        raise InputError(
+            "With y, the estimator needs fit(X, y) and then networks_, a dict with a network for "
+            "each condition. For one network, leave y out."
+        )
+    return [networks[label] for label in data.labels]
+
+
+def _fit(estimator: Any, alpha: float | None, *arguments: Any, **keywords: Any) -> Any:
     fitted = clone(estimator, safe=False)
     if alpha is not None:
         if not hasattr(fitted, "alpha"):
@@ -68,11 +91,15 @@ def _fit(estimator: Any, X: Any, alpha: float | None) -> Any:
                 "Leave alphas out, or pass a function of (X, alpha) as the estimator."
             )
         fitted.alpha = alpha
-    fitted.fit(X)
+    fitted.fit(*arguments, **keywords)
+    return fitted
+
+
+def _result_of(fitted: Any) -> Any:
     name = next((name for name in _RESULT_ATTRIBUTES if hasattr(fitted, name)), None)
     if name is None:
         raise InputError(
-            f"After fit, {type(estimator).__name__} must have one of the attributes "
+            f"After fit, {type(fitted).__name__} must have one of the attributes "
             f"{listing(_RESULT_ATTRIBUTES)}, whose non-zero entries are its edges."
         )
     result = getattr(fitted, name)
@@ -86,16 +113,16 @@ def _partial_correlations(precision: Any) -> sparse.csr_array:
     return -(scale @ matrix @ scale)
 
 
-def _edges_of(result: Any, table: Table) -> tuple[Edges, bool]:
+def _edges_of(result: Any, data: Data) -> tuple[Edges, bool]:
     directed = False
     if isinstance(result, Network):
         directed = result.directed
-        if result.genes != table.genes and set(result.genes) <= set(table.genes):
-            result = Network(table.genes, result.edges, directed=directed)
+        if result.genes != data.genes and set(result.genes) <= set(data.genes):
+            result = Network(data.genes, result.edges, directed=directed)
         result = result.to_scipy()
-    if np.shape(result) != (table.n_genes, table.n_genes):
+    if np.shape(result) != (data.n_genes, data.n_genes):
         raise InputError(
-            f"The estimator must give a Network or a {table.n_genes} x {table.n_genes} matrix; "
+            f"The estimator must give a Network or a {data.n_genes} x {data.n_genes} matrix; "
             f"got {type(result).__name__} of shape {np.shape(result)}."
         )
     source, target, weight = matrix_edges(result, directed=directed)
@@ -103,7 +130,7 @@ def _edges_of(result: Any, table: Table) -> tuple[Edges, bool]:
         first = np.flatnonzero(~np.isfinite(weight))[0]
         raise InputError(
             f"On a resample, the estimator gave {weight[first]} for genes "
-            f"{table.genes[source[first]]!r} and {table.genes[target[first]]!r}. A gene can be "
+            f"{data.genes[source[first]]!r} and {data.genes[target[first]]!r}. A gene can be "
             "constant within a resample: give it zeros."
         )
     return (source, target, weight), directed

@@ -1,7 +1,7 @@
 """Samples from a Gaussian graphical model, or from its heavy-tailed relative."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -32,10 +32,16 @@ class Simulation:
     data : DataFrame of shape (n_samples, n_genes)
     truth : Network
         An edge's weight is its true partial correlation.
+    metadata : DataFrame
+        The design, such as each sample's ``condition``. It has no columns for one plain set.
+    truths : dict of Network
+        By condition, where there are several.
     """
 
     data: pd.DataFrame
     truth: Network
+    metadata: pd.DataFrame = field(default_factory=pd.DataFrame)
+    truths: dict[str, Network] = field(default_factory=dict)
 
 
 def simulate_network(
@@ -78,7 +84,8 @@ def simulate_network(
 
     blocks, parts = [], []
     for members in np.array_split(np.arange(n_genes), -(-n_genes // component_size)):
-        rho = partial_correlations(draw_graph(len(members), rng), len(members), strength, rng)
+        edges = draw_graph(len(members), rng)
+        rho = partial_correlations(edges, signed_sizes(len(edges), rng), len(members), strength)
         blocks.append(draw_samples(rho, n_samples, rng))
         source, target, weight = matrix_edges(rho)
         parts.append((members[source], members[target], weight))
@@ -99,11 +106,14 @@ def check_signal(signal: object) -> float:
     return check_number("signal", signal, above=0, below=1)
 
 
-def partial_correlations(edges: Integers, size: int, strength: float, rng: Generator) -> Floats:
-    rho = np.zeros((size, size))
-    rho[edges[:, 0], edges[:, 1]] = rng.uniform(0.5, 1, len(edges)) * rng.choice(
-        [-1, 1], len(edges)
-    )
+def signed_sizes(count: int, rng: Generator, largest: float = 1.0) -> Floats:
+    sizes: Floats = rng.uniform(0.5, largest, count) * rng.choice([-1, 1], count)
+    return sizes
+
+
+def partial_correlations(edges: Integers, sizes: Floats, n_genes: int, strength: float) -> Floats:
+    rho = np.zeros((n_genes, n_genes))
+    rho[edges[:, 0], edges[:, 1]] = sizes
     rho += rho.T
     totals = np.abs(rho).sum(axis=0)
     scale = 1 / np.sqrt(np.where(totals > 0, totals, 1))

@@ -33,6 +33,18 @@ def power_law_graph(size: int, rng: Generator) -> Integers:
     return _tree_with_degrees(degrees, rng)
 
 
+def attachment_graph(size: int, rng: Generator) -> Integers:
+    """Barabasi and Albert's: each new node joins two others, with chances that follow degree."""
+    edges = [(0, 1), (0, 2), (1, 2)]
+    degrees = np.r_[2.0, 2, 2, np.zeros(size - 3)]
+    for node in range(3, size):
+        others = rng.choice(size, 2, replace=False, p=degrees / degrees.sum())
+        edges += [(other, node) for other in others]
+        degrees[others] += 1
+        degrees[node] = 2
+    return np.array(edges)
+
+
 def hub_graph(size: int, rng: Generator) -> Integers:
     """Three nodes in a hundred have 16 to 20 edges, and the others 1 to 4."""
     degrees = rng.choice([1, 2, 3, 4], size, p=[0.45, 0.32, 0.16, 0.07])

@@ -1,0 +1,67 @@
+"""Values that describe the samples, given as a list or as the name of a column."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._errors import InputError, listing
+from netsift._table import Table, as_table
+from netsift._typing import TableLike
+
+
+def find_column(columns: Iterable[Any], name: str) -> Any | None:
+    """The exact name, or else the only one that differs in letter case or surrounding space."""
+    columns = list(columns)
+    alike = [c for c in columns if str(c).strip().casefold() == name.strip().casefold()]
+    return name if name in columns else alike[0] if len(alike) == 1 else None
+
+
+def annotated_table(X: TableLike, **annotations: Any) -> tuple[Table, list[Any]]:
+    """The table, and for each annotation a Series with one value per row, or None.
+
+    A string names a column of an Expression's metadata, of an AnnData's ``obs``, or of the
+    DataFrame itself, where it then is no gene.
+    """
+    found, taken = {}, []
+    for role, value in annotations.items():
+        if isinstance(value, str):
+            frame = (
+                X
+                if isinstance(X, pd.DataFrame)
+                else getattr(X, "metadata", getattr(X, "obs", None))
+            )
+            columns = [] if frame is None else frame.columns
+            if frame is None or (column := find_column(columns, value)) is None:
+                known = f"its columns are {listing(columns, 8)}" if len(columns) else "it has none"
+                raise InputError(f"{role} is {value!r}, but the table has no such column: {known}.")
+            value = frame[column]
+            taken += [column] if frame is X else []
+        found[role] = value
+    table = as_table(X.drop(columns=taken) if taken else X, note_constant=False)
+    return table, [None if x is None else _per_sample(x, role, table) for role, x in found.items()]
+
+
+def _per_sample(values: Any, role: str, table: Table) -> "pd.Series[Any]":
+    if np.ndim(values) != 1 or len(values) != table.n_samples:
+        raise InputError(
+            f"{role} needs one value for each of the {table.n_samples:,} samples; got shape "
+            f"{np.shape(values)}."
+        )
+    series = pd.Series(values)
+    samples = pd.Index(table.samples)
+    # Row numbers name nothing, so only real names are matched.
+    if (
+        samples.is_unique
+        and samples.inferred_type == "string"
+        and set(series.index) == set(samples)
+    ):
+        series = series.reindex(samples)
+    missing = (series.isna() | (series.astype(str).str.strip() == "")).to_numpy()
+    if missing.any():
+        raise InputError(
+            f"{role} is missing for the samples {listing(samples[missing])}. Fill it in, or drop "
+            "them."
+        )
+    return series.reset_index(drop=True)

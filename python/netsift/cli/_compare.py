@@ -1,0 +1,105 @@
+"""`netsift compare`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import netsift
+from netsift._choices import COMPARE_METHODS
+from netsift._errors import counted
+from netsift.cli import _options as options
+from netsift.cli._job import running
+
+if TYPE_CHECKING:
+    from netsift import Comparison
+
+
+@click.command()
+@click.option("--by", required=True, metavar="COLUMN", help="The condition of each sample.")
+@click.option("--paired", metavar="COLUMN", help="The subject of each sample, if they are paired.")
+@click.option("--conditions", metavar="A,B,...", help="Compare only these.")
+@click.option(
+    "--prior",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Known edges: two columns of genes, and perhaps a third with signed weights.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(COMPARE_METHODS, case_sensitive=False),
+    default="auto",
+    help="auto is consensus with a prior, cooperative above 1,000 genes, paired for two paired "
+    "conditions, and otherwise fused.",
+)
+@options.fdr("differential edges")
+@options.permutations(200)
+@options.resamples(50, fewest=0)
+@options.reading()
+@options.threads
+@options.output("netsift-results")
+def compare(
+    by: str,
+    paired: str | None,
+    conditions: str | None,
+    prior: Path | None,
+    method: str,
+    fdr: float,
+    permutations: int,
+    resamples: int,
+    threads: int | None,
+    output: Path,
+    seed: int,
+    quiet: bool,
+    **reading: Any,
+) -> None:
+    """Find each condition's network, and what differs.
+
+    DATA is a table as for `infer`, with a column that gives each sample's condition.
+    """
+    with running(output, quiet, ("edges.tsv", "nodes.tsv", "differential.tsv")) as job:
+        from netsift.io._lists import read_edge_list
+
+        result = netsift.compare(
+            job.read(metadata=[by, paired], **reading),
+            by,
+            paired,
+            fdr=fdr,
+            method=method,
+            prior=None if prior is None else read_edge_list(prior),
+            conditions=None if conditions is None else map(str.strip, conditions.split(",")),
+            n_permutations=permutations,
+            n_resamples=resamples,
+            n_jobs=threads,
+            random_state=seed,
+            verbose=job.shows_progress,
+        )
+        result.info["parameters"].update(by=by, paired=paired, prior=prior and prior.name)
+        job.say("Method", f"{result.info['method']}. {result.info['reason']}")
+        job.say("Networks", _networks(result))
+        job.say("Found", _finding(result))
+        job.save(result, result.info)
+
+
+def _networks(result: Comparison) -> str:
+    sizes = zip(result.networks.items(), result.info["n_samples"], strict=True)
+    each = "; ".join(
+        f"{c} ({n:,} samples): {counted(net.n_edges, 'edge')}" for (c, net), n in sizes
+    )
+    return f"{each}. {result.shared.n_edges:,} are shared by all."
+
+
+def _finding(result: Comparison) -> str:
+    fdr, p_value = result.info["fdr"], f"permutation p = {result.p_value:.2g}"
+    if result.p_value > fdr:
+        return (
+            f"No evidence that the networks differ ({p_value}). An edge that appears in only some "
+            "of them may do so by chance."
+        )
+    n_edges = len(result.differential)
+    which = (
+        f"{counted(n_edges, 'differential edge')}" if n_edges else "but no single edge stands out"
+    )
+    return f"The networks differ ({p_value}){':' if n_edges else ','} {which} at an FDR of {fdr:g}."

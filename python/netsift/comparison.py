@@ -1,0 +1,69 @@
+"""The result of comparing conditions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from netsift._errors import counted
+from netsift.network import Network
+
+__all__ = ["Comparison"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """A network for each condition, with what they share and where they differ.
+
+    Attributes
+    ----------
+    networks : dict of Network, by condition
+        Each edge has a ``status``: "differential", "shared" (in every network, and not shown to
+        differ) or "undecided" (missing from some network, which chance alone can explain).
+    differential : DataFrame
+        The edges that differ at the FDR asked for: ``source``, ``target``, ``difference`` (the
+        largest between two conditions), ``q_value``, and ``weight_<condition>`` for each.
+    p_value : float
+        From permutations, for the hypothesis that all conditions have the same network.
+    info : dict
+        As for `Network`.
+    """
+
+    networks: Mapping[Any, Network]
+    differential: pd.DataFrame
+    p_value: float
+    info: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def genes(self) -> list[str]:
+        """Every gene, connected or not."""
+        return next(iter(self.networks.values())).genes
+
+    @property
+    def edges(self) -> pd.DataFrame:
+        """The edges of all networks, with their ``condition`` as text."""
+        tables = [net.edges.assign(condition=str(label)) for label, net in self.networks.items()]
+        table = pd.concat(tables, ignore_index=True).astype({"condition": str, "status": str})
+        table.insert(3, "condition", table.pop("condition"))
+        return table
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        """Each ``gene``, its ``degree`` in all networks together, and ``degree_<condition>``."""
+        union = Network(self.genes, self.edges[["source", "target"]].drop_duplicates())
+        degrees = {f"degree_{label}": net.nodes["degree"] for label, net in self.networks.items()}
+        return union.nodes.assign(**degrees)
+
+    @property
+    def shared(self) -> Network:
+        """The edges whose status is "shared", with their mean weight and frequency."""
+        shared = self.edges.query("status == 'shared'").drop(columns=["condition", "status"])
+        return Network(self.genes, shared.groupby(["source", "target"], as_index=False).mean())
+
+    def __repr__(self) -> str:
+        return (
+            f"<Comparison: {len(self.networks)} conditions, {counted(len(self.genes), 'gene')}, "
+            f"{self.shared.n_edges:,} shared and {len(self.differential):,} differential edges, "
+            f"p = {self.p_value:.3g}>"
+        )

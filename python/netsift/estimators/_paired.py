@@ -1,0 +1,258 @@
+"""The weighted fused graphical lasso for two paired conditions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.cluster import hierarchy
+from sklearn.exceptions import ConvergenceWarning
+
+from netsift import _core
+from netsift._checks import check_choice, check_count, check_flag, check_number, check_seed
+from netsift._conditions import Conditions, as_conditions
+from netsift._edges import edge_matrix, matrix_edges
+from netsift._errors import InputError, listing, warn
+from netsift._runtime import execution, warn_unless_converged
+from netsift._typing import Floats, Integers, RandomState, TableLike
+from netsift.estimators._base import NetworkEstimator
+from netsift.estimators._graphical_lasso import precision_matrix
+from netsift.estimators._joint_graphical_lasso import JointGraphicalLasso
+from netsift.network import Network
+from netsift.selection._permutation import permutation_p_value, permuted_differences
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+_FEWEST_PAIRS = 6  # a triangle's test has n - 5 degrees of freedom
+_FEWEST_GENES_TO_TUNE = 5
+
+
+class PairedGraphicalLasso(NetworkEstimator):
+    """Two conditions measured on the same subjects (Caballe, Bochkina and Mayer).
+
+    This is the fused `JointGraphicalLasso` with ``W[i, j] = sqrt(2 - 2 psi_ij)``, where ``psi_ij``
+    is the correlation that pairing gives the two estimates of an entry. A less noisy difference so
+    gets a lower threshold. Both penalties follow from error rates, inside ADMM.
+
+    Parameters
+    ----------
+    edge_fpr : float
+        The chance that a pair without an edge gets one in a given condition (the paper's alpha_1).
+        It is a share of all pairs, not of the edges found.
+    differential_fpr : float
+        The share of such false edges that are also called different (alpha_2).
+    alpha, fusion : float, optional
+        Fixed penalties. Each that is given takes the place of its rate.
+    psi : {"simplified", "regression", "none"}
+        The paper's eq. 12 or eq. 11, capped at 0.95; or unit weights.
+    scale : {"sn", "mad", "iqr"}
+        The robust estimate of the null entries' spread.
+    prune_triangles : bool
+        Drop the weakest edge of each triangle from the networks, unless it is significant at
+        `edge_fpr`. The precision matrices keep it.
+    n_permutations : int
+        Test the number of differential edges by swapping the two samples of random subjects.
+    n_clusters : int
+        Split the genes by Ward's method, and tune and fit each cluster apart. No edge then joins
+        two clusters. Time grows with the cube of a cluster's size.
+    solver, tol, max_iter
+        As for `JointGraphicalLasso`, for the fit at the final penalties.
+    n_jobs : int, optional
+    random_state : int, RandomState or None
+    verbose : bool
+
+    Attributes
+    ----------
+    precisions_ : dict of sparse arrays of shape (n_genes, n_genes), by condition
+    networks_ : dict of Network
+    differential_ : Network
+        The entries that differ. A weight is the second condition's entry less the first's, with the
+        sign of a partial correlation.
+    alpha_, fusion_ : float
+        Of the largest cluster.
+    clusters_ : array of shape (n_genes,)
+        0 is the largest.
+    penalties_ : DataFrame
+        ``n_genes``, ``alpha`` and ``fusion`` of each cluster.
+    fusion_weights_ : sparse array of shape (n_genes, n_genes)
+        ``W``, within clusters.
+    p_value_ : float or None
+    permuted_counts_ : array of shape (n_permutations,)
+        The number of differential edges in each permutation.
+    conditions_, kkt_residual_, n_iter_, converged_
+    """
+
+    def __init__(
+        self,
+        edge_fpr: float = 0.01,
+        differential_fpr: float = 0.05,
+        *,
+        alpha: float | None = None,
+        fusion: float | None = None,
+        psi: str = "simplified",
+        scale: str = "sn",
+        prune_triangles: bool = False,
+        n_permutations: int = 0,
+        n_clusters: int = 1,
+        solver: str = "auto",
+        tol: float = 1e-6,
+        max_iter: int = 5000,
+        n_jobs: int | None = None,
+        random_state: RandomState = 0,
+        verbose: bool = False,
+    ) -> None:
+        self.edge_fpr = edge_fpr
+        self.differential_fpr = differential_fpr
+        self.alpha = alpha
+        self.fusion = fusion
+        self.psi = psi
+        self.scale = scale
+        self.prune_triangles = prune_triangles
+        self.n_permutations = n_permutations
+        self.n_clusters = n_clusters
+        self.solver = solver
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:
+        """Fit both networks.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+        y : array of shape (n_samples,), or the name of a column
+            The condition of each sample. There must be two.
+        pairs : array of shape (n_samples,), or the name of a column
+            The subject of each sample. One without a partner is left out, with a warning.
+        """
+        data = as_conditions(X, y, pairs, fewest_samples=_FEWEST_PAIRS)
+        if not data.paired:
+            raise InputError(
+                "pairs must give the subject of each sample. For unpaired samples, use "
+                "JointGraphicalLasso."
+            )
+        if len(data.labels) != 2:
+            raise InputError(
+                f"The paired method compares two conditions, but there are {len(data.labels)}: "
+                f"{listing(data.labels)}. Keep two."
+            )
+        seed = check_seed(self.random_state)
+        self.clusters_ = _cluster(data, check_count("n_clusters", self.n_clusters))
+        members = [np.flatnonzero(self.clusters_ == k) for k in range(self.clusters_.max() + 1)]
+        parts = [self._fit_cluster(data.with_genes(genes), seed) for genes in members]
+
+        order = np.argsort(np.concatenate(members))
+
+        def joined(blocks: list[Any]) -> sparse.csr_array:
+            return sparse.csr_array(sparse.block_diag(blocks, format="csr"))[order][:, order]
+
+        def network(matrix: sparse.csr_array) -> Network:
+            info = {"method": type(self).__name__}
+            return Network._from_positions(data.genes, matrix_edges(matrix), info=info)
+
+        data.describe_to(self)
+        first, second = (joined([part.precisions[c] for part in parts]) for c in (0, 1))
+        self.precisions_ = data.by_label([first, second])
+        self.networks_ = data.by_label(network(joined([p.edges[c] for p in parts])) for c in (0, 1))
+        self.differential_ = network(first - second)
+        self.fusion_weights_ = joined([part.weights for part in parts])
+        self.penalties_ = pd.DataFrame(
+            [{"n_genes": len(p.weights), "alpha": p.alpha, "fusion": p.fusion} for p in parts]
+        )
+        self.alpha_, self.fusion_ = parts[0].alpha, parts[0].fusion
+        counts = np.sum([part.counts for part in parts], axis=0)
+        self.permuted_counts_ = counts[1:]
+        self.p_value_ = permutation_p_value(counts) if len(counts) else None
+        self.kkt_residual_ = max(part.convergence.kkt_residual for part in parts)
+        self.n_iter_ = max(part.convergence.iterations for part in parts)
+        self.converged_ = all(part.convergence.converged for part in parts)
+        return self
+
+    def _fit_cluster(self, data: Conditions, seed: int) -> _ClusterFit:
+        edge_fpr = check_number("edge_fpr", self.edge_fpr, above=0, below=0.5)
+        prune = check_flag("prune_triangles", self.prune_triangles)
+        n_permutations = check_count("n_permutations", self.n_permutations, at_least=0)
+        dependences = _core.Dependence.__members__
+        dependence = dependences[check_choice("psi", self.psi, dependences)]
+        with execution(self.n_jobs, "Fitting" if self.verbose else None) as run:
+            samples = [_core.Sample(values, run) for values in data.parts]
+            weights = _core.paired_fusion_weights(samples, dependence, run)
+            alpha, fusion = self._penalties(samples, weights, edge_fpr, run)
+            fixed = self._as_joint(alpha, fusion, weights)
+            (fit,) = fixed._model(data).fit(samples, _core.Penalties([(alpha, 1.0)], None), run)
+            edges = [part.edges for part in fit.conditions]
+            if prune:
+                edges = _core.prune_triangles(samples, fit, edge_fpr, run)
+        warn_unless_converged(type(self).__name__, fit.convergence, self.tol)
+        permuted = (
+            permuted_differences(fixed, data, n_permutations, seed, self.verbose)
+            if n_permutations
+            else []
+        )
+        return _ClusterFit(
+            alpha,
+            fusion,
+            weights,
+            [precision_matrix(part) for part in fit.conditions],
+            [edge_matrix(each, data.n_genes) for each in edges],
+            np.array([len(sizes) for _, _, sizes in permuted], dtype=int),
+            fit.convergence,
+        )
+
+    def _as_joint(self, alpha: float, fusion: float, weights: Any) -> JointGraphicalLasso:
+        settings = {name: getattr(self, name) for name in ("solver", "tol", "max_iter", "n_jobs")}
+        return JointGraphicalLasso(alpha, fusion, fusion_weights=weights, **settings)
+
+    def _penalties(
+        self, samples: list[_core.Sample], weights: Floats, edge_fpr: float, run: _core.Execution
+    ) -> tuple[float, float]:
+        rate = check_number("differential_fpr", self.differential_fpr, above=0, below=1)
+        scales = _core.RobustScale.__members__
+        scale = scales[check_choice("scale", self.scale, scales)]
+        alpha, fusion = (
+            None if value is None else check_number(name, value, at_least=0)
+            for name, value in (("alpha", self.alpha), ("fusion", self.fusion))
+        )
+        if alpha is not None and fusion is not None:
+            return alpha, fusion
+        if len(weights) < _FEWEST_GENES_TO_TUNE:
+            raise InputError(
+                f"Penalties cannot be tuned on only {len(weights)} genes. Give alpha and fusion"
+                f"{', or lower n_clusters' if self.n_clusters > 1 else ''}."
+            )
+        tuned = _core.tune_penalties(samples, weights, edge_fpr, rate, scale, alpha, fusion, run)
+        if not tuned.settled:
+            warn(
+                f"The penalties were still moving after {tuned.iterations} iterations, so the "
+                "error rates may be off. Try another scale, or give alpha and fusion.",
+                ConvergenceWarning,
+            )
+        return tuned.alpha, tuned.fusion
+
+
+@dataclass(frozen=True)
+class _ClusterFit:
+    alpha: float
+    fusion: float
+    weights: Floats
+    precisions: list[sparse.csr_array]
+    edges: list[sparse.csr_array]
+    counts: Integers  # of differential edges: in the data, then in each permutation
+    convergence: _core.Convergence
+
+
+def _cluster(data: Conditions, n_clusters: int) -> Integers:
+    """Both conditions count alike, so that swapping samples would hardly change the clusters."""
+    if n_clusters == 1:
+        return np.zeros(data.n_genes, dtype=int)
+    profiles = np.vstack([table.standardized() for table in data.tables]).T
+    labels = hierarchy.fcluster(hierarchy.ward(profiles), n_clusters, "maxclust") - 1
+    by_size: Integers = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
+    return by_size

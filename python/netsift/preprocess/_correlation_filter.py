@@ -1,0 +1,102 @@
+"""The two gene filters of the weighted fused graphical lasso's paper."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift import _core
+from netsift._checks import check_count, check_fdr, check_seed
+from netsift._conditions import Conditions, as_conditions
+from netsift._errors import InputError, listing
+from netsift._runtime import execution
+from netsift._table import Table
+from netsift._typing import Floats, RandomState, TableLike
+from netsift.selection._multiple_testing import benjamini_hochberg
+
+_N_NULL_GENES = 20_000
+
+
+def filter_correlated_genes(
+    X: TableLike,
+    y: Any,
+    pairs: Any = None,
+    *,
+    fdr: float = 0.01,
+    n_permutations: int = 100,
+    n_jobs: int | None = None,
+    random_state: RandomState = 0,
+    verbose: bool = False,
+) -> pd.DataFrame:
+    """Find the genes that correlate with others in either of two conditions, or differently.
+
+    The first test takes a gene's adjusted mean squared correlation with all others, against that of
+    simulated independent genes. The second takes the summed squared differences between its
+    Fisher-transformed correlations in the two conditions, against permutations.
+
+    Parameters
+    ----------
+    X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+    y, pairs : arrays of shape (n_samples,), or names of columns
+        The condition of each sample, and if the samples are paired its subject.
+    fdr : float
+        For Benjamini-Hochberg, within each of the three families of tests.
+    n_permutations, n_jobs, random_state, verbose
+
+    Returns
+    -------
+    DataFrame, indexed by gene
+        ``strength_<condition>`` and ``q_value_<condition>`` for each condition, ``shift`` and
+        ``shift_q_value``, and ``keep``, which is true if any q-value is at most `fdr`.
+    """
+    fdr, seed = check_fdr(fdr), check_seed(random_state)
+    plan = _core.PermutationPlan(check_count("n_permutations", n_permutations, 10), seed)
+    data = as_conditions(X, y, pairs, fewest_samples=4)
+    if len(data.labels) != 2:
+        raise InputError(f"The filters need two conditions; there are {listing(data.labels)}.")
+    rng = np.random.default_rng(seed)
+    columns = {}
+    for label, table in zip(data.labels, data.tables, strict=True):
+        columns[f"strength_{label}"], columns[f"q_value_{label}"] = _strength_test(table, rng)
+    with execution(n_jobs, "Permuting" if verbose else None) as run:
+        columns["shift"], columns["shift_q_value"] = _shift_test(data, plan, run)
+    frame = pd.DataFrame(columns, index=pd.Index(data.genes, name="gene"))
+    return frame.assign(keep=(frame.iloc[:, 1::2] <= fdr).any(axis=1))
+
+
+def _q_values(observed: Floats, null: Floats) -> Floats:
+    n_as_large = len(null) - np.searchsorted(np.sort(null), observed)
+    return benjamini_hochberg((n_as_large + 1) / (len(null) + 1))
+
+
+def _strength_test(table: Table, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """A gene's summed squared correlations are z'(Z Z')z, which needs no genes x genes matrix."""
+    n, p = table.n_samples, table.n_genes
+    Z = table.standardized()
+    basis, singular, _ = np.linalg.svd(Z, full_matrices=False)
+    with_others = ((singular[:, None] * (basis.T @ Z)) ** 2).sum(axis=0) - (Z * Z).sum(axis=0)
+
+    # An independent gene points anywhere among the n - 1 centred directions.
+    rank = min(len(singular), n - 1)
+    parts = rng.chisquare(1, (_N_NULL_GENES, rank))
+    rest = rng.chisquare(n - 1 - rank, _N_NULL_GENES) if rank < n - 1 else 0
+    null = parts @ singular[:rank] ** 2 / (parts.sum(axis=1) + rest)
+
+    def adjusted(mean_square: Floats) -> Floats:
+        return ((n - 1) * mean_square - 1) / (n - 2)
+
+    strength = adjusted(with_others / (p - 1))
+    return strength, _q_values(strength, adjusted(null / p))
+
+
+def _shift_test(
+    data: Conditions, plan: _core.PermutationPlan, run: _core.Execution
+) -> tuple[Floats, Floats]:
+    """One gene's permutations cannot give a small enough p-value, so all genes' are pooled."""
+    shifts = np.array(
+        _core.permuted_correlation_shifts(_core.Tables(data.parts, data.paired), plan, run)
+    )
+    logs = np.log(shifts + 1e-12)
+    scores = (logs - logs.mean(axis=0)) / np.maximum(logs.std(axis=0), 1e-6)
+    scale = 2 * (data.sizes.mean() - 3) / (data.n_genes - 1)
+    return scale * shifts[0], _q_values(scores[0], scores[1:].ravel())
