@@ -1,6 +1,8 @@
 import os
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
@@ -44,3 +46,31 @@ def run(tmp_path, monkeypatch):
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def three():
+    """Three conditions of unequal size, as (X, y)."""
+    made = netsift.simulate_conditions(12, (40, 25, 60), rewired=0.2, random_state=3)
+    return made.data, made.metadata["condition"]
+
+
+@pytest.fixture(scope="session")
+def reference_matrices(shared):
+    """Yields each setting in a reference file, with its matrices by condition."""
+
+    def read(name, genes, symmetric=True):
+        table = pd.read_csv(shared / "reference" / name, dtype={"condition": str})
+        table["condition"] = table.get("condition", "")
+        settings = list(table.columns.drop(["condition", "source", "target", "value"]))
+        for values, rows in table.groupby(settings):
+            matrices = {}
+            for condition, entries in rows.groupby("condition"):
+                matrix = matrices[condition] = np.zeros((len(genes), len(genes)))
+                i, j = (genes.get_indexer(entries[end]) for end in ("source", "target"))
+                matrix[i, j] = entries["value"]
+                if symmetric:
+                    matrix[j, i] = entries["value"]
+            yield dict(zip(settings, values, strict=True)), matrices
+
+    return read

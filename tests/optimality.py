@@ -1,7 +1,10 @@
-"""Optimality conditions, recomputed from the data with NumPy alone."""
+"""Optimality conditions, recomputed from the data without the package."""
+
+from itertools import combinations
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 
 def standardized(X):
@@ -64,3 +67,90 @@ def awkward_tables(draw, fewest_samples=3, most_genes=25):
     if p > 2 and draw(st.booleans()):
         X[:, 1] = 3.0
     return X, rng
+
+
+def _linear_program_violation(x, pull, alpha, fusion):
+    """The least t with |pull - subgradient| <= t, for alpha |x|_1 + fusion sum |x_c - x_d|."""
+    k = len(x)
+    pairs = list(combinations(range(k), 2))
+    terms = np.vstack([np.eye(k), *(np.eye(k)[c] - np.eye(k)[d] for c, d in pairs)])
+    sizes = np.r_[np.full(k, alpha), np.full(len(pairs), fusion)]
+    bounds = [
+        (-s, s) if v == 0 else (np.sign(v) * s,) * 2 for v, s in zip(terms @ x, sizes, strict=True)
+    ]
+    rows = np.block([[terms.T, -np.ones((k, 1))], [-terms.T, -np.ones((k, 1))]])
+    cost = np.r_[np.zeros(len(sizes)), 1]
+    tight = {"primal_feasibility_tolerance": 1e-10}
+    return linprog(cost, rows, np.r_[pull, -pull], bounds=[*bounds, (0, None)], options=tight).fun
+
+
+def _fused_pair_violation(x, pull, alpha, fusion):
+    """The same for two conditions, in closed form and for many entries at once."""
+    forced = np.where(x != 0, np.sign(x) * np.where(x != 0, alpha, 0), 0)
+    free = np.where(x == 0, alpha, 0)
+    a, b = (
+        pull[0] - forced[0],
+        forced[1] - pull[1],
+    )  # each wants the fusion's subgradient to be this
+    finite = np.minimum(free, 1e6)
+    low, high = np.maximum(a - finite[0], b - finite[1]), np.minimum(a + finite[0], b + finite[1])
+    tie = np.where(
+        x[0] == x[1], np.clip((low + high) / 2, -fusion, fusion), np.sign(x[0] - x[1]) * fusion
+    )
+    return np.maximum(np.abs(a - tie) - free[0], np.abs(b - tie) - free[1]).max()
+
+
+def group_violation(x, pull, alpha, strength):
+    """For alpha |x|_1 + strength |x|_2, with conditions along the first axis."""
+    lengths = np.linalg.norm(x, axis=0)
+    soft = np.maximum(np.abs(pull) - alpha, 0)
+    at_zero = (np.linalg.norm(soft, axis=0) - strength)[lengths == 0].max(initial=0)
+    on = lengths > 0
+    rest = pull[:, on] - np.broadcast_to(strength, on.shape)[on] * x[:, on] / lengths[on]
+    return max(at_zero, l1_violation(x[:, on], rest, np.broadcast_to(alpha, on.shape)[on]))
+
+
+def precision_violation(
+    tables, precisions, alpha, fusion=0, penalty="fused", *, w=1, weights=None, diagonal_alpha=0
+):
+    """`fusion` is a number or a matrix, and counts on the diagonal too."""
+    K = np.array([matrix.toarray() for matrix in precisions])
+    assert (K.transpose(0, 2, 1) == K).all()
+    assert np.linalg.eigvalsh(K).min() > 0
+    S = np.array([correlation(X) for X in tables])
+    p = K.shape[1]
+    S[:, range(p), range(p)] = 1
+    pull = np.reshape(w, (-1, 1, 1)) * (np.linalg.inv(K) - S)
+    l1, fusion = penalty_matrix(alpha, weights, p), np.broadcast_to(fusion, (p, p))
+    np.fill_diagonal(l1, diagonal_alpha)
+    if len(K) == 1:
+        return l1_violation(K[0], pull[0], l1)
+    if penalty == "group":
+        return group_violation(K, pull, l1, fusion * (1 - np.eye(p)))
+    if len(K) == 2:
+        return _fused_pair_violation(K, pull, l1, fusion)
+    return max(
+        _linear_program_violation(K[:, i, j], pull[:, i, j], l1[i, j], fusion[i, j])
+        for i, j in zip(*np.triu_indices(p), strict=True)
+        if K[:, i, j].any() or np.abs(pull[:, i, j]).max() > l1[i, j]
+    )
+
+
+def regression_pulls(tables, coefs):
+    B = np.array([coef.toarray() for coef in coefs])
+    S = np.array([correlation(X) for X in tables])
+    return B, S - S @ B
+
+
+def consensus_violation(tables, coefs, alpha, mu, prior=None, factors=1, weights=None):
+    B, pull = regression_pulls(tables, coefs)
+    shares = np.array([len(X) for X in tables]) / sum(map(len, tables))
+    apart = B - (np.tensordot(shares, B, 1) if prior is None else prior)
+    if prior is None:  # the mean moves with each coefficient
+        apart = apart - shares[:, None, None] * apart.sum(axis=0)
+    penalty = np.reshape(factors, (-1, 1, 1)) * penalty_matrix(alpha, weights, B.shape[1])
+    return l1_violation(B, pull - 2 * mu * apart, penalty)
+
+
+def split(X, y):
+    return [np.asarray(X)[np.asarray(y) == label] for label in np.unique(y)]

@@ -13,6 +13,8 @@ import netsift as ns
 ESTIMATORS = [
     ns.NeighborhoodSelection(0.25),
     ns.Space(0.5),
+    ns.GraphicalLasso(0.3),
+    ns.Bootstrap(ns.GraphicalLasso(0.4), 10, weakness=0.8),
     ns.Bootstrap(ns.Space(0.5), 10),
     ns.StabilitySelection(ns.NeighborhoodSelection(0.3), n_resamples=10),
     ns.EdgeTest(),
