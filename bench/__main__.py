@@ -1,14 +1,20 @@
 import click
 import joblib
 
-from bench import accuracy_infer, speed_lasso
+from bench import accuracy_compare, accuracy_infer, speed_lasso, speed_precision
 from bench.harness import MissingData, Settings, describe_machine
 
 STUDIES = {
     "S1": speed_lasso.bootstrap,
     "S2": speed_lasso.neighborhood_path,
+    "S3": speed_precision.graphical_lasso,
+    "S4": speed_precision.fused,
+    "S5": speed_lasso.consensus_path,
     "A1": accuracy_infer.binco,
     "A2": accuracy_infer.small_and_heavy_tailed,
+    "A3": accuracy_compare.consensus,
+    "A4": accuracy_compare.paired,
+    "compare": accuracy_compare.defaults,
 }
 
 

@@ -1,7 +1,15 @@
 """Speed of the methods built on the lasso."""
 
 import numpy as np
-from tests.optimality import neighborhood_violation, space_violation
+from scipy import linalg, sparse
+from sklearn.linear_model import lasso_path
+from tests.optimality import (
+    consensus_violation,
+    neighborhood_violation,
+    space_violation,
+    split,
+    standardized,
+)
 
 import netsift
 from bench.harness import Settings, dataset, leukemia, race, report_speedup, require, verdict
@@ -54,3 +62,32 @@ def neighborhood_path(settings: Settings) -> None:
     # pyhuge has no tolerance to set and returns no coefficients, so we solve to our full default.
     print(f"  our KKT residual {residual:.0e}; {overlap:.2%} of the edges agree")
     report_speedup("pyhuge", *race(settings, theirs, ours), target=5)
+
+
+def consensus_path(settings: Settings) -> None:
+    """Consensus path, 5 conditions of 50 x 100, 100 penalties, beside scikit-learn's lasso_path."""
+    X, y = dataset("hub500.csv").data.to_numpy()[:, :100], np.repeat(range(5), 50)
+    alphas = np.geomspace(0.9, 0.05, 100)
+    targets = range(10 if settings.quick else 100)
+    tables = [standardized(part) for part in split(X, y)]
+    ties = np.sqrt(2) * np.kron(np.eye(5) - 1 / 5, np.eye(99))
+    coefs = np.zeros((5, 100, 100))
+
+    def theirs() -> None:
+        for j in targets:
+            design = np.vstack([linalg.block_diag(*(np.delete(Z, j, 1) for Z in tables)), ties])
+            response = np.r_[np.concatenate([Z[:, j] for Z in tables]), np.zeros(len(ties))]
+            path = lasso_path(design, response, alphas=alphas / len(design), tol=1e-6)[1]
+            coefs[:, np.arange(100) != j, j] = path[:, -1].reshape(5, 99)
+
+    def ours(tol: float) -> list[netsift.ConsensusLasso]:
+        return netsift.ConsensusLasso(tol=tol, n_jobs=settings.threads).path(X, y, alphas)
+
+    last = ours(1e-6)[-1]
+    require(consensus_violation(tables, last.coefs_.values(), 0.05, 1) <= 1e-6, "the KKT residual")
+    coefs[:] = [coef.toarray() for coef in last.coefs_.values()]  # for targets that --quick skips
+    theirs()
+    residual = consensus_violation(tables, map(sparse.csr_array, coefs), 0.05, 1)
+    print(f"  scikit-learn's KKT residual {residual:.1e}")
+    slow, fast = race(settings, theirs, lambda: ours(min(residual, 1e-6)), rounds=3)
+    report_speedup("scikit-learn", slow * 100 / len(targets), fast, target=20)
