@@ -49,6 +49,20 @@ inline py::tuple to_arrays(const EdgeList& edges) {
                         column(edges, &Edge::weight));
 }
 
+// From a scipy.sparse array in CSC form, or None.
+inline std::vector<SparseVector> columns_of(const py::object& matrix) {
+  if (matrix.is_none()) return {};
+  const auto starts = matrix.attr("indptr").cast<Vector<Index>>();
+  const auto rows = matrix.attr("indices").cast<Vector<Gene>>();
+  const auto values = matrix.attr("data").cast<Vector<double>>();
+  std::vector<SparseVector> columns(starts.size() - 1);
+  for (Index j = 0; j < length(columns); ++j) {
+    for (Index e = starts.at(j); e < starts.at(j + 1); ++e)
+      columns[j].push(rows.at(e), values.at(e));
+  }
+  return columns;
+}
+
 // Owns the weights that a PenaltyPath only views.
 struct Penalties {
   std::vector<PenaltyStep> steps;
@@ -110,6 +124,8 @@ void bind_joint_regression(py::module_& module);
 void bind_precision(py::module_& module);
 void bind_paired(py::module_& module);
 void bind_permutation(py::module_& module);
+void bind_time_course(py::module_& module);
+void bind_scca(py::module_& module);
 void bind_resample(py::module_& module);
 
 }  // namespace netsift::bindings

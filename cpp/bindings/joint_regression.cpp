@@ -3,23 +3,6 @@
 #include "common.hpp"
 
 namespace netsift::bindings {
-namespace {
-
-// From a scipy.sparse array in CSC form, or None.
-std::vector<SparseVector> columns_of(const py::object& matrix) {
-  if (matrix.is_none()) return {};
-  const auto starts = matrix.attr("indptr").cast<Vector<Index>>();
-  const auto rows = matrix.attr("indices").cast<Vector<Gene>>();
-  const auto values = matrix.attr("data").cast<Vector<double>>();
-  std::vector<SparseVector> columns(starts.size() - 1);
-  for (Index j = 0; j < length(columns); ++j) {
-    for (Index e = starts.at(j); e < starts.at(j + 1); ++e)
-      columns[j].push(rows.at(e), values.at(e));
-  }
-  return columns;
-}
-
-}  // namespace
 
 void bind_joint_regression(py::module_& module) {
   py::class_<JointRegression, NetworkModel>(module, "JointRegression")

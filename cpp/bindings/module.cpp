@@ -12,5 +12,7 @@ PYBIND11_MODULE(_core, module) {
   bind_precision(module);
   bind_paired(module);
   bind_permutation(module);
+  bind_time_course(module);
+  bind_scca(module);
   bind_resample(module);
 }

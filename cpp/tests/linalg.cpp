@@ -30,6 +30,13 @@ TEST(vector_kernels_agree_with_the_baseline_at_every_length) {
       for (Index i = 0; i < n; ++i) CHECK(std::abs(expected[i] - actual[i]) < 1e-14);
     }
 
+    const auto matrix = test::random_values(n * 19, 7);
+    std::vector<double> products(19);
+    chosen.project({matrix.data(), n, 19}, x.data(), products.data());
+    for (Index j = 0; j < 19; ++j) {
+      CHECK(std::abs(products[j] - plain.dot(matrix.data() + j * n, x.data(), n)) < 1e-13);
+    }
+
     std::vector<double> bounds(n);
     for (Index i = 0; i < n; ++i) bounds[i] = i % 5 ? std::abs(y[i]) : kInfinity;
     for (const double factor : {0.0, 0.8}) {

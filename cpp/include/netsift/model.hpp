@@ -33,6 +33,9 @@ class NetworkModel {
 
   // How many steps select() reports.
   virtual Index n_steps(const PenaltyPath& path) const { return path.size(); }
+  // How many networks it reports at each. Any further samples are only responses, and need no
+  // correlation matrix.
+  virtual Index n_networks(Index n_samples) const { return n_samples; }
 
   // At the last step.
   virtual Contrast contrast(const Samples& samples, const PenaltyPath& path,
@@ -51,6 +54,7 @@ class EdgeBudget : public NetworkModel {
   void select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
               const Sink& sink) const override;
   Index n_steps(const PenaltyPath&) const override { return 1; }
+  Index n_networks(Index n_samples) const override { return model_.n_networks(n_samples); }
 
  private:
   const NetworkModel& model_;

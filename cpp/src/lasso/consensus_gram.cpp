@@ -52,7 +52,9 @@ double ConsensusGram::inner(Gene row, const SparseVector& v) const {
 
 void ConsensusGram::multiply(const SparseVector* const* vectors, double* const* outs, Index count,
                              std::vector<double>& scratch) const {
-  thread_local Workspace workspace;
+  // Borrowed for the call, since a shared library looks up a thread's own variable at every use.
+  thread_local Workspace kept;
+  Workspace workspace = std::move(kept);
   auto& [parts, inputs, outputs] = workspace;
   parts.resize(k_ * count);
   inputs.resize(count);
@@ -72,6 +74,7 @@ void ConsensusGram::multiply(const SparseVector* const* vectors, double* const* 
     block(c).multiply(inputs.data(), outputs.data(), count, scratch);
   }
   for (Index t = 0; t < count; ++t) add_ties(*vectors[t], outs[t], scratch);
+  kept = std::move(workspace);
 }
 
 // The ties are the identity plus a matrix of rank two.

@@ -127,7 +127,7 @@ void TargetPath::record_step(double kkt_residual) {
   std::sort(entries.begin() + out_->starts.back(), entries.end(),
             [](const auto& a, const auto& b) { return a.variable < b.variable; });
   out_->starts.push_back(length(entries));
-  out_->residual_variances.push_back(std::max(0.0, variance));
+  out_->residual_variances.push_back(offset_.empty() ? std::max(0.0, variance) : variance);
   out_->convergence.push_back({kkt_residual, n_moves_, kkt_residual <= options_.tol});
   ++step_;
   n_moves_ = 0;

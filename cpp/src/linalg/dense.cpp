@@ -38,4 +38,13 @@ void lower_self_product(MatrixView a, double* out, Index stride) {
       input(a).transpose() * input(a);
 }
 
+void lower_outer_product(MatrixView a, double* out) {
+  if (lapack().dsyrk) {
+    call(lapack().dsyrk, "L", "N", a.rows, a.cols, 1.0, a.data, a.rows, 0.0, out, a.rows);
+    return;
+  }
+  Output(out, a.rows, a.rows, Eigen::OuterStride<>(a.rows)).triangularView<Eigen::Lower>() =
+      input(a) * input(a).transpose();
+}
+
 }  // namespace netsift

@@ -11,6 +11,9 @@ void cross_product(MatrixView a, MatrixView b, double* out, Index stride);
 // The lower triangle of a'a. The rest of `out` is left alone.
 void lower_self_product(MatrixView a, double* out, Index stride);
 
+// The lower triangle of a a', which is a.rows square.
+void lower_outer_product(MatrixView a, double* out);
+
 inline MatrixView column_range(MatrixView matrix, Index first, Index count) {
   return {matrix.column(first), matrix.rows, count};
 }

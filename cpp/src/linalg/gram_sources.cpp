@@ -44,10 +44,12 @@ void compute_gram(MatrixView z, double* out, Runtime& runtime) {
 }
 
 void combine_columns(MatrixView matrix, const SparseVector& v, double* out) {
-  thread_local std::vector<const double*> columns;
-  columns.clear();
-  for (const Gene j : v.index) columns.push_back(matrix.column(j));
-  kernels().combine(columns.data(), v.value.data(), v.size(), out, matrix.rows);
+  constexpr Index kFew = 512;  // these fit on the stack
+  const double* few[kFew];
+  std::vector<const double*> many(v.size() > kFew ? v.size() : 0);
+  const double** columns = many.empty() ? few : many.data();
+  std::transform(v.index.begin(), v.index.end(), columns, [&](Gene j) { return matrix.column(j); });
+  kernels().combine(columns, v.value.data(), v.size(), out, matrix.rows);
 }
 
 void StoredGram::gather(Gene column, const Gene* rows, Index count, double* out) const {

@@ -30,6 +30,10 @@ void combine(const double* const* columns, const double* weights, Index count, d
   for (Index k = 0; k < count; ++k) axpy(weights[k], columns[k], out, n);
 }
 
+void project(MatrixView matrix, const double* v, double* out) {
+  for (Index j = 0; j < matrix.cols; ++j) out[j] = dot(matrix.column(j), v, matrix.rows);
+}
+
 Index find_exceeding(const double* x, double factor, const double* bounds, Index n, Gene* found) {
   Index count = 0;
   for (Index i = 0; i < n; ++i) {
@@ -48,7 +52,7 @@ const Kernels& choose_kernels() {
 }  // namespace
 
 const Kernels& baseline_kernels() {
-  static const Kernels table{"baseline", dot, axpy, combine, find_exceeding};
+  static const Kernels table{"baseline", dot, axpy, combine, project, find_exceeding};
   return table;
 }
 

@@ -17,6 +17,9 @@ struct Kernels {
   void (*combine)(const double* const* columns, const double* weights, Index count, double* out,
                   Index n);
 
+  // out = matrix' v
+  void (*project)(MatrixView matrix, const double* v, double* out);
+
   // Lists each i with |x[i]| > factor * bounds[i] and returns how many. `found` has room for n.
   // An infinite bound is never exceeded, whatever the factor.
   Index (*find_exceeding)(const double* x, double factor, const double* bounds, Index n,

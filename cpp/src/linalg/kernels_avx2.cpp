@@ -72,6 +72,34 @@ NETSIFT_AVX2 void combine(const double* const* columns, const double* weights, I
   }
 }
 
+// Eight columns at a time share each load of v, and the additions across their lanes.
+NETSIFT_AVX2 void project(MatrixView matrix, const double* v, double* out) {
+  const Index n = matrix.rows;
+  Index j = 0;
+  for (; j + 8 <= matrix.cols; j += 8) {
+    const double* first = matrix.data + j * n;
+    __m256d sums[8];
+    for (int k = 0; k < 8; ++k) sums[k] = _mm256_setzero_pd();
+    Index i = 0;
+    for (; i + 4 <= n; i += 4) {
+      const __m256d entries = _mm256_loadu_pd(v + i);
+      for (int k = 0; k < 8; ++k) {
+        sums[k] = _mm256_fmadd_pd(entries, _mm256_loadu_pd(first + k * n + i), sums[k]);
+      }
+    }
+    for (int k = 0; k < 8; k += 4) {
+      const __m256d low = _mm256_hadd_pd(sums[k], sums[k + 1]);
+      const __m256d high = _mm256_hadd_pd(sums[k + 2], sums[k + 3]);
+      _mm256_storeu_pd(out + j + k,
+                       _mm256_permute2f128_pd(low, high, 0x21) + _mm256_blend_pd(low, high, 0xc));
+    }
+    for (; i < n; ++i) {
+      for (int k = 0; k < 8; ++k) out[j + k] += v[i] * first[k * n + i];
+    }
+  }
+  for (; j < matrix.cols; ++j) out[j] = dot(matrix.data + j * n, v, n);
+}
+
 NETSIFT_AVX2 Index find_exceeding(const double* x, double factor, const double* bounds, Index n,
                                   Gene* found) {
   const __m256d sign_bit = _mm256_set1_pd(-0.0);
@@ -98,7 +126,7 @@ NETSIFT_AVX2 Index find_exceeding(const double* x, double factor, const double* 
 }  // namespace
 
 const Kernels* avx2_kernels() {
-  static const Kernels table{"avx2", dot, axpy, combine, find_exceeding};
+  static const Kernels table{"avx2", dot, axpy, combine, project, find_exceeding};
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &table : nullptr;
 }
 

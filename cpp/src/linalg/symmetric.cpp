@@ -5,6 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "linalg/dense.hpp"
 #include "linalg/fortran.hpp"
 
 namespace netsift {
@@ -57,11 +58,7 @@ void Spectrum::recompose(double* vectors, double* out) const {
   const Index size = length(values_);
   Square scaled(vectors, size, size);
   for (Index j = 0; j < size; ++j) scaled.col(j) *= std::sqrt(values_[j]);
-  if (lapack().dsyrk) {
-    call(lapack().dsyrk, "L", "N", size, size, 1.0, vectors, size, 0.0, out, size);
-  } else {
-    Square(out, size, size).triangularView<Eigen::Lower>() = scaled * scaled.transpose();
-  }
+  lower_outer_product({vectors, size, size}, out);
 }
 
 }  // namespace netsift

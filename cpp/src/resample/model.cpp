@@ -40,7 +40,7 @@ void EdgeBudget::select(const Samples& samples, const PenaltyPath& path, Runtime
                         const Sink& sink) const {
   // Models solve a path gene by gene, so it is handed over in stretches.
   constexpr Index kStretch = 6;
-  const Index k = length(samples);
+  const Index k = n_networks(length(samples));
   std::vector<EdgeList> networks(k);
   Convergence last;
   Index n_edges = 0;

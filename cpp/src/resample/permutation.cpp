@@ -44,8 +44,8 @@ std::vector<Index> shuffled_rows(const Design& design, Index n_rows, std::uint64
 
 // One result of measure(samples) for the data, and one for each permutation.
 template <class Measure>
-auto measure_permutations(const Design& design, const PermutationPlan& plan, Runtime& runtime,
-                          Measure measure) {
+auto measure_permutations(const Design& design, const PermutationPlan& plan, GramStorage storage,
+                          Runtime& runtime, Measure measure) {
   Index n_rows = 0;
   for (const MatrixView& table : design.tables) n_rows += table.rows;
   const std::vector<double> pooled = pool(design, n_rows, runtime);
@@ -57,7 +57,7 @@ auto measure_permutations(const Design& design, const PermutationPlan& plan, Run
     for (Index c = 0; c < length(design.tables); ++c) {
       std::vector<Draw> draws(design.tables[c].rows);
       for (Draw& draw : draws) draw = {*next++, 1};
-      samples[c].assign({pooled.data(), n_rows, design.tables[c].cols}, draws, runtime);
+      samples.at(c, storage).assign({pooled.data(), n_rows, design.tables[c].cols}, draws, runtime);
     }
     results[number] = measure(samples.all());
     runtime.advance();
@@ -97,17 +97,18 @@ std::vector<double> correlation_shifts(MatrixView x, MatrixView y, Runtime& runt
 std::vector<Contrast> permuted_contrasts(const NetworkModel& model, const Design& design,
                                          const PenaltyPath& path, const PermutationPlan& plan,
                                          Runtime& runtime) {
-  return measure_permutations(design, plan, runtime, [&](const Samples& samples) {
-    return model.contrast(samples, path, runtime);
-  });
+  return measure_permutations(
+      design, plan, GramStorage::kAuto, runtime,
+      [&](const Samples& samples) { return model.contrast(samples, path, runtime); });
 }
 
 std::vector<std::vector<double>> permuted_correlation_shifts(const Design& design,
                                                              const PermutationPlan& plan,
                                                              Runtime& runtime) {
-  return measure_permutations(design, plan, runtime, [&](const Samples& samples) {
-    return correlation_shifts(samples[0]->standardized(), samples[1]->standardized(), runtime);
-  });
+  return measure_permutations(
+      design, plan, GramStorage::kOnDemand, runtime, [&](const Samples& samples) {
+        return correlation_shifts(samples[0]->standardized(), samples[1]->standardized(), runtime);
+      });
 }
 
 }  // namespace netsift

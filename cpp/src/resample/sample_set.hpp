@@ -9,8 +9,9 @@ namespace netsift {
 // Owns a Sample for each condition. As a thread's workspace, it reuses their memory.
 class SampleSet {
  public:
-  Sample& operator[](Index condition) {
-    while (length(owned_) <= condition) all_.push_back(&owned_.emplace_back());
+  // In rising order. `storage` counts the first time only.
+  Sample& at(Index condition, GramStorage storage) {
+    if (length(owned_) == condition) all_.push_back(&owned_.emplace_back(storage));
     return owned_[condition];
   }
   const Samples& all() const { return all_; }
