@@ -2,6 +2,7 @@ from ._compare import compare as compare
 from ._errors import DataWarning as DataWarning
 from ._errors import InputError as InputError
 from ._infer import infer as infer
+from ._timecourse import timecourse as timecourse
 from .comparison import Comparison as Comparison
 from .estimators._consensus import ConsensusLasso as ConsensusLasso
 from .estimators._graphical_lasso import GraphicalLasso as GraphicalLasso
@@ -10,13 +11,22 @@ from .estimators._joint_regression import JointNeighborhoodSelection as JointNei
 from .estimators._neighborhood import NeighborhoodSelection as NeighborhoodSelection
 from .estimators._paired import PairedGraphicalLasso as PairedGraphicalLasso
 from .estimators._space import Space as Space
+from .estimators._sparse_cca import SparseCCA as SparseCCA
+from .estimators._time_course import TimeCourseLasso as TimeCourseLasso
 from .io._example import load_example as load_example
 from .io._expression import Expression as Expression
 from .io._expression import read_expression as read_expression
+from .io._lists import read_gene_sets as read_gene_sets
 from .io._results import load as load
 from .io._results import save as save
+from .modules._enrichment import enrich_modules as enrich_modules
+from .modules._enrichment import enrich_network as enrich_network
+from .modules._result import Modules as Modules
+from .modules._result import find_modules as find_modules
+from .modules._scca_modules import SCCAModules as SCCAModules
 from .network import Network as Network
 from .preprocess._correlation_filter import filter_correlated_genes as filter_correlated_genes
+from .preprocess._replicate_filter import filter_replicated_genes as filter_replicated_genes
 from .preprocess._variance import most_variable as most_variable
 from .selection._binco import Binco as Binco
 from .selection._bootstrap import Bootstrap as Bootstrap
@@ -28,7 +38,10 @@ from .simulate._conditions import simulate_conditions as simulate_conditions
 from .simulate._conditions import simulate_pairs as simulate_pairs
 from .simulate._gaussian import Simulation as Simulation
 from .simulate._gaussian import simulate_network as simulate_network
+from .simulate._modules import simulate_modules as simulate_modules
 from .simulate._scoring import Score as Score
 from .simulate._scoring import score_network as score_network
+from .simulate._time_course import irrepresentability as irrepresentability
+from .simulate._time_course import simulate_timecourse as simulate_timecourse
 
 __version__: str

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netsift._errors import InputError, listing
-from netsift._table import Table, as_table
+from netsift._table import FEWEST_SAMPLES, Table, as_table
 from netsift._typing import TableLike
 
 
@@ -18,7 +18,13 @@ def find_column(columns: Iterable[Any], name: str) -> Any | None:
     return name if name in columns else alike[0] if len(alike) == 1 else None
 
 
-def annotated_table(X: TableLike, **annotations: Any) -> tuple[Table, list[Any]]:
+def annotated_table(
+    X: TableLike,
+    *,
+    fewest_samples: int = FEWEST_SAMPLES,
+    allow_missing: bool = False,
+    **annotations: Any,
+) -> tuple[Table, list[Any]]:
     """The table, and for each annotation a Series with one value per row, or None.
 
     A string names a column of an Expression's metadata, of an AnnData's ``obs``, or of the
@@ -39,7 +45,12 @@ def annotated_table(X: TableLike, **annotations: Any) -> tuple[Table, list[Any]]
             value = frame[column]
             taken += [column] if frame is X else []
         found[role] = value
-    table = as_table(X.drop(columns=taken) if taken else X, note_constant=False)
+    table = as_table(
+        X.drop(columns=taken) if taken else X,
+        fewest_samples=fewest_samples,
+        note_constant=False,
+        allow_missing=allow_missing,
+    )
     return table, [None if x is None else _per_sample(x, role, table) for role, x in found.items()]
 
 
@@ -65,3 +76,14 @@ def _per_sample(values: Any, role: str, table: Table) -> "pd.Series[Any]":
             "them."
         )
     return series.reset_index(drop=True)
+
+
+def in_natural_order(values: "pd.Series[Any]") -> list[Any]:
+    """The distinct values: by their categories, as numbers if all are, or else as text."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return list(values.cat.remove_unused_categories().cat.categories.tolist())
+    distinct = sorted(values.drop_duplicates().tolist(), key=str)
+    try:
+        return sorted(distinct, key=float)
+    except (TypeError, ValueError):
+        return distinct

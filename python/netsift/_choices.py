@@ -3,3 +3,4 @@
 INFER_METHODS = ("auto", "binco", "edge-test", "stability", "ebic", "bic", "stars")
 INFER_ESTIMATORS = ("space", "neighborhood", "glasso")
 COMPARE_METHODS = ("auto", "fused", "group", "paired", "consensus", "cooperative", "intertwined")
+MODULE_METHODS = ("ward", "sbm", "degree-corrected-sbm")

@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from netsift._annotation import annotated_table
+from netsift._annotation import annotated_table, in_natural_order
 from netsift._errors import InputError, counted, listing, warn
 from netsift._table import FEWEST_SAMPLES, Table
+from netsift._transitions import Transitions
 from netsift._typing import Floats, Integers, TableLike
 
 
@@ -23,6 +24,12 @@ class Conditions:
     labels: list[Any]
     tables: list[Table]
     paired: bool
+
+    directed = False
+
+    @property
+    def n_networks(self) -> int:
+        return len(self.labels)
 
     @property
     def genes(self) -> list[str]:
@@ -64,7 +71,7 @@ class Conditions:
         return replace(self, tables=tables)
 
 
-Data: TypeAlias = Table | Conditions
+Data: TypeAlias = Table | Conditions | Transitions
 
 
 def as_conditions(
@@ -83,10 +90,8 @@ def as_conditions(
         raise InputError("This method requires y to be passed: the condition of each sample.")
     table, (y, pairs) = annotated_table(X, y=y, pairs=pairs)
     labels = _labels(y, only)
-    rows = [np.flatnonzero(y == label) for label in labels]
-    if pairs is None:
-        rows = [each[_by_content(table.values[each])] for each in rows]
-    else:
+    rows = rows_by_label(table, y, labels)
+    if pairs is not None:
         rows = _by_subject(rows, labels, pairs)
     _require_samples(labels, map(len, rows), fewest_samples, pairs is not None)
 
@@ -104,15 +109,10 @@ def as_conditions(
     return Conditions(labels, tables, pairs is not None)
 
 
-def in_natural_order(values: "pd.Series[Any]") -> list[Any]:
-    """The distinct values: by their categories, as numbers if all are, or else as text."""
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        return list(values.cat.remove_unused_categories().cat.categories.tolist())
-    distinct = sorted(values.drop_duplicates().tolist(), key=str)
-    try:
-        return sorted(distinct, key=float)
-    except (TypeError, ValueError):
-        return distinct
+def rows_by_label(table: Table, y: "pd.Series[Any]", labels: list[Any] | None = None) -> list[Any]:
+    """Each label's rows. Resamples pick rows by number, so they are sorted by their values."""
+    rows = [np.flatnonzero(y == label) for label in labels or in_natural_order(y)]
+    return [each[_by_content(table.values[each])] for each in rows]
 
 
 def _labels(y: "pd.Series[Any]", only: Iterable[Any] | None) -> list[Any]:
@@ -137,7 +137,6 @@ def _labels(y: "pd.Series[Any]", only: Iterable[Any] | None) -> list[Any]:
 
 
 def _by_content(values: Floats) -> Integers:
-    """Resamples pick rows by number, so rows are sorted by their values."""
     if len(np.unique(values[:, 0])) == len(values):
         return np.argsort(values[:, 0])
     return np.lexsort(values.T[::-1])

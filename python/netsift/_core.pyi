@@ -222,3 +222,62 @@ def permuted_contrasts(
 def permuted_correlation_shifts(
     tables: Tables, plan: PermutationPlan, execution: Execution
 ) -> list[Floats]: ...
+
+class TimeCourseModel(NetworkModel):
+    def __init__(
+        self,
+        source_weights: Sequence[float],
+        first_estimate: Any,
+        penalize_self: bool,
+        relative: bool,
+        solver: SolverOptions,
+    ) -> None: ...
+    def fit(
+        self, samples: Sequence[Sample], penalties: Penalties, execution: Execution
+    ) -> list[Coefficients]: ...
+
+class GeneGroup:
+    def __init__(self, columns: Floats, penalties: Sequence[float]) -> None: ...
+
+class CanonicalPair:
+    x_weights: tuple[Integers, Floats]
+    y_weights: tuple[Integers, Floats]
+    correlation: float
+    convergence: Convergence
+
+def fit_scca(
+    x: GeneGroup, y: GeneGroup, options: SolverOptions, execution: Execution
+) -> CanonicalPair: ...
+def permuted_scca(
+    x: GeneGroup,
+    y: GeneGroup,
+    options: SolverOptions,
+    n_permutations: int,
+    seed: int,
+    execution: Execution,
+) -> Floats: ...
+
+class Experiments:
+    def __init__(
+        self, table: Floats, replicates: Sequence[Sequence[int]], whitening: Floats | None
+    ) -> None: ...
+
+class PartitionPlan:
+    def __init__(
+        self, n_subsamples: int, n_partitions: int, gene_fraction: float, seed: int
+    ) -> None: ...
+
+class PartitionWeights:
+    factors: Floats
+    support_sizes: Integers
+    n_unconverged: int
+
+def knorm_whitening(experiments: Experiments, seed: int, execution: Execution) -> Floats: ...
+def weigh_genes(
+    experiments: Experiments,
+    penalty_factors: Sequence[float],
+    penalties: Sequence[tuple[float, float]],
+    plan: PartitionPlan,
+    options: SolverOptions,
+    execution: Execution,
+) -> PartitionWeights: ...

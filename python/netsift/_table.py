@@ -24,6 +24,10 @@ class Table:
     samples: Any  # their names, by position
     named: bool  # whether the names came with the data
 
+    paired = False
+    directed = False
+    n_networks = 1
+
     @property
     def n_samples(self) -> int:
         return int(self.values.shape[0])
@@ -45,6 +49,13 @@ class Table:
         result = np.zeros_like(self.values)
         result[:, varies] = scaled / np.linalg.norm(scaled, axis=0)
         return result
+
+    def mean_and_spread(self) -> tuple[Floats, Floats]:
+        """Each gene's mean and standard deviation. A constant gene's is exactly zero."""
+        size = np.maximum(np.abs(self.values).max(axis=0), np.finfo(float).tiny)
+        scaled = self.values / size  # keeps squares finite
+        spread = np.where(self.constant_genes(), 0, scaled.std(axis=0, ddof=1) * size)
+        return scaled.mean(axis=0) * size, spread
 
     def constant_genes(self) -> Flags:
         """Genes whose values differ by rounding at most, by the same rule as the core's."""
@@ -72,10 +83,12 @@ def as_table(
     *,
     fewest_samples: int = FEWEST_SAMPLES,
     name: str = "X",
+    fewest_genes: int = 2,
     note_constant: bool = True,
+    allow_missing: bool = False,
 ) -> Table:
     """Check a samples x genes table. Genes without names are called "0", "1" and so on."""
-    table = X if isinstance(X, Table) else _convert(X, name)
+    table = X if isinstance(X, Table) else _convert(X, name, fewest_genes, allow_missing)
     if table.n_samples < fewest_samples:
         raise InputError(
             f"The table has {counted(table.n_samples, 'sample')}, and this method needs at least "
@@ -115,21 +128,25 @@ def distinct_names(labels: Iterable[object]) -> list[str]:
     return names
 
 
-def _convert(X: TableLike, name: str) -> Table:
+def _convert(X: TableLike, name: str, fewest_genes: int, allow_missing: bool) -> Table:
     cells, labels, samples = _unpack(X, name)
+    if cells.ndim == 1 and fewest_genes == 1:
+        cells = cells[:, None]
     if cells.ndim != 2:
         raise InputError(
             f"{name} must be a 2-D table of samples x genes; got an array of shape {cells.shape}."
         )
-    if cells.shape[1] < 2:
+    if cells.shape[1] < fewest_genes:
         raise InputError(
-            f"The table has {cells.shape[1]} feature(s) (shape={cells.shape}) while a minimum of 2 "
-            "is required: a network needs two genes or more, in columns."
+            f"The table has {cells.shape[1]} feature(s) (shape={cells.shape}) while a minimum of "
+            f"{fewest_genes} is required: a network needs two genes or more, in columns."
         )
     genes = distinct_names(range(cells.shape[1]) if labels is None else labels)
     sample_names = range(cells.shape[0]) if samples is None else samples
     values = _numbers(cells, genes, sample_names)
-    _refuse_gaps(values, genes, sample_names)
+    _refuse_gaps(
+        np.where(np.isnan(values), 0, values) if allow_missing else values, genes, sample_names
+    )
     return Table(values, genes, sample_names, named=labels is not None)
 
 

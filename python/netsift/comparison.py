@@ -12,7 +12,7 @@ from netsift.network import Network
 __all__ = ["Comparison"]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Comparison:
     """A network for each condition, with what they share and where they differ.
 
@@ -27,13 +27,15 @@ class Comparison:
     p_value : float
         From permutations, for the hypothesis that all conditions have the same network.
     info : dict
-        As for `Network`.
+    enrichment : DataFrame or None
+        Both as for `Network`.
     """
 
     networks: Mapping[Any, Network]
     differential: pd.DataFrame
     p_value: float
     info: dict[str, Any] = field(default_factory=dict)
+    enrichment: pd.DataFrame | None = None
 
     @property
     def genes(self) -> list[str]:
@@ -49,11 +51,15 @@ class Comparison:
         return table
 
     @property
+    def union(self) -> Network:
+        """Every edge of any condition, without weights."""
+        return Network(self.genes, self.edges[["source", "target"]].drop_duplicates())
+
+    @property
     def nodes(self) -> pd.DataFrame:
         """Each ``gene``, its ``degree`` in all networks together, and ``degree_<condition>``."""
-        union = Network(self.genes, self.edges[["source", "target"]].drop_duplicates())
         degrees = {f"degree_{label}": net.nodes["degree"] for label, net in self.networks.items()}
-        return union.nodes.assign(**degrees)
+        return self.union.nodes.assign(**degrees)
 
     @property
     def shared(self) -> Network:

@@ -50,7 +50,14 @@ class Network:
     info : dict
         How the network was found: ``method``, and from `infer` also ``reason``, ``assumptions``,
         ``parameters`` and ``diagnostics``. It holds only what JSON can.
+    ranking : DataFrame or None
+        From `timecourse`: every pair with a score, significant or not.
+    enrichment : DataFrame or None
+        A place for the result of `enrich_network`, which `save` then stores too.
     """
+
+    ranking: pd.DataFrame | None = None
+    enrichment: pd.DataFrame | None = None
 
     def __init__(
         self,

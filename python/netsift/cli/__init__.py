@@ -5,13 +5,15 @@ import click
 from netsift import __version__
 from netsift.cli._compare import compare
 from netsift.cli._infer import demo, infer
+from netsift.cli._modules import modules
 from netsift.cli._simulate import simulate
+from netsift.cli._timecourse import timecourse
 
 __all__ = ["main"]
 
 
 @click.group(
-    commands=[demo, infer, compare, simulate],
+    commands=[demo, infer, compare, timecourse, modules, simulate],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="netsift")

@@ -21,12 +21,7 @@ if TYPE_CHECKING:
 @click.option("--by", required=True, metavar="COLUMN", help="The condition of each sample.")
 @click.option("--paired", metavar="COLUMN", help="The subject of each sample, if they are paired.")
 @click.option("--conditions", metavar="A,B,...", help="Compare only these.")
-@click.option(
-    "--prior",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Known edges: two columns of genes, and perhaps a third with signed weights.",
-)
+@options.file("--prior", "Known edges: two columns of genes, and perhaps one of signed weights.")
 @click.option(
     "--method",
     type=click.Choice(COMPARE_METHODS, case_sensitive=False),

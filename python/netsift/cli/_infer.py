@@ -9,12 +9,11 @@ import click
 
 import netsift
 from netsift._choices import INFER_ESTIMATORS, INFER_METHODS
-from netsift._errors import counted
 from netsift.cli import _options as options
 from netsift.cli._job import Job, running
 
 if TYPE_CHECKING:
-    from netsift import Expression, Network
+    from netsift import Expression
 
 _FILES = ("edges.tsv", "nodes.tsv")
 
@@ -73,22 +72,5 @@ def demo(threads: int | None, output: Path, seed: int, quiet: bool) -> None:
 
 def _infer(job: Job, expression: Expression, **settings: Any) -> None:
     network = netsift.infer(expression, verbose=job.shows_progress, **settings)
-    job.say("Method", f"{network.info['method']}. {network.info['reason']}")
-    job.say("Found", _finding(network))
-    if hubs := _hubs(network):
-        job.say("Hubs", hubs)
+    job.describe(network)
     job.save(network, network.info)
-
-
-def _finding(network: Network) -> str:
-    fdr = network.info["fdr"]
-    rate = "" if fdr is None else f" at a false discovery rate of {fdr:g}"
-    if network.n_edges == 0:
-        return f"No edges{rate}."
-    n_connected = int((network.nodes["degree"] > 0).sum())
-    return f"{counted(network.n_edges, 'edge')} among {counted(n_connected, 'gene')}{rate}."
-
-
-def _hubs(network: Network) -> str:
-    nodes = network.nodes.query("degree > 2").nlargest(5, "degree")
-    return ", ".join(f"{row.gene} ({row.degree} edges)" for row in nodes.itertuples())

@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import netsift
-from netsift._errors import InputError, counted
+from netsift._errors import InputError, counted, listing
 
 if TYPE_CHECKING:
-    from netsift import Expression
+    from netsift import Expression, Network
 
 _INTERRUPTED = 130
 
@@ -27,6 +27,7 @@ class Job:
     def __init__(self, output: Path, quiet: bool) -> None:
         self._output = output
         self._quiet = quiet
+        self._gene_sets: dict[str, list[str]] | None = None
         self._record: dict[str, Any] = {"warnings": []}
 
     @property
@@ -48,6 +49,7 @@ class Job:
         data: Path,
         genes_in: str | None = None,
         top: int | None = None,
+        gene_sets: Path | None = None,
         metadata: Collection[str | None] = (),
     ) -> Expression:
         expression = netsift.read_expression(
@@ -58,6 +60,13 @@ class Job:
         if top is not None and top < n_genes:
             expression = replace(expression, data=netsift.most_variable(expression, top))
             notes.append(f"Kept the {top:,} most variable genes.")
+        if gene_sets is not None:
+            from netsift.io._folder import check_folder
+            from netsift.modules._enrichment import membership
+
+            check_folder(self._output, ["enrichment.tsv"])
+            self._gene_sets = netsift.read_gene_sets(gene_sets)
+            membership(self._gene_sets, list(expression.data.columns))  # a mismatch shows at once
         size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
         self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
         self._record["input"] = {
@@ -67,14 +76,32 @@ class Job:
             "n_genes": n_genes,
             "genes_in": genes_in,
             "top": top,
+            "gene_sets": gene_sets and gene_sets.name,
             "notes": notes,
         }
         return expression
+
+    def describe(self, network: Network) -> None:
+        self.say("Method", f"{network.info['method']}. {network.info['reason']}")
+        self.say("Found", _finding(network))
+        if hubs := _hubs(network):
+            self.say("Hubs", hubs)
+
+    def _enrich(self, result: Any, gene_sets: dict[str, list[str]], seed: int) -> None:
+        if isinstance(result, netsift.Modules):
+            result.enrichment = netsift.enrich_modules(result, gene_sets)
+        else:
+            network = result.union if isinstance(result, netsift.Comparison) else result
+            result.enrichment = netsift.enrich_network(network, gene_sets, random_state=seed)
+        names = result.enrichment.query("q_value <= 0.05")["gene_set"].unique()
+        self.say("Gene sets", f"Enriched at an FDR of 0.05: {listing(names) or 'none'}.")
 
     def save(self, result: Any, info: dict[str, Any]) -> None:
         """`info` is the result's own, and gains the record of this run."""
         from netsift.io._folder import own_files
 
+        if self._gene_sets is not None:
+            self._enrich(result, self._gene_sets, info["seed"])
         info.update(
             command=click.get_current_context().find_root().invoked_subcommand, **self._record
         )
@@ -117,3 +144,18 @@ def _checksum(path: Path) -> str | None:
         while block := file.read(1 << 20):
             digest.update(block)
     return digest.hexdigest()
+
+
+def _finding(network: Network) -> str:
+    fdr = network.info["fdr"]
+    rate = "" if fdr is None else f" at a false discovery rate of {fdr:g}"
+    if network.n_edges == 0:
+        return f"No edges{rate}."
+    n_connected = int((network.nodes["degree"] > 0).sum())
+    edges = counted(network.n_edges, "directed edge" if network.directed else "edge")
+    return f"{edges} among {counted(n_connected, 'gene')}{rate}."
+
+
+def _hubs(network: Network) -> str:
+    nodes = network.nodes.query("degree > 2").nlargest(5, "degree")
+    return ", ".join(f"{row.gene} ({row.degree} edges)" for row in nodes.itertuples())

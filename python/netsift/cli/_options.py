@@ -53,6 +53,7 @@ def reading() -> Decorator:
             metavar="N",
             help="Keep only the N most variable genes.",
         ),
+        file("--gene-sets", "A GMT file of pathways, to test for enrichment."),
     )
 
 
@@ -67,6 +68,10 @@ threads = click.option(
 def fdr(what: str = "edges") -> Decorator:
     text = f"The share of {what} that may be false."
     return click.option("--fdr", type=RATE, default=0.05, metavar="RATE", help=text)
+
+
+def file(flag: str, text: str) -> Decorator:
+    return click.option(flag, type=click.Path(path_type=Path), metavar="FILE", help=text)
 
 
 def resamples(default: int = 100, fewest: int = 1) -> Decorator:

@@ -107,3 +107,21 @@ _add(
     options.count("--n-subjects", 100, 1),
     _share("--differential", 0.1, "Of the genes, connected in one condition only."),
 )
+_add(
+    "timecourse",
+    "A vector autoregression driven by hubs.",
+    "simulate_timecourse",
+    options.count("--n-genes", 100, 10),
+    options.count("--n-times", 50, 3),
+    options.count("--n-replicates", 1, 1),
+)
+_add(
+    "modules",
+    "Planted groups of genes.",
+    "simulate_modules",
+    options.count("--n-genes", 500, 6),
+    options.count("--n-experiments", 30, 3),
+    options.count("--n-replicates", 5, 1),
+    options.count("--n-modules", 2, 0),
+    _share("--dependence", 0.0, "Of the experiments, which correlate with each other."),
+)

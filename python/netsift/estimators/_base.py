@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,8 +22,6 @@ from netsift.network import Network
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-CRITERIA = ("bic", "ebic", "stars")
-
 
 class NetworkEstimator(BaseEstimator):
     """An estimator that takes any kind of table, sparse ones too."""
@@ -32,10 +30,6 @@ class NetworkEstimator(BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
-
-
-def check_criterion(alpha: str) -> str:
-    return check_choice("alpha, unless it is a number,", alpha, CRITERIA)
 
 
 def solver_options(tol: object, max_iter: object) -> _core.SolverOptions:
@@ -47,6 +41,8 @@ class PenalizedEstimator(NetworkEstimator):
 
     Its `data` is a Table for one network, and Conditions for several.
     """
+
+    _CRITERIA: ClassVar[tuple[str, ...]] = ("bic", "ebic", "stars")
 
     alpha: float | str
     penalty_weights: Any
@@ -73,6 +69,23 @@ class PenalizedEstimator(NetworkEstimator):
         """Of the fit: -2 log likelihood, the free parameters, and the log of their candidates."""
         raise NotImplementedError
 
+    def _criterion(self) -> str:
+        return check_choice("alpha, unless it is a number,", self.alpha, self._CRITERIA)
+
+    def _score(self, data: Any, criterion: str) -> float:
+        """Of the fit, by an information criterion. Lower is better."""
+        gamma = (
+            check_number("ebic_gamma", self.ebic_gamma, at_least=0) if criterion == "ebic" else 0
+        )
+        deviance, n_parameters, log_candidates = self._criterion_terms(data)
+        return float(
+            deviance + n_parameters * (np.log(data.n_samples) + 2 * gamma * log_candidates)
+        )
+
+    def _largest_alpha(self) -> float | None:
+        """Where default paths start, if not at the strongest correlation between two genes."""
+        return None
+
     def _penalty_scale(self, data: Any) -> float:
         """The penalty that keeps an edge out of the empty network, per unit of correlation."""
         return 1.0
@@ -88,7 +101,7 @@ class PenalizedEstimator(NetworkEstimator):
         if isinstance(self.alpha, str):
             from netsift.selection._criteria import select_penalty
 
-            fitted = select_penalty(self, data, check_criterion(self.alpha))
+            fitted = select_penalty(self, data, self._criterion())
         else:
             alpha = check_number("alpha", self.alpha, at_least=0)
             (fitted,) = PathSolver(self, data).solve([alpha])
@@ -154,12 +167,17 @@ class PathSolver:
         self._data = data
         self._model = self._estimator._model(data)
         self._weights = estimator._weights(data)
-        self._scale = estimator._penalty_scale(data)
+        self._scale = self._estimator._penalty_scale(data)
         if isinstance(data, CorrelationTable):
             self._samples = [_core.Sample.from_correlation(data.values)]
         else:
             with execution(estimator.n_jobs) as run:
-                self._samples = [_core.Sample(values, run) for values in data.parts]
+                storages = [_core.GramStorage.auto] * data.n_networks + [
+                    _core.GramStorage.on_demand
+                ]
+                self._samples = [
+                    _core.Sample(x, run, s) for x, s in zip(data.parts, storages, strict=False)
+                ]
 
     def noise_level(self) -> float:
         """Roughly the penalty below which most genes gain a neighbour by chance."""
@@ -168,11 +186,12 @@ class PathSolver:
 
     def grid(self, n_alphas: int, end: float) -> Floats:
         """From a penalty that empties the network down to `end`, or to half of it."""
-        with execution(self._estimator.n_jobs) as run:
-            strongest = max(
-                each.strongest_correlation(self._weights, run) for each in self._samples
-            )
-        start = self._scale * strongest or end
+        if (start := self._estimator._largest_alpha()) is not None:
+            start /= typical_weight(self._weights)
+        else:
+            with execution(self._estimator.n_jobs) as run:
+                strongest = max(s.strongest_correlation(self._weights, run) for s in self._samples)
+            start = self._scale * strongest or end
         return np.geomspace(start, min(end, start / 2), n_alphas)
 
     def solve(self, alphas: Sequence[float] | Floats) -> list[Any]:

@@ -1,13 +1,15 @@
 """Reads the small files that go with a table."""
 
+import os
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from netsift._errors import InputError
-from netsift.io._delimited import read_rows
+from netsift.io._delimited import read_rows, read_text
 
+_LIST_TITLES = {"gene", "genes", "regulator", "regulators", "hub", "hubs", "symbol", "name", "id"}
 _END_TITLES = {"source", "from", "gene1", "gene_1", "gene a", "gene_a", "regulator", "node1"}
 
 
@@ -31,3 +33,28 @@ def read_edge_list(path: Path) -> pd.DataFrame:
                 f"{cells[bad].iloc[0]!r}. Give every edge a number, or remove the column."
             )
     return edges
+
+
+def read_gene_list(path: Path) -> list[str]:
+    """The first column; or if there is only one line, its cells."""
+    rows = read_rows(path)
+    names = rows[0] if len(rows) == 1 else [row[0] for row in rows]
+    return [
+        name for name in names[1 if names and names[0].lower() in _LIST_TITLES else 0 :] if name
+    ]
+
+
+def read_gene_sets(path: str | os.PathLike[str]) -> dict[str, list[str]]:
+    """Read a GMT file: on each line a name, a description and the genes, with tabs between."""
+    sets: dict[str, list[str]] = {}
+    for number, line in enumerate(read_text(Path(path)).splitlines(), 1):
+        if not line.strip() or line.startswith("#"):
+            continue
+        name, *rest = (cell.strip() for cell in line.split("\t"))
+        if not rest:
+            raise InputError(
+                f"Line {number:,} of {path} has no tab. A GMT line is a name, a description and "
+                "the genes, with tabs between."
+            )
+        sets.setdefault(name, []).extend(filter(None, rest[1:]))
+    return sets

@@ -12,10 +12,12 @@ import pandas as pd
 from netsift._errors import InputError
 from netsift.comparison import Comparison
 from netsift.io._folder import read_record, read_table, write_folder
+from netsift.modules._result import Modules
 from netsift.network import Network
 from netsift.simulate._gaussian import Simulation
 
 _LAYOUT_KEYS = ("format_version", "netsift_version", "result", "directed", "files")
+_EXTRAS = ("ranking", "enrichment")  # optional tables, each an attribute and a file
 
 Tables = dict[str, pd.DataFrame]
 Record = Mapping[str, Any]
@@ -38,7 +40,7 @@ def save(result: Any, folder: str | os.PathLike[str]) -> None:
 
     Parameters
     ----------
-    result : Network, Comparison or Simulation
+    result : Network, Comparison, Modules or Simulation
     folder : str or path
     """
     name = next((name for name, kind in _KINDS.items() if isinstance(result, kind.result_type)), "")
@@ -47,6 +49,9 @@ def save(result: Any, folder: str | os.PathLike[str]) -> None:
             f"save needs a result, such as an estimator's network_; got {type(result).__name__}."
         )
     tables, record = _KINDS[name].split(result)
+    for extra in _EXTRAS:
+        if (table := getattr(result, extra, None)) is not None:
+            tables[f"{extra}.tsv"] = table
     write_folder(Path(folder), tables, {"result": name, **record})
 
 
@@ -58,7 +63,12 @@ def load(folder: str | os.PathLike[str]) -> Any:
         raise InputError(
             f"{folder} holds the unknown kind of result {record.get('result')!r}. Upgrade netsift."
         )
-    return kind.join(partial(read_table, Path(folder), record), record)
+    read = partial(read_table, Path(folder), record)
+    result = kind.join(read, record)
+    for extra in _EXTRAS:
+        if f"{extra}.tsv" in record["files"]:
+            setattr(result, extra, read(f"{extra}.tsv"))
+    return result
 
 
 def _record(info: Record, directed: bool) -> Record:
@@ -115,6 +125,17 @@ def _join_comparison(read: Reader, record: Record) -> Comparison:
     return Comparison(networks, read("differential.tsv"), record["p_value"], info)
 
 
+def _split_modules(result: Modules) -> tuple[Tables, Record]:
+    tables, record = _split_network(result.network)
+    return {**tables, "modules.tsv": result.table}, record
+
+
+def _join_modules(read: Reader, record: Record) -> Modules:
+    groups = [rows for _, rows in read("modules.tsv").groupby("module")]
+    stability = [float(rows["stability"].iloc[0]) for rows in groups]
+    return Modules([list(rows["gene"]) for rows in groups], stability, _join_network(read, record))
+
+
 def _split_simulation(simulation: Simulation) -> tuple[Tables, Record]:
     truth, metadata = simulation.truth, simulation.metadata
     table = simulation.data if metadata.empty else metadata.join(simulation.data)
@@ -142,5 +163,6 @@ def _join_simulation(read: Reader, record: Record) -> Simulation:
 _KINDS = {
     "network": _Kind(Network, _split_network, _join_network),
     "comparison": _Kind(Comparison, _split_comparison, _join_comparison),
+    "modules": _Kind(Modules, _split_modules, _join_modules),
     "simulation": _Kind(Simulation, _split_simulation, _join_simulation),
 }

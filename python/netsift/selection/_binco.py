@@ -98,7 +98,15 @@ class Binco(NetworkEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:
+    def fit(
+        self,
+        X: TableLike,
+        y: Any = None,
+        pairs: Any = None,
+        *,
+        time: Any = None,
+        replicate: Any = None,
+    ) -> Self:
         """Resample at each penalty, and keep the best.
 
         Parameters
@@ -108,6 +116,8 @@ class Binco(NetworkEstimator):
             For an estimator of several conditions: each sample's condition, and its subject if they
             are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
             the place of `network_`, and it and `frequencies_` are dicts by condition.
+        time, replicate
+            For `TimeCourseLasso`, whose steps from one time point to the next are resampled.
         """
         fdr = check_fdr(self.fdr)
         searches_weakness = isinstance(self.weakness, str)
@@ -115,7 +125,7 @@ class Binco(NetworkEstimator):
             check_choice("weakness, unless it is a number,", self.weakness, ["search"])
         weakness = 1.0 if searches_weakness else check_weakness(self.weakness)
         estimator = Space() if self.estimator is None else self.estimator
-        data = resampling_data(estimator, X, y, pairs)
+        data = resampling_data(estimator, X, y, pairs, time, replicate)
 
         search = Search(Resampler.for_wrapper(self, estimator, data), fdr)
         if self.alphas is not None:

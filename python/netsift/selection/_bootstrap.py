@@ -102,7 +102,15 @@ class Bootstrap(NetworkEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:
+    def fit(
+        self,
+        X: TableLike,
+        y: Any = None,
+        pairs: Any = None,
+        *,
+        time: Any = None,
+        replicate: Any = None,
+    ) -> Self:
         """Refit the estimator on each resample.
 
         Parameters
@@ -112,13 +120,15 @@ class Bootstrap(NetworkEstimator):
             For an estimator of several conditions: each sample's condition, and its subject if they
             are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
             the place of `network_`, and it and `frequencies_` are dicts by condition.
+        time, replicate
+            For `TimeCourseLasso`, whose steps from one time point to the next are resampled.
         """
         threshold = check_number("threshold", self.threshold, at_least=0, at_most=1)
         density = self.density
         if density is not None:
             density = check_number("density", density, above=0, at_most=1)
         weakness = check_weakness(self.weakness)
-        data = resampling_data(self.estimator, X, y, pairs)
+        data = resampling_data(self.estimator, X, y, pairs, time, replicate)
         resampler = Resampler.for_wrapper(self, self.estimator, data)
         self.alpha_ = None if self.max_edges is not None else settled_alpha(self.estimator, data)
         if self.max_edges is None:

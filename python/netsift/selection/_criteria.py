@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsift._checks import check_number
 from netsift._conditions import Data
 from netsift._errors import InputError, warn
 from netsift._table import CorrelationTable
@@ -33,8 +32,7 @@ def select_penalty(estimator: PenalizedEstimator, data: Data, criterion: str) ->
         position = max(n_stable - 1, 0)
         (chosen,) = solver.solve([grid[position]])
     else:
-        gamma = check_number("ebic_gamma", estimator.ebic_gamma, at_least=0)
-        fits, scores = _information_path(solver, data, grid, gamma if criterion == "ebic" else 0)
+        fits, scores = _information_path(solver, data, grid, criterion)
         path = pd.DataFrame(
             {
                 "alpha": grid[: len(fits)],
@@ -62,19 +60,17 @@ def _stretches(grid: Floats) -> Iterator[Floats]:
 
 
 def _information_path(
-    solver: PathSolver, data: Data, grid: Floats, gamma: float
+    solver: PathSolver, data: Data, grid: Floats, criterion: str
 ) -> tuple[list[Any], list[float]]:
     fits: list[Any] = []
     scores: list[float] = []
     for alphas in _stretches(grid):
         for fit in solver.solve(alphas):
-            deviance, n_parameters, log_candidates = fit._criterion_terms(data)
             # Near a perfect fit the likelihood grows without bound, and the criterion is void.
-            if fits and n_parameters > data.n_genes * data.n_samples / 2:
+            if fits and fit._criterion_terms(data)[1] > data.n_genes * data.n_samples / 2:
                 return fits, scores
-            price = np.log(data.n_samples) + 2 * gamma * log_candidates
             fits.append(fit)
-            scores.append(deviance + n_parameters * price)
+            scores.append(fit._score(data, criterion))
         best = int(np.argmin(scores))
         well_past = _n_edges(fits[-1]) > 1.5 * _n_edges(fits[best]) + data.n_genes
         if len(scores) - best > _STRETCH and well_past:
@@ -85,7 +81,7 @@ def _information_path(
 def _instability_path(estimator: PenalizedEstimator, data: Data, grid: Floats) -> pd.DataFrame:
     """StARS (Liu, Roeder and Wasserman 2010): how often two subsamples disagree on an edge."""
     data = resampling_data(estimator, data)
-    n_samples = data.n_samples / len(data.parts)
+    n_samples = data.n_samples / data.n_networks
     resampler = Resampler(
         estimator,
         data,
@@ -103,7 +99,7 @@ def _instability_path(estimator: PenalizedEstimator, data: Data, grid: Floats) -
             histogram, frequency = counts.histogram(), np.linspace(0, 1, _STARS_SUBSAMPLES + 1)
             disagreement = 2 * float(histogram @ (frequency * (1 - frequency))) / counts.n_pairs
             instability = max(instability, disagreement)
-            rows.append((alpha, histogram @ frequency / len(data.parts), instability))
+            rows.append((alpha, histogram @ frequency / data.n_networks, instability))
         if instability > _STARS_INSTABILITY:
             break
     return pd.DataFrame(rows, columns=["alpha", "n_edges", "stars"])

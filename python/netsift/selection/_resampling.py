@@ -15,8 +15,9 @@ from netsift._errors import InputError, counted
 from netsift._runtime import execution, warn_unless_converged
 from netsift._table import FEWEST_SAMPLES, as_table
 from netsift._typing import RandomState, TableLike
-from netsift.estimators._base import PenalizedNetwork, check_criterion, typical_weight
+from netsift.estimators._base import PenalizedNetwork, typical_weight
 from netsift.estimators._joint import JointNetworks
+from netsift.estimators._time_course import TimeCourseLasso
 from netsift.selection._counts import Counts, Selections
 from netsift.selection._user_estimator import count_user_selections
 
@@ -34,11 +35,22 @@ class Step(NamedTuple):
 def runs_in_core(estimator: object) -> bool:
     """False for a user's own estimator, also one that inherits from ours and overrides `fit`."""
     fit = getattr(type(estimator), "fit", None)
-    return fit is PenalizedNetwork.fit or fit is JointNetworks.fit
+    return fit in (PenalizedNetwork.fit, JointNetworks.fit, TimeCourseLasso.fit)
 
 
-def resampling_data(estimator: object, X: TableLike, y: Any = None, pairs: Any = None) -> Data:
+def resampling_data(
+    estimator: object,
+    X: TableLike,
+    y: Any = None,
+    pairs: Any = None,
+    time: Any = None,
+    replicate: Any = None,
+) -> Data:
     """Split by condition, unless there is none or the estimator ignores it."""
+    if isinstance(estimator, TimeCourseLasso) and runs_in_core(estimator):
+        return estimator._transitions(X, time, replicate).require(FEWEST_SAMPLES_TO_RESAMPLE)
+    if time is not None or replicate is not None:
+        raise InputError("time and replicate need TimeCourseLasso as the estimator.")
     has_conditions = (
         y is not None or isinstance(X, Conditions) or isinstance(estimator, JointNetworks)
     )
@@ -51,7 +63,7 @@ def searches_penalty(estimator: Any) -> bool:
     """Whether the estimator leaves its penalty open, for the resampling method to choose."""
     if not (runs_in_core(estimator) and isinstance(estimator.alpha, str)):
         return False
-    check_criterion(estimator.alpha)
+    estimator._criterion()
     return True
 
 
@@ -105,7 +117,7 @@ class Resampler:
 
     def rung_correlation(self, rung: int) -> float:
         """A ladder of correlations, 7% apart. A gene has about two above rung 0 by chance."""
-        n_samples = self.data.n_samples / len(self.data.parts)
+        n_samples = self.data.n_samples / self.data.n_networks
         chance = -special.ndtri(1 / max(self.data.n_genes, 20)) / np.sqrt(n_samples)
         return float(chance * 1.07**rung)
 
@@ -122,16 +134,15 @@ class Resampler:
         With `max_edges` there is one result: each resample's first step that has more.
         """
         plan = _core.ResamplePlan(self.n_resamples, self._replace, self._fraction, self.seed)
-        tables = _core.Tables(
-            self.data.parts, isinstance(self.data, Conditions) and self.data.paired
-        )
+        tables = _core.Tables(self.data.parts, self.data.paired)
         with execution(self._n_jobs, label if self._verbose else None) as run:
             if self._model is not None:
                 model = (
                     self._model if max_edges is None else _core.EdgeBudget(self._model, max_edges)
                 )
                 penalties = _core.Penalties([(a or 0.0, w) for a, w in steps], self._weights)
-                tally, directed = _core.count_selections(model, tables, penalties, plan, run), False
+                tally = _core.count_selections(model, tables, penalties, plan, run)
+                directed = self.data.directed
             else:
                 if any(step.weakness != 1 for step in steps):
                     raise InputError(
@@ -147,7 +158,7 @@ class Resampler:
         return counts, float(tally.union_sizes.mean())
 
     def _counts(self, tally: _core.Tally, step: int, directed: bool) -> Counts:
-        parts = [tally.at(step, condition) for condition in range(len(self.data.parts))]
+        parts = [tally.at(step, condition) for condition in range(self.data.n_networks)]
         worst = max(parts, key=lambda part: part.n_unconverged)
         if worst.n_unconverged:
             share = f"{worst.n_unconverged} of {counted(self.n_resamples, 'resample')}"

@@ -99,7 +99,15 @@ class StabilitySelection(NetworkEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:
+    def fit(
+        self,
+        X: TableLike,
+        y: Any = None,
+        pairs: Any = None,
+        *,
+        time: Any = None,
+        replicate: Any = None,
+    ) -> Self:
         """Refit the estimator on each subsample, at each penalty.
 
         Parameters
@@ -109,6 +117,8 @@ class StabilitySelection(NetworkEstimator):
             For an estimator of several conditions: each sample's condition, and its subject if they
             are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
             the place of `network_`, and it and `frequencies_` are dicts by condition.
+        time, replicate
+            For `TimeCourseLasso`, whose steps from one time point to the next are resampled.
         """
         if self.threshold is not None and self.fdr is not None:
             raise InputError("threshold follows from fdr, so give only one of the two.")
@@ -117,7 +127,7 @@ class StabilitySelection(NetworkEstimator):
             "threshold", 0.8 if self.threshold is None else self.threshold, above=0.5, at_most=1
         )
         weakness = check_weakness(self.weakness)
-        data = resampling_data(self.estimator, X, y, pairs)
+        data = resampling_data(self.estimator, X, y, pairs, time, replicate)
         resampler = Resampler.for_wrapper(self, self.estimator, data, resampling="subsample")
         self.alphas_: list[Any]
         if self.alphas is not None:

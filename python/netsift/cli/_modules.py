@@ -1,0 +1,67 @@
+"""`netsift modules`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import netsift
+from netsift._choices import MODULE_METHODS
+from netsift._errors import counted
+from netsift.cli import _options as options
+from netsift.cli._job import running
+
+
+@click.command()
+@click.option("--experiment", metavar="COLUMN", help="Samples with the same value are replicates.")
+@options.count("--n-modules", 10, 1, "The most to report.")
+@click.option(
+    "--method",
+    type=click.Choice(MODULE_METHODS, case_sensitive=False),
+    default="ward",
+    help="How the edge weights are clustered.",
+)
+@options.file("--known-genes", "Steer the search towards the pathway of the genes in this list.")
+@options.reading()
+@options.threads
+@options.output("netsift-results")
+def modules(
+    experiment: str | None,
+    n_modules: int,
+    method: str,
+    known_genes: Path | None,
+    threads: int | None,
+    output: Path,
+    seed: int,
+    quiet: bool,
+    **reading: Any,
+) -> None:
+    """Find small groups of genes that work together.
+
+    DATA is a table as for `infer`.
+    """
+    with running(output, quiet, ("edges.tsv", "nodes.tsv", "modules.tsv")) as job:
+        from netsift.io._lists import read_gene_list
+        from netsift.modules._scca_modules import STABLE
+
+        found = netsift.find_modules(
+            job.read(metadata=[experiment], **reading),
+            experiment,
+            n_modules=n_modules,
+            method=method,
+            known_genes=read_gene_list(known_genes) if known_genes else None,
+            n_jobs=threads,
+            random_state=seed,
+            verbose=job.shows_progress,
+        )
+        found.info["parameters"].update(experiment=experiment)
+        job.say("Method", f"{found.info['method']}. {found.info['reason']}")
+        n_stable = sum(score >= STABLE for score in found.stability)
+        job.say(
+            "Found", f"{counted(n_stable, 'stable module') if n_stable else 'No stable module'}."
+        )
+        for number, (genes, score) in enumerate(zip(found, found.stability, strict=True), 1):
+            doubt = "" if score >= STABLE else ", which noise could give"
+            some = ", ".join(genes[:3]) + (", ..." if len(genes) > 3 else "")
+            job.say(f"Module {number}", f"{len(genes)} genes, stability {score:.2f}{doubt}: {some}")
+        job.save(found, found.info)

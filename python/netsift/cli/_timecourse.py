@@ -1,0 +1,70 @@
+"""`netsift timecourse`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import netsift
+from netsift.cli import _options as options
+from netsift.cli._job import running
+
+
+@click.command()
+@click.option("--time", required=True, metavar="COLUMN", help="The time of each sample.")
+@click.option("--replicate", metavar="COLUMN", help="The series that each sample belongs to.")
+@options.file("--regulators", "Only the genes in this list may act on others.")
+@options.file("--hubs", "The genes in this list are likelier to act on others.")
+@click.option(
+    "--rates", is_flag=True, help="Regress the change per unit of time, for uneven steps."
+)
+@click.option("--interpolate", is_flag=True, help="Fill gaps from the neighbouring time points.")
+@options.fdr()
+@options.permutations(20)
+@options.resamples(50)
+@options.reading()
+@options.threads
+@options.output("netsift-results")
+def timecourse(
+    time: str,
+    replicate: str | None,
+    regulators: Path | None,
+    hubs: Path | None,
+    rates: bool,
+    interpolate: bool,
+    fdr: float,
+    permutations: int,
+    resamples: int,
+    threads: int | None,
+    output: Path,
+    seed: int,
+    quiet: bool,
+    **reading: Any,
+) -> None:
+    """Find who regulates whom over time.
+
+    DATA is a table as for `infer`, with a column of times. Rows may come in any order.
+    """
+    with running(output, quiet, ("edges.tsv", "nodes.tsv", "ranking.tsv")) as job:
+        from netsift.io._lists import read_gene_list
+
+        network = netsift.timecourse(
+            job.read(metadata=[time, replicate], **reading),
+            time,
+            replicate,
+            fdr=fdr,
+            regulators=read_gene_list(regulators) if regulators else None,
+            hubs=read_gene_list(hubs) if hubs else None,
+            rates=rates,
+            missing="interpolate" if interpolate else "error",
+            n_resamples=resamples,
+            n_permutations=permutations,
+            n_jobs=threads,
+            random_state=seed,
+            verbose=job.shows_progress,
+        )
+        network.info["parameters"].update(time=time, replicate=replicate)
+        job.describe(network)
+        if network.n_edges == 0:
+            job.say("", "ranking.tsv still lists the likeliest edges, as leads.")
+        job.save(network, network.info)

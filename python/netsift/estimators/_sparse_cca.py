@@ -1,0 +1,174 @@
+"""Sparse canonical correlation analysis."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from netsift import _core
+from netsift._checks import check_count, check_penalties, check_seed
+from netsift._errors import InputError
+from netsift._runtime import execution, warn_unless_converged
+from netsift._table import Table, as_table
+from netsift._typing import Floats, RandomState, TableLike
+from netsift.estimators._base import NetworkEstimator, solver_options
+from netsift.selection._permutation import permutation_p_value
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class SparseCCA(NetworkEstimator):
+    """A few genes in each of two tables whose sums correlate strongly (Lee et al. 2011).
+
+    With columns of unit variance, it starts from the leading singular pair of ``X'Y`` and iterates
+    to a fixed point of::
+
+        a = unit(soft(X'Y b, alpha_x)),   b = unit(soft(Y'X a, alpha_y))
+
+    If thresholding leaves nothing, the largest entry is kept.
+
+    Parameters
+    ----------
+    alpha_x, alpha_y : float, or array with one entry per gene, optional
+        On the scale of ``X'Y``, which grows with the samples: ``n - 1`` is a correlation of 1. By
+        default half of that. Lower it for genes known to be in the pathway.
+    n_components : int
+        Each further pair is fitted after regressing the earlier scores out of their own tables.
+    n_permutations : int
+        Test the first correlation by shuffling the rows of ``Y``.
+    tol : float
+        Bound on the change of any weight in one iteration.
+    max_iter, n_jobs, random_state
+
+    Attributes
+    ----------
+    x_weights_, y_weights_ : arrays of shape (n_genes, n_components)
+        Columns have unit length, and the largest entry of each in `x_weights_` is positive.
+    correlations_ : array of shape (n_components,)
+        Between the scores, in the data that were fitted. They overstate those in new data.
+    p_value_ : float or None
+    n_iter_, converged_
+    """
+
+    def __init__(
+        self,
+        alpha_x: Any = None,
+        alpha_y: Any = None,
+        n_components: int = 1,
+        *,
+        n_permutations: int = 0,
+        tol: float = 1e-8,
+        max_iter: int = 10_000,
+        n_jobs: int | None = None,
+        random_state: RandomState = 0,
+    ) -> None:
+        self.alpha_x = alpha_x
+        self.alpha_y = alpha_y
+        self.n_components = n_components
+        self.n_permutations = n_permutations
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+
+    def fit(self, X: TableLike, Y: TableLike) -> Self:
+        """Fit two tables whose rows are the same samples."""
+        tables = [as_table(each, name=name, fewest_genes=1) for each, name in ((X, "X"), (Y, "Y"))]
+        n_samples = tables[0].n_samples
+        if tables[1].n_samples != n_samples:
+            raise InputError(f"X has {n_samples:,} samples but Y has {tables[1].n_samples:,}.")
+        most = min(n_samples - 1, *(table.n_genes for table in tables))
+        n_components = check_count("n_components", self.n_components, at_most=most)
+        n_permutations = check_count("n_permutations", self.n_permutations, at_least=0)
+        options, seed = solver_options(self.tol, self.max_iter), check_seed(self.random_state)
+        x, y = _Side(tables[0], "alpha_x", self.alpha_x), _Side(tables[1], "alpha_y", self.alpha_y)
+
+        pairs = []
+        with execution(self.n_jobs) as run:
+            null = _core.permuted_scca(x.group(), y.group(), options, n_permutations, seed, run)
+            for number in range(n_components):
+                pairs.append(pair := _core.fit_scca(x.group(), y.group(), options, run))
+                positions, values = pair.x_weights
+                if len(values) == 0 or pair.correlation < 1e-9:
+                    raise InputError(
+                        f"X and Y have no correlation left for component {number + 1}. Lower "
+                        "n_components, or check that their genes vary."
+                    )
+                warn_unless_converged(
+                    f"SparseCCA's component {number + 1}", pair.convergence, self.tol
+                )
+                sign = np.sign(values[np.argmax(np.abs(values))])
+                x.deflate(positions, sign * values)
+                y.deflate(pair.y_weights[0], sign * pair.y_weights[1])
+
+        tables[0].describe_to(self)
+        self.x_weights_, self.y_weights_ = np.transpose(x.weights), np.transpose(y.weights)
+        self.correlations_ = np.array([pair.correlation for pair in pairs])
+        statistics = np.r_[pairs[0].correlation - 1e-12, null]
+        self.p_value_ = permutation_p_value(statistics) if n_permutations else None
+        self.n_iter_ = max(pair.convergence.iterations for pair in pairs)
+        self.converged_ = all(pair.convergence.converged for pair in pairs)
+        self._projections_ = [x.projection(), y.projection()]
+        return self
+
+    def transform(self, X: TableLike, Y: TableLike = None) -> Any:
+        """The scores of `X`, of shape (n_samples, n_components), and if given those of `Y` too."""
+        check_is_fitted(self)
+        scores = []
+        for name, values, (genes, mean, rotation) in zip(
+            "XY", (X, Y), self._projections_, strict=True
+        ):
+            if values is None:
+                continue
+            table = as_table(
+                values, name=name, fewest_samples=1, fewest_genes=1, note_constant=False
+            )
+            if table.n_genes != len(mean) or (table.named and genes and table.genes != genes):
+                raise InputError(
+                    f"{name} has {table.n_genes} features, but SparseCCA is expecting the "
+                    f"{len(mean)} features that it was fitted on, in their order."
+                )
+            scores.append((table.values - mean) @ rotation)
+        return scores[0] if Y is None else tuple(scores)
+
+    def fit_transform(self, X: TableLike, Y: TableLike) -> Any:
+        """Fit, and return the scores of both tables."""
+        return self.fit(X, Y).transform(X, Y)
+
+
+class _Side:
+    """One table, less the components found so far."""
+
+    def __init__(self, table: Table, name: str, alpha: Any) -> None:
+        self._table = table
+        self._rest = table.standardized()
+        freedom = table.n_samples - 1
+        penalties = check_penalties(name, freedom / 2 if alpha is None else alpha) / freedom
+        if len(penalties) not in (1, table.n_genes):
+            raise InputError(f"{name} needs one penalty, or one for each of {table.n_genes} genes.")
+        self._penalties = np.broadcast_to(penalties, table.n_genes).tolist()
+        self.weights: list[Floats] = []
+        self._loadings: list[Floats] = []
+
+    def group(self) -> _core.GeneGroup:
+        return _core.GeneGroup(self._rest, self._penalties)
+
+    def deflate(self, positions: Any, values: Floats) -> None:
+        weights = np.zeros(self._table.n_genes)
+        weights[positions] = values
+        scores = self._rest @ weights
+        self.weights.append(weights)
+        self._loadings.append(scores @ self._rest / (scores @ scores))
+        self._rest = self._rest - np.outer(scores, self._loadings[-1])
+        self._rest[:, np.linalg.norm(self._rest, axis=0) < 1e-10] = 0
+
+    def projection(self) -> tuple[list[str] | None, Floats, Floats]:
+        """The gene names, the means, and the matrix from centred values to scores."""
+        weights = np.transpose(self.weights)
+        rotation = weights @ np.linalg.inv(np.triu(self._loadings @ weights))
+        mean, spread = self._table.mean_and_spread()
+        names = self._table.genes if self._table.named else None
+        return names, mean, rotation / np.where(spread > 0, spread, 1)[:, None]

@@ -1,0 +1,1 @@
+"""Groups of genes that work together. Import the functions and classes from `netsift`."""

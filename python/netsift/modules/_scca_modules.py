@@ -1,0 +1,310 @@
+"""Gene modules from sparse CCA."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from sklearn.exceptions import ConvergenceWarning
+
+from netsift import _core
+from netsift._annotation import annotated_table
+from netsift._checks import (
+    check_choice,
+    check_count,
+    check_flag,
+    check_number,
+    check_penalties,
+    check_seed,
+)
+from netsift._choices import MODULE_METHODS
+from netsift._conditions import rows_by_label
+from netsift._errors import InputError, counted, listing, warn
+from netsift._gene_lists import gene_flags
+from netsift._runtime import execution
+from netsift._table import Table
+from netsift._typing import Floats, Integers, RandomState, TableLike
+from netsift.estimators._base import NetworkEstimator
+from netsift.modules._communities import block_model_groups, majority_groups, ward_groups
+from netsift.modules._ensemble import N_VOTERS, EdgeWeights, Ensemble
+from netsift.modules._stability import StabilityScorer, eigengene
+from netsift.network import Network
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+STABLE = 0.5
+_WORTH_GOING_ON = 0.25
+_FEWEST_EXPERIMENTS = 5
+_FEWEST_GENES = 6
+# A stage often finds the rest of an earlier module, whose eigengene it then shares.
+_SAME_MODULE = 0.8
+
+
+@dataclass
+class _Found:
+    genes: Integers
+    stability: float
+    edges: list[tuple[int, int, float]]
+
+
+class SCCAModules(NetworkEstimator):
+    """Small groups of genes in a strong linear relation (Wang, Jiang, Feldman, Bickel, Huang 2015).
+
+    Subsamples of the genes are cut into random halves, and sparse CCA weighs the genes of each. The
+    products of those weights, averaged, are edge weights. The ten pairs of penalties whose edge
+    weights have the lowest entropy are each clustered, and a majority vote gives the modules.
+
+    Parameters
+    ----------
+    n_modules : int
+        The most to report.
+    staged : bool
+        Find one group at a time and remove it, until the groups are no tighter than noise. A group
+        whose eigengene correlates with an earlier module's by 0.8 joins that module. Otherwise one
+        pass looks for exactly `n_modules`, as in the paper's simulations.
+    alphas : list of float, optional
+        All pairs of these are tried, on the scale of `SparseCCA`. By default seven are chosen from
+        the data, such that a fit selects between 6 and ``2 max_size`` genes.
+    clustering : {"ward", "sbm", "degree-corrected-sbm"}
+    max_size : int
+        Ward's tree is cut until clusters smaller than this appear.
+    level : float
+        For the block models, edge weights from this share of the largest upwards are edges.
+    knorm : bool, optional
+        Whiten the dependence between experiments. By default it is done if `experiment` is given.
+    known_genes : list of genes, optional
+        Genes known to be in the pathway of interest.
+    known_penalty : float
+        The factor on their penalties.
+    n_subsamples, n_partitions : int
+        Each subsample takes one replicate of each experiment, and is cut `n_partitions` times.
+    gene_fraction : float
+        The share of the genes in a subsample.
+    n_jobs : int, optional
+        Threads; by default every core that the process may use. The result is the same for any.
+    random_state : int, RandomState or None
+    verbose : bool
+
+    Attributes
+    ----------
+    modules_ : list of lists of str
+        In the order found, each with its most central gene first.
+    stability_ : array of shape (n_modules,)
+        The share of subsamples of the experiments in which a module is tighter than the tightest
+        group of its size in shuffled data. Noise scores near 0; trust those from 0.5.
+    network_ : Network
+        The edges within modules: their weights relative to the largest of their stage, with the
+        sign of the genes' correlation. ``nodes`` has ``module``, from 1, or 0 for none.
+    entropy_ : DataFrame
+        ``stage``, ``alpha_x``, ``alpha_y``, ``entropy``, and whether the pair ``voted``.
+    whitening_ : array of shape (n_experiments, n_experiments), or None
+    """
+
+    def __init__(
+        self,
+        n_modules: int = 10,
+        *,
+        staged: bool = True,
+        alphas: Any = None,
+        clustering: str = "ward",
+        max_size: int = 25,
+        level: float = 0.4,
+        knorm: bool | None = None,
+        known_genes: Iterable[Any] | None = None,
+        known_penalty: float = 0.5,
+        n_subsamples: int = 50,
+        n_partitions: int = 10,
+        gene_fraction: float = 0.7,
+        n_jobs: int | None = None,
+        random_state: RandomState = 0,
+        verbose: bool = False,
+    ) -> None:
+        self.n_modules = n_modules
+        self.staged = staged
+        self.alphas = alphas
+        self.clustering = clustering
+        self.max_size = max_size
+        self.level = level
+        self.knorm = knorm
+        self.known_genes = known_genes
+        self.known_penalty = known_penalty
+        self.n_subsamples = n_subsamples
+        self.n_partitions = n_partitions
+        self.gene_fraction = gene_fraction
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: TableLike, y: object = None, *, experiment: Any = None) -> Self:
+        """Search for modules.
+
+        Parameters
+        ----------
+        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+        y : ignored
+        experiment : array of shape (n_samples,), or the name of a column, optional
+            Samples with the same value are replicates. By default each is its own experiment.
+        """
+        n_modules = check_count("n_modules", self.n_modules)
+        staged = check_flag("staged", self.staged)
+        check_choice("clustering", self.clustering, MODULE_METHODS)
+        check_count("max_size", self.max_size, at_least=4)
+        check_number("level", self.level, above=0, at_most=1)
+        table, (experiment,) = annotated_table(X, experiment=experiment)
+        with execution(self.n_jobs) as run:
+            ensemble = self._ensemble(table, experiment, run)
+            means = np.array([ensemble.values[rows].mean(axis=0) for rows in ensemble.replicates])
+            profiles = means if ensemble.whitening is None else ensemble.whitening @ means
+            self._entropies: list[dict[str, Any]] = []
+            scorer = StabilityScorer(profiles, ensemble.seed)
+            if staged:
+                found = self._search(ensemble, n_modules, scorer, profiles)
+            else:
+                found = self._stage(ensemble, 1, n_modules, scorer)
+
+        table.describe_to(self)
+        self.whitening_ = ensemble.whitening
+        self.entropy_ = pd.DataFrame(self._entropies)
+        self.stability_ = np.array([module.stability for module in found])
+        self.modules_, self.network_ = _describe(found, profiles, table.genes)
+        return self
+
+    def _ensemble(self, table: Table, experiment: Any, run: _core.Execution) -> Ensemble:
+        labels = pd.Series(range(table.n_samples)) if experiment is None else experiment
+        replicates = [rows.tolist() for rows in rows_by_label(table, labels)]
+        constant = table.constant_genes()
+        if len(replicates) < _FEWEST_EXPERIMENTS or (~constant).sum() < _FEWEST_GENES:
+            raise InputError(
+                f"Modules need at least {_FEWEST_EXPERIMENTS} experiments and {_FEWEST_GENES} "
+                f"genes that vary, but the table has {counted(len(replicates), 'experiment')} and "
+                f"{counted((~constant).sum(), 'such gene')}. Samples must be in rows."
+            )
+        if constant.any():
+            warn(
+                "Genes that never change join no module: "
+                f"{listing(np.array(table.genes)[constant])}."
+            )
+        factors = np.ones(table.n_genes)
+        if self.known_genes is not None:
+            known = gene_flags("known_genes", self.known_genes, table.genes)
+            factors[known] = check_number("known_penalty", self.known_penalty, at_least=0)
+        values, seed, whitening = table.standardized(), check_seed(self.random_state), None
+        if experiment is not None if self.knorm is None else check_flag("knorm", self.knorm):
+            plain = _core.Experiments(values[:, ~constant], replicates, None)
+            whitening = _core.knorm_whitening(plain, seed, run)
+        return Ensemble(
+            values,
+            replicates,
+            whitening,
+            factors,
+            np.flatnonzero(~constant),
+            check_count("n_subsamples", self.n_subsamples),
+            check_count("n_partitions", self.n_partitions),
+            check_number("gene_fraction", self.gene_fraction, above=0, at_most=1),
+            seed,
+        )
+
+    def _search(
+        self, ensemble: Ensemble, n_modules: int, scorer: StabilityScorer, profiles: Floats
+    ) -> list[_Found]:
+        """The first group is reported however weak it is, and later ones only above the noise."""
+        found: list[_Found] = []
+        for stage in range(1, 2 * n_modules + 1):
+            groups = self._stage(ensemble, stage, 1, scorer)
+            if not groups or (found and groups[0].stability < _WORTH_GOING_ON):
+                break
+            group, axis = groups[0], eigengene(profiles, groups[0].genes)
+            likeness = [abs(axis @ eigengene(profiles, module.genes)) for module in found]
+            if max(likeness, default=0) >= _SAME_MODULE:
+                module = found[int(np.argmax(likeness))]
+                module.genes = np.r_[module.genes, group.genes]
+                module.edges += group.edges
+                module.stability = scorer.score(module.genes)
+            elif len(found) < n_modules:
+                found.append(group)
+            else:
+                break
+            ensemble = ensemble.without(group.genes)
+            if len(ensemble.genes) < _FEWEST_GENES:
+                break
+        return found
+
+    def _stage(
+        self, ensemble: Ensemble, stage: int, n_groups: int, scorer: StabilityScorer
+    ) -> list[_Found]:
+        freedom = len(ensemble.replicates) - 1
+        with execution(self.n_jobs, f"Stage {stage}" if self.verbose else None) as run:
+            if self.alphas is None:
+                penalties = ensemble.default_penalties(self.max_size, run)
+            else:
+                penalties = np.unique(check_penalties("alphas", self.alphas)) / freedom
+            tried, n_unconverged = ensemble.weigh(penalties, run)
+        if n_unconverged > 0.01 * len(tried) * self.n_subsamples * self.n_partitions:
+            warn(
+                f"{n_unconverged:,} sparse CCA fits did not converge, so their weights are rough. "
+                "Larger alphas converge sooner.",
+                ConvergenceWarning,
+            )
+        entropies = [weights.entropy for weights in tried]
+        best = np.argsort(entropies, kind="stable")[:N_VOTERS]
+        self._entropies += [
+            {
+                "stage": stage,
+                "alpha_x": x * freedom,
+                "alpha_y": y * freedom,
+                "entropy": entropy,
+                "voted": k in best,
+            }
+            for k, ((x, y), entropy) in enumerate(
+                zip((w.penalties for w in tried), entropies, strict=True)
+            )
+        ]
+        voters = [tried[k] for k in best]
+        ballots = [self._ballot(weights, n_groups) for weights in voters]
+        # Two equally strong groups can split the vote, and then the lowest entropy decides.
+        groups = majority_groups(ballots)[:n_groups] or next(filter(None, ballots), [])
+        return [_Found(genes, scorer.score(genes), _mean_edges(voters, genes)) for genes in groups]
+
+    def _ballot(self, weights: EdgeWeights, n_groups: int) -> list[Integers]:
+        if self.clustering == "ward":
+            groups = ward_groups(weights.matrix, n_groups, self.max_size)
+        else:
+            groups = block_model_groups(
+                weights.matrix, n_groups, self.level, self.clustering != "sbm"
+            )
+        return [weights.genes[group] for group in groups]
+
+
+def _mean_edges(voters: list[EdgeWeights], genes: Integers) -> list[tuple[int, int, float]]:
+    genes = np.sort(genes)
+    mean = np.mean(
+        [
+            np.pad(voter.matrix, (0, 1))[np.ix_(places, places)]  # -1 finds the row of zeros
+            for voter in voters
+            for places in [pd.Index(voter.genes).get_indexer(pd.Index(genes))]
+        ],
+        axis=0,
+    )
+    return [(genes[i], genes[j], mean[i, j]) for i, j in np.argwhere(np.triu(mean))]
+
+
+def _describe(
+    found: list[_Found], profiles: Floats, genes: list[str]
+) -> tuple[list[list[str]], Network]:
+    z = Table(profiles, genes, range(len(profiles)), named=True).standardized()
+    modules, numbers = [], np.zeros(len(genes), dtype=int)
+    for number, module in enumerate(found, 1):
+        centrality = np.abs(eigengene(profiles, module.genes) @ z[:, module.genes])
+        modules.append([genes[j] for j in module.genes[np.argsort(-centrality, kind="stable")]])
+        numbers[module.genes] = number
+    edges = np.reshape([edge for module in found for edge in module.edges], (-1, 3))
+    source, target = edges[:, :2].T.astype(int)
+    signed = np.copysign(edges[:, 2], (z[:, source] * z[:, target]).sum(axis=0))
+    network = Network._from_positions(
+        genes, (source, target, signed), nodes={"module": numbers}, info={"method": "SCCAModules"}
+    )
+    return modules, network

@@ -1,0 +1,63 @@
+"""The gene filters of the sparse CCA paper."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._annotation import annotated_table
+from netsift._checks import check_number
+from netsift._table import as_frame
+from netsift._typing import TableLike
+
+
+def filter_replicated_genes(
+    X: TableLike,
+    experiment: Any = None,
+    *,
+    min_variance: float | None = 0.1,
+    max_variance: float | None = None,
+    max_discrepancy: float | None = 2.0,
+    min_level: float | None = 7.0,
+) -> pd.DataFrame:
+    """Find the genes that vary between experiments, agree between replicates and are expressed.
+
+    The defaults are those of Wang et al. (2015), for log2 microarray values. None drops a filter.
+
+    Parameters
+    ----------
+    X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+    experiment : array of shape (n_samples,), or the name of a column, optional
+    min_variance, max_variance : float
+        Of the experiments' means.
+    max_discrepancy : float
+        Between any two replicates of an experiment.
+    min_level : float
+        Of a gene's lowest value.
+
+    Returns
+    -------
+    DataFrame, indexed by gene
+        ``variance``, ``discrepancy``, ``level`` and ``keep``.
+    """
+    table, (experiment,) = annotated_table(X, experiment=experiment)
+    groups = as_frame(table).groupby(
+        np.arange(table.n_samples) if experiment is None else experiment.to_numpy()
+    )
+    frame = pd.DataFrame(
+        {
+            "variance": groups.mean().var(),
+            "discrepancy": (groups.max() - groups.min()).max(),
+            "level": groups.min().min(),
+        }
+    ).rename_axis("gene")
+    keep = pd.Series(True, index=frame.index)
+    for name, column, sign, limit in [
+        ("min_variance", "variance", 1, min_variance),
+        ("max_variance", "variance", -1, max_variance),
+        ("max_discrepancy", "discrepancy", -1, max_discrepancy),
+        ("min_level", "level", 1, min_level),
+    ]:
+        if limit is not None:
+            keep &= sign * frame[column] > sign * check_number(name, limit)
+    return frame.assign(keep=keep)
