@@ -1,7 +1,15 @@
 import click
 import joblib
 
-from bench import accuracy_compare, accuracy_infer, speed_lasso, speed_precision
+from bench import (
+    accuracy_compare,
+    accuracy_infer,
+    accuracy_modules,
+    accuracy_timecourse,
+    speed_lasso,
+    speed_precision,
+    speed_scca,
+)
 from bench.harness import MissingData, Settings, describe_machine
 
 STUDIES = {
@@ -10,11 +18,17 @@ STUDIES = {
     "S3": speed_precision.graphical_lasso,
     "S4": speed_precision.fused,
     "S5": speed_lasso.consensus_path,
+    "S6": speed_lasso.time_course_path,
+    "S7": speed_scca.partitions,
     "A1": accuracy_infer.binco,
     "A2": accuracy_infer.small_and_heavy_tailed,
     "A3": accuracy_compare.consensus,
     "A4": accuracy_compare.paired,
+    "A5": accuracy_timecourse.hubs,
+    "A6": accuracy_modules.planted,
     "compare": accuracy_compare.defaults,
+    "timecourse": accuracy_timecourse.false_discoveries,
+    "modules": accuracy_modules.stability,
 }
 
 

@@ -1,10 +1,13 @@
 """Speed of the methods built on the lasso."""
 
+import warnings
+
 import numpy as np
 from scipy import linalg, sparse
 from sklearn.linear_model import lasso_path
 from tests.optimality import (
     consensus_violation,
+    l1_violation,
     neighborhood_violation,
     space_violation,
     split,
@@ -91,3 +94,33 @@ def consensus_path(settings: Settings) -> None:
     print(f"  scikit-learn's KKT residual {residual:.1e}")
     slow, fast = race(settings, theirs, lambda: ours(min(residual, 1e-6)), rounds=3)
     report_speedup("scikit-learn", slow * 100 / len(targets), fast, target=20)
+
+
+def time_course_path(settings: Settings) -> None:
+    """VAR path, arabidopsis800, 50 penalties, beside scikit-learn's lasso_path per target."""
+    table = dataset("arabidopsis800.csv")
+    time, replicate = (
+        table.metadata[name].astype(int).to_numpy() for name in ("time", "replicate")
+    )
+    runs = table.data.to_numpy()[np.lexsort([time, replicate])].reshape(2, 11, -1)
+    before, after = (standardized(np.vstack(rows)) for rows in (runs[:, :-1], runs[:, 1:]))
+    alphas = np.geomspace(0.9, 0.05, 50)
+    targets = range(40 if settings.quick else 800)
+
+    def violation(coef: np.ndarray) -> float:
+        return l1_violation(coef, before.T @ (after[:, : coef.shape[1]] - before @ coef), 0.05)
+
+    def theirs() -> np.ndarray:
+        paths = (lasso_path(before, after[:, j], alphas=alphas / 20)[1] for j in targets)
+        return np.transpose([path[:, -1] for path in paths])
+
+    def ours() -> list[netsift.TimeCourseLasso]:
+        model = netsift.TimeCourseLasso(n_jobs=settings.threads)
+        return model.path(table.data, alphas, time=time, replicate=replicate)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # uneven steps, and the peer's own convergence
+        require(violation(ours()[-1].coef_.toarray()) <= 1e-6, "the KKT residual")
+        print(f"  scikit-learn's KKT residual {violation(theirs()):.1e}, at its default tol")
+        slow, fast = race(settings, theirs, ours, rounds=2)
+    report_speedup("scikit-learn", slow * 800 / len(targets), fast, target=20)

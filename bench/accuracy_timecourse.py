@@ -1,0 +1,70 @@
+"""Accuracy of the time-course methods, on simulated data."""
+
+import warnings
+
+import numpy as np
+
+import netsift
+from bench.harness import Settings, mean_and_error
+
+
+def hubs(settings: Settings) -> None:
+    """The four penalties, by BIC. The paper for known hubs, 20 x 10: precision 0.84, recall 0.5."""
+    for n_genes, n_times, n_sets in (20, 10, 200), (100, 50, 40):
+        made = [
+            netsift.simulate_timecourse(n_genes, n_times + 1, random_state=seed)
+            for seed in settings.seeds(n_sets)
+        ]
+        failing = np.mean([netsift.irrepresentability(m.data, m.truth) >= 1 for m in made])
+        print(f"  {n_genes} genes, {n_times} steps; irrepresentability fails for {failing:.0%}")
+        for name in "known hubs", "inferred hubs", "adaptive", "plain":
+            scores = []
+            for m in made:
+                known = m.truth.info["hubs"] if name == "known hubs" else None
+                model = netsift.TimeCourseLasso("bic", name.split()[-1], known, n_jobs=1)
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore", netsift.DataWarning)  # an empty first estimate
+                    scores.append(netsift.score_network(model.fit(m.data).network_, m.truth))
+            found = [s.precision for s in scores if s.true_positives + s.false_positives]
+            print(
+                f"    {name:13} F {mean_and_error([s.f_score for s in scores])}, recall "
+                f"{np.mean([s.recall for s in scores]):.2f}, precision "
+                f"{np.mean(found or [np.nan]):.2f} in the {len(found)} of {len(made)} that are not "
+                "empty"
+            )
+
+
+def false_discoveries(settings: Settings) -> None:
+    """timecourse at FDR 0.05, 50 genes. Without edges, the FDR is the chance of finding any."""
+    warnings.filterwarnings("ignore", "With only .* time steps")
+    for n_times, n_replicates, self_effect, has_edges in [
+        (20, 1, 0, True),
+        (50, 1, 0, True),
+        (10, 10, 0, True),
+        (10, 10, 0.6, True),
+        (20, 1, 0.6, False),
+        (10, 10, 0.6, False),
+    ]:
+        scores = []
+        for seed in settings.seeds(20 if has_edges else 60):
+            made = netsift.simulate_timecourse(
+                50, n_times, n_replicates, self_effect=self_effect, random_state=seed
+            )
+            X, truth = made.data, made.truth
+            if not has_edges:
+                values = np.random.default_rng(seed).standard_normal((n_replicates, n_times, 50))
+                for time in range(1, n_times):
+                    values[:, time] += self_effect * values[:, time - 1]
+                X, truth = 0 * X + values.reshape(-1, 50), netsift.Network(X.columns, directed=True)
+            design = made.metadata["time"], made.metadata["replicate"]
+            scores.append(
+                netsift.score_network(
+                    netsift.timecourse(X, *design, n_jobs=settings.threads), truth
+                )
+            )
+        power = f"power {np.mean([s.recall for s in scores]):.2f}" if has_edges else "no edges"
+        print(
+            f"  {n_replicates:2} x {n_times} times, self-effect {self_effect}: "
+            f"FDR {mean_and_error([s.fdr for s in scores])}, {power}",
+            flush=True,
+        )
