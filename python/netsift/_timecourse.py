@@ -71,7 +71,6 @@ def timecourse(
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     n_permutations = check_count("n_permutations", n_permutations)
     model = TimeCourseLasso(
-        hubs=hubs,
         penalize_self=False,
         relative=True,
         rates=rates,
@@ -82,6 +81,8 @@ def timecourse(
     is_regulator = np.ones(data.n_genes, dtype=bool)
     if regulators is not None:
         is_regulator = model.regulators = gene_flags("regulators", regulators, data.genes)
+    if hubs is not None:
+        model.hubs = gene_flags("hubs", hubs, data.genes)
     resampler = Resampler(
         model,
         data,

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from scipy import sparse
 
 from netsift import _core
@@ -93,6 +94,7 @@ def edge_rule(rule: object) -> _core.EdgeRule:
 
 
 def coefficient_matrix(result: _core.Coefficients, n_genes: int) -> sparse.csc_array:
-    return sparse.csc_array(
-        (result.values, result.variables, result.starts), shape=(n_genes, n_genes)
-    )
+    starts = result.starts
+    if starts[-1] < 2**31:  # otherwise SciPy widens the row numbers too
+        starts = starts.astype(np.int32)
+    return sparse.csc_array((result.values, result.variables, starts), shape=(n_genes, n_genes))

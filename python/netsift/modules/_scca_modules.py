@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,8 +29,8 @@ from netsift._typing import Floats, Integers, RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
 from netsift.modules._communities import block_model_groups, majority_groups, ward_groups
 from netsift.modules._ensemble import N_VOTERS, EdgeWeights, Ensemble
+from netsift.modules._found import Found, describe, mean_edges
 from netsift.modules._stability import StabilityScorer, eigengene
-from netsift.network import Network
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -42,13 +41,6 @@ _FEWEST_EXPERIMENTS = 5
 _FEWEST_GENES = 6
 # A stage often finds the rest of an earlier module, whose eigengene it then shares.
 _SAME_MODULE = 0.8
-
-
-@dataclass
-class _Found:
-    genes: Integers
-    stability: float
-    edges: list[tuple[int, int, float]]
 
 
 class SCCAModules(NetworkEstimator):
@@ -170,7 +162,7 @@ class SCCAModules(NetworkEstimator):
         self.whitening_ = ensemble.whitening
         self.entropy_ = pd.DataFrame(self._entropies)
         self.stability_ = np.array([module.stability for module in found])
-        self.modules_, self.network_ = _describe(found, profiles, table.genes)
+        self.modules_, self.network_ = describe(found, profiles, table.genes)
         return self
 
     def _ensemble(self, table: Table, experiment: Any, run: _core.Execution) -> Ensemble:
@@ -210,9 +202,9 @@ class SCCAModules(NetworkEstimator):
 
     def _search(
         self, ensemble: Ensemble, n_modules: int, scorer: StabilityScorer, profiles: Floats
-    ) -> list[_Found]:
+    ) -> list[Found]:
         """The first group is reported however weak it is, and later ones only above the noise."""
-        found: list[_Found] = []
+        found: list[Found] = []
         for stage in range(1, 2 * n_modules + 1):
             groups = self._stage(ensemble, stage, 1, scorer)
             if not groups or (found and groups[0].stability < _WORTH_GOING_ON):
@@ -235,7 +227,7 @@ class SCCAModules(NetworkEstimator):
 
     def _stage(
         self, ensemble: Ensemble, stage: int, n_groups: int, scorer: StabilityScorer
-    ) -> list[_Found]:
+    ) -> list[Found]:
         freedom = len(ensemble.replicates) - 1
         with execution(self.n_jobs, f"Stage {stage}" if self.verbose else None) as run:
             if self.alphas is None:
@@ -267,7 +259,7 @@ class SCCAModules(NetworkEstimator):
         ballots = [self._ballot(weights, n_groups) for weights in voters]
         # Two equally strong groups can split the vote, and then the lowest entropy decides.
         groups = majority_groups(ballots)[:n_groups] or next(filter(None, ballots), [])
-        return [_Found(genes, scorer.score(genes), _mean_edges(voters, genes)) for genes in groups]
+        return [Found(genes, scorer.score(genes), mean_edges(voters, genes)) for genes in groups]
 
     def _ballot(self, weights: EdgeWeights, n_groups: int) -> list[Integers]:
         if self.clustering == "ward":
@@ -277,34 +269,3 @@ class SCCAModules(NetworkEstimator):
                 weights.matrix, n_groups, self.level, self.clustering != "sbm"
             )
         return [weights.genes[group] for group in groups]
-
-
-def _mean_edges(voters: list[EdgeWeights], genes: Integers) -> list[tuple[int, int, float]]:
-    genes = np.sort(genes)
-    mean = np.mean(
-        [
-            np.pad(voter.matrix, (0, 1))[np.ix_(places, places)]  # -1 finds the row of zeros
-            for voter in voters
-            for places in [pd.Index(voter.genes).get_indexer(pd.Index(genes))]
-        ],
-        axis=0,
-    )
-    return [(genes[i], genes[j], mean[i, j]) for i, j in np.argwhere(np.triu(mean))]
-
-
-def _describe(
-    found: list[_Found], profiles: Floats, genes: list[str]
-) -> tuple[list[list[str]], Network]:
-    z = Table(profiles, genes, range(len(profiles)), named=True).standardized()
-    modules, numbers = [], np.zeros(len(genes), dtype=int)
-    for number, module in enumerate(found, 1):
-        centrality = np.abs(eigengene(profiles, module.genes) @ z[:, module.genes])
-        modules.append([genes[j] for j in module.genes[np.argsort(-centrality, kind="stable")]])
-        numbers[module.genes] = number
-    edges = np.reshape([edge for module in found for edge in module.edges], (-1, 3))
-    source, target = edges[:, :2].T.astype(int)
-    signed = np.copysign(edges[:, 2], (z[:, source] * z[:, target]).sum(axis=0))
-    network = Network._from_positions(
-        genes, (source, target, signed), nodes={"module": numbers}, info={"method": "SCCAModules"}
-    )
-    return modules, network

@@ -14,7 +14,8 @@ class StabilityScorer:
     """The share of 80% subsamples of the experiments in which a module beats its rival in noise.
 
     Tightness is the largest eigenvalue of the genes' correlations. The rival is the tightest group
-    of the same size that truncated power iteration finds once every gene has been shuffled apart.
+    of the same size that truncated power iteration finds in any of the subsamples, once every gene
+    has been shuffled apart.
     """
 
     def __init__(self, values: Floats, seed: int) -> None:
@@ -31,7 +32,7 @@ class StabilityScorer:
             _tightest(_unit(rng.permuted(self._values[rows], axis=0)), len(genes))
             for rows in self._rows
         ]
-        return float(np.mean(own > np.array(rivals) + 1e-9))
+        return float(np.mean(own > max(rivals) + 1e-9))
 
 
 def _unit(values: Floats) -> Floats:

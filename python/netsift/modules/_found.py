@@ -1,0 +1,50 @@
+"""A group that the search found, and its place in the result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netsift._table import Table
+from netsift._typing import Floats, Integers
+from netsift.modules._ensemble import EdgeWeights
+from netsift.modules._stability import eigengene
+from netsift.network import Network
+
+
+@dataclass
+class Found:
+    genes: Integers
+    stability: float
+    edges: list[tuple[int, int, float]]
+
+
+def mean_edges(voters: list[EdgeWeights], genes: Integers) -> list[tuple[int, int, float]]:
+    genes = np.sort(genes)
+    mean = np.mean(
+        [
+            np.pad(voter.matrix, (0, 1))[np.ix_(places, places)]  # -1 finds the row of zeros
+            for voter in voters
+            for places in [pd.Index(voter.genes).get_indexer(pd.Index(genes))]
+        ],
+        axis=0,
+    )
+    return [(genes[i], genes[j], mean[i, j]) for i, j in np.argwhere(np.triu(mean))]
+
+
+def describe(
+    found: list[Found], profiles: Floats, genes: list[str]
+) -> tuple[list[list[str]], Network]:
+    z = Table(profiles, genes, range(len(profiles)), named=True).standardized()
+    modules, numbers = [], np.zeros(len(genes), dtype=int)
+    for number, module in enumerate(found, 1):
+        centrality = np.abs(eigengene(profiles, module.genes) @ z[:, module.genes])
+        modules.append([genes[j] for j in module.genes[np.argsort(-centrality, kind="stable")]])
+        numbers[module.genes] = number
+    edges = np.reshape([edge for module in found for edge in module.edges], (-1, 3))
+    source, target = edges[:, :2].T.astype(int)
+    signed = np.copysign(edges[:, 2], (z[:, source] * z[:, target]).sum(axis=0))
+    network = Network._from_positions(
+        genes, (source, target, signed), nodes={"module": numbers}, info={"method": "SCCAModules"}
+    )
+    return modules, network
