@@ -26,6 +26,7 @@ from .modules._result import find_modules as find_modules
 from .modules._scca_modules import SCCAModules as SCCAModules
 from .network import Network as Network
 from .preprocess._correlation_filter import filter_correlated_genes as filter_correlated_genes
+from .preprocess._prepare import prepare as prepare
 from .preprocess._replicate_filter import filter_replicated_genes as filter_replicated_genes
 from .preprocess._variance import most_variable as most_variable
 from .selection._binco import Binco as Binco

@@ -4,3 +4,4 @@ INFER_METHODS = ("auto", "binco", "edge-test", "stability", "ebic", "bic", "star
 INFER_ESTIMATORS = ("space", "neighborhood", "glasso")
 COMPARE_METHODS = ("auto", "fused", "group", "paired", "consensus", "cooperative", "intertwined")
 MODULE_METHODS = ("ward", "sbm", "degree-corrected-sbm")
+MISSING_RULES = ("error", "drop-genes", "drop-samples", "impute")

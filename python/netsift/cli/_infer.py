@@ -50,8 +50,8 @@ def infer(
 ) -> None:
     """Find the network in one set of samples.
 
-    DATA is a CSV or TSV file, gzipped or not, with a header. Text columns are set aside as sample
-    metadata.
+    DATA is delimited text (gzip too), xlsx, Parquet, h5ad, a GEO series matrix or GCT. Text columns
+    are set aside as sample metadata.
     """
     with running(output, quiet, _FILES) as job:
         settings = {"fdr": fdr, "method": method, "estimator": estimator, "n_resamples": resamples}

@@ -8,7 +8,6 @@ import textwrap
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,18 +47,25 @@ class Job:
         self,
         data: Path,
         genes_in: str | None = None,
-        top: int | None = None,
+        samples: Path | None = None,
+        layer: str | None = None,
+        genes: Path | None = None,
+        covariates: Collection[str] = (),
         gene_sets: Path | None = None,
         metadata: Collection[str | None] = (),
+        **steps: Any,
     ) -> Expression:
+        """`metadata` are columns that the command needs, and `steps` go to `prepare`."""
+        from netsift.io._lists import read_gene_list
+
+        needed = [*filter(None, metadata), *covariates]
         expression = netsift.read_expression(
-            data, genes_in=genes_in, metadata=filter(None, metadata)
+            data, genes_in=genes_in, metadata=needed, samples=samples, layer=layer
         )
         n_samples, n_genes = expression.shape
+        listed = read_gene_list(genes) if genes else None
+        expression = netsift.prepare(expression, genes=listed, covariates=covariates, **steps)
         notes = list(expression.notes)
-        if top is not None and top < n_genes:
-            expression = replace(expression, data=netsift.most_variable(expression, top))
-            notes.append(f"Kept the {top:,} most variable genes.")
         if gene_sets is not None:
             from netsift.io._folder import check_folder
             from netsift.modules._enrichment import membership
@@ -75,7 +81,11 @@ class Job:
             "n_samples": n_samples,
             "n_genes": n_genes,
             "genes_in": genes_in,
-            "top": top,
+            "samples": samples and samples.name,
+            "layer": layer,
+            "genes": genes and genes.name,
+            "covariates": list(covariates),
+            **steps,
             "gene_sets": gene_sets and gene_sets.name,
             "notes": notes,
         }

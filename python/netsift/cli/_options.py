@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from netsift._choices import MISSING_RULES
+
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
 
@@ -47,6 +49,25 @@ def reading() -> Decorator:
             type=click.Choice(["rows", "columns"], case_sensitive=False),
             help="Which way round the table is.",
         ),
+        file("--samples", "A sample sheet, joined by the samples' names."),
+        click.option("--layer", metavar="NAME", help="Of an h5ad file."),
+        click.option(
+            "--missing",
+            type=click.Choice(MISSING_RULES, case_sensitive=False),
+            default="error",
+            help="What to do about missing values.",
+        ),
+        click.option("--log-cpm", is_flag=True, help="Turn raw counts into log2(CPM + 1)."),
+        click.option("--normalize", is_flag=True, help="Give all samples one median and MAD."),
+        click.option(
+            "--covariate",
+            "covariates",
+            multiple=True,
+            metavar="COLUMN",
+            help="Regress it out, as for a batch. May be repeated.",
+        ),
+        file("--genes", "Keep only the genes in this list."),
+        click.option("--normal-scores", is_flag=True, help="Use ranks, against outliers."),
         click.option(
             "--top",
             type=click.IntRange(2),

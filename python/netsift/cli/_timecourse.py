@@ -48,6 +48,8 @@ def timecourse(
     with running(output, quiet, ("edges.tsv", "nodes.tsv", "ranking.tsv")) as job:
         from netsift.io._lists import read_gene_list
 
+        if interpolate and reading["missing"] == "error":
+            reading["missing"] = "keep"
         network = netsift.timecourse(
             job.read(metadata=[time, replicate], **reading),
             time,

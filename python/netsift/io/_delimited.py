@@ -1,87 +1,29 @@
-"""Reads CSV and TSV files, gzipped or not, into a grid."""
+"""Splits text into rows of cells, whatever its separator."""
 
-import codecs
 import csv
-import gzip
 import io
-import zlib
+import re
 from collections.abc import Iterator
-from itertools import chain
 from pathlib import Path
+from typing import Any
 
-from netsift._errors import InputError, counted
-from netsift.io._grid import Grid
+from netsift._errors import InputError
 
+Row = tuple[int, list[str]]  # a line number and its cells
 
-def read_delimited(path: Path) -> Grid:
-    """The first row that is not blank is the header."""
-    text = read_text(path)
-    rows = _rows(text, _separator(text), path)
-    first, second = next(rows, None), next(rows, None)
-    if first is None or second is None:
-        raise InputError(f"{path} has no data: it needs a header and at least one row under it.")
-    header = [name.strip() for name in first[1]]
-    if len(second[1]) == len(header) + 1 and second[1][-1].strip():
-        header.insert(0, "")  # R's write.table leaves out the title of the row names
-    if len(header) < 2:
-        raise InputError(
-            f"{path} has only one column. Save it with commas or tabs between the values."
-        )
-    return Grid.from_rows(header, (_fitted(row, header, path) for row in chain([second], rows)))
+_SEPARATORS = "\t;,| "  # names hold tabs least often, and spaces most
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)?|\.\d+)([eE][+-]?\d+)?")
+_N_LINES_TO_JUDGE = 12
 
 
-def read_rows(path: Path) -> list[list[str]]:
-    """The cells of each line that is neither blank nor a comment."""
-    text = read_text(path)
-    rows = ([cell.strip() for cell in cells] for _, cells in _rows(text, _separator(text), path))
-    return [row for row in rows if not row[0].startswith("#")]
-
-
-def read_text(path: Path) -> str:
-    """The file's text, unzipped and without its byte-order mark."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.decompress(data)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{path} is a damaged gzip file ({error}). Copy it again.") from error
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    remedy = "Save the table as CSV or TSV in UTF-8."
-    try:
-        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"Line {line:,} of {path} is not UTF-8 text. {remedy}") from error
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file. {remedy}")
-    return text
-
-
-def _separator(text: str) -> str:
-    """The one that splits the header into most fields. Names may hold commas, but seldom tabs."""
-
-    def n_fields(separator: str) -> int:
-        try:
-            return len(next(filter(any, csv.reader(_lines(text), delimiter=separator)), []))
-        except csv.Error:
-            return 0
-
-    return "\t" if n_fields("\t") > 2 else max("\t,;", key=n_fields)
-
-
-def _lines(text: str) -> io.StringIO:
-    return io.StringIO(text, newline="")
-
-
-def _rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
+def split_rows(text: str, path: Path) -> Iterator[Row]:
+    """Every line that is not blank."""
+    separator = _separator(text)
+    reader = _reader(text, separator)
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):
-                yield reader.line_num, cells
+                yield reader.line_num, cells[:-1] if separator == " " and not cells[-1] else cells
     except csv.Error as error:
         raise InputError(
             f"Cannot split line {reader.line_num:,} of {path} into fields ({error}). Look for a "
@@ -89,12 +31,24 @@ def _rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str
         ) from error
 
 
-def _fitted(row: tuple[int, list[str]], header: list[str], path: Path) -> list[str]:
-    """Only empty fields at the end of a line may differ in number from the header's."""
-    line, cells = row
-    if any(cell.strip() for cell in cells[len(header) :]) or any(header[len(cells) :]):
-        raise InputError(
-            f"Line {line:,} of {path} has {counted(len(cells), 'field')}, but the header has "
-            f"{len(header):,}. Every line needs one field per column."
+def _reader(text: str, separator: str) -> Any:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str) -> str:
+    """Judged on the last lines, since the first may be a title: the one that frees most numbers."""
+    lines = re.split(r"[\r\n]+", text[-2_000_000:])[len(text) > 2_000_000 :] or [text[-2_000_000:]]
+    lines = [line[:2000] for line in lines if line.strip() and line[0] not in "#!`"]
+    lines = lines[-_N_LINES_TO_JUDGE:]
+    common = [mark for mark in _SEPARATORS if 2 * sum(mark in line for line in lines) > len(lines)]
+    if not common or common[0] == "\t":
+        return "\t"
+
+    def n_numbers(separator: str) -> int:
+        return sum(
+            bool(_NUMBER.fullmatch(cell.strip(' "')))
+            for line in lines
+            for cell in line.split(separator)
         )
-    return (cells + [""] * len(header))[: len(header)]
+
+    return max(common, key=n_numbers)

@@ -21,13 +21,18 @@ class Grid:
     _rows: list[str]  # one string per row takes a tenth of the memory of one per cell
 
     @classmethod
-    def from_rows(cls, header: list[str], rows: Iterable[Sequence[str]]) -> "Grid":
+    def from_rows(
+        cls, header: list[str], rows: Iterable[Sequence[str]], decimal_comma: bool
+    ) -> "Grid":
         """Each row is as long as the header."""
         texts, numbers, words = [], [], []
         awkward: list[int] = []
         for cells in rows:
             texts.append(_JOIN.join(cells))
-            values, is_word, awkward = _parse_row(cells, awkward)
+            plain = texts[-1].replace("\N{MINUS SIGN}", "-")
+            plain = plain.replace(",", ".") if decimal_comma else plain
+            same = plain == texts[-1]
+            values, is_word, awkward = _parse_row(cells if same else plain.split(_JOIN), awkward)
             numbers.append(values)
             words.append(is_word)
         shape = len(texts), len(header)

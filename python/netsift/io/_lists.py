@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from netsift._errors import InputError
-from netsift.io._delimited import read_rows, read_text
+from netsift.io._files import plain_rows
+from netsift.io._text import read_text
 
 _LIST_TITLES = {"gene", "genes", "regulator", "regulators", "hub", "hubs", "symbol", "name", "id"}
 _END_TITLES = {"source", "from", "gene1", "gene_1", "gene a", "gene_a", "regulator", "node1"}
@@ -15,7 +16,7 @@ _END_TITLES = {"source", "from", "gene1", "gene_1", "gene a", "gene_a", "regulat
 
 def read_edge_list(path: Path) -> pd.DataFrame:
     """Two columns of genes, and perhaps weights: in the column so titled, or else the third."""
-    rows = read_rows(path)
+    rows = plain_rows(path)
     titles = [cell.lower() for cell in rows[0]] if rows else []
     has_header = bool(titles) and (titles[0] in _END_TITLES or "weight" in titles)
     body = rows[has_header:]
@@ -37,7 +38,7 @@ def read_edge_list(path: Path) -> pd.DataFrame:
 
 def read_gene_list(path: Path) -> list[str]:
     """The first column; or if there is only one line, its cells."""
-    rows = read_rows(path)
+    rows = plain_rows(path)
     names = rows[0] if len(rows) == 1 else [row[0] for row in rows]
     return [
         name for name in names[1 if names and names[0].lower() in _LIST_TITLES else 0 :] if name

@@ -5,7 +5,7 @@ import pandas as pd
 
 from netsift._checks import check_count
 from netsift._table import as_frame, as_table
-from netsift._typing import TableLike
+from netsift._typing import Integers, TableLike
 
 
 def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:
@@ -18,7 +18,11 @@ def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:
         If the table has no more than this, all are kept.
     """
     n_genes = check_count("n_genes", n_genes, at_least=2)
-    table = as_table(X, note_constant=False)
-    scale = np.abs(table.values).max() or 1.0  # keeps squares from overflowing
-    variances = (table.values / scale).var(axis=0)
-    return as_frame(table).iloc[:, np.sort(np.argsort(-variances, kind="stable")[:n_genes])]
+    frame = as_frame(as_table(X, note_constant=False))
+    return frame.iloc[:, largest_variances(frame, n_genes)]
+
+
+def largest_variances(data: pd.DataFrame, count: int) -> Integers:
+    """Their positions, rising. Missing values are passed over."""
+    scale = np.nanmax(np.abs(data.to_numpy()), initial=0) or 1.0  # keeps squares from overflowing
+    return np.sort(np.argsort(-(data / scale).var().to_numpy(), kind="stable")[:count])

@@ -1,0 +1,64 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import netsift as ns
+
+
+def expression(values, **metadata):
+    data = pd.DataFrame(values, dtype=float).add_prefix("g").rename(index=lambda i: f"s{i}")
+    return ns.Expression(data, pd.DataFrame(metadata, index=data.index, dtype=str))
+
+
+def test_each_rule_for_gaps():
+    gappy = expression([[1, 2, 0], [np.nan, 3, 1], [4, 5, 3]], diet=list("abc"))
+    with pytest.raises(ns.InputError, match=r"'g0'.*'s1'.*--missing"):
+        ns.prepare(gappy)
+    assert list(ns.prepare(gappy, missing="drop-genes").data) == ["g1", "g2"]
+    assert list(ns.prepare(gappy, genes=["g2", "g1"]).data) == ["g1", "g2"]
+    assert ns.prepare(gappy, missing="drop-samples").metadata["diet"].tolist() == ["a", "c"]
+    assert ns.prepare(gappy, missing="impute").data["g0"].tolist() == [1, 2.5, 4]
+
+
+def test_counts_are_noticed_and_depth_is_taken_from_all_genes():
+    counts = expression([[100, 300, 600], [0, 1000, 1000]])
+    with pytest.warns(ns.DataWarning, match="--log-cpm"):
+        ns.prepare(counts)
+    data = ns.prepare(counts, log_cpm=True, genes=["g0", "g1"]).data
+    np.testing.assert_allclose(data, np.log2(np.array([[1e5, 3e5], [0, 5e5]]) + 1))
+
+
+def test_normalising_and_normal_scores():
+    values = np.random.default_rng(0).standard_normal((9, 21)) * np.arange(1, 10)[:, None]
+    data = ns.prepare(expression(values), normalize=True).data
+    assert np.ptp(np.median(data, axis=1)) < 1e-12
+    assert np.ptp(stats.median_abs_deviation(data, axis=1)) < 1e-12
+    scores = ns.prepare(expression(values), normal_scores=True).data
+    np.testing.assert_allclose(scores, stats.norm.ppf(stats.rankdata(values, axis=0) / 10))
+
+
+def test_covariates_leave_nothing_of_themselves():
+    rng = np.random.default_rng(0)
+    batch, age = np.arange(90) % 3, rng.integers(20, 80, 90)
+    values = rng.standard_normal((90, 4)) + (5 * (batch == 1) + age / 10)[:, None]
+    result = ns.prepare(expression(values, batch=batch, age=age), covariates=["Batch", "age"])
+    assert np.ptp(result.data.groupby(batch).mean().to_numpy(), axis=0).max() < 1e-10
+    assert np.abs(np.corrcoef(age, result.data.T)[0, 1:]).max() < 1e-10
+    assert "'batch' (3 groups), 'age' (a scale)" in result.notes[-1]
+
+
+def test_the_command_removes_a_batch_named_in_a_sheet_and_records_it(run):
+    rng, batch = np.random.default_rng(0), np.arange(80) % 2
+    values = rng.standard_normal((80, 20))
+    values[:, :2] += 6 * batch[:, None]
+    expression(values).data.T.to_csv("data.csv")
+    Path("sheet.csv").write_text(
+        "name,lot\n" + "".join(f"s{i},L{batch[i]}\n" for i in range(80)[::-1])
+    )
+    run("infer", "data.csv", "--samples", "sheet.csv", "-o", "raw")
+    run("infer", "data.csv", "--samples", "sheet.csv", "--covariate", "lot", "-o", "clean")
+    assert (ns.load("raw").n_edges, ns.load("clean").n_edges) == (1, 0)
+    assert "Regressed out 'lot' (2 groups)." in ns.load("clean").info["input"]["notes"]
