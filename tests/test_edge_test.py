@@ -46,6 +46,17 @@ def test_controls_the_fdr(design, power):
     assert np.mean([score.recall for score in scores]) >= power
 
 
+def test_weights_are_partial_correlations_given_both_neighbourhoods():
+    X = ns.load_example().data.iloc[:, :60]
+    fit = ns.EdgeTest(alpha=0.2).fit(X)
+    B, weights = ns.NeighborhoodSelection(0.2).fit(X).coef_.toarray(), fit.network_.to_scipy()
+    assert weights.nnz > 10
+    for i, j in zip(*weights.nonzero(), strict=True):
+        given = np.setdiff1d(np.flatnonzero(B[:, [i, j]].any(axis=1)), [i, j])
+        K = np.linalg.inv(X.iloc[:, [i, j, *given]].corr())
+        assert weights[i, j] == pytest.approx(-K[0, 1] / np.sqrt(K[0, 0] * K[1, 1]))
+
+
 def test_noise_seldom_gives_an_edge():
     tables = np.random.default_rng(0).standard_normal((100, 60, 30))
     assert sum(ns.EdgeTest().fit(X).network_.n_edges > 0 for X in tables) <= 10

@@ -24,7 +24,7 @@ struct EdgeStatistics {
 
   std::vector<std::int64_t> histogram;  // of |T|, over pairs of genes that are not constant
   EdgeList statistics;                  // T, where |T| >= threshold
-  std::vector<double> correlations;     // for each of those, the estimated partial correlation
+  std::vector<double> correlations;     // for each of those, the refitted partial correlation
 };
 
 // `sample` holds each row of its table once.

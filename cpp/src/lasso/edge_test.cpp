@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "lasso/edge_sort.hpp"
+#include "lasso/refit.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/gram_sources.hpp"
 #include "linalg/kernels.hpp"
@@ -13,13 +14,6 @@ namespace netsift {
 namespace {
 
 constexpr Index kTile = 256;
-
-struct Finding {
-  Gene source;
-  Gene target;
-  double statistic;
-  double correlation;
-};
 
 // Scaled to unit length. A gene that is constant has length 0, and stays zero.
 struct Residuals {
@@ -83,15 +77,13 @@ class TileScanner {
         const double size = std::abs(statistic);
         ++histogram[static_cast<int>(
             std::min<double>(EdgeStatistics::kBins - 1, size * EdgeStatistics::kBinsPerUnit))];
-        if (size >= threshold) {
-          findings.push_back({i, j, statistic, std::clamp(correlations_[cell], -1.0, 1.0)});
-        }
+        if (size >= threshold) findings.push_back({i, j, statistic});
       }
     }
   }
 
   std::vector<std::int64_t> histogram;
-  std::vector<Finding> findings;
+  EdgeList findings;
 
  private:
   static void multiply(const std::vector<double>& matrix, Index n, Range rows, Range cols,
@@ -128,7 +120,7 @@ EdgeStatistics test_edges(const Sample& sample, const Coefficients& coefficients
   const Blocks blocks{sample.n_genes(), kTile};
   const Index n_blocks = blocks.n_blocks();
   EdgeStatistics all{std::vector<std::int64_t>(EdgeStatistics::kBins), {}, {}};
-  std::vector<Finding> findings;
+  EdgeList& findings = all.statistics;
   std::mutex mutex;
   parallel_for_with<TileScanner>(runtime, n_blocks * n_blocks, [&](Index task, TileScanner& tile) {
     const Index row = task % n_blocks;
@@ -142,10 +134,11 @@ EdgeStatistics test_edges(const Sample& sample, const Coefficients& coefficients
   });
 
   sort_by_pair(findings, sample.n_genes());
-  for (const Finding& finding : findings) {
-    all.statistics.push_back({finding.source, finding.target, finding.statistic});
-    all.correlations.push_back(finding.correlation);
-  }
+  all.correlations.resize(findings.size());
+  parallel_for_with<EdgeRefit>(runtime, length(findings), [&](Index k, EdgeRefit& refit) {
+    all.correlations[k] =
+        refit.partial_correlation(sample, coefficients, findings[k].source, findings[k].target);
+  });
   return all;
 }
 

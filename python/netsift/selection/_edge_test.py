@@ -66,7 +66,7 @@ class EdgeTest(NetworkEstimator):
     ----------
     network_ : Network
         The edges with ``q_value <= fdr``, each with its ``statistic`` and ``p_value``. The weight
-        estimates the partial correlation.
+        is the two genes' partial correlation, given the other genes in their regressions.
     alpha_ : float
     variance_ : {"normal", "robust"}
     inflation_ : float
