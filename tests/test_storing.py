@@ -32,7 +32,7 @@ NAMES = st.text("=+-@'\"\t\r\n ,;aé1", max_size=4) | st.sampled_from(["NA", "na
 def test_any_name_comes_back_and_none_is_a_formula(tmp_path_factory, genes):
     folder = tmp_path_factory.mktemp("names")
     network = ns.Network(genes, [(genes[0], gene) for gene in genes[1:]])
-    ns.save(network, folder)
+    ns.save(network, folder, report=False)
     assert_same_network(ns.load(folder), network)
     with open(folder / "nodes.tsv", newline="", encoding="utf-8") as file:
         assert not any(

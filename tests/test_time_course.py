@@ -100,7 +100,7 @@ def test_uneven_steps_warn_unless_rates_are_regressed(made):
     X, time = made.data[:12].to_numpy(), np.arange(12) ** 2
     with pytest.warns(ns.DataWarning, match="uneven, from 1 to 21"):
         ns.TimeCourseLasso(0.3).fit(X, time=[f"{hours}h" for hours in time])
-    fit = ns.TimeCourseLasso(0.3, rates=True).fit(X, time=time)
+    fit = ns.TimeCourseLasso(0.3, rates=True).fit(X, time=[f"{hours},5" for hours in time])
     assert violation(X[:-1], np.diff(X, axis=0) / np.diff(time)[:, None], fit) <= 1e-6
 
 

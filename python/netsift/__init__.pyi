@@ -29,6 +29,8 @@ from .preprocess._correlation_filter import filter_correlated_genes as filter_co
 from .preprocess._prepare import prepare as prepare
 from .preprocess._replicate_filter import filter_replicated_genes as filter_replicated_genes
 from .preprocess._variance import most_variable as most_variable
+from .report._figures import plot_diagnostic as plot_diagnostic
+from .report._figures import plot_network as plot_network
 from .selection._binco import Binco as Binco
 from .selection._bootstrap import Bootstrap as Bootstrap
 from .selection._edge_test import EdgeTest as EdgeTest

@@ -118,7 +118,9 @@ def _as_numbers(time: "pd.Series[Any]") -> Floats:
     """Numbers, dates, ordered categories, or labels such as 2h that differ only in a number."""
     if time.dtype.kind in "mM":
         return np.asarray((time - time.min()) / pd.Timedelta(hours=1), dtype=float)
-    numbers = pd.to_numeric(time.astype(object), errors="coerce").to_numpy(dtype=float)
+    # A comma is a decimal one, unless it could mark thousands.
+    as_text = time.astype(str).str.replace(r",(?!\d{3}$)", ".", regex=True)
+    numbers = pd.to_numeric(as_text, errors="coerce").to_numpy(dtype=float)
     if np.isfinite(numbers).all():
         return numbers
     if isinstance(time.dtype, pd.CategoricalDtype) and time.cat.ordered:

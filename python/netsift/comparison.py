@@ -67,6 +67,11 @@ class Comparison:
         shared = self.edges.query("status == 'shared'").drop(columns=["condition", "status"])
         return Network(self.genes, shared.groupby(["source", "target"], as_index=False).mean())
 
+    def _repr_html_(self) -> str:
+        from netsift.report._page import format_summary
+
+        return format_summary(self)
+
     def __repr__(self) -> str:
         return (
             f"<Comparison: {len(self.networks)} conditions, {counted(len(self.genes), 'gene')}, "

@@ -168,6 +168,11 @@ class Network:
         )
         return graph
 
+    def _repr_html_(self) -> str:
+        from netsift.report._page import format_summary
+
+        return format_summary(self)
+
     def __repr__(self) -> str:
         edges = counted(self.n_edges, "directed edge" if self.directed else "edge")
         method = f", by {self.info['method']}" if "method" in self.info else ""

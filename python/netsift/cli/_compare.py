@@ -11,7 +11,8 @@ import netsift
 from netsift._choices import COMPARE_METHODS
 from netsift._errors import counted
 from netsift.cli import _options as options
-from netsift.cli._job import running
+from netsift.cli._job import NETWORK_FILES, running
+from netsift.report._wording import finding
 
 if TYPE_CHECKING:
     from netsift import Comparison
@@ -54,7 +55,7 @@ def compare(
 
     DATA is a table as for `infer`, with a column that gives each sample's condition.
     """
-    with running(output, quiet, ("edges.tsv", "nodes.tsv", "differential.tsv")) as job:
+    with running(output, quiet, (*NETWORK_FILES, "differential.tsv")) as job:
         from netsift.io._lists import read_edge_list
 
         result = netsift.compare(
@@ -74,7 +75,7 @@ def compare(
         result.info["parameters"].update(by=by, paired=paired, prior=prior and prior.name)
         job.say("Method", f"{result.info['method']}. {result.info['reason']}")
         job.say("Networks", _networks(result))
-        job.say("Found", _finding(result))
+        job.say("Found", finding(result))
         job.save(result, result.info)
 
 
@@ -84,17 +85,3 @@ def _networks(result: Comparison) -> str:
         f"{c} ({n:,} samples): {counted(net.n_edges, 'edge')}" for (c, net), n in sizes
     )
     return f"{each}. {result.shared.n_edges:,} are shared by all."
-
-
-def _finding(result: Comparison) -> str:
-    fdr, p_value = result.info["fdr"], f"permutation p = {result.p_value:.2g}"
-    if result.p_value > fdr:
-        return (
-            f"No evidence that the networks differ ({p_value}). An edge that appears in only some "
-            "of them may do so by chance."
-        )
-    n_edges = len(result.differential)
-    which = (
-        f"{counted(n_edges, 'differential edge')}" if n_edges else "but no single edge stands out"
-    )
-    return f"The networks differ ({p_value}){':' if n_edges else ','} {which} at an FDR of {fdr:g}."

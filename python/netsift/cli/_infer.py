@@ -10,12 +10,10 @@ import click
 import netsift
 from netsift._choices import INFER_ESTIMATORS, INFER_METHODS
 from netsift.cli import _options as options
-from netsift.cli._job import Job, running
+from netsift.cli._job import NETWORK_FILES, Job, running
 
 if TYPE_CHECKING:
     from netsift import Expression
-
-_FILES = ("edges.tsv", "nodes.tsv")
 
 
 @click.command()
@@ -53,7 +51,7 @@ def infer(
     DATA is delimited text (gzip too), xlsx, Parquet, h5ad, a GEO series matrix or GCT. Text columns
     are set aside as sample metadata.
     """
-    with running(output, quiet, _FILES) as job:
+    with running(output, quiet, NETWORK_FILES) as job:
         settings = {"fdr": fdr, "method": method, "estimator": estimator, "n_resamples": resamples}
         _infer(job, job.read(**reading), random_state=seed, n_jobs=threads, **settings)
 
@@ -63,7 +61,7 @@ def infer(
 @options.output("netsift-demo")
 def demo(threads: int | None, output: Path, seed: int, quiet: bool) -> None:
     """Run `infer` on the bundled leukemia data."""
-    with running(output, quiet, _FILES) as job:
+    with running(output, quiet, NETWORK_FILES) as job:
         from netsift.io._example import EXAMPLE_PATH
 
         job.say("Data", "Acute lymphoblastic leukemia, from Chiaretti et al. (2004).")

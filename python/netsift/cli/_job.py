@@ -15,10 +15,12 @@ import click
 
 import netsift
 from netsift._errors import InputError, counted, listing
+from netsift.report._wording import finding
 
 if TYPE_CHECKING:
     from netsift import Expression, Network
 
+NETWORK_FILES = ("edges.tsv", "nodes.tsv", "network.graphml", "report.html")
 _INTERRUPTED = 130
 
 
@@ -93,7 +95,7 @@ class Job:
 
     def describe(self, network: Network) -> None:
         self.say("Method", f"{network.info['method']}. {network.info['reason']}")
-        self.say("Found", _finding(network))
+        self.say("Found", finding(network))
         if hubs := _hubs(network):
             self.say("Hubs", hubs)
 
@@ -154,16 +156,6 @@ def _checksum(path: Path) -> str | None:
         while block := file.read(1 << 20):
             digest.update(block)
     return digest.hexdigest()
-
-
-def _finding(network: Network) -> str:
-    fdr = network.info["fdr"]
-    rate = "" if fdr is None else f" at a false discovery rate of {fdr:g}"
-    if network.n_edges == 0:
-        return f"No edges{rate}."
-    n_connected = int((network.nodes["degree"] > 0).sum())
-    edges = counted(network.n_edges, "directed edge" if network.directed else "edge")
-    return f"{edges} among {counted(n_connected, 'gene')}{rate}."
 
 
 def _hubs(network: Network) -> str:

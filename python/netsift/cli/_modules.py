@@ -7,9 +7,9 @@ import click
 
 import netsift
 from netsift._choices import MODULE_METHODS
-from netsift._errors import counted
 from netsift.cli import _options as options
-from netsift.cli._job import running
+from netsift.cli._job import NETWORK_FILES, running
+from netsift.report._wording import finding
 
 
 @click.command()
@@ -40,7 +40,7 @@ def modules(
 
     DATA is a table as for `infer`.
     """
-    with running(output, quiet, ("edges.tsv", "nodes.tsv", "modules.tsv")) as job:
+    with running(output, quiet, (*NETWORK_FILES, "modules.tsv")) as job:
         from netsift.io._lists import read_gene_list
         from netsift.modules._scca_modules import STABLE
 
@@ -56,10 +56,7 @@ def modules(
         )
         found.info["parameters"].update(experiment=experiment)
         job.say("Method", f"{found.info['method']}. {found.info['reason']}")
-        n_stable = sum(score >= STABLE for score in found.stability)
-        job.say(
-            "Found", f"{counted(n_stable, 'stable module') if n_stable else 'No stable module'}."
-        )
+        job.say("Found", finding(found))
         for number, (genes, score) in enumerate(zip(found, found.stability, strict=True), 1):
             doubt = "" if score >= STABLE else ", which noise could give"
             some = ", ".join(genes[:3]) + (", ..." if len(genes) > 3 else "")

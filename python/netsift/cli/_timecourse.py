@@ -7,7 +7,7 @@ import click
 
 import netsift
 from netsift.cli import _options as options
-from netsift.cli._job import running
+from netsift.cli._job import NETWORK_FILES, running
 
 
 @click.command()
@@ -45,7 +45,7 @@ def timecourse(
 
     DATA is a table as for `infer`, with a column of times. Rows may come in any order.
     """
-    with running(output, quiet, ("edges.tsv", "nodes.tsv", "ranking.tsv")) as job:
+    with running(output, quiet, (*NETWORK_FILES, "ranking.tsv")) as job:
         from netsift.io._lists import read_gene_list
 
         if interpolate and reading["missing"] == "error":

@@ -35,16 +35,20 @@ def check_folder(folder: Path, names: Collection[str]) -> None:
 
 
 def write_folder(
-    folder: Path, tables: Mapping[str, pd.DataFrame], record: Mapping[str, Any]
+    folder: Path,
+    tables: Mapping[str, pd.DataFrame],
+    documents: Mapping[str, str],
+    record: Mapping[str, Any],
 ) -> None:
     """Everything is written out in full before the first file of an earlier result is replaced."""
-    check_folder(folder, tables)
-    stale = own_files(folder) - {*tables, RECORD}
+    check_folder(folder, [*tables, *documents])
+    stale = own_files(folder) - {*tables, *documents, RECORD}
     layout = {
         name: {"rows": len(table), "columns": column_types(table)} for name, table in tables.items()
     }
+    layout |= {name: {} for name in documents}
     full_record = {"format_version": FORMAT_VERSION, "netsift_version": __version__, **record}
-    texts = {name: format_tsv(table) for name, table in tables.items()}
+    texts = {name: format_tsv(table) for name, table in tables.items()} | dict(documents)
     texts[RECORD] = json.dumps(_plain({**full_record, "files": layout}), indent=2) + "\n"
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".netsift-", dir=folder) as staging:

@@ -12,6 +12,7 @@ import pandas as pd
 from netsift._errors import InputError
 from netsift.comparison import Comparison
 from netsift.io._folder import read_record, read_table, write_folder
+from netsift.io._graphml import format_graphml
 from netsift.modules._result import Modules
 from netsift.network import Network
 from netsift.simulate._gaussian import Simulation
@@ -33,8 +34,8 @@ class _Kind:
     join: Callable[[Reader, Record], Any]
 
 
-def save(result: Any, folder: str | os.PathLike[str]) -> None:
-    """Write a result's tables and run.json.
+def save(result: Any, folder: str | os.PathLike[str], *, report: bool = True) -> None:
+    """Write a result's tables and run.json, and for a network its GraphML and report.html.
 
     An earlier result in the folder is replaced. A file that netsift did not write never is.
 
@@ -42,6 +43,8 @@ def save(result: Any, folder: str | os.PathLike[str]) -> None:
     ----------
     result : Network, Comparison, Modules or Simulation
     folder : str or path
+    report : bool
+        Whether to write report.html, which takes a second or two.
     """
     name = next((name for name, kind in _KINDS.items() if isinstance(result, kind.result_type)), "")
     if not name:
@@ -52,7 +55,15 @@ def save(result: Any, folder: str | os.PathLike[str]) -> None:
     for extra in _EXTRAS:
         if (table := getattr(result, extra, None)) is not None:
             tables[f"{extra}.tsv"] = table
-    write_folder(Path(folder), tables, {"result": name, **record})
+    documents = {}
+    if "edges.tsv" in tables:
+        graph = tables["nodes.tsv"], tables["edges.tsv"], record["directed"]
+        documents["network.graphml"] = format_graphml(*graph)
+        if report:
+            from netsift.report._page import format_report
+
+            documents["report.html"] = format_report(result)
+    write_folder(Path(folder), tables, documents, {"result": name, **record})
 
 
 def load(folder: str | os.PathLike[str]) -> Any:

@@ -52,6 +52,11 @@ class Modules:
             }
         )
 
+    @property
+    def n_stable(self) -> int:
+        """The number of modules with a stability of 0.5 or more."""
+        return sum(score >= STABLE for score in self.stability)
+
     def __len__(self) -> int:
         return len(self.modules)
 
@@ -61,9 +66,13 @@ class Modules:
     def __getitem__(self, position: int) -> list[str]:
         return self.modules[position]
 
+    def _repr_html_(self) -> str:
+        from netsift.report._page import format_summary
+
+        return format_summary(self)
+
     def __repr__(self) -> str:
-        n_stable = sum(score >= STABLE for score in self.stability)
-        return f"<Modules: {counted(len(self), 'module')}, {n_stable} stable>"
+        return f"<Modules: {counted(len(self), 'module')}, {self.n_stable} stable>"
 
 
 def find_modules(

@@ -1,0 +1,1 @@
+"""A result as a page and as figures. Import the functions from `netsift`."""

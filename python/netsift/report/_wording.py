@@ -1,0 +1,95 @@
+"""A result in plain words. This imports little, since the command line uses it too."""
+
+from typing import Any
+
+import netsift
+from netsift._errors import counted
+
+_SPACE = "Peng, Wang, Zhou and Zhu (2009)"
+_SOURCES = {
+    "Binco": "BINCO, from Li, Hsu, Peng and Wang (2013)",
+    "EdgeTest": "the test of Liu (2013), with Benjamini and Hochberg's correction",
+    "StabilitySelection": "stability selection, from Meinshausen and Bühlmann (2010)",
+    "Space": f"SPACE, from {_SPACE}",
+    "NeighborhoodSelection": "neighbourhood selection, from Meinshausen and Bühlmann (2006)",
+    "GraphicalLasso": "the graphical lasso, from Friedman, Hastie and Tibshirani (2008)",
+    "JointGraphicalLasso": "the joint graphical lasso, from Danaher, Wang and Witten (2014)",
+    "PairedGraphicalLasso": "the weighted fused graphical lasso of Caballe, Bochkina and Mayer",
+    "ConsensusLasso": "the consensus lasso, from Villa-Vialaneix et al. (2014)",
+    "JointNeighborhoodSelection": "the joint regressions of Chiquet et al. (2011)",
+    "TimeCourseLasso": "the weighted lasso of Charbonnier, Chiquet and Ambroise (2010)",
+    "SCCAModules": "sparse CCA over random partitions, from Wang et al. (2015)",
+}
+
+
+def finding(result: Any) -> str:
+    if isinstance(result, netsift.Modules):
+        return (
+            counted(result.n_stable, "stable module") + "."
+            if result.n_stable
+            else "No stable module."
+        )
+    fdr = result.info.get("fdr")
+    if isinstance(result, netsift.Comparison):
+        return _difference(len(result.differential), result.p_value, fdr or 0.05)
+    rate = "" if fdr is None else f" at a false discovery rate of {fdr:g}"
+    if result.n_edges == 0:
+        return f"No edges{rate}."
+    edges = counted(result.n_edges, "directed edge" if result.directed else "edge")
+    return f"{edges} among {counted(int((result.nodes['degree'] > 0).sum()), 'gene')}{rate}."
+
+
+def _difference(n_edges: int, p_value: float, fdr: float) -> str:
+    test = f"permutation p = {p_value:.2g}"
+    if p_value > fdr:
+        return f"No evidence that the networks differ ({test})."
+    if n_edges == 0:
+        return f"The networks differ ({test}), but no single edge stands out at an FDR of {fdr:g}."
+    edges = counted(n_edges, "differential edge")
+    return f"The networks differ ({test}): {edges} at an FDR of {fdr:g}."
+
+
+def meaning(result: Any) -> str:
+    """What an edge is, and what the error rate promises."""
+    if isinstance(result, netsift.Modules):
+        return (
+            "A module is a small group of genes that move together. Its stability is near 0 for a "
+            "group that noise could give; 0.5 or more counts as stable."
+        )
+    fdr = result.info.get("fdr")
+    if isinstance(result, netsift.Comparison):
+        return (
+            f"Up to about {100 * (fdr or 0.05):g}% of the differential edges are expected to be "
+            "false. The other edges have no error rate. One that is missing from some networks "
+            "without being shown to differ is undecided: chance alone can explain it."
+        )
+    what = (
+        "An arrow means that one gene's level predicts the other's next level."
+        if result.directed
+        else "An edge joins two genes whose dependence no other measured gene explains."
+    )
+    if fdr is None:
+        return f"{what} No error rate is claimed, and many edges may be false."
+    return (
+        f"{what} Up to about {100 * fdr:g}% of the edges are expected to be false. A missing edge "
+        "is no evidence of independence, and an edge is no proof of cause."
+    )
+
+
+def methods(info: dict[str, Any]) -> str:
+    read = info.get("input", {})
+    sentences = []
+    if read:
+        size = f"{counted(read['n_samples'], 'sample')} and {counted(read['n_genes'], 'gene')}"
+        sentences += [f"The table had {size}.", *read.get("notes", [])[1:]]
+    source = _SOURCES.get(info.get("method", ""))
+    sentences.append(
+        f"The analysis used netsift {netsift.__version__}" + (f" and {source}." if source else ".")
+    )
+    if info.get("method") == "Binco" and info.get("parameters", {}).get("estimator") == "space":
+        sentences.append(f"Each resample was fitted by SPACE, from {_SPACE}.")
+    if not info.get("reason", "It ").startswith("It "):
+        sentences.append(info["reason"])
+    if "seed" in info:
+        sentences.append(f"The random seed was {info['seed']}.")
+    return " ".join(sentences)
