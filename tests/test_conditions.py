@@ -88,6 +88,11 @@ def test_labels_are_checked_and_matched_by_sample_name(three):
         model.fit(X, ["odd", *y[1:]])
 
 
+def test_an_accent_is_one_label_however_it_is_encoded(three):
+    y = ["e\N{COMBINING ACUTE ACCENT}", *["\xe9"] * 59, *["b"] * 65]
+    assert ns.ConsensusLasso(0.3).fit(three[0], y).conditions_ == ["b", "\xe9"]
+
+
 def test_unpaired_resamples_do_not_depend_on_row_order(three):
     X, y = three
     order = np.random.default_rng(0).permutation(len(X))

@@ -132,6 +132,11 @@ def test_damaged_names_get_a_warning_and_marks_of_thousands_an_error(read):
         read("sample\tA\tB\na\t1,200\t30\nb\t2,500\t700\n")
 
 
+def test_an_unknown_numeric_column_does_not_become_a_gene_unnoticed(read, small):
+    with pytest.warns(ns.DataWarning, match="whole numbers.*'stage'"):
+        read(small.data.assign(stage=np.arange(80) % 4).to_csv())
+
+
 @pytest.mark.parametrize(
     "name", ["hub500.csv", "breast_cancer.csv", "tcell34.csv", "arabidopsis800.csv"]
 )

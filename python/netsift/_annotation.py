@@ -75,6 +75,8 @@ def _per_sample(values: Any, role: str, table: Table) -> "pd.Series[Any]":
             f"{role} is missing for the samples {listing(samples[missing])}. Fill it in, or drop "
             "them."
         )
+    if pd.api.types.infer_dtype(series) == "string":  # an accent has two encodings
+        series = series.str.normalize("NFC")
     return series.reset_index(drop=True)
 
 

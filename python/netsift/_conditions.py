@@ -92,6 +92,9 @@ def as_conditions(
     labels = _labels(y, only)
     rows = rows_by_label(table, y, labels)
     if pairs is not None:
+        _require_samples(
+            labels, map(len, rows), fewest_samples, True
+        )  # a mistyped label shows here
         rows = _by_subject(rows, labels, pairs)
     _require_samples(labels, map(len, rows), fewest_samples, pairs is not None)
 

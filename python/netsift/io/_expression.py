@@ -114,12 +114,25 @@ def read_expression(
             raise InputError(
                 f"{path} has no column {name!r}. Those that describe samples: {known}."
             )
+    _warn_of_coded_columns(data)
     if dates := [gene for gene in data.columns if _DATE.fullmatch(gene)]:
         warn(
             f"These gene names look like dates that a spreadsheet made of names such as MARCH1 or "
             f"SEPT2, and are kept as they are: {listing(dates)}."
         )
     return Expression(data, about, tuple(notes))
+
+
+def _warn_of_coded_columns(data: pd.DataFrame) -> None:
+    """Among decimals, a column of whole numbers is more likely a stage or a count than a gene."""
+    values = np.nan_to_num(data.to_numpy(), posinf=0, neginf=0)
+    is_whole = (values % 1 == 0).all(axis=0) & (np.ptp(values, axis=0) > 0)
+    if len(values) >= 10 and 0 < is_whole.mean() <= 0.25:
+        warn(
+            "These have only whole numbers, unlike the other genes: "
+            f"{listing(data.columns[is_whole])}. If they describe the samples, move them to a "
+            "sample sheet."
+        )
 
 
 def _genes_and_metadata(

@@ -64,7 +64,7 @@ def _drawing(picture: Picture) -> dict[str, Any]:
     edges = picture.edges[["source", "target", "kind"]].itertuples(index=False)
     return {
         "genes": [
-            [g, *(65 * at).round().tolist(), int(degrees.get(g, 0))]
+            [g, *(95 * at).round().tolist(), int(degrees.get(g, 0))]
             for g, at in picture.positions.items()
         ],
         "edges": [
