@@ -3,11 +3,14 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import TypeVar
 
 import numpy as np
 
 from netsift._errors import InputError
 from netsift._typing import Floats, RandomState
+
+_Member = TypeVar("_Member")
 
 
 def check_number(
@@ -52,6 +55,12 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}.")
     return value
+
+
+def check_member(name: str, value: object, enumeration: type[_Member]) -> _Member:
+    """The member of one of the core's enumerations that a word names."""
+    members: dict[str, _Member] = enumeration.__members__  # type: ignore[attr-defined]
+    return members[check_choice(name, value, members)]
 
 
 def check_flag(name: str, value: object) -> bool:

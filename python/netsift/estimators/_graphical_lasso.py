@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from netsift import _core
-from netsift._checks import check_choice, check_flag
+from netsift._checks import check_choice, check_flag, check_member
 from netsift._edges import edge_matrix
 from netsift._errors import InputError, listing
 from netsift._table import CorrelationTable, Table, as_table
@@ -125,8 +125,7 @@ class GraphicalLasso(PenalizedNetwork):
 
 
 def precision_solver(solver: object) -> _core.PrecisionSolver:
-    solvers = _core.PrecisionSolver.__members__
-    return solvers[check_choice("solver", solver, solvers)]
+    return check_member("solver", solver, _core.PrecisionSolver)
 
 
 def precision_matrix(precision: _core.Precision) -> sparse.csr_array:

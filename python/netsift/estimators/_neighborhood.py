@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from netsift import _core
-from netsift._checks import check_choice
+from netsift._checks import check_member
 from netsift._table import Table
 from netsift._typing import RandomState
 from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms, solver_options
@@ -89,8 +89,7 @@ class NeighborhoodSelection(PenalizedNetwork):
 
 
 def edge_rule(rule: object) -> _core.EdgeRule:
-    rules = _core.EdgeRule.__members__
-    return rules[check_choice("rule", rule, rules)]
+    return check_member("rule", rule, _core.EdgeRule)
 
 
 def coefficient_matrix(result: _core.Coefficients, n_genes: int) -> sparse.csc_array:

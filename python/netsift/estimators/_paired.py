@@ -12,7 +12,13 @@ from scipy.cluster import hierarchy
 from sklearn.exceptions import ConvergenceWarning
 
 from netsift import _core
-from netsift._checks import check_choice, check_count, check_flag, check_number, check_seed
+from netsift._checks import (
+    check_count,
+    check_flag,
+    check_member,
+    check_number,
+    check_seed,
+)
 from netsift._conditions import Conditions, as_conditions
 from netsift._edges import edge_matrix, matrix_edges
 from netsift._errors import InputError, listing, warn
@@ -179,8 +185,7 @@ class PairedGraphicalLasso(NetworkEstimator):
         edge_fpr = check_number("edge_fpr", self.edge_fpr, above=0, below=0.5)
         prune = check_flag("prune_triangles", self.prune_triangles)
         n_permutations = check_count("n_permutations", self.n_permutations, at_least=0)
-        dependences = _core.Dependence.__members__
-        dependence = dependences[check_choice("psi", self.psi, dependences)]
+        dependence = check_member("psi", self.psi, _core.Dependence)
         with execution(self.n_jobs, "Fitting" if self.verbose else None) as run:
             samples = [_core.Sample(values, run) for values in data.parts]
             weights = _core.paired_fusion_weights(samples, dependence, run)
@@ -214,8 +219,7 @@ class PairedGraphicalLasso(NetworkEstimator):
         self, samples: list[_core.Sample], weights: Floats, edge_fpr: float, run: _core.Execution
     ) -> tuple[float, float]:
         rate = check_number("differential_fpr", self.differential_fpr, above=0, below=1)
-        scales = _core.RobustScale.__members__
-        scale = scales[check_choice("scale", self.scale, scales)]
+        scale = check_member("scale", self.scale, _core.RobustScale)
         alpha, fusion = (
             None if value is None else check_number(name, value, at_least=0)
             for name, value in (("alpha", self.alpha), ("fusion", self.fusion))

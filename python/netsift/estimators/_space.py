@@ -3,7 +3,7 @@
 from typing import Any
 
 from netsift import _core
-from netsift._checks import check_choice, check_count
+from netsift._checks import check_count, check_member
 from netsift._edges import edge_matrix
 from netsift._table import Table
 from netsift._typing import RandomState
@@ -87,9 +87,8 @@ class Space(PenalizedNetwork):
         return 2.0
 
     def _model(self, data: Table) -> _core.SpaceModel:
-        weightings = _core.NodeWeighting.__members__
         return _core.SpaceModel(
-            weightings[check_choice("weighting", self.weighting, weightings)],
+            check_member("weighting", self.weighting, _core.NodeWeighting),
             check_count("n_passes", self.n_passes),
             solver_options(self.tol, self.max_iter),
         )

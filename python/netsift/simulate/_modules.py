@@ -53,7 +53,10 @@ def simulate_modules(
     rng = np.random.default_rng(check_seed(random_state))
 
     values = rng.standard_normal((n_experiments, n_genes))
-    values[:n_dependent] = _root(np.sqrt(rng.uniform(0.5, 0.6, n_dependent))) @ values[:n_dependent]
+    values[:n_dependent] = (
+        np.linalg.cholesky(_one_factor(np.sqrt(rng.uniform(0.5, 0.6, n_dependent))))
+        @ values[:n_dependent]
+    )
     groups = np.arange(n_modules * size).reshape(n_modules, size)
     for genes in groups:
         n_core = size // 2
@@ -74,10 +77,6 @@ def simulate_modules(
 def _one_factor(loadings: Floats) -> Floats:
     correlations: Floats = np.outer(loadings, loadings) + np.diag(1 - loadings**2)
     return correlations
-
-
-def _root(loadings: Floats) -> Floats:
-    return np.linalg.cholesky(_one_factor(loadings)).astype(float)
 
 
 def _replace_by_sums(
