@@ -7,6 +7,8 @@
 
 namespace netsift {
 
+class Screen;
+
 // Symmetric and positive semidefinite. Every method may be called from several threads at once.
 class GramSource {
  public:
@@ -32,6 +34,9 @@ class GramSource {
 
   // The whole matrix, or null where it is not stored.
   virtual const double* stored() const { return nullptr; }
+
+  // A faster way than multiply() to the large entries of a product, or null.
+  virtual const Screen* screen() const { return nullptr; }
 
   double at(Gene row, Gene column) const {
     double entry;

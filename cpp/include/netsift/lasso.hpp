@@ -24,6 +24,8 @@ class RegressionSet {
   virtual void push_response(Gene target, SparseVector& out) const = 0;
   // Left empty where it is zero.
   virtual void fill_offset(Gene /*target*/, std::vector<double>& /*offset*/) const {}
+  // Where Q = Z'Z has a screen, any offset must be Z'y. This is y.
+  virtual const double* outcome(Gene /*target*/) const { return nullptr; }
 
   virtual double alpha(Index step) const = 0;
   // Writes one weight per row of the Gram matrix, infinite for those that are not predictors.

@@ -13,6 +13,10 @@ constexpr Index kFewestNewcomers = 16;
 // Stands in for the zero curvature of a constant gene, whose pull is zero too.
 constexpr double kFlattest = 1e-12;
 
+bool enters_by_l1(const ColumnPenalty& penalty) {
+  return penalty.alpha > 0 || penalty.coupling == Coupling::kFused;
+}
+
 }  // namespace
 
 void CoupledLasso::load(const std::vector<const GramSource*>& grams,
@@ -103,6 +107,12 @@ void CoupledLasso::store(CoupledVector& x) const {
   }
 }
 
+// No variable moves unless some pull exceeds its l1 penalty, or its share of a group's.
+double CoupledLasso::entry_bar(const ColumnPenalty& penalty, Index k) {
+  const double share = penalty.strength / std::sqrt(static_cast<double>(k));
+  return (enters_by_l1(penalty) ? penalty.alpha : share) / kMargin;
+}
+
 double CoupledLasso::renew(MatrixView pulls, const ColumnPenalty& penalty, CoupledVector& x) {
   const Index k = pulls.cols;
   seen_.assign(pulls.rows, false);
@@ -117,17 +127,15 @@ double CoupledLasso::renew(MatrixView pulls, const ColumnPenalty& penalty, Coupl
     ++n_kept;
   }
 
-  // No variable moves unless some pull exceeds its l1 penalty, or its share of a group's.
-  const bool by_l1 = penalty.alpha > 0 || penalty.coupling == Coupling::kFused;
-  const double bar = by_l1 ? penalty.alpha : penalty.strength / std::sqrt(static_cast<double>(k));
-  const double* bounds = by_l1 ? penalty.l1_weights : penalty.coupling_weights;
+  const double bar = entry_bar(penalty, k);
+  const double* bounds = enters_by_l1(penalty) ? penalty.l1_weights : penalty.coupling_weights;
   double worst = 0;
   found_.resize(pulls.rows);
   scratch_.resize(3 * k);
   newcomers_.clear();
   for (Index c = 0; c < k; ++c) {
     const Index n_found =
-        kernels().find_exceeding(pulls.column(c), bar / kMargin, bounds, pulls.rows, found_.data());
+        kernels().find_exceeding(pulls.column(c), bar, bounds, pulls.rows, found_.data());
     for (Index f = 0; f < n_found; ++f) {
       const Gene i = found_[f];
       if (std::exchange(seen_[i], true)) continue;

@@ -53,6 +53,9 @@ class CoupledLasso {
   // non-zero members and the likeliest newcomers. Returns the worst violation among zero variables.
   double renew(MatrixView pulls, const ColumnPenalty& penalty, CoupledVector& x);
 
+  // renew() ignores a zero variable whose every pull is within this times its weight.
+  static double entry_bar(const ColumnPenalty& penalty, Index k);
+
  private:
   template <Index kConditions>
   double pass_over(const double* scales);

@@ -1,4 +1,5 @@
 #include "coupled/coupled_lasso.hpp"
+#include "linalg/gram_sources.hpp"
 #include "netsift/joint_regression.hpp"
 #include "resample/parallel.hpp"
 
@@ -23,13 +24,16 @@ class GroupPath {
 
     std::vector<TargetStep> steps;
     CoupledVector x;
-    compute_pulls(x, target);
+    const bool screens =
+        std::all_of(grams_.begin(), grams_.end(), [](auto* gram) { return gram->screen(); });
+    if (!screens) compute_pulls(x, target);
     for (Index step = 0; step < path.size(); ++step) {
       for (Gene i = 0; i < p_; ++i) {
         weights_[i] = path.weight(i, target) * path.random_factor(step, i, target);
       }
       const ColumnPenalty penalty{coupling,        0,     weights_.data(), path.steps[step].alpha,
                                   weights_.data(), target};
+      if (screens) screen_pulls(x, penalty);
       Index n_passes = 0;
       double residual = 0;
       while ((residual = renew(penalty, x)) > options.tol && n_passes < options.max_iter) {
@@ -38,7 +42,7 @@ class GroupPath {
           runtime.checkpoint();
         }
         lasso_.store(x);
-        compute_pulls(x, target);
+        screens ? screen_pulls(x, penalty) : compute_pulls(x, target);
       }
       steps.push_back({x, {residual, n_passes, residual <= options.tol}});
     }
@@ -46,11 +50,43 @@ class GroupPath {
   }
 
  private:
+  void form_residual(const CoupledVector& x, Index c, Gene target) {
+    extract(x, length(grams_), c, residual_);
+    for (double& value : residual_.value) value = -value;
+    residual_.push(target, 1);
+  }
+
+  // Leaves at zero the pulls of variables that are far from moving in every condition.
+  void screen_pulls(const CoupledVector& x, const ColumnPenalty& penalty) {
+    const Index k = length(grams_);
+    if (ones_.empty()) ones_ = grams_[0]->screen()->share({});
+    probes_.resize(k);
+    const double least = *std::min_element(weights_.begin(), weights_.end());
+    listed_ = x.members;
+    for (Index c = 0; c < k; ++c) {
+      const Screen& screen = *grams_[c]->screen();
+      Probe& probe = probes_[c];
+      form_residual(x, c, penalty.excluded);
+      probe.direction.resize(screen.table().rows);
+      combine_columns(screen.table(), residual_, probe.direction.data());
+      probe.bounds = weights_.data();
+      probe.least = std::min(least, 1e30);
+      probe.bar = CoupledLasso::entry_bar(penalty, k);
+      screen.scan({&probe}, ones_, screening_);
+      listed_.insert(listed_.end(), probe.found.index.begin(), probe.found.index.end());
+    }
+    std::fill(pulls_.begin(), pulls_.end(), 0.0);
+    scratch_.resize(listed_.size());
+    for (Index c = 0; c < k; ++c) {
+      kernels().project_some(grams_[c]->screen()->table(), listed_.data(), length(listed_),
+                             probes_[c].direction.data(), scratch_.data());
+      for (Index e = 0; e < length(listed_); ++e) pulls_[listed_[e] + c * p_] = scratch_[e];
+    }
+  }
+
   void compute_pulls(const CoupledVector& x, Gene target) {
     for (Index c = 0; c < length(grams_); ++c) {
-      extract(x, length(grams_), c, residual_);
-      for (double& value : residual_.value) value = -value;
-      residual_.push(target, 1);
+      form_residual(x, c, target);
       const SparseVector* input = &residual_;
       double* output = &pulls_[c * p_];
       grams_[c]->multiply(&input, &output, 1, scratch_);
@@ -77,6 +113,11 @@ class GroupPath {
   std::vector<double> weights_;
   std::vector<double> pulls_;
   std::vector<double> scratch_;
+
+  std::vector<Probe> probes_;
+  std::vector<Gene> listed_;
+  std::vector<float> ones_;
+  Screen::Workspace screening_;
 };
 
 Coefficients collect(const std::vector<std::vector<TargetStep>>& targets, Index step, Index k,

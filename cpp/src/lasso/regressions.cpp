@@ -5,13 +5,18 @@
 namespace netsift {
 namespace {
 
+Index batch_size(const GramSource& gram) {
+  return gram.screen() ? gram.screen()->batch_size() : gram.batch_size();
+}
+
 // Walks as many targets side by side as the Gram source likes to multiply at once.
 class Lanes {
  public:
   void solve(const RegressionSet& regressions, const SolverOptions& options, Gene first, Gene last,
              std::vector<TargetSolutions>& solutions, Runtime& runtime) {
     const GramSource& gram = regressions.gram();
-    paths_.resize(gram.batch_size());
+    paths_.resize(batch_size(gram));
+    const Screen* screen = gram.screen();
     Gene next = first;
     const auto start_next = [&](TargetPath& path) {
       if (next == last) return false;
@@ -25,16 +30,12 @@ class Lanes {
       if (start_next(path)) busy_.push_back(&path);
     }
     for (Index round = 1; !busy_.empty(); ++round) {
-      residuals_.clear();
-      pulls_.clear();
-      for (TargetPath* path : busy_) {
-        residuals_.push_back(&path->residual());
-        pulls_.push_back(path->pulls());
-      }
-      gram.multiply(residuals_.data(), pulls_.data(), length(busy_), scratch_);
+      screen ? scan(*screen) : multiply(gram);
       Index n_busy = 0;
       for (TargetPath* path : busy_) {
-        if (path->advance(runtime) || start_next(*path)) busy_[n_busy++] = path;
+        bool busy = path->advance(runtime) || start_next(*path);
+        while (busy && screen && !path->probe()) busy = path->advance(runtime) || start_next(*path);
+        if (busy) busy_[n_busy++] = path;
       }
       busy_.resize(n_busy);
       if (n_busy > 1 || round % 32 == 0) runtime.checkpoint();
@@ -42,6 +43,26 @@ class Lanes {
   }
 
  private:
+  void multiply(const GramSource& gram) {
+    residuals_.clear();
+    pulls_.clear();
+    for (TargetPath* path : busy_) {
+      residuals_.push_back(&path->residual());
+      pulls_.push_back(path->pulls());
+    }
+    gram.multiply(residuals_.data(), pulls_.data(), length(busy_), scratch_);
+  }
+
+  void scan(const Screen& screen) {
+    if (ones_.empty()) ones_ = screen.share({});
+    probes_.clear();
+    for (TargetPath* path : busy_) probes_.push_back(path->probe());
+    screen.scan(probes_, ones_, screening_);
+  }
+
+  std::vector<Probe*> probes_;
+  std::vector<float> ones_;
+  Screen::Workspace screening_;
   std::vector<TargetPath> paths_;
   std::vector<TargetPath*> busy_;
   std::vector<const SparseVector*> residuals_;
@@ -69,7 +90,8 @@ Coefficients collect(const std::vector<TargetSolutions>& solutions, Index step) 
 std::vector<Coefficients> solve_regressions(const RegressionSet& regressions,
                                             const SolverOptions& options, Runtime& runtime) {
   std::vector<TargetSolutions> solutions(regressions.n_targets());
-  const Blocks blocks{regressions.n_targets(), 4 * regressions.gram().batch_size()};
+  const Blocks blocks{regressions.n_targets(),
+                      (regressions.gram().screen() ? 8 : 4) * batch_size(regressions.gram())};
   parallel_for_with<Lanes>(runtime, blocks.n_blocks(), [&](Index block, Lanes& lanes) {
     lanes.solve(regressions, options, blocks.begin(block), blocks.end(block), solutions, runtime);
   });

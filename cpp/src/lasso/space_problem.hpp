@@ -25,7 +25,7 @@ struct SpaceProblem {
   double ratio(Gene i, Gene j) const { return scales[j] / scales[i]; }
 };
 
-// For each gene, e_i - beta_i: its residual as a combination of genes.
+// For each gene, e_i - beta_i: its residual as a combination of genes, i first and the rest rising.
 void build_residuals(const SpaceProblem& problem, const EdgeList& rho,
                      std::vector<SparseVector>& residuals);
 

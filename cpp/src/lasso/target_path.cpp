@@ -29,21 +29,42 @@ void TargetPath::start(const RegressionSet& regressions, const SolverOptions& op
   pulls_.resize(n_variables);
   weights_.resize(n_variables);
   suspects_.resize(n_variables);
-  offset_.clear();
-  regressions.fill_offset(target, offset_);
   regressions.fill_weights(target, weights_.data());
+  screen_ = regressions.gram().screen();
+  if (screen_) {
+    offset_.resize(regressions.outcome(target) ? n_variables : 0);
+    shortlist_.start(*screen_, regressions.outcome(target), weights_);
+    most_listed_ = 2 * kFewestCandidates;
+  } else {
+    offset_.clear();
+    regressions.fill_offset(target, offset_);
+  }
   update_residual();
 }
 
+Probe* TargetPath::probe() {
+  const Index most = most_listed_ + 4 * active_.solution().size();
+  return shortlist_.move_to(residual_, regressions_->alpha(step_), wanted_bar(), most);
+}
+
 bool TargetPath::advance(Runtime& runtime) {
-  if (!offset_.empty()) kernels().axpy(1, offset_.data(), pulls_.data(), length(pulls_));
-  scanned_bar_ = kInfinity;
+  if (screen_) {
+    read_shortlist();
+  } else {
+    if (!offset_.empty()) kernels().axpy(1, offset_.data(), pulls_.data(), length(pulls_));
+    scanned_bar_ = kInfinity;
+  }
+  const Index first_step = step_;
   while (step_ < regressions_->n_steps()) {
     alpha_ = regressions_->alpha(step_);
     varies_ = regressions_->has_extra_factors(step_);
-    find_suspects();
+    if (!screen_) find_suspects();
     const double residual = kkt_residual();
     if (residual <= options_.tol || n_moves_ >= options_.max_iter) {
+      if (scanned_bar_ > alpha_) {  // the shortlist may have left a violator out
+        if (step_ == first_step) most_listed_ *= 4;
+        return true;
+      }
       record_step(residual);
       continue;
     }
@@ -62,18 +83,38 @@ inline double TargetPath::penalty(Gene variable) const {
 }
 
 // A gradient usually ends one step and starts the next, so one scan looks far enough for both.
-void TargetPath::find_suspects() {
-  if (scanned_bar_ <= kNearViolation * alpha_) return;
+double TargetPath::wanted_bar() const {
   const Index next = std::min(step_ + 1, regressions_->n_steps() - 1);
-  scanned_bar_ = kNearViolation * std::min(alpha_, regressions_->alpha(next));
+  return kNearViolation * std::min(regressions_->alpha(step_), regressions_->alpha(next));
+}
 
-  // The active variables hide behind an infinite weight for the length of the scan.
+// The active variables hide behind an infinite weight for the length of the work.
+template <class Work>
+void TargetPath::hiding_active(Work work) {
   const std::vector<Gene>& active = active_.solution().index;
   hidden_weights_.clear();
   for (const Gene i : active) hidden_weights_.push_back(std::exchange(weights_[i], kInfinity));
-  n_suspects_ = kernels().find_exceeding(pulls_.data(), scanned_bar_, weights_.data(),
-                                         length(pulls_), suspects_.data());
+  work();
   for (Index k = 0; k < length(active); ++k) weights_[active[k]] = hidden_weights_[k];
+}
+
+void TargetPath::find_suspects() {
+  if (scanned_bar_ <= kNearViolation * alpha_) return;
+  scanned_bar_ = wanted_bar();
+  hiding_active([&] {
+    n_suspects_ = kernels().find_exceeding(pulls_.data(), scanned_bar_, weights_.data(),
+                                           length(pulls_), suspects_.data());
+  });
+}
+
+void TargetPath::read_shortlist() {
+  scanned_bar_ = shortlist_.read(residual_, pulls_.data(), offset_.data());
+  n_suspects_ = 0;
+  hiding_active([&] {
+    for (const Gene i : shortlist_.variables()) {
+      if (weights_[i] < kInfinity) suspects_[n_suspects_++] = i;
+    }
+  });
 }
 
 double TargetPath::kkt_residual() const {

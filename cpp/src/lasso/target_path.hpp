@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lasso/active_set.hpp"
+#include "lasso/shortlist.hpp"
 #include "netsift/lasso.hpp"
 
 namespace netsift {
@@ -27,7 +28,9 @@ class TargetPath {
   void start(const RegressionSet& regressions, const SolverOptions& options, Gene target,
              TargetSolutions& out);
 
-  // Before each call of advance(), the caller writes Q residual() to pulls().
+  // Before each call of advance(), the caller writes Q residual() to pulls(). If Q has a screen, it
+  // scans probe() instead, unless that is null.
+  Probe* probe();
   const SparseVector& residual() const { return residual_; }
   double* pulls() { return pulls_.data(); }
 
@@ -36,7 +39,11 @@ class TargetPath {
 
  private:
   double penalty(Gene variable) const;
+  double wanted_bar() const;
+  void read_shortlist();
   void find_suspects();
+  template <class Work>
+  void hiding_active(Work work);
   double kkt_residual() const;
   void build_working_set();
   void record_step(double kkt_residual);
@@ -61,6 +68,11 @@ class TargetPath {
   Index n_suspects_ = 0;
   double scanned_bar_ = kInfinity;
   std::vector<ActiveSet::Member> members_;
+
+  // With a screen, the pulls and the offset are kept up only where they are read.
+  const Screen* screen_ = nullptr;
+  Shortlist shortlist_;
+  Index most_listed_ = 0;
 };
 
 }  // namespace netsift

@@ -32,6 +32,8 @@ class LaggedRegressions final : public RegressionSet {
     kernels().project(before_, after_.column(target), offset.data());
   }
 
+  const double* outcome(Gene target) const override { return after_.column(target); }
+
   void fill_weights(Gene target, double* weights) const override {
     const Index p = before_.cols;
     path_.copy_weights(target, p, weights);

@@ -70,13 +70,24 @@ void StoredGram::multiply(const SparseVector* const* vectors, double* const* out
 }
 
 void OnDemandGram::gather(Gene column, const Gene* rows, Index count, double* out) const {
-  const auto dot = kernels().dot;
-  for (Index k = 0; k < count; ++k) out[k] = dot(z_.column(rows[k]), z_.column(column), z_.rows);
+  kernels().project_some(z_, rows, count, z_.column(column), out);
+}
+
+const Screen* OnDemandGram::screen() const {
+  if (!kernels().screen) return nullptr;
+  std::call_once(screen_wanted_, [&] { screen_.emplace(z_); });
+  return &*screen_;
 }
 
 double OnDemandGram::inner(Gene row, const SparseVector& v) const {
+  constexpr Index kRun = 64;
+  double entries[kRun];
   double sum = 0;
-  for (Index k = 0; k < v.size(); ++k) sum += at(v.index[k], row) * v.value[k];
+  for (Index first = 0; first < v.size(); first += kRun) {
+    const Index count = std::min(kRun, v.size() - first);
+    gather(row, &v.index[first], count, entries);
+    sum += kernels().dot(entries, &v.value[first], count);
+  }
   return sum;
 }
 

@@ -1,6 +1,10 @@
 // The two ways to serve Z'Z: from memory, or from Z whenever it is asked for.
 #pragma once
 
+#include <mutex>
+#include <optional>
+
+#include "linalg/screen.hpp"
 #include "netsift/gram.hpp"
 #include "netsift/runtime.hpp"
 
@@ -37,9 +41,12 @@ class OnDemandGram final : public GramSource {
                 std::vector<double>& scratch) const override;
   Index batch_size() const override { return 96; }
   Index column_cost() const override { return z_.rows * z_.cols; }
+  const Screen* screen() const override;
 
  private:
   MatrixView z_;
+  mutable std::once_flag screen_wanted_;
+  mutable std::optional<Screen> screen_;
 };
 
 // out = matrix v

@@ -34,6 +34,11 @@ void project(MatrixView matrix, const double* v, double* out) {
   for (Index j = 0; j < matrix.cols; ++j) out[j] = dot(matrix.column(j), v, matrix.rows);
 }
 
+void project_some(MatrixView matrix, const Gene* columns, Index count, const double* v,
+                  double* out) {
+  for (Index k = 0; k < count; ++k) out[k] = dot(matrix.column(columns[k]), v, matrix.rows);
+}
+
 Index find_exceeding(const double* x, double factor, const double* bounds, Index n, Gene* found) {
   Index count = 0;
   for (Index i = 0; i < n; ++i) {
@@ -52,7 +57,8 @@ const Kernels& choose_kernels() {
 }  // namespace
 
 const Kernels& baseline_kernels() {
-  static const Kernels table{"baseline", dot, axpy, combine, project, find_exceeding};
+  static const Kernels table{"baseline", dot,          axpy,           combine,
+                             project,    project_some, find_exceeding, nullptr};
   return table;
 }
 

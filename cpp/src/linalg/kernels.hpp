@@ -5,6 +5,25 @@
 
 namespace netsift {
 
+// The screen multiplies a panel of this many genes by groups of this many vectors. A panel holds
+// rows 0 and 1 of each of its genes, then rows 2 and 3, and so on.
+inline constexpr Index kScreenGenes = 16;
+inline constexpr Index kScreenProbes = 4;
+
+struct ScreenBatch {
+  const std::int16_t* vectors;  // one after another
+  const float* limits;
+  Index count;
+  Index depth;  // pairs of rows
+  std::int32_t margin;
+};
+
+struct ScreenHit {
+  std::int32_t vector;
+  std::int32_t lane;
+  std::int32_t product;
+};
+
 struct Kernels {
   const char* name;
 
@@ -20,10 +39,19 @@ struct Kernels {
   // out = matrix' v
   void (*project)(MatrixView matrix, const double* v, double* out);
 
+  // out[k] = matrix[:, columns[k]]' v
+  void (*project_some)(MatrixView matrix, const Gene* columns, Index count, const double* v,
+                       double* out);
+
   // Lists each i with |x[i]| > factor * bounds[i] and returns how many. `found` has room for n.
   // An infinite bound is never exceeded, whatever the factor.
   Index (*find_exceeding)(const double* x, double factor, const double* bounds, Index n,
                           Gene* found);
+
+  // Lists each product with |product| + margin > limits[vector] * bounds[lane], and returns how
+  // many. Null where it would be no faster than the BLAS in double precision.
+  Index (*screen)(const std::int16_t* panel, const float* bounds, const ScreenBatch& batch,
+                  ScreenHit* hits);
 };
 
 const Kernels& baseline_kernels();

@@ -7,6 +7,7 @@
 #include <immintrin.h>
 
 #include <cmath>
+#include <cstring>
 
 #define NETSIFT_AVX2 __attribute__((target("avx2,fma")))
 
@@ -72,32 +73,61 @@ NETSIFT_AVX2 void combine(const double* const* columns, const double* weights, I
   }
 }
 
-// Eight columns at a time share each load of v, and the additions across their lanes.
+// The columns share each load of v, and the additions across their lanes.
+template <int kColumns>
+NETSIFT_AVX2 inline void dots(const double* const* columns, const double* v, Index n, double* out) {
+  __m256d sums[kColumns];
+  for (int k = 0; k < kColumns; ++k) sums[k] = _mm256_setzero_pd();
+  Index i = 0;
+  for (; i + 4 <= n; i += 4) {
+    const __m256d entries = _mm256_loadu_pd(v + i);
+    for (int k = 0; k < kColumns; ++k) {
+      sums[k] = _mm256_fmadd_pd(entries, _mm256_loadu_pd(columns[k] + i), sums[k]);
+    }
+  }
+  if (i < n) {
+    const __m256i left =
+        _mm256_cmpgt_epi64(_mm256_set1_epi64x(n - i), _mm256_setr_epi64x(0, 1, 2, 3));
+    const __m256d entries = _mm256_maskload_pd(v + i, left);
+    for (int k = 0; k < kColumns; ++k) {
+      sums[k] = _mm256_fmadd_pd(entries, _mm256_maskload_pd(columns[k] + i, left), sums[k]);
+    }
+  }
+  for (int k = 0; k < kColumns; k += 4) {
+    const __m256d low = _mm256_hadd_pd(sums[k], sums[k + 1]);
+    const __m256d high = _mm256_hadd_pd(sums[k + 2], sums[k + 3]);
+    _mm256_storeu_pd(out + k,
+                     _mm256_permute2f128_pd(low, high, 0x21) + _mm256_blend_pd(low, high, 0xc));
+  }
+}
+
 NETSIFT_AVX2 void project(MatrixView matrix, const double* v, double* out) {
   const Index n = matrix.rows;
   Index j = 0;
   for (; j + 8 <= matrix.cols; j += 8) {
-    const double* first = matrix.data + j * n;
-    __m256d sums[8];
-    for (int k = 0; k < 8; ++k) sums[k] = _mm256_setzero_pd();
-    Index i = 0;
-    for (; i + 4 <= n; i += 4) {
-      const __m256d entries = _mm256_loadu_pd(v + i);
-      for (int k = 0; k < 8; ++k) {
-        sums[k] = _mm256_fmadd_pd(entries, _mm256_loadu_pd(first + k * n + i), sums[k]);
-      }
-    }
-    for (int k = 0; k < 8; k += 4) {
-      const __m256d low = _mm256_hadd_pd(sums[k], sums[k + 1]);
-      const __m256d high = _mm256_hadd_pd(sums[k + 2], sums[k + 3]);
-      _mm256_storeu_pd(out + j + k,
-                       _mm256_permute2f128_pd(low, high, 0x21) + _mm256_blend_pd(low, high, 0xc));
-    }
-    for (; i < n; ++i) {
-      for (int k = 0; k < 8; ++k) out[j + k] += v[i] * first[k * n + i];
-    }
+    const double* columns[8];
+    for (int k = 0; k < 8; ++k) columns[k] = matrix.data + (j + k) * n;
+    dots<8>(columns, v, n, out + j);
   }
   for (; j < matrix.cols; ++j) out[j] = dot(matrix.data + j * n, v, n);
+}
+
+// Every entry takes the same route, so a pair of genes has one product wherever it is asked for.
+NETSIFT_AVX2 void project_some(MatrixView matrix, const Gene* wanted, Index count, const double* v,
+                               double* out) {
+  const Index n = matrix.rows;
+  const double* columns[8];
+  Index j = 0;
+  for (; j + 8 <= count; j += 8) {
+    for (int k = 0; k < 8; ++k) columns[k] = matrix.data + wanted[j + k] * n;
+    dots<8>(columns, v, n, out + j);
+  }
+  for (; j < count; j += 4) {
+    for (int k = 0; k < 4; ++k) columns[k] = matrix.data + wanted[j + k < count ? j + k : j] * n;
+    double last[4];
+    dots<4>(columns, v, n, last);
+    for (int k = 0; k < 4 && j + k < count; ++k) out[j + k] = last[k];
+  }
 }
 
 NETSIFT_AVX2 Index find_exceeding(const double* x, double factor, const double* bounds, Index n,
@@ -123,10 +153,53 @@ NETSIFT_AVX2 Index find_exceeding(const double* x, double factor, const double* 
   return count;
 }
 
+using Integers = std::int32_t __attribute__((vector_size(32)));
+
+NETSIFT_AVX2 Index screen(const std::int16_t* panel, const float* bounds, const ScreenBatch& batch,
+                          ScreenHit* hits) {
+  const auto* rows = reinterpret_cast<const __m256i*>(panel);
+  const Index depth = batch.depth;
+  Index n_hits = 0;
+  for (std::int32_t first = 0; first < batch.count; first += kScreenProbes) {
+    const std::int16_t* vectors = batch.vectors + first * 2 * depth;
+    Integers sums[2 * kScreenProbes] = {};
+    for (Index k = 0; k < depth; ++k) {
+      const __m256i low = _mm256_loadu_si256(rows + 2 * k);
+      const __m256i high = _mm256_loadu_si256(rows + 2 * k + 1);
+      for (int t = 0; t < kScreenProbes; ++t) {
+        std::int32_t two;
+        std::memcpy(&two, vectors + 2 * (t * depth + k), sizeof two);
+        const __m256i pair = _mm256_set1_epi32(two);
+        sums[2 * t] += Integers(_mm256_madd_epi16(low, pair));
+        sums[2 * t + 1] += Integers(_mm256_madd_epi16(high, pair));
+        asm("" : "+x"(sums[2 * t]), "+x"(sums[2 * t + 1]));  // or GCC runs out of registers
+      }
+    }
+    std::uint64_t passed = 0;
+    alignas(32) std::int32_t products[kScreenProbes * kScreenGenes];
+    const __m256i margin = _mm256_set1_epi32(batch.margin);
+    for (int s = 0; s < 2 * kScreenProbes; ++s) {
+      _mm256_store_si256(reinterpret_cast<__m256i*>(products) + s, __m256i(sums[s]));
+      const __m256 size =
+          _mm256_cvtepi32_ps(_mm256_add_epi32(_mm256_abs_epi32(__m256i(sums[s])), margin));
+      const __m256 limit =
+          _mm256_set1_ps(batch.limits[first + s / 2]) * _mm256_loadu_ps(bounds + s % 2 * 8);
+      const int mask = _mm256_movemask_ps(_mm256_cmp_ps(size, limit, _CMP_GT_OQ));
+      passed |= static_cast<std::uint64_t>(mask) << 8 * s;
+    }
+    for (; passed; passed &= passed - 1) {
+      const int cell = __builtin_ctzll(passed);
+      hits[n_hits++] = {first + cell / 16, cell % 16, products[cell]};
+    }
+  }
+  return n_hits;
+}
+
 }  // namespace
 
 const Kernels* avx2_kernels() {
-  static const Kernels table{"avx2", dot, axpy, combine, project, find_exceeding};
+  static const Kernels table{"avx2",  dot,          axpy,           combine,
+                             project, project_some, find_exceeding, screen};
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &table : nullptr;
 }
 

@@ -1,9 +1,11 @@
 #include "precision/screening.hpp"
 
+#include <mutex>
 #include <numeric>
 
 #include "coupled/entry_penalty.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/product_scanner.hpp"
 
 namespace netsift {
 namespace {
@@ -18,10 +20,21 @@ class DisjointSets {
     while (parents_[i] != i) i = parents_[i] = parents_[parents_[i]];
     return i;
   }
-  void join(Gene i, Gene j) { parents_[root(i)] = root(j); }
+  // The lowest gene is the root, so the order of the joins does not matter.
+  void join(Gene i, Gene j) {
+    const auto [low, high] = std::minmax({root(i), root(j)});
+    parents_[high] = low;
+  }
 
  private:
   std::vector<Gene> parents_;
+};
+
+struct Workspace {
+  ProductScanner products;
+  std::vector<Gene> found;
+  std::vector<double> bounds;
+  std::vector<double> pulls;
 };
 
 }  // namespace
@@ -33,28 +46,34 @@ std::vector<std::vector<Gene>> independent_blocks(const Samples& samples, const 
   const Index k = length(samples);
   std::vector<double> weights = options.condition_weights;
   weights.resize(k, 1.0);
-  std::vector<Gene> all(p), found(p);
-  std::iota(all.begin(), all.end(), 0);
-  std::vector<double> columns(p * k), bounds(p), pulls(k);
+  std::vector<SparseVector> genes(p);
+  for (Gene j = 0; j < p; ++j) genes[j].push(j, 1);
 
   DisjointSets sets(p);
-  for (Gene j = 1; j < p; ++j) {
-    path.copy_weights(j, j, bounds.data());
-    for (Index c = 0; c < k; ++c)
-      samples[c]->correlation().gather(j, all.data(), j, &columns[c * p]);
-    for (Index c = 0; c < k; ++c) {
-      const Index n_found = kernels().find_exceeding(
-          &columns[c * p], path.steps[step].alpha / weights[c], bounds.data(), j, found.data());
-      for (Index f = 0; f < n_found; ++f) {
-        const Gene i = found[f];
-        if (sets.root(i) == sets.root(j)) continue;
-        for (Index d = 0; d < k; ++d) pulls[d] = weights[d] * columns[i + d * p];
-        const double tie = options.fusion_weights.data ? options.fusion_weights(i, j) : 1.0;
-        const EntryPenalty penalty{options.coupling, path.at(step, i, j), options.fusion * tie};
-        if (penalty.violation_at_zero(k, pulls.data()) > 0) sets.join(i, j);
-      }
-    }
-    if (j % 64 == 0) runtime.checkpoint();
+  std::mutex mutex;
+  for (Index c = 0; c < k; ++c) {
+    const GramSource& gram = samples[c]->correlation();
+    const Blocks runs = gene_blocks(gram);
+    parallel_for_with<Workspace>(runtime, runs.n_blocks(), [&](Index run, Workspace& own) {
+      own.found.resize(p);
+      own.bounds.resize(p);
+      own.pulls.resize(k);
+      own.products.scan(gram, genes, runs.begin(run), runs.end(run), [&](Gene j, double* column) {
+        path.copy_weights(j, j, own.bounds.data());
+        const Index n_found = kernels().find_exceeding(column, path.steps[step].alpha / weights[c],
+                                                       own.bounds.data(), j, own.found.data());
+        const std::lock_guard<std::mutex> lock(mutex);
+        for (Index f = 0; f < n_found; ++f) {
+          const Gene i = own.found[f];
+          if (sets.root(i) == sets.root(j)) continue;
+          for (Index d = 0; d < k; ++d)
+            own.pulls[d] = weights[d] * samples[d]->correlation().at(i, j);
+          const double tie = options.fusion_weights.data ? options.fusion_weights(i, j) : 1.0;
+          const EntryPenalty penalty{options.coupling, path.at(step, i, j), options.fusion * tie};
+          if (penalty.violation_at_zero(k, own.pulls.data()) > 0) sets.join(i, j);
+        }
+      });
+    });
   }
 
   std::vector<std::vector<Gene>> blocks(p);
