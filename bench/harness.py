@@ -1,10 +1,12 @@
 """What the studies share: data, timing and printing."""
 
 import functools
+import multiprocessing
 import os
 import platform
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +15,6 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import netsift
-from netsift import _core
 
 
 class MissingData(Exception):
@@ -43,8 +44,8 @@ def leukemia(n_genes: int) -> np.ndarray:
 
 def describe_machine(threads: int) -> str:
     return (
-        f"netsift {netsift.__version__}, {platform.machine()}, {_core.vector_path()} kernels, "
-        f"{threads} threads"
+        f"netsift {netsift.__version__}, {platform.machine()}, {netsift.system_info()['Vectors']} "
+        f"kernels, {threads} threads"
     )
 
 
@@ -62,6 +63,19 @@ def race(settings: Settings, *jobs: Callable[[], Any], rounds: int = 7) -> list[
                 job()
                 seconds[position, turn] = time.perf_counter() - start
     return list(seconds)
+
+
+def in_fresh_process(job: Callable[..., Any], *arguments: Any) -> tuple[Any, float, float]:
+    """The job's result, its seconds, and the process's peak memory in bytes. For Linux."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measured, job, *arguments).result()
+
+
+def _measured(job: Callable[..., Any], *arguments: Any) -> tuple[Any, float, float]:
+    start = time.perf_counter()
+    result = job(*arguments)
+    seconds, status = time.perf_counter() - start, Path("/proc/self/status").read_text()
+    return result, seconds, 1024 * float(status.split("VmHWM:")[1].split()[0])
 
 
 def report_speedup(peer: str, theirs: np.ndarray, ours: np.ndarray, target: float) -> None:

@@ -1,6 +1,7 @@
 """Speed of the methods built on the lasso."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 from scipy import linalg, sparse
@@ -18,16 +19,19 @@ import netsift
 from bench.harness import Settings, dataset, leukemia, race, report_speedup, require, verdict
 
 
+def resampled_grams(X: np.ndarray, n_resamples: int) -> None:
+    rng = np.random.default_rng(0)
+    for _ in range(n_resamples):
+        Z = X[rng.integers(len(X), size=len(X))]
+        Z = (Z - Z.mean(axis=0)) / Z.std(axis=0)
+        Z.T @ Z
+
+
 def bootstrap(settings: Settings) -> None:
     """100 SPACE resamples of hub500, beside NumPy forming only their Gram matrices."""
     X = dataset("hub500.csv").data.to_numpy()
 
-    def grams() -> None:
-        rng = np.random.default_rng(0)
-        for _ in range(100):
-            Z = X[rng.integers(len(X), size=len(X))]
-            Z = (Z - Z.mean(axis=0)) / Z.std(axis=0)
-            Z.T @ Z
+    grams = partial(resampled_grams, X, 100)
 
     def ours(threads: int = settings.threads) -> None:
         netsift.Bootstrap(netsift.Space(0.36), 100, n_jobs=threads).fit(X)

@@ -99,10 +99,3 @@ def test_conditions_match_the_stored_way(model):
     for label, network in model.fit(X, y).networks_.items():
         assert network.n_edges > 20
         assert abs(found[label].to_scipy() - network.to_scipy()).max() < 1e-6
-
-
-def test_a_table_past_the_stored_size():
-    X = table(3, 30, 4200, 0)
-    fit = ns.NeighborhoodSelection(0.6).fit(X)
-    assert fit.network_.n_edges > 1000
-    assert neighborhood_violation(X, fit.coef_, 0.6) <= 1e-6

@@ -86,16 +86,20 @@ struct Tables {
 struct Execution {
   int n_threads;
   py::object progress;  // None, or called with (done, total)
+  double memory_limit;
 
   // Calls work(runtime) without the GIL. Ctrl-C comes out as KeyboardInterrupt.
   template <class Work>
   auto run(Work&& work) const {
-    Runtime runtime(n_threads, [this](Index done, Index total) {
-      const py::gil_scoped_acquire gil;
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (!progress.is_none()) progress(done, total);
-      return true;
-    });
+    Runtime runtime(
+        n_threads,
+        [this](Index done, Index total) {
+          const py::gil_scoped_acquire gil;
+          if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+          if (!progress.is_none()) progress(done, total);
+          return true;
+        },
+        memory_limit);
     const py::gil_scoped_release no_gil;
     return work(runtime);
   }
@@ -126,6 +130,7 @@ void bind_paired(py::module_& module);
 void bind_permutation(py::module_& module);
 void bind_time_course(py::module_& module);
 void bind_scca(py::module_& module);
+void bind_tally(py::module_& module);
 void bind_resample(py::module_& module);
 
 }  // namespace netsift::bindings

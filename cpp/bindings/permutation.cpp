@@ -6,7 +6,7 @@ namespace netsift::bindings {
 
 void bind_permutation(py::module_& module) {
   py::class_<PermutationPlan>(module, "PermutationPlan")
-      .def(py::init<Index, std::uint64_t>(), "n_permutations"_a, "seed"_a);
+      .def(py::init<Index, Index, std::uint64_t>(), "first"_a, "count"_a, "seed"_a);
 
   py::class_<Contrast>(module, "Contrast")
       .def_property_readonly("differences",

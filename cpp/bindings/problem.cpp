@@ -46,9 +46,14 @@ void bind_problem(py::module_& module) {
            "steps"_a, "weights"_a);
 
   py::class_<SolverOptions>(module, "SolverOptions")
-      .def(py::init<double, Index>(), "tol"_a, "max_iter"_a);
+      .def(py::init<double, Index>(), "tol"_a, "max_iter"_a)
+      .def("__reduce__", [](const SolverOptions& self) {
+        return py::make_tuple(py::type::of<SolverOptions>(),
+                              py::make_tuple(self.tol, self.max_iter));
+      });
 
   py::class_<Convergence>(module, "Convergence")
+      .def(py::init<double, Index, bool>(), "kkt_residual"_a, "iterations"_a, "converged"_a)
       .def_readonly("kkt_residual", &Convergence::kkt_residual)
       .def_readonly("iterations", &Convergence::iterations)
       .def_readonly("converged", &Convergence::converged);

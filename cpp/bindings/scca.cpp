@@ -65,8 +65,8 @@ void bind_partitions(py::module_& module) {
            "replicates"_a, "whitening"_a);
 
   py::class_<PartitionPlan>(module, "PartitionPlan")
-      .def(py::init<Index, Index, double, std::uint64_t>(), "n_subsamples"_a, "n_partitions"_a,
-           "gene_fraction"_a, "seed"_a);
+      .def(py::init<Index, Index, double, std::uint64_t, Index>(), "n_subsamples"_a,
+           "n_partitions"_a, "gene_fraction"_a, "seed"_a, "first"_a = 0);
 
   py::class_<PartitionWeights>(module, "PartitionWeights")
       .def_property_readonly("factors", array_of(&PartitionWeights::factors))

@@ -71,9 +71,9 @@ TEST(counts_do_not_depend_on_the_number_of_threads) {
     const Tally b = count_selections(*model, design, path, {25, true, 1, 3}, three);
     CHECK(a.union_sizes == b.union_sizes);
     CHECK(a.parts[1].mean_ranks() == b.parts[1].mean_ranks());
-    CHECK(!a.parts[1].edges().empty() && a.parts[1].edges().size() == b.parts[1].edges().size());
-    for (Index k = 0; k < length(a.parts[1].edges()); ++k) {
-      const EdgeCount &x = a.parts[1].edges()[k], &y = b.parts[1].edges()[k];
+    CHECK(!a.parts[1].edges.empty() && a.parts[1].edges.size() == b.parts[1].edges.size());
+    for (Index k = 0; k < length(a.parts[1].edges); ++k) {
+      const EdgeCount &x = a.parts[1].edges[k], &y = b.parts[1].edges[k];
       CHECK(pair_key(x) == pair_key(y) && x.times == y.times && x.weight_sum == y.weight_sum);
     }
   }

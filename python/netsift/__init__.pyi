@@ -1,7 +1,9 @@
 from ._compare import compare as compare
 from ._errors import DataWarning as DataWarning
 from ._errors import InputError as InputError
+from ._errors import TooLargeError as TooLargeError
 from ._infer import infer as infer
+from ._system import system_info as system_info
 from ._timecourse import timecourse as timecourse
 from .comparison import Comparison as Comparison
 from .estimators._consensus import ConsensusLasso as ConsensusLasso

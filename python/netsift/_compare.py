@@ -12,7 +12,7 @@ from netsift._checks import check_choice, check_count, check_fdr, check_seed
 from netsift._choices import COMPARE_METHODS
 from netsift._conditions import Conditions, as_conditions
 from netsift._errors import InputError, warn
-from netsift._typing import Edges, RandomState, TableLike
+from netsift._typing import Edges, FolderPath, RandomState, TableLike
 from netsift.comparison import Comparison
 from netsift.estimators._consensus import ConsensusLasso
 from netsift.estimators._joint import JointNetworks
@@ -21,20 +21,20 @@ from netsift.estimators._joint_regression import JointNeighborhoodSelection
 from netsift.estimators._paired import PairedGraphicalLasso
 from netsift.estimators._prior import prior_coefficients
 from netsift.network import Network
-from netsift.selection._bootstrap import Bootstrap
+from netsift.scheduling._runner import Runner
 from netsift.selection._permutation import (
+    n_at_least,
     overall_p_value,
     permutation_q_values,
     permuted_differences,
 )
-from netsift.selection._resampling import FEWEST_SAMPLES_TO_RESAMPLE
+from netsift.selection._problem import Step
+from netsift.selection._resampling import COUNTING_TOL, FEWEST_SAMPLES_TO_RESAMPLE, Resampler
 
 # Default penalties let in about this many edges per gene by chance correlation alone.
 _CHANCE_EDGES_PER_GENE = 0.05
 # Each of the hundreds of refits takes time cubic in the genes, for a graphical lasso.
 _MOST_GENES_TO_FUSE = 1000
-# Counts and ranks of edges need no more digits than this.
-_REFIT_TOL = 1e-4
 
 
 def compare(
@@ -51,6 +51,8 @@ def compare(
     n_jobs: int | None = None,
     random_state: RandomState = 0,
     verbose: bool = False,
+    client: Any = None,
+    checkpoint: FolderPath | None = None,
 ) -> Comparison:
     """A network for each condition, the edges that they share, and the edges that differ.
 
@@ -85,6 +87,10 @@ def compare(
     random_state : int, RandomState or None
     verbose : bool
         Show progress on standard error.
+    client : dask.distributed.Client, optional
+        Spread the work over its workers. The result is the same.
+    checkpoint : str or path, optional
+        A folder that keeps finished blocks of work, so that a rerun need not repeat them.
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     n_permutations = check_count("n_permutations", n_permutations)
@@ -95,21 +101,24 @@ def compare(
             f"{n_permutations:,} permutations cannot show a difference at an FDR of {fdr:g}. "
             f"Use at least {int(np.ceil(1 / fdr)):,}."
         )
+    runner = Runner(n_jobs, verbose, client, checkpoint)
     estimator, reason = _choose(method, prior, data)
     fitted = estimator.set_params(n_jobs=n_jobs, random_state=seed).fit(data)
     settled = _settled(fitted)
 
-    observed, *permuted = permuted_differences(settled, data, n_permutations, seed, verbose)
+    resampler = Resampler(settled, data, runner, n_resamples=n_resamples or 1, random_state=seed)
+    observed, *permuted = permuted_differences(resampler.refits, n_permutations, seed)
     null_sizes = [sizes for _, _, sizes in permuted]
     p_value = overall_p_value([observed[2], *null_sizes])
     # No single edge is more certain to differ than the networks as a whole.
-    q_values = np.maximum(permutation_q_values(observed[2], null_sizes), p_value)
+    n_permuted = n_at_least(np.concatenate(null_sizes), observed[2])
+    q_values = np.maximum(permutation_q_values(observed[2], n_permuted, n_permutations), p_value)
     keep = q_values <= fdr
     changed = observed[0][keep], observed[1][keep], observed[2][keep]
     frequencies = None
     if n_resamples:
-        bootstrap = Bootstrap(settled, n_resamples, random_state=seed, verbose=verbose)
-        frequencies = bootstrap.fit(data).frequencies_
+        (counts,), _ = resampler.count([Step(float(settled.alpha))])
+        frequencies = data.by_label(map(counts.frequencies, counts.parts))
 
     penalties = {name: getattr(settled, name, None) for name in ("alpha", "fusion", "mu")}
     info = {
@@ -206,7 +215,7 @@ def _settled(fitted: Any) -> JointNetworks:
         fixed = fitted._as_joint(fitted.alpha_, fitted.fusion_, fitted.fusion_weights_)
     else:
         fixed = clone(fitted).set_params(alpha=fitted.alpha_)
-    fixed.tol = max(fixed.tol, _REFIT_TOL)
+    fixed.tol = max(fixed.tol, COUNTING_TOL)
     return fixed
 
 

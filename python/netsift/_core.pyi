@@ -3,16 +3,20 @@
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
-from netsift._typing import Edges, Floats, Integers
+from netsift._typing import Arrays, Edges, Floats, Integers
 
 def vector_path() -> str: ...
+def stores_correlations(n_samples: int, n_genes: int) -> bool: ...
+def has_unfinished_calls() -> bool: ...
 def built_with_openmp() -> bool: ...
 def set_lapack(capsules: dict[str, Any], wide_integers: bool) -> None: ...
 
 class Execution:
     n_threads: int
     progress: Callable[[int, int], None] | None
-    def __init__(self, n_threads: int, progress: Callable[[int, int], None] | None) -> None: ...
+    def __init__(
+        self, n_threads: int, progress: Callable[[int, int], None] | None, memory_limit: float
+    ) -> None: ...
 
 class GramStorage:
     auto: ClassVar[GramStorage]
@@ -37,6 +41,7 @@ class Convergence:
     kkt_residual: float
     iterations: int
     converged: bool
+    def __init__(self, kkt_residual: float, iterations: int, converged: bool) -> None: ...
 
 class NetworkModel: ...
 
@@ -84,11 +89,18 @@ def test_edges(
 ) -> EdgeStatistics: ...
 
 class ResamplePlan:
-    n_resamples: int
-    def __init__(self, n_resamples: int, replace: bool, fraction: float, seed: int) -> None: ...
+    def __init__(
+        self,
+        n_resamples: int,
+        replace: bool,
+        fraction: float,
+        seed: int,
+        first: int,
+        pool_steps: bool,
+    ) -> None: ...
     def rows(self, tables: Tables, number: int) -> list[Integers]: ...
 
-class StepTally:
+class Totals:
     sources: Integers
     targets: Integers
     times: Integers
@@ -100,9 +112,11 @@ class StepTally:
 
 class Tally:
     union_sizes: Integers
-    def __init__(self, n_genes: int, n_steps: int, n_conditions: int, n_resamples: int) -> None: ...
-    def record(self, resample: int, path: Sequence[Edges]) -> None: ...
-    def at(self, step: int, condition: int, /) -> StepTally: ...
+    def __init__(self, n_steps: int, n_conditions: int) -> None: ...
+    def record(self, n_genes: int, path: Sequence[Edges]) -> None: ...
+    def at(self, step: int, condition: int, /) -> Totals: ...
+    def to_arrays(self) -> Arrays: ...
+    def add_arrays(self, arrays: Arrays) -> None: ...
 
 def count_selections(
     model: NetworkModel,
@@ -206,7 +220,7 @@ def prune_triangles(
 ) -> list[Edges]: ...
 
 class PermutationPlan:
-    def __init__(self, n_permutations: int, seed: int) -> None: ...
+    def __init__(self, first: int, count: int, seed: int) -> None: ...
 
 class Contrast:
     differences: Edges
@@ -264,7 +278,7 @@ class Experiments:
 
 class PartitionPlan:
     def __init__(
-        self, n_subsamples: int, n_partitions: int, gene_fraction: float, seed: int
+        self, n_subsamples: int, n_partitions: int, gene_fraction: float, seed: int, first: int = 0
     ) -> None: ...
 
 class PartitionWeights:

@@ -4,11 +4,17 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable
+from importlib import import_module
 from types import FrameType
+from typing import Any
 
 
 class InputError(ValueError):
     """The data, a file or a parameter cannot be used. The message says why and what to do."""
+
+
+class TooLargeError(InputError, MemoryError):
+    """The job would not fit in memory, and was not started. The message gives the sizes."""
 
 
 class DataWarning(UserWarning):
@@ -23,6 +29,16 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def optional_module(name: str, purpose: str, package: str | None = None) -> Any:
+    """Import what only some users need."""
+    try:
+        return import_module(name)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs another package: pip install {package or name}"
+        ) from error
 
 
 def listing(names: Iterable[object], most: int = 5) -> str:

@@ -9,14 +9,14 @@ from netsift._checks import check_choice, check_count, check_fdr, check_seed
 from netsift._choices import INFER_ESTIMATORS, INFER_METHODS
 from netsift._errors import InputError
 from netsift._table import Table, as_table
-from netsift._typing import RandomState, TableLike
+from netsift._typing import FolderPath, RandomState, TableLike
 from netsift.estimators._graphical_lasso import GraphicalLasso
 from netsift.estimators._neighborhood import NeighborhoodSelection
 from netsift.estimators._space import Space
 from netsift.network import Network
 from netsift.selection._binco import Binco
 from netsift.selection._edge_test import EdgeTest
-from netsift.selection._resampling import FEWEST_SAMPLES_TO_RESAMPLE, runs_in_core
+from netsift.selection._resampling import COUNTING_TOL, FEWEST_SAMPLES_TO_RESAMPLE, runs_in_core
 from netsift.selection._stability import StabilitySelection
 
 _ESTIMATORS = dict(
@@ -36,6 +36,8 @@ def infer(
     n_resamples: int = 100,
     n_jobs: int | None = None,
     verbose: bool = False,
+    client: Any = None,
+    checkpoint: FolderPath | None = None,
 ) -> Network:
     """The genes that depend on each other directly, at a false discovery rate.
 
@@ -55,6 +57,10 @@ def infer(
         Threads; by default every core that the process may use. The result is the same for any.
     verbose : bool
         Show progress on standard error.
+    client : dask.distributed.Client, optional
+        Spread the work over its workers. The result is the same.
+    checkpoint : str or path, optional
+        A folder that keeps finished blocks of work, so that a rerun need not repeat them.
 
     Returns
     -------
@@ -66,6 +72,8 @@ def infer(
     if isinstance(estimator, str):
         name = check_choice("estimator, unless it is an object,", estimator, _ESTIMATORS)
         estimator = _ESTIMATORS[name]()
+        if method not in _CRITERION_NAMES:
+            estimator.tol = COUNTING_TOL
     else:
         name = getattr(estimator, "__name__", type(estimator).__name__)
     job = _Job(
@@ -75,6 +83,8 @@ def infer(
         check_seed(random_state),
         n_jobs,
         verbose,
+        client,
+        checkpoint,
         as_table(X, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE),
     )
     if method in _CRITERION_NAMES:
@@ -84,7 +94,7 @@ def infer(
     elif method == "edge-test":
         network = job.by_edge_test()
     else:
-        network = job.by_binco()
+        network = job.by_binco(pilot=method == "auto")
         if method == "auto" and network.n_edges == 0:
             network = job.by_edge_test(after=network.info)
     network.info.update(
@@ -110,9 +120,11 @@ class _Job:
     seed: int
     n_jobs: int | None
     verbose: bool
+    client: Any
+    checkpoint: FolderPath | None
     table: Table
 
-    def _resampled(self, wrapper: type[Any]) -> Any:
+    def _resampled(self, wrapper: type[Any], **settings: Any) -> Any:
         return wrapper(
             self.estimator,
             fdr=self.fdr,
@@ -120,10 +132,13 @@ class _Job:
             n_jobs=self.n_jobs,
             random_state=self.seed,
             verbose=self.verbose,
+            client=self.client,
+            checkpoint=self.checkpoint,
+            **settings,
         ).fit(self.table)
 
-    def by_binco(self) -> Network:
-        binco: Binco = self._resampled(Binco)
+    def by_binco(self, pilot: bool) -> Network:
+        binco: Binco = self._resampled(Binco, pilot=pilot)
         null = binco.null_fit_
         binco.network_.info.update(
             assumptions=[

@@ -1,11 +1,12 @@
 """How calls into the core are run: threads, the BLAS behind them, and progress."""
 
 import functools
+import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 import joblib
 from scipy.linalg import cython_blas, cython_lapack
@@ -14,6 +15,9 @@ from threadpoolctl import ThreadpoolController
 
 from netsift import _core
 from netsift._errors import InputError, warn
+from netsift._memory import free_memory, too_large
+
+Progress: TypeAlias = Callable[[int, int], None]
 
 _MOST_THREADS = 1024
 
@@ -34,7 +38,7 @@ def _integer_is_wide(dgemm: object) -> bool | None:
     return None
 
 
-def _lend_lapack_to_core() -> None:
+def _lend_lapack_to_core() -> bool | None:
     capsules = {**cython_blas.__pyx_capi__, **cython_lapack.__pyx_capi__}
     wide = _integer_is_wide(capsules["dgemm"])
     if wide is None:
@@ -45,6 +49,7 @@ def _lend_lapack_to_core() -> None:
         )
     else:
         _core.set_lapack(capsules, wide)
+    return wide
 
 
 class _SingleThreadedBlas:
@@ -54,6 +59,8 @@ class _SingleThreadedBlas:
         self._lock = threading.Lock()
         self._n_users = 0
         self._limit: Any = None
+        if hasattr(os, "register_at_fork"):  # another thread may hold the lock just then
+            os.register_at_fork(after_in_child=lambda: setattr(self, "_lock", threading.Lock()))
 
     @functools.cached_property
     def _controller(self) -> ThreadpoolController:
@@ -72,7 +79,7 @@ class _SingleThreadedBlas:
                 self._limit.restore_original_limits()
 
 
-_lend_lapack_to_core()
+LAPACK_IS_WIDE = _lend_lapack_to_core()
 single_threaded_blas = _SingleThreadedBlas()
 _usable_cores = functools.cache(joblib.cpu_count)
 
@@ -90,23 +97,40 @@ def thread_count(n_jobs: int | None) -> int:
 
 
 @contextmanager
-def execution(n_jobs: int | None, progress_label: str | None = None) -> Iterator[_core.Execution]:
-    """Run the core inside this. With a label, a progress bar goes to standard error."""
-    n_threads = thread_count(n_jobs)
-    with ExitStack() as stack:
-        stack.enter_context(single_threaded_blas)
-        if progress_label is None:
-            yield _core.Execution(n_threads, None)
-            return
-        from tqdm import tqdm
+def progress_bar(label: str | None) -> Iterator[Progress]:
+    """Shows (done, total) on standard error, or without a label nothing."""
+    if label is None:
+        yield lambda done, total: None
+        return
+    from tqdm import tqdm
 
-        bar = stack.enter_context(tqdm(desc=progress_label, leave=False, unit=""))
+    with tqdm(desc=label, leave=False, unit="") as bar:
 
         def show(done: int, total: int) -> None:
             bar.total = total or None
             bar.update(done - bar.n)
 
-        yield _core.Execution(n_threads, show)
+        yield show
+
+
+@contextmanager
+def execution(
+    n_jobs: int | None, progress: str | Progress | None = None
+) -> Iterator[_core.Execution]:
+    """Run the core inside this. `progress` is a function, or the label of a bar."""
+    n_threads, free = thread_count(n_jobs), free_memory()
+    with ExitStack() as stack:
+        stack.enter_context(single_threaded_blas)
+        if isinstance(progress, str):
+            progress = stack.enter_context(progress_bar(progress))
+        try:
+            yield _core.Execution(n_threads, progress, free)
+        except MemoryError as error:
+            if not (error.args and isinstance(error.args[0], float)):
+                raise
+            what = "Holding dense matrices for this many connected genes"
+            remedy = "Raise the penalty, keep fewer genes, or use a method based on regressions."
+            raise too_large(error.args[0], free, what, remedy) from None
 
 
 def warn_unless_converged(what: str, convergence: _core.Convergence, tol: float) -> None:

@@ -1,5 +1,6 @@
 """Turns whatever holds the expression values into one checked form."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,9 +11,11 @@ import pandas as pd
 from scipy import sparse
 
 from netsift._errors import InputError, counted, listing, warn
+from netsift._memory import require_memory
 from netsift._typing import Flags, Floats, TableLike
 
 FEWEST_SAMPLES = 3  # two samples correlate every pair of genes perfectly
+MOST_GENES = 1_000_000  # keeps sums of squared ranks within 64 bits
 
 
 @dataclass(frozen=True)
@@ -42,13 +45,7 @@ class Table:
         return [self.values]
 
     def standardized(self) -> Floats:
-        """Centred columns of unit length. A constant gene's is zero."""
-        varies = ~self.constant_genes()
-        scaled = self.values[:, varies] / np.abs(self.values[:, varies]).max(axis=0)
-        scaled -= scaled.mean(axis=0)
-        result = np.zeros_like(self.values)
-        result[:, varies] = scaled / np.linalg.norm(scaled, axis=0)
-        return result
+        return standardized(self.values)
 
     def mean_and_spread(self) -> tuple[Floats, Floats]:
         """Each gene's mean and standard deviation. A constant gene's is exactly zero."""
@@ -58,12 +55,7 @@ class Table:
         return scaled.mean(axis=0) * size, spread
 
     def constant_genes(self) -> Flags:
-        """Genes whose values differ by rounding at most, by the same rule as the core's."""
-        high, low = self.values.max(axis=0), self.values.min(axis=0)
-        size = np.maximum(np.abs(high), np.abs(low))
-        limits = np.finfo(float)
-        constant: Flags = (size < limits.tiny) | (high / 2 - low / 2 <= 2 * limits.eps * size)
-        return constant
+        return _constant(self.values)
 
     def describe_to(self, estimator: Any) -> None:
         """Set the attributes by which scikit-learn estimators remember their input."""
@@ -100,6 +92,34 @@ def as_table(
             f"{listing(np.array(table.genes)[constant])}."
         )
     return table
+
+
+def densified(values: Any) -> Any:
+    """A sparse matrix as an array, if there is room for it and a copy. Anything else as it is."""
+    if not sparse.issparse(values):
+        return values
+    size = " x ".join(f"{length:,}" for length in values.shape)
+    require_memory(16.0 * math.prod(values.shape), f"Filling in the sparse {size} matrix")
+    return values.toarray()
+
+
+def standardized(values: Floats) -> Floats:
+    """Centred columns of unit length. A constant gene's is zero."""
+    varies = ~_constant(values)
+    scaled = values[:, varies] / np.abs(values[:, varies]).max(axis=0)
+    scaled -= scaled.mean(axis=0)
+    result = np.zeros_like(values)
+    result[:, varies] = scaled / np.linalg.norm(scaled, axis=0)
+    return result
+
+
+def _constant(values: Floats) -> Flags:
+    """Genes whose values differ by rounding at most, by the same rule as the core's."""
+    high, low = values.max(axis=0), values.min(axis=0)
+    size = np.maximum(np.abs(high), np.abs(low))
+    limits = np.finfo(float)
+    constant: Flags = (size < limits.tiny) | (high / 2 - low / 2 <= 2 * limits.eps * size)
+    return constant
 
 
 def as_frame(table: Table) -> pd.DataFrame:
@@ -141,6 +161,11 @@ def _convert(X: TableLike, name: str, fewest_genes: int, allow_missing: bool) ->
             f"The table has {cells.shape[1]} feature(s) (shape={cells.shape}) while a minimum of "
             f"{fewest_genes} is required: a network needs two genes or more, in columns."
         )
+    if cells.shape[1] > MOST_GENES:
+        raise InputError(
+            f"The table has {cells.shape[1]:,} genes, and the limit is {MOST_GENES:,}. Keep the "
+            "most variable ones, or transpose the table if its genes are in rows."
+        )
     genes = distinct_names(range(cells.shape[1]) if labels is None else labels)
     sample_names = range(cells.shape[0]) if samples is None else samples
     values = _numbers(cells, genes, sample_names)
@@ -159,7 +184,7 @@ def _unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
     if isinstance(X, pd.DataFrame):
         return X.to_numpy(), X.columns, X.index
     if sparse.issparse(X):
-        return X.toarray(), None, None
+        return densified(X), None, None
     if np.ma.isMaskedArray(X):
         return np.ma.filled(X.astype(float), np.nan), None, None
     try:

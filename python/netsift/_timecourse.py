@@ -4,18 +4,18 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
 from netsift._checks import check_count, check_fdr, check_seed
 from netsift._errors import warn
 from netsift._gene_lists import gene_flags
-from netsift._typing import Floats, RandomState, TableLike
+from netsift._typing import FolderPath, RandomState, TableLike
 from netsift.estimators._time_course import TimeCourseLasso
 from netsift.network import Network
-from netsift.selection._lagged_null import LaggedNull
+from netsift.scheduling._runner import Runner
+from netsift.selection._lagged_null import null_histogram
 from netsift.selection._permutation import permutation_q_values
-from netsift.selection._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler, Step
+from netsift.selection._problem import Step
+from netsift.selection._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler
 
 _N_ALPHAS = 16
 _LARGEST_ALPHA = 0.9
@@ -37,6 +37,8 @@ def timecourse(
     n_jobs: int | None = None,
     random_state: RandomState = 0,
     verbose: bool = False,
+    client: Any = None,
+    checkpoint: FolderPath | None = None,
 ) -> Network:
     """The genes whose level predicts another's next level, beyond that gene's own past.
 
@@ -60,6 +62,10 @@ def timecourse(
     random_state : int, RandomState or None
     verbose : bool
         Show progress on standard error.
+    client : dask.distributed.Client, optional
+        Spread the work over its workers. The result is the same.
+    checkpoint : str or path, optional
+        A folder that keeps finished blocks of work, so that a rerun need not repeat them.
 
     Returns
     -------
@@ -83,32 +89,23 @@ def timecourse(
         is_regulator = model.regulators = gene_flags("regulators", regulators, data.genes)
     if hubs is not None:
         model.hubs = gene_flags("hubs", hubs, data.genes)
-    resampler = Resampler(
-        model,
-        data,
-        n_resamples=n_resamples,
-        resampling="bootstrap",
-        random_state=seed,
-        n_jobs=n_jobs,
-        verbose=verbose,
-    )
+    runner = Runner(n_jobs, verbose, client, checkpoint)
+    resampler = Resampler(model, data, runner, n_resamples=n_resamples, random_state=seed)
     chance = float(np.sqrt(2 * np.log(data.n_genes) / data.n_samples))
     alphas = np.geomspace(_LARGEST_ALPHA, min(chance / 2, 0.4), _N_ALPHAS)
-    scores, weights = _scores(resampler, alphas, "Resampling")
-
-    rng, null, null_scores = np.random.default_rng(seed), LaggedNull(data, is_regulator), []
-    for number in range(n_permutations):
-        resampler.data = null.draw(rng)
-        label = f"Permutation {number + 1} of {n_permutations}"
-        null_scores.append(null.false_scores(_scores(resampler, alphas, label)[0]))
-    q_values = permutation_q_values(scores.data, null_scores)
+    steps = [Step(alpha) for alpha in alphas.tolist()]
+    (counts,), _ = resampler.count(steps, pooled=True)
+    (found,), n_fits = counts.parts, counts.n_resamples
+    permuted = null_histogram(resampler, steps, is_regulator, n_permutations)
+    n_permuted = np.cumsum(permuted[::-1])[::-1][found.times]
+    q_values = permutation_q_values(found.times, n_permuted, n_permutations)
 
     def edges(keep: Any, **details: Any) -> Network:
         return Network._from_positions(
             data.genes,
-            (scores.row[keep], scores.col[keep], weights[keep]),
+            (found.source[keep], found.target[keep], found.weight[keep]),
             directed=True,
-            evidence={"frequency": scores.data[keep], "q_value": q_values[keep]},
+            evidence={"frequency": found.times[keep] / n_fits, "q_value": q_values[keep]},
             **details,
         )
 
@@ -123,7 +120,7 @@ def timecourse(
             f"With only {data.n_samples} time steps, a regulator is hard to tell from genes that "
             "move with it, and the true FDR can be two or three times the stated one."
         )
-    bins = np.linspace(0, 1, 51)
+    bins, scores = np.linspace(0, 1, 51), np.arange(n_fits + 1) / n_fits
     network.info.update(
         method="TimeCourseLasso",
         reason=(
@@ -153,25 +150,11 @@ def timecourse(
         diagnostics={
             "scores": {
                 "alphas": alphas.tolist(),
-                "observed": np.histogram(scores.data, bins)[0].tolist(),
-                "permuted": np.mean([np.histogram(x, bins)[0] for x in null_scores], 0).tolist(),
+                "observed": np.histogram(found.times / n_fits, bins)[0].tolist(),
+                "permuted": np.histogram(scores, bins, weights=permuted / n_permutations)[
+                    0
+                ].tolist(),
             }
         },
     )
     return network
-
-
-def _scores(resampler: Resampler, alphas: Floats, label: str) -> tuple[sparse.coo_array, Floats]:
-    """Each edge's share of all fits, and its mean coefficient in those that selected it."""
-    steps, _ = resampler.count([Step(alpha) for alpha in alphas], label)
-    parts = pd.concat(
-        pd.DataFrame(
-            {"source": p.source, "target": p.target, "times": p.times, "sum": p.times * p.weight}
-        )
-        for (p,) in (step.parts for step in steps)
-    )
-    totals = parts.groupby(["source", "target"], as_index=False).sum()
-    shares = totals["times"].to_numpy() / (len(alphas) * resampler.n_resamples)
-    shape = (resampler.data.n_genes,) * 2
-    scores = sparse.coo_array((shares, (totals["source"], totals["target"])), shape)
-    return scores, (totals["sum"] / totals["times"]).to_numpy()

@@ -25,6 +25,7 @@ struct PartitionPlan {
   Index n_partitions = 10;   // of each subsample into two halves
   double gene_fraction = 0.7;
   std::uint64_t seed = 0;
+  Index first = 0;  // the number of the first subsample, for a job that is run in blocks
 };
 
 struct PartitionWeights {

@@ -1,7 +1,7 @@
 // What differs between conditions, beside what differs once their samples are shuffled.
 //
 // Each condition is standardised first, so differences in mean or variance do not count. Paired
-// samples are shuffled within their subject. Entry 0 of each result is of the data as they are.
+// samples are shuffled within their subject.
 #pragma once
 
 #include <cstdint>
@@ -11,8 +11,10 @@
 
 namespace netsift {
 
+// Permutations first .. first + count - 1. Number 0 leaves the data as they are.
 struct PermutationPlan {
-  Index n_permutations = 100;
+  Index first = 0;
+  Index count = 101;
   std::uint64_t seed = 0;
 };
 

@@ -20,6 +20,8 @@ struct ResamplePlan {
   bool replace = true;  // bootstrap, or subsample
   double fraction = 1;  // of the rows, rounded down
   std::uint64_t seed = 0;
+  Index first = 0;          // the number of the first resample, for a job that is run in blocks
+  bool pool_steps = false;  // count the networks of all steps together
 };
 
 struct Resample {

@@ -1,4 +1,4 @@
-// Threads, progress and cancellation for one call into the core.
+// Threads, memory, progress and cancellation for one call into the core.
 #pragma once
 
 #include <atomic>
@@ -15,6 +15,14 @@ struct Cancelled : std::exception {
   const char* what() const noexcept override { return "the computation was cancelled"; }
 };
 
+// Thrown before anything is allocated.
+struct TooLarge : std::exception {
+  explicit TooLarge(double needed) : bytes(needed) {}
+  const char* what() const noexcept override { return "the problem exceeds the memory limit"; }
+
+  double bytes;
+};
+
 class Runtime {
  public:
   // Hears how much work is done, and returns false to cancel. It may also throw. It runs only on
@@ -22,9 +30,10 @@ class Runtime {
   using Observer = std::function<bool(Index done, Index total)>;
   static constexpr std::chrono::milliseconds kPollInterval{50};
 
-  explicit Runtime(int n_threads = 1, Observer observer = {});
+  explicit Runtime(int n_threads = 1, Observer observer = {}, double memory_limit = kInfinity);
 
   int n_threads() const { return n_threads_; }
+  double memory_limit() const { return memory_limit_; }  // bytes, for dense matrices
 
   void expect(Index total) { total_ += total; }
   void advance() { ++done_; }
@@ -35,6 +44,7 @@ class Runtime {
 
  private:
   int n_threads_;
+  double memory_limit_;
   Observer observer_;
   std::thread::id owner_;
   std::chrono::steady_clock::time_point last_poll_;
@@ -42,6 +52,10 @@ class Runtime {
   std::atomic<Index> total_{0};
   std::atomic<bool> cancelled_{false};
 };
+
+// Whether a cancelled job has left a LAPACK call to finish on a thread of its own. The process
+// waits for those when it exits.
+bool has_unfinished_calls();
 
 bool built_with_openmp();
 

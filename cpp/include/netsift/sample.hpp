@@ -11,6 +11,9 @@ namespace netsift {
 
 enum class GramStorage { kAuto, kStored, kOnDemand };
 
+// What kAuto chooses.
+bool stores_correlations(Index n_samples, Index n_genes);
+
 // Row `row` of a table, taken `times` times.
 struct Draw {
   Index row;

@@ -1,8 +1,8 @@
-// Sparse totals over resampled networks. All sums are integers, so their order cannot matter.
+// Sparse totals over resampled networks. All sums are integers, so their order cannot matter, and
+// tallies of different resamples add up to the tally of all.
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <mutex>
 #include <vector>
 
@@ -23,57 +23,60 @@ struct EdgeCount {
   }
 };
 
-// The networks of one condition at one step of the path. add() may be called from several threads
-// at once.
-class StepTally {
- public:
-  explicit StepTally(Index n_genes);
+// Of some networks on the same genes.
+struct Totals {
+  Totals() = default;
+  Totals(const EdgeList& network, const Convergence& convergence, Index n_genes);
 
-  void add(const EdgeList& network, const Convergence& convergence);
-
-  const std::vector<EdgeCount>& edges() const { return edges_; }  // sorted by pair
-  const Convergence& convergence() const { return convergence_; }
-  Index n_unconverged() const { return n_unconverged_; }
+  void add(const Totals& other);
 
   // Of each gene's rank by degree: 1 is the best connected, and ties share their mean rank.
   std::vector<double> mean_ranks() const;
   std::vector<double> rank_deviations() const;
 
- private:
-  std::unique_ptr<std::mutex> mutex_;
-  Index n_networks_ = 0;
-  Index n_unconverged_ = 0;
-  Convergence convergence_;
-  std::vector<EdgeCount> edges_;
-  std::vector<EdgeCount> merged_;
-  std::vector<std::int64_t> doubled_rank_sums_;
-  std::vector<std::int64_t> doubled_rank_squares_;
+  std::vector<EdgeCount> edges;  // sorted by pair
+  Index n_networks = 0;
+  Index n_unconverged = 0;
+  Convergence convergence;
+  std::vector<std::int64_t> doubled_rank_sums;
+  std::vector<std::int64_t> doubled_rank_squares;
 };
 
+// The totals of each condition at each step of a path.
 struct Tally {
-  Tally(Index n_genes, Index n_steps, Index n_conditions, Index n_resamples);
+  Tally(Index n_steps, Index n_conditions);
   Tally(Tally&&) = default;
 
-  StepTally& at(Index step, Index condition) { return parts.at(step * n_conditions + condition); }
+  Totals& at(Index step, Index condition) { return parts.at(step * n_conditions + condition); }
+  // May be called from several threads at once.
+  void add(Index step, Index condition, const Totals& totals);
 
   Index n_conditions;
-  std::vector<StepTally> parts;
+  std::vector<Totals> parts;
   // Per resample: the edges selected at one step or more, summed over the conditions.
   std::vector<Index> union_sizes;
+
+ private:
+  std::vector<std::mutex> mutexes_;
 };
 
 // Feeds the path of one resample to a tally. Different resamples may be fed concurrently.
 class ResampleRecorder {
  public:
-  ResampleRecorder(Tally& tally, Index resample)
-      : tally_(tally), resample_(resample), seen_(tally.n_conditions) {}
+  // If `pooled`, the tally has one step, which takes the networks of all.
+  ResampleRecorder(Tally& tally, Index n_genes, bool pooled)
+      : tally_(tally), n_genes_(n_genes), pooled_(pooled), own_(tally.n_conditions) {}
 
   void record(Index step, Index condition, const EdgeList& network, const Convergence& convergence);
 
+  // Returns the resample's entry in union_sizes.
+  Index finish();
+
  private:
   Tally& tally_;
-  Index resample_;
-  std::vector<EdgeList> seen_;
+  Index n_genes_;
+  bool pooled_;
+  std::vector<Totals> own_;
 };
 
 }  // namespace netsift

@@ -5,6 +5,7 @@
 
 #include "linalg/buffer.hpp"
 #include "linalg/gram_sources.hpp"
+#include "resample/parallel.hpp"
 
 namespace netsift {
 namespace {
@@ -13,11 +14,6 @@ namespace {
 // faster than it is recomputed. The choice must not depend on the number of threads, since the two
 // sources round differently.
 constexpr Index kMostStoredGenes = 4096;
-
-bool should_store(GramStorage storage, MatrixView z) {
-  if (storage != GramStorage::kAuto) return storage == GramStorage::kStored;
-  return z.cols <= std::max(kMostStoredGenes, 4 * z.rows);
-}
 
 // A row drawn k times stands once, scaled by sqrt(k): a bootstrap Gram matrix costs 37% less.
 void standardize(Eigen::Map<Eigen::ArrayXd> column, const Eigen::ArrayXd& shares,
@@ -39,6 +35,10 @@ void standardize(Eigen::Map<Eigen::ArrayXd> column, const Eigen::ArrayXd& shares
 }
 
 }  // namespace
+
+bool stores_correlations(Index n_samples, Index n_genes) {
+  return n_genes <= std::max(kMostStoredGenes, 4 * n_samples);
+}
 
 struct Sample::Memory {
   Buffer standardized;
@@ -77,10 +77,13 @@ void Sample::assign(MatrixView table, const std::vector<Draw>& draws, Runtime& r
     double* column = z + j * n;
     for (Index k = 0; k < n; ++k) column[k] = table(draws[k].row, j);
     standardize({column, n}, shares, root_shares);
+    if (j % 256 == 255) runtime.checkpoint();
   }
   standardized_ = {z, n, p};
 
-  if (should_store(storage_, standardized_)) {
+  if (storage_ == GramStorage::kAuto ? stores_correlations(n, p)
+                                     : storage_ == GramStorage::kStored) {
+    require_memory(runtime, sizeof(double) * std::pow(p, 2));
     double* gram = memory_->gram.reserve(p * p);
     compute_gram(standardized_, gram, runtime);
     correlation_ = std::make_unique<StoredGram>(MatrixView{gram, p, p});

@@ -7,6 +7,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/fortran.hpp"
+#include "resample/interruptible.hpp"
 
 namespace netsift {
 namespace {
@@ -15,10 +16,11 @@ using Square = Eigen::Map<Eigen::MatrixXd>;
 
 // Up to here dsyevd's workspace can be counted in 32 bits.
 constexpr Index kLargestNarrowSpectrum = 32000;
+// From these sizes a call takes about a tenth of a second.
+constexpr Index kLongInverse = 1200;
+constexpr Index kLongSpectrum = 500;
 
-}  // namespace
-
-std::optional<double> invert_positive_definite(double* matrix, Index size) {
+std::optional<double> invert(double* matrix, Index size) {
   Square square(matrix, size, size);
   double log_determinant = 0;
   if (lapack().dpotrf && lapack().dpotri) {
@@ -36,29 +38,46 @@ std::optional<double> invert_positive_definite(double* matrix, Index size) {
   return log_determinant;
 }
 
-void Spectrum::decompose(double* matrix, Index size) {
+}  // namespace
+
+std::optional<double> invert_positive_definite(std::vector<double>& matrix, Index size,
+                                               Runtime& runtime) {
+  std::pair state(std::move(matrix), std::optional<double>());
+  run_interruptibly(runtime, size >= kLongInverse, state,
+                    [size](auto& own) { own.second = invert(own.first.data(), size); });
+  matrix = std::move(state.first);
+  return state.second;
+}
+
+void SpectralMap::apply(std::vector<double>& matrix, Index size, std::function<double(double)> map,
+                        Runtime& runtime) {
+  matrix_.swap(matrix);
+  run_interruptibly(runtime, size >= kLongSpectrum, *this, [size, map](SpectralMap& own) {
+    own.decompose(size);
+    Square scaled(own.vectors_.data(), size, size);
+    for (Index j = 0; j < size; ++j) scaled.col(j) *= std::sqrt(map(own.values_[j]));
+    lower_outer_product({scaled.data(), size, size}, own.matrix_.data());
+  });
+  matrix_.swap(matrix);
+}
+
+void SpectralMap::decompose(Index size) {
+  vectors_ = matrix_;
   values_.resize(size);
   bool done = false;
   if (lapack().dsyevd && (lapack().wide_integers || size <= kLargestNarrowSpectrum)) {
     work_.resize(1 + 70 * size + 2 * size * size);  // more than the least, for blocked steps
     integer_work_.resize(3 + 5 * size);
-    done = succeeds(lapack().dsyevd, "V", "L", size, matrix, size, values_.data(), work_.data(),
-                    length(work_), integer_work_.data(), length(integer_work_));
+    done = succeeds(lapack().dsyevd, "V", "L", size, vectors_.data(), size, values_.data(),
+                    work_.data(), length(work_), integer_work_.data(), length(integer_work_));
   } else {
-    Square square(matrix, size, size);
+    Square square(vectors_.data(), size, size);
     const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver{Eigen::MatrixXd(square)};
     done = solver.info() == Eigen::Success;
     square = solver.eigenvectors();
     std::copy_n(solver.eigenvalues().data(), size, values_.data());
   }
   if (!done) throw std::runtime_error("the eigenvalues of a matrix did not converge");
-}
-
-void Spectrum::recompose(double* vectors, double* out) const {
-  const Index size = length(values_);
-  Square scaled(vectors, size, size);
-  for (Index j = 0; j < size; ++j) scaled.col(j) *= std::sqrt(values_[j]);
-  lower_outer_product({vectors, size, size}, out);
 }
 
 }  // namespace netsift

@@ -1,30 +1,32 @@
-// Factorisations of a dense symmetric matrix, of which only the lower triangle is read.
+// Functions of a dense symmetric matrix, of which only the lower triangle is read and written.
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
-#include "netsift/types.hpp"
+#include "netsift/runtime.hpp"
 
 namespace netsift {
 
-// Replaces the lower triangle with that of the inverse, and returns the log determinant. If the
-// matrix is not positive definite, it is left spoilt and nothing is returned.
-std::optional<double> invert_positive_definite(double* matrix, Index size);
+// Inverts in place, and returns the log determinant. If the matrix is not positive definite, it is
+// left spoilt and nothing is returned.
+std::optional<double> invert_positive_definite(std::vector<double>& matrix, Index size,
+                                               Runtime& runtime);
 
-class Spectrum {
+// Keeps its workspace from one call to the next.
+class SpectralMap {
  public:
-  // Replaces the matrix with its eigenvectors.
-  void decompose(double* matrix, Index size);
-
-  // Rising. The caller may change them, to positive values, before recompose().
-  std::vector<double>& values() { return values_; }
-
-  // Writes the lower triangle of V diag(values) V', and spoils `vectors`.
-  void recompose(double* vectors, double* out) const;
+  // Replaces each eigenvalue x with map(x), which is positive. `map` holds no reference.
+  void apply(std::vector<double>& matrix, Index size, std::function<double(double)> map,
+             Runtime& runtime);
 
  private:
+  void decompose(Index size);
+
+  std::vector<double> matrix_;
+  std::vector<double> vectors_;
   std::vector<double> values_;
   std::vector<double> work_;
   std::vector<std::int64_t> integer_work_;

@@ -17,14 +17,15 @@ double root_of_sum(const std::vector<double>& squares) {
 
 }  // namespace
 
-Admm::Admm(const Block& block, double rho)
-    : block_(block),
-      rho_(rho),
-      dense_(block.n_conditions(), std::vector<double>(block.size() * block.size())),
-      sparse_(dense_),
-      fitted_(dense_),
-      vectors_(dense_),
-      spectra_(block.n_conditions()) {}
+Admm::Admm(const Block& block, double rho, Runtime& runtime)
+    : block_(block), rho_(rho), spectra_(block.n_conditions()) {
+  for (Squares* squares : {&dense_, &sparse_, &fitted_}) {
+    for (Index c = 0; c < block.n_conditions(); ++c) {
+      squares->emplace_back(block.size() * block.size());
+      runtime.checkpoint();
+    }
+  }
+}
 
 void Admm::start_from(const BlockSolution& guess) {
   const Index size = block_.size();
@@ -45,16 +46,15 @@ double Admm::fit_loss(double relaxation, Runtime& runtime) {
   parallel_for(runtime, length(squares), [&](Index c) {
     const double step = block_.condition_weights[c] / rho_;
     for (Index cell = 0; cell < size * size; ++cell) {
-      vectors_[c][cell] =
+      fitted_[c][cell] =
           2 * sparse_[c][cell] - dense_[c][cell] - step * block_.correlations[c][cell];
     }
-    spectra_[c].decompose(vectors_[c].data(), size);
-    for (double& value : spectra_[c].values()) {
-      // The positive root of x^2 - value x - step, in the form that does not cancel.
+    // Of x^2 - value x - step, in the form that does not cancel.
+    const auto positive_root = [step](double value) {
       const double root = std::sqrt(value * value + 4 * step);
-      value = value > 0 ? (value + root) / 2 : 2 * step / (root - value);
-    }
-    spectra_[c].recompose(vectors_[c].data(), fitted_[c].data());
+      return value > 0 ? (value + root) / 2 : 2 * step / (root - value);
+    };
+    spectra_[c].apply(fitted_[c], size, positive_root, runtime);
 
     double sum = 0;
     for (Index j = 0; j < size; ++j) {
@@ -119,7 +119,8 @@ void Admm::set_rho(double rho) {
 
 void solve_by_admm(const Block& block, const SolverOptions& options, BlockSolution& solution,
                    Runtime& runtime) {
-  Admm admm(block, 1);
+  require_memory(runtime, solver_bytes(PrecisionSolver::kAdmm, block.size(), block.n_conditions()));
+  Admm admm(block, 1, runtime);
   if (!solution.precisions.empty()) admm.start_from(solution);
   admm.threshold(runtime);
   double worth_checking = 100 * options.tol;

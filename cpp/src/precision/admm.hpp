@@ -13,7 +13,7 @@ namespace netsift {
 class Admm {
  public:
   // At A = 0, as in the papers.
-  Admm(const Block& block, double rho);
+  Admm(const Block& block, double rho, Runtime& runtime);
 
   // At the fixed point that `guess` would be if it were optimal.
   void start_from(const BlockSolution& guess);
@@ -37,8 +37,7 @@ class Admm {
   Squares dense_;
   Squares sparse_;
   Squares fitted_;
-  Squares vectors_;
-  std::vector<Spectrum> spectra_;
+  std::vector<SpectralMap> spectra_;
 };
 
 // Starts from `solution` if that holds positive definite precisions with their inverses.

@@ -42,7 +42,7 @@ double column_violation(const Block& block, const BlockSolution& solution, Index
 }  // namespace
 
 Block::Block(const Samples& samples, std::vector<Gene> members, const PenaltyPath& path, Index step,
-             const PrecisionOptions& options)
+             const PrecisionOptions& options, Runtime& runtime)
     : genes(std::move(members)),
       condition_weights(options.condition_weights),
       coupling(options.coupling),
@@ -56,6 +56,7 @@ Block::Block(const Samples& samples, std::vector<Gene> members, const PenaltyPat
     for (Index j = 0; j < size(); ++j) {
       sample->correlation().gather(genes[j], genes.data(), size(), &matrix[j * size()]);
       matrix[j + j * size()] = 1;
+      if (j % 64 == 63) runtime.checkpoint();
     }
   }
   l1_weights =
@@ -65,13 +66,19 @@ Block::Block(const Samples& samples, std::vector<Gene> members, const PenaltyPat
   fusion_weights = tabulate(genes, !options.fusion_weights.data, options.fusion_weights);
 }
 
+double solver_bytes(PrecisionSolver solver, Index size, Index n_conditions) {
+  const Index n_matrices = (solver == PrecisionSolver::kAdmm ? 9 : 4) * n_conditions + 1;
+  return sizeof(double) * std::pow(size, 2) * static_cast<double>(n_matrices);
+}
+
 bool certify(const Block& block, double tol, BlockSolution& solution, Runtime& runtime) {
   const Index k = block.n_conditions();
   solution.covariances = solution.precisions;
   solution.log_determinants.resize(k);
   parallel_for(runtime, k, [&](Index c) {
     solution.log_determinants[c] =
-        invert_positive_definite(solution.covariances[c].data(), block.size()).value_or(-kInfinity);
+        invert_positive_definite(solution.covariances[c], block.size(), runtime)
+            .value_or(-kInfinity);
   });
 
   double& residual = solution.convergence.kkt_residual;

@@ -20,7 +20,7 @@ struct PairWeights {
 
 struct Block {
   Block(const Samples& samples, std::vector<Gene> members, const PenaltyPath& path, Index step,
-        const PrecisionOptions& options);
+        const PrecisionOptions& options, Runtime& runtime);
 
   Index size() const { return length(genes); }
   Index n_conditions() const { return length(correlations); }
@@ -57,6 +57,9 @@ struct BlockSolution {
   std::vector<double> log_determinants;
   Convergence convergence;
 };
+
+// Of the dense matrices that a solver holds for a block.
+double solver_bytes(PrecisionSolver solver, Index size, Index n_conditions);
 
 // Inverts the precisions and measures their KKT residual, which is infinite unless all are positive
 // definite. Returns whether it is within `tol`.

@@ -18,13 +18,14 @@ constexpr Index kMostIterations = 200;
 constexpr double kSettled = 1e-3;        // the relative change of the penalties
 constexpr double kSmallestScale = 1e-4;  // where most estimates are identical
 
-Block whole_problem(const Samples& samples, MatrixView fusion_weights) {
+Block whole_problem(const Samples& samples, MatrixView fusion_weights, Runtime& runtime) {
   std::vector<Gene> genes(samples.front()->n_genes());
+  require_memory(runtime, solver_bytes(PrecisionSolver::kAdmm, length(genes), 2));
   std::iota(genes.begin(), genes.end(), 0);
   PrecisionOptions options;
   options.fusion_weights = fusion_weights;
   options.couple_diagonal = true;
-  return Block(samples, genes, {{{0, 1}}, {}, 0}, 0, options);
+  return Block(samples, genes, {{{0, 1}}, {}, 0}, 0, options, runtime);
 }
 
 // For each gene, the correlation between its two residuals given the other genes.
@@ -104,11 +105,11 @@ NullLaw fit_null_law(const Block& block, const Squares& dense,
 std::vector<double> paired_fusion_weights(const Samples& samples, Dependence dependence,
                                           Runtime& runtime) {
   const Index p = samples.front()->n_genes();
+  const Block block = whole_problem(samples, {}, runtime);
   std::vector<double> weights(p * p, 1.0);
   if (dependence == Dependence::kNone) return weights;
 
-  const Block block = whole_problem(samples, {});
-  Admm admm(block, 1);
+  Admm admm(block, 1, runtime);
   admm.fit_loss(1, runtime);
   const Squares& precisions = admm.fitted();
   const std::vector<double> across = residual_correlations(samples, precisions);
@@ -135,9 +136,9 @@ std::vector<double> paired_fusion_weights(const Samples& samples, Dependence dep
 TunedPenalties tune_penalties(const Samples& samples, MatrixView fusion_weights, ErrorRates rates,
                               RobustScale scale, std::optional<double> alpha,
                               std::optional<double> fusion, Runtime& runtime) {
-  Block block = whole_problem(samples, fusion_weights);
+  Block block = whole_problem(samples, fusion_weights, runtime);
   const std::vector<PairClass> classes = classify(block);
-  Admm admm(block, 1);
+  Admm admm(block, 1, runtime);
   int n_calm = 0;
   Index iterations = 0;
   for (; n_calm < 2 && iterations < kMostIterations; ++iterations) {

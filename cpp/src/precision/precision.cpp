@@ -97,9 +97,14 @@ std::vector<PrecisionFit> PrecisionModel::fit(const Samples& samples, const Pena
     const WarmStart warm(std::move(solved), nested ? now.alpha / before.alpha : 0);
 
     auto members = independent_blocks(samples, path, step, options_, runtime);
+    double bytes = 0;
+    for (const auto& genes : members) {
+      bytes += solver_bytes(options_.solver, length(genes), length(samples));
+    }
+    require_memory(runtime, bytes);
     solved.assign(members.size(), {});
     const auto solve = [&](Index b) {
-      const Block block(samples, members[b], path, step, options_);
+      const Block block(samples, members[b], path, step, options_, runtime);
       BlockSolution solution = solve_block(block, options_.solver, solver_, warm, runtime);
       std::vector<double> block_losses = losses(block, solution);
       solved[b] = {block.genes, std::move(solution), std::move(block_losses)};

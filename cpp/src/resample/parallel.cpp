@@ -14,7 +14,7 @@
 namespace netsift {
 namespace {
 
-thread_local bool inside_loop = false;
+thread_local int team_size = 1;  // of the loop that this thread is in
 
 // GNU OpenMP's idle threads do not survive a fork, and the child would wait for them for ever.
 void release_threads_before_fork() {
@@ -88,7 +88,7 @@ void run_workers(Runtime& runtime, Index n_tasks,
     return task < n_tasks;
   };
   const int n_threads = static_cast<int>(std::min<Index>(runtime.n_threads(), n_tasks));
-  if (inside_loop || n_threads <= 1) {
+  if (team_size > 1 || n_threads <= 1) {
     worker(next);
     return;
   }
@@ -100,14 +100,18 @@ void run_workers(Runtime& runtime, Index n_tasks,
 #pragma omp parallel num_threads(n_threads)
 #endif
   {
-    inside_loop = true;
+    team_size = n_threads;
     team.join();
     team.guard([&] { worker(next); });
     team.leave();
     if (std::this_thread::get_id() == caller) team.guard([&] { team.poll_until_all_left(); });
-    inside_loop = false;
+    team_size = 1;
   }
   team.rethrow();
+}
+
+void require_memory(const Runtime& runtime, double bytes) {
+  if (bytes * team_size > runtime.memory_limit()) throw TooLarge(bytes * team_size);
 }
 
 bool built_with_openmp() {

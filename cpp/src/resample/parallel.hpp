@@ -32,6 +32,9 @@ void parallel_for(Runtime& runtime, Index n_tasks, Body&& body) {
   parallel_for_with<std::nullptr_t>(runtime, n_tasks, [&](Index task, auto&) { body(task); });
 }
 
+// Throws TooLarge unless there is this much room, inside a loop for each of its threads.
+void require_memory(const Runtime& runtime, double bytes);
+
 // Splits 0 .. count - 1 into runs of `size`, to make tasks that are worth a thread's while.
 struct Blocks {
   Index count;

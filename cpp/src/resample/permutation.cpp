@@ -49,10 +49,10 @@ auto measure_permutations(const Design& design, const PermutationPlan& plan, Gra
   Index n_rows = 0;
   for (const MatrixView& table : design.tables) n_rows += table.rows;
   const std::vector<double> pooled = pool(design, n_rows, runtime);
-  std::vector<decltype(measure(Samples()))> results(plan.n_permutations + 1);
+  std::vector<decltype(measure(Samples()))> results(plan.count);
   runtime.expect(length(results));
   parallel_for_with<SampleSet>(runtime, length(results), [&](Index number, SampleSet& samples) {
-    const std::vector<Index> rows = shuffled_rows(design, n_rows, plan.seed, number);
+    const std::vector<Index> rows = shuffled_rows(design, n_rows, plan.seed, plan.first + number);
     auto next = rows.begin();
     for (Index c = 0; c < length(design.tables); ++c) {
       std::vector<Draw> draws(design.tables[c].rows);

@@ -48,20 +48,21 @@ Resample draw_resample(const ResamplePlan& plan, const Design& design, Index num
 Tally count_selections(const NetworkModel& model, const Design& design, const PenaltyPath& path,
                        const ResamplePlan& plan, Runtime& runtime) {
   const Index k = length(design.tables);
-  Tally tally(design.tables.front().cols, model.n_steps(path), model.n_networks(k),
-              plan.n_resamples);
+  Tally tally(plan.pool_steps ? 1 : model.n_steps(path), model.n_networks(k));
+  tally.union_sizes.resize(plan.n_resamples);
   runtime.expect(plan.n_resamples);
   parallel_for_with<SampleSet>(runtime, plan.n_resamples, [&](Index number, SampleSet& samples) {
-    const Resample resample = draw_resample(plan, design, number);
+    const Resample resample = draw_resample(plan, design, plan.first + number);
     for (Index c = 0; c < k; ++c) {
       const auto storage = c < tally.n_conditions ? GramStorage::kAuto : GramStorage::kOnDemand;
       samples.at(c, storage).assign(design.tables[c], resample.draws[c], runtime);
     }
     PenaltyPath own_path = path;
     own_path.key = resample.penalty_key;
-    ResampleRecorder recorder(tally, number);
+    ResampleRecorder recorder(tally, design.tables.front().cols, plan.pool_steps);
     model.select(samples.all(), own_path, runtime,
                  [&](auto&&... result) { recorder.record(result...); });
+    tally.union_sizes[number] = recorder.finish();
     runtime.advance();
   });
   return tally;

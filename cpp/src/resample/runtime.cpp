@@ -2,8 +2,9 @@
 
 namespace netsift {
 
-Runtime::Runtime(int n_threads, Observer observer)
+Runtime::Runtime(int n_threads, Observer observer, double memory_limit)
     : n_threads_(std::max(1, n_threads)),
+      memory_limit_(memory_limit),
       observer_(std::move(observer)),
       owner_(std::this_thread::get_id()),
       last_poll_(std::chrono::steady_clock::now()) {}

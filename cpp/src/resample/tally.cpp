@@ -1,7 +1,6 @@
 #include "netsift/tally.hpp"
 
 #include <cmath>
-#include <iterator>
 
 namespace netsift {
 namespace {
@@ -32,69 +31,94 @@ std::int64_t to_fixed_point(double weight) {
 
 }  // namespace
 
-StepTally::StepTally(Index n_genes)
-    : mutex_(std::make_unique<std::mutex>()),
-      doubled_rank_sums_(n_genes),
-      doubled_rank_squares_(n_genes) {}
-
-void StepTally::add(const EdgeList& network, const Convergence& convergence) {
-  const auto ranks = doubled_degree_ranks(network, length(doubled_rank_sums_));
-
-  const std::lock_guard<std::mutex> lock(*mutex_);
-  ++n_networks_;
-  n_unconverged_ += !convergence.converged;
-  convergence_.merge(convergence);
-  for (Index gene = 0; gene < length(ranks); ++gene) {
-    doubled_rank_sums_[gene] += ranks[gene];
-    doubled_rank_squares_[gene] += ranks[gene] * ranks[gene];
-  }
-
-  merged_.clear();
-  auto known = edges_.begin();
+Totals::Totals(const EdgeList& network, const Convergence& its_convergence, Index n_genes)
+    : n_networks(1),
+      n_unconverged(!its_convergence.converged),
+      convergence(its_convergence),
+      doubled_rank_sums(doubled_degree_ranks(network, n_genes)),
+      doubled_rank_squares(doubled_rank_sums) {
+  for (std::int64_t& rank : doubled_rank_squares) rank *= rank;
+  edges.reserve(network.size());
   for (const Edge& edge : network) {
-    while (known != edges_.end() && ByPair()(*known, edge)) merged_.push_back(*known++);
-    const bool seen = known != edges_.end() && pair_key(*known) == pair_key(edge);
-    EdgeCount count = seen ? *known++ : EdgeCount{edge.source, edge.target, 0, 0};
-    ++count.times;
-    count.weight_sum += to_fixed_point(edge.weight);
-    merged_.push_back(count);
+    edges.push_back({edge.source, edge.target, 1, to_fixed_point(edge.weight)});
   }
-  merged_.insert(merged_.end(), known, edges_.end());
-  edges_.swap(merged_);
 }
 
-std::vector<double> StepTally::mean_ranks() const {
+void Totals::add(const Totals& other) {
+  n_networks += other.n_networks;
+  n_unconverged += other.n_unconverged;
+  convergence.merge(other.convergence);
+  doubled_rank_sums.resize(other.doubled_rank_sums.size());
+  doubled_rank_squares.resize(other.doubled_rank_sums.size());
+  for (Index gene = 0; gene < length(doubled_rank_sums); ++gene) {
+    doubled_rank_sums[gene] += other.doubled_rank_sums[gene];
+    doubled_rank_squares[gene] += other.doubled_rank_squares[gene];
+  }
+
+  // Known edges are updated where they stand, and the new ones then merged in from the back.
+  std::vector<EdgeCount> fresh;
+  auto known = edges.begin();
+  for (const EdgeCount& edge : other.edges) {
+    while (known != edges.end() && ByPair()(*known, edge)) ++known;
+    if (known == edges.end() || pair_key(*known) != pair_key(edge)) {
+      fresh.push_back(edge);
+    } else {
+      known->times += edge.times;
+      known->weight_sum += edge.weight_sum;
+    }
+  }
+  Index old = length(edges);
+  edges.resize(edges.size() + fresh.size());
+  for (Index next = length(fresh); next > 0; --next) {
+    for (; old > 0 && ByPair()(fresh[next - 1], edges[old - 1]); --old) {
+      edges[old + next - 1] = edges[old - 1];
+    }
+    edges[old + next - 1] = fresh[next - 1];
+  }
+}
+
+std::vector<double> Totals::mean_ranks() const {
   std::vector<double> means;
-  for (const std::int64_t sum : doubled_rank_sums_) {
-    means.push_back(static_cast<double>(sum) / static_cast<double>(2 * n_networks_));
+  for (const std::int64_t sum : doubled_rank_sums) {
+    means.push_back(static_cast<double>(sum) / static_cast<double>(2 * n_networks));
   }
   return means;
 }
 
-std::vector<double> StepTally::rank_deviations() const {
+std::vector<double> Totals::rank_deviations() const {
   std::vector<double> deviations;
   for (const double mean : mean_ranks()) {
-    const auto squares = static_cast<double>(doubled_rank_squares_[deviations.size()]);
-    const double variance = squares / static_cast<double>(4 * n_networks_) - mean * mean;
+    const auto squares = static_cast<double>(doubled_rank_squares[deviations.size()]);
+    const double variance = squares / static_cast<double>(4 * n_networks) - mean * mean;
     deviations.push_back(std::sqrt(std::max(0.0, variance)));
   }
   return deviations;
 }
 
-Tally::Tally(Index n_genes, Index n_steps, Index conditions, Index n_resamples)
-    : n_conditions(conditions), union_sizes(n_resamples) {
-  for (Index part = 0; part < n_steps * n_conditions; ++part) parts.emplace_back(n_genes);
+Tally::Tally(Index n_steps, Index conditions)
+    : n_conditions(conditions), parts(n_steps * conditions), mutexes_(parts.size()) {}
+
+void Tally::add(Index step, Index condition, const Totals& totals) {
+  const std::lock_guard<std::mutex> lock(mutexes_.at(step * n_conditions + condition));
+  at(step, condition).add(totals);
 }
 
 void ResampleRecorder::record(Index step, Index condition, const EdgeList& network,
                               const Convergence& convergence) {
-  tally_.at(step, condition).add(network, convergence);
-  const EdgeList before = std::move(seen_[condition]);
-  EdgeList& seen = seen_[condition] = {};
-  seen.reserve(before.size() + network.size());
-  std::set_union(before.begin(), before.end(), network.begin(), network.end(),
-                 std::back_inserter(seen), ByPair());
-  tally_.union_sizes[resample_] += length(seen) - length(before);
+  const Totals totals(network, convergence, n_genes_);
+  if (!pooled_) tally_.add(step, condition, totals);
+  own_[condition].add(totals);
+}
+
+Index ResampleRecorder::finish() {
+  Index union_size = 0;
+  for (Index condition = 0; condition < length(own_); ++condition) {
+    Totals& own = own_[condition];
+    union_size += length(own.edges);
+    own.n_unconverged = own.n_unconverged > 0;  // it counts resamples
+    if (pooled_) tally_.add(0, condition, own);
+  }
+  return union_size;
 }
 
 }  // namespace netsift

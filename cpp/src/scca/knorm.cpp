@@ -17,9 +17,18 @@ constexpr Index kSubsetsPerChunk = 50;
 constexpr double kGeneShrinkage = 0.8;
 constexpr double kLeastShrinkage = 0.05;
 
+std::vector<double> entries(const MatrixXd& matrix) {
+  return {matrix.data(), matrix.data() + matrix.size()};
+}
+
+MatrixXd mirrored(const std::vector<double>& lower, Index size) {
+  return Eigen::Map<const MatrixXd>(lower.data(), size, size).selfadjointView<Eigen::Lower>();
+}
+
 // Z (gene covariance)^-1 Z', with that covariance taken from the whitened Z. Before any whitening,
 // dependent experiments would pass for correlated genes, so the genes start out independent.
-MatrixXd weighted_products(MatrixView subset, const MatrixXd& whitening, bool first_round) {
+MatrixXd weighted_products(MatrixView subset, const MatrixXd& whitening, bool first_round,
+                           Runtime& runtime) {
   MatrixXd z = Eigen::Map<const MatrixXd>(subset.data, subset.rows, subset.cols);
   if (first_round) return z * z.transpose();
   MatrixXd whitened = whitening * z;
@@ -30,15 +39,15 @@ MatrixXd weighted_products(MatrixView subset, const MatrixXd& whitening, bool fi
   }
   MatrixXd correlations = (1 - kGeneShrinkage) * (whitened.transpose() * whitened);
   correlations.diagonal().setOnes();
-  invert_positive_definite(correlations.data(), z.cols());
-  const MatrixXd inverse = correlations.selfadjointView<Eigen::Lower>();
-  return z * inverse * z.transpose();
+  std::vector<double> inverse = entries(correlations);
+  invert_positive_definite(inverse, z.cols(), runtime);
+  return z * mirrored(inverse, z.cols()) * z.transpose();
 }
 
 // Centred genes say nothing about the direction in which all experiments move together, so the
 // target is the identity on the other directions. The intensity is Ledoit and Wolf's: the distance
 // from it that noise explains, as a share of the distance seen.
-MatrixXd shrunk_inverse_root(MatrixXd covariance, Index n_genes) {
+MatrixXd shrunk_inverse_root(MatrixXd covariance, Index n_genes, Runtime& runtime) {
   const Index n = covariance.rows();
   const auto freedom = static_cast<double>(n - 1);
   const MatrixXd identity = MatrixXd::Identity(n, n);
@@ -50,12 +59,9 @@ MatrixXd shrunk_inverse_root(MatrixXd covariance, Index n_genes) {
   const double intensity = std::max(kLeastShrinkage, noise / seen);
   covariance = (1 - intensity) * covariance + intensity * identity;
 
-  Spectrum spectrum;
-  spectrum.decompose(covariance.data(), n);
-  for (double& value : spectrum.values()) value = 1 / std::sqrt(value);
-  MatrixXd root(n, n);
-  spectrum.recompose(covariance.data(), root.data());
-  return root.selfadjointView<Eigen::Lower>();
+  std::vector<double> root = entries(covariance);
+  SpectralMap().apply(root, n, [](double value) { return 1 / std::sqrt(value); }, runtime);
+  return mirrored(root, n);
 }
 
 }  // namespace
@@ -72,16 +78,18 @@ std::vector<double> knorm_whitening(const Experiments& experiments, std::uint64_
       RandomStream stream(~seed, static_cast<std::uint64_t>(chunk));
       for (Index k = 0; k < kSubsetsPerChunk; ++k) {
         sums[chunk] += weighted_products(subsample.draw(plain, subset_size, stream, runtime),
-                                         whitening, round == 0);
+                                         whitening, round == 0, runtime);
+        runtime.checkpoint();
       }
     });
     for (Index chunk = 1; chunk < kChunks; ++chunk) sums[0] += sums[chunk];
     // Subsets are drawn independently, so their sampling noise adds to that of the genes.
     const Index n_drawn = kChunks * kSubsetsPerChunk * subset_size;
     whitening = shrunk_inverse_root(
-        sums[0], std::max<Index>(1, n_drawn * plain.table.cols / (n_drawn + plain.table.cols)));
+        sums[0], std::max<Index>(1, n_drawn * plain.table.cols / (n_drawn + plain.table.cols)),
+        runtime);
   }
-  return {whitening.data(), whitening.data() + n * n};
+  return entries(whitening);
 }
 
 }  // namespace netsift

@@ -80,7 +80,7 @@ PartitionWeights weigh_genes(const Experiments& experiments, const double* penal
   runtime.expect(plan.n_subsamples);
   parallel_for_with<Workspace>(runtime, plan.n_subsamples, [&](Index b, Workspace& workspace) {
     auto& [subsample, partitioner] = workspace;
-    RandomStream stream(plan.seed, static_cast<std::uint64_t>(b));
+    RandomStream stream(plan.seed, static_cast<std::uint64_t>(plan.first + b));
     const MatrixView z = subsample.draw(experiments, n_genes, stream, runtime);
     partitioner.load(z, subsample.genes(), penalty_factors);
     for (Index t = 0; t < plan.n_partitions; ++t) {

@@ -5,6 +5,7 @@ import click
 from netsift import __version__
 from netsift.cli._compare import compare
 from netsift.cli._infer import demo, infer
+from netsift.cli._info import info
 from netsift.cli._modules import modules
 from netsift.cli._simulate import simulate
 from netsift.cli._timecourse import timecourse
@@ -13,7 +14,7 @@ __all__ = ["main"]
 
 
 @click.group(
-    commands=[demo, infer, compare, timecourse, modules, simulate],
+    commands=[demo, infer, compare, timecourse, modules, simulate, info],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="netsift")

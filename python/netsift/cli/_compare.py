@@ -11,7 +11,8 @@ import netsift
 from netsift._choices import COMPARE_METHODS
 from netsift._errors import counted
 from netsift.cli import _options as options
-from netsift.cli._job import NETWORK_FILES, running
+from netsift.cli._job import NETWORK_FILES
+from netsift.cli._running import analysing
 from netsift.report._wording import finding
 
 if TYPE_CHECKING:
@@ -33,9 +34,7 @@ if TYPE_CHECKING:
 @options.fdr("differential edges")
 @options.permutations(200)
 @options.resamples(50, fewest=0)
-@options.reading()
-@options.threads
-@options.output("netsift-results")
+@options.analysis()
 def compare(
     by: str,
     paired: str | None,
@@ -45,17 +44,13 @@ def compare(
     fdr: float,
     permutations: int,
     resamples: int,
-    threads: int | None,
-    output: Path,
-    seed: int,
-    quiet: bool,
-    **reading: Any,
+    **common: Any,
 ) -> None:
     """Find each condition's network, and what differs.
 
     DATA is a table as for `infer`, with a column that gives each sample's condition.
     """
-    with running(output, quiet, (*NETWORK_FILES, "differential.tsv")) as job:
+    with analysing((*NETWORK_FILES, "differential.tsv"), **common) as (job, reading, settings):
         from netsift.io._lists import read_edge_list
 
         result = netsift.compare(
@@ -68,9 +63,7 @@ def compare(
             conditions=None if conditions is None else map(str.strip, conditions.split(",")),
             n_permutations=permutations,
             n_resamples=resamples,
-            n_jobs=threads,
-            random_state=seed,
-            verbose=job.shows_progress,
+            **settings,
         )
         result.info["parameters"].update(by=by, paired=paired, prior=prior and prior.name)
         job.say("Method", f"{result.info['method']}. {result.info['reason']}")

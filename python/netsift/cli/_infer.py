@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,7 +9,8 @@ import click
 import netsift
 from netsift._choices import INFER_ESTIMATORS, INFER_METHODS
 from netsift.cli import _options as options
-from netsift.cli._job import NETWORK_FILES, Job, running
+from netsift.cli._job import NETWORK_FILES, Job
+from netsift.cli._running import analysing
 
 if TYPE_CHECKING:
     from netsift import Expression
@@ -32,43 +32,37 @@ if TYPE_CHECKING:
     help="What is resampled or tuned.",
 )
 @options.resamples()
-@options.reading()
-@options.threads
-@options.output("netsift-results")
+@options.analysis()
 def infer(
     fdr: float,
     method: str,
     estimator: str,
     resamples: int,
-    threads: int | None,
-    output: Path,
-    seed: int,
-    quiet: bool,
-    **reading: Any,
+    **common: Any,
 ) -> None:
     """Find the network in one set of samples.
 
     DATA is delimited text (gzip too), xlsx, Parquet, h5ad, a GEO series matrix or GCT. Text columns
     are set aside as sample metadata.
     """
-    with running(output, quiet, NETWORK_FILES) as job:
-        settings = {"fdr": fdr, "method": method, "estimator": estimator, "n_resamples": resamples}
-        _infer(job, job.read(**reading), random_state=seed, n_jobs=threads, **settings)
+    with analysing(NETWORK_FILES, **common) as (job, reading, settings):
+        settings.update(fdr=fdr, method=method, estimator=estimator, n_resamples=resamples)
+        _infer(job, job.read(**reading), **settings)
 
 
 @click.command()
 @options.threads
 @options.output("netsift-demo")
-def demo(threads: int | None, output: Path, seed: int, quiet: bool) -> None:
+def demo(**common: Any) -> None:
     """Run `infer` on the bundled leukemia data."""
-    with running(output, quiet, NETWORK_FILES) as job:
+    with analysing(NETWORK_FILES, **common) as (job, _, settings):
         from netsift.io._example import EXAMPLE_PATH
 
         job.say("Data", "Acute lymphoblastic leukemia, from Chiaretti et al. (2004).")
-        _infer(job, job.read(EXAMPLE_PATH), random_state=seed, n_jobs=threads)
+        _infer(job, job.read(EXAMPLE_PATH), **settings)
 
 
 def _infer(job: Job, expression: Expression, **settings: Any) -> None:
-    network = netsift.infer(expression, verbose=job.shows_progress, **settings)
+    network = netsift.infer(expression, **settings)
     job.describe(network)
     job.save(network, network.info)

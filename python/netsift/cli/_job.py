@@ -1,42 +1,33 @@
-"""What every command does around its method: read, report, save, and fail in plain words."""
+"""What every command does around its method: read, report and save."""
 
 from __future__ import annotations
 
-import hashlib
-import sys
 import textwrap
-import warnings
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import netsift
-from netsift._errors import InputError, counted, listing
+from netsift._errors import counted, listing
 from netsift.report._wording import finding
 
 if TYPE_CHECKING:
     from netsift import Expression, Network
 
 NETWORK_FILES = ("edges.tsv", "nodes.tsv", "network.graphml", "report.html")
-_INTERRUPTED = 130
 
 
 class Job:
     def __init__(self, output: Path, quiet: bool) -> None:
-        self._output = output
-        self._quiet = quiet
+        self.output = output
+        self.quiet = quiet
         self._gene_sets: dict[str, list[str]] | None = None
         self._record: dict[str, Any] = {"warnings": []}
 
-    @property
-    def shows_progress(self) -> bool:
-        return not self._quiet and sys.stderr.isatty()
-
     def say(self, label: str, text: str) -> None:
-        if not self._quiet:
+        if not self.quiet:
             lines = textwrap.wrap(text, 70, break_long_words=False, break_on_hyphens=False)
             click.echo(f"{label:<10}" + ("\n" + " " * 10).join(lines))
 
@@ -58,6 +49,7 @@ class Job:
         **steps: Any,
     ) -> Expression:
         """`metadata` are columns that the command needs, and `steps` go to `prepare`."""
+        from netsift.io._folder import check_folder, checksum
         from netsift.io._lists import read_gene_list
 
         needed = [*filter(None, metadata), *covariates]
@@ -69,17 +61,16 @@ class Job:
         expression = netsift.prepare(expression, genes=listed, covariates=covariates, **steps)
         notes = list(expression.notes)
         if gene_sets is not None:
-            from netsift.io._folder import check_folder
             from netsift.modules._enrichment import membership
 
-            check_folder(self._output, ["enrichment.tsv"])
+            check_folder(self.output, ["enrichment.tsv"])
             self._gene_sets = netsift.read_gene_sets(gene_sets)
             membership(self._gene_sets, list(expression.data.columns))  # a mismatch shows at once
         size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
         self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
         self._record["input"] = {
             "file": data.name,
-            "sha256": _checksum(data),
+            "sha256": checksum(data),
             "n_samples": n_samples,
             "n_genes": n_genes,
             "genes_in": genes_in,
@@ -117,45 +108,8 @@ class Job:
         info.update(
             command=click.get_current_context().find_root().invoked_subcommand, **self._record
         )
-        netsift.save(result, self._output)
-        self.say("Wrote", f"{self._output}: {', '.join(sorted(own_files(self._output)))}")
-
-
-@contextmanager
-def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
-    """The body of a command that will write `files` to `output`."""
-    job = Job(output, quiet)
-    try:
-        from netsift.io._folder import check_folder
-
-        check_folder(output, files)
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", UserWarning)
-            warnings.showwarning = job.warn
-            yield job
-    except InputError as error:
-        raise click.ClickException(str(error)) from error
-    except MemoryError as error:
-        raise click.ClickException("Out of memory. Keep fewer genes, with --top.") from error
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise click.ClickException(
-            f"Cannot write to {output}: {error.strerror}. Free some space, or use another folder."
-        ) from error
-    except KeyboardInterrupt:
-        click.echo("Interrupted.", err=True)
-        sys.exit(_INTERRUPTED)
-
-
-def _checksum(path: Path) -> str | None:
-    if not path.is_file():  # a pipe can be read only once
-        return None
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
+        netsift.save(result, self.output)
+        self.say("Wrote", f"{self.output}: {', '.join(sorted(own_files(self.output)))}")
 
 
 def _hubs(network: Network) -> str:

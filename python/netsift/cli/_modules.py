@@ -8,7 +8,8 @@ import click
 import netsift
 from netsift._choices import MODULE_METHODS
 from netsift.cli import _options as options
-from netsift.cli._job import NETWORK_FILES, running
+from netsift.cli._job import NETWORK_FILES
+from netsift.cli._running import analysing
 from netsift.report._wording import finding
 
 
@@ -22,25 +23,19 @@ from netsift.report._wording import finding
     help="How the edge weights are clustered.",
 )
 @options.file("--known-genes", "Steer the search towards the pathway of the genes in this list.")
-@options.reading()
-@options.threads
-@options.output("netsift-results")
+@options.analysis()
 def modules(
     experiment: str | None,
     n_modules: int,
     method: str,
     known_genes: Path | None,
-    threads: int | None,
-    output: Path,
-    seed: int,
-    quiet: bool,
-    **reading: Any,
+    **common: Any,
 ) -> None:
     """Find small groups of genes that work together.
 
     DATA is a table as for `infer`.
     """
-    with running(output, quiet, (*NETWORK_FILES, "modules.tsv")) as job:
+    with analysing((*NETWORK_FILES, "modules.tsv"), **common) as (job, reading, settings):
         from netsift.io._lists import read_gene_list
         from netsift.modules._scca_modules import STABLE
 
@@ -50,9 +45,7 @@ def modules(
             n_modules=n_modules,
             method=method,
             known_genes=read_gene_list(known_genes) if known_genes else None,
-            n_jobs=threads,
-            random_state=seed,
-            verbose=job.shows_progress,
+            **settings,
         )
         found.info["parameters"].update(experiment=experiment)
         job.say("Method", f"{found.info['method']}. {found.info['reason']}")

@@ -86,6 +86,22 @@ threads = click.option(
 )
 
 
+def analysis() -> Decorator:
+    """All that the four analyses share. `analysing` takes these."""
+    return together(
+        reading(),
+        threads,
+        click.option("--scheduler", metavar="ADDRESS", help="Spread the work over a Dask cluster."),
+        click.option(
+            "--resume",
+            is_flag=True,
+            help="Go on from the checkpoint in the output folder, and refuse if the input or the "
+            "options have changed.",
+        ),
+        output("netsift-results"),
+    )
+
+
 def fdr(what: str = "edges") -> Decorator:
     text = f"The share of {what} that may be false."
     return click.option("--fdr", type=RATE, default=0.05, metavar="RATE", help=text)

@@ -9,7 +9,7 @@ import click
 import netsift
 from netsift._errors import counted
 from netsift.cli import _options as options
-from netsift.cli._job import running
+from netsift.cli._running import running
 
 _FILES = ("expression.tsv", "truth.tsv", "condition_truth.tsv")
 

@@ -7,7 +7,8 @@ import click
 
 import netsift
 from netsift.cli import _options as options
-from netsift.cli._job import NETWORK_FILES, running
+from netsift.cli._job import NETWORK_FILES
+from netsift.cli._running import analysing
 
 
 @click.command()
@@ -22,9 +23,7 @@ from netsift.cli._job import NETWORK_FILES, running
 @options.fdr()
 @options.permutations(20)
 @options.resamples(50)
-@options.reading()
-@options.threads
-@options.output("netsift-results")
+@options.analysis()
 def timecourse(
     time: str,
     replicate: str | None,
@@ -35,17 +34,13 @@ def timecourse(
     fdr: float,
     permutations: int,
     resamples: int,
-    threads: int | None,
-    output: Path,
-    seed: int,
-    quiet: bool,
-    **reading: Any,
+    **common: Any,
 ) -> None:
     """Find who regulates whom over time.
 
     DATA is a table as for `infer`, with a column of times. Rows may come in any order.
     """
-    with running(output, quiet, (*NETWORK_FILES, "ranking.tsv")) as job:
+    with analysing((*NETWORK_FILES, "ranking.tsv"), **common) as (job, reading, settings):
         from netsift.io._lists import read_gene_list
 
         if interpolate and reading["missing"] == "error":
@@ -61,9 +56,7 @@ def timecourse(
             missing="interpolate" if interpolate else "error",
             n_resamples=resamples,
             n_permutations=permutations,
-            n_jobs=threads,
-            random_state=seed,
-            verbose=job.shows_progress,
+            **settings,
         )
         network.info["parameters"].update(time=time, replicate=replicate)
         job.describe(network)

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
 from netsift import _core
-from netsift._checks import check_choice, check_count, check_number, check_penalties
+from netsift._checks import check_choice, check_number, check_penalties
 from netsift._conditions import Data
+from netsift._memory import require_memory
 from netsift._runtime import execution, warn_unless_converged
 from netsift._table import CorrelationTable, Table, as_table
 from netsift._typing import Floats, RandomState, TableLike
+from netsift.estimators._model import Model, fit_bytes
 from netsift.estimators._weights import check_edge_weights
 from netsift.network import Network
 
@@ -30,10 +32,6 @@ class NetworkEstimator(BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
-
-
-def solver_options(tol: object, max_iter: object) -> _core.SolverOptions:
-    return _core.SolverOptions(check_number("tol", tol, above=0), check_count("max_iter", max_iter))
 
 
 class PenalizedEstimator(NetworkEstimator):
@@ -54,11 +52,11 @@ class PenalizedEstimator(NetworkEstimator):
 
     alpha_: float
 
-    def _model(self, data: Any) -> Any:
-        """The C++ model for the present parameters, which this checks."""
+    def _model(self, data: Any) -> Model:
+        """For the present parameters, which this checks."""
         raise NotImplementedError
 
-    def _set_solution(self, result: Any, data: Any) -> None:
+    def _set_solution(self, result: Any, data: Any, model: Model) -> None:
         """Set the networks and the model's own attributes from one result of the C++ model."""
         raise NotImplementedError
 
@@ -85,10 +83,6 @@ class PenalizedEstimator(NetworkEstimator):
     def _largest_alpha(self) -> float | None:
         """Where default paths start, if not at the strongest correlation between two genes."""
         return None
-
-    def _penalty_scale(self, data: Any) -> float:
-        """The penalty that keeps an edge out of the empty network, per unit of correlation."""
-        return 1.0
 
     def _convergence(self, result: Any) -> _core.Convergence:
         convergence: _core.Convergence = result.convergence
@@ -161,13 +155,12 @@ class PathSolver:
     """An estimator bound to its data, so that the correlations are computed only once."""
 
     def __init__(self, estimator: PenalizedEstimator, data: Data) -> None:
-        # Shallow, so that a path shares one weight matrix. The model may leave notes on the copy.
+        # Shallow, so that a path shares one weight matrix.
         self._estimator = copy.copy(estimator)
         _forget_fit(self._estimator)
         self._data = data
-        self._model = self._estimator._model(data)
-        self._weights = estimator._weights(data)
-        self._scale = self._estimator._penalty_scale(data)
+        require_memory(fit_bytes(data), f"Fitting {data.n_genes:,} genes")
+        self._model = estimator._model(data)
         if isinstance(data, CorrelationTable):
             self._samples = [_core.Sample.from_correlation(data.values)]
         else:
@@ -182,24 +175,26 @@ class PathSolver:
     def noise_level(self) -> float:
         """Roughly the penalty below which most genes gain a neighbour by chance."""
         level = np.sqrt(np.log(self._data.n_genes) / self._data.n_samples)
-        return float(level * self._scale / typical_weight(self._weights))
+        return float(level * self._model.penalty_scale / self._model.typical_weight())
 
     def grid(self, n_alphas: int, end: float) -> Floats:
         """From a penalty that empties the network down to `end`, or to half of it."""
         if (start := self._estimator._largest_alpha()) is not None:
-            start /= typical_weight(self._weights)
+            start /= self._model.typical_weight()
         else:
             with execution(self._estimator.n_jobs) as run:
-                strongest = max(s.strongest_correlation(self._weights, run) for s in self._samples)
-            start = self._scale * strongest or end
+                strongest = max(
+                    s.strongest_correlation(self._model.weights, run) for s in self._samples
+                )
+            start = self._model.penalty_scale * strongest or end
         return np.geomspace(start, min(end, start / 2), n_alphas)
 
     def solve(self, alphas: Sequence[float] | Floats) -> list[Any]:
         """A fitted copy of the estimator for each penalty."""
         falling = sorted({float(alpha) for alpha in alphas}, reverse=True)
-        penalties = _core.Penalties([(alpha, 1.0) for alpha in falling], self._weights)
+        penalties = _core.Penalties([(alpha, 1.0) for alpha in falling], self._model.weights)
         with execution(self._estimator.n_jobs) as run:
-            results = self._model.fit(self._samples, penalties, run)
+            results = self._model.build().fit(self._samples, penalties, run)
         by_alpha = dict(zip(falling, results, strict=True))
         return [self._fitted(float(alpha), by_alpha[alpha]) for alpha in alphas]
 
@@ -207,7 +202,7 @@ class PathSolver:
         fitted = copy.copy(self._estimator)
         fitted.alpha = fitted.alpha_ = alpha
         self._data.describe_to(fitted)
-        fitted._set_solution(result, self._data)
+        fitted._set_solution(result, self._data, self._model)
         for network in fitted._networks():
             network.info.update(method=type(fitted).__name__, alpha=alpha)
         convergence = fitted._convergence(result)
@@ -217,14 +212,6 @@ class PathSolver:
         what = f"{type(fitted).__name__} at alpha={alpha:.4g}"
         warn_unless_converged(what, convergence, fitted.tol)
         return fitted
-
-
-def typical_weight(weights: Floats | None) -> float:
-    """The median of the weights that are neither zero nor infinite, for scaling default grids."""
-    if weights is None:
-        return 1.0
-    ordinary = weights[(weights > 0) & np.isfinite(weights)]
-    return float(np.median(ordinary)) if ordinary.size else 1.0
 
 
 def nodewise_criterion_terms(

@@ -1,5 +1,6 @@
 """The consensus lasso."""
 
+from functools import partial
 from typing import Any
 
 from scipy import sparse
@@ -9,9 +10,9 @@ from netsift._checks import check_choice, check_number
 from netsift._conditions import Conditions
 from netsift._edges import matrix_edges
 from netsift._typing import RandomState
-from netsift.estimators._base import solver_options
 from netsift.estimators._joint import per_condition
 from netsift.estimators._joint_regression import JointRegression
+from netsift.estimators._model import Model, solver_options
 from netsift.estimators._neighborhood import coefficient_matrix, edge_rule
 from netsift.estimators._prior import prior_coefficients
 from netsift.network import Network
@@ -88,17 +89,15 @@ class ConsensusLasso(JointRegression):
         by_size = data.sizes.mean() / data.sizes
         return per_condition("condition_penalties", self.condition_penalties, data, by_size)
 
-    def _penalty_scale(self, data: Conditions) -> float:
-        return 1 / min(self._factors(data))
-
-    def _model(self, data: Conditions) -> _core.ConsensusModel:
+    def _model(self, data: Conditions) -> Model:
         kind, prior = "prior", None
         if isinstance(self.consensus, str):
             name = "consensus, unless it is a prior network,"
             kind = check_choice(name, self.consensus, ("average", "two-step"))
         else:
-            prior = self._prior = prior_coefficients(self.consensus, data)
-        return _core.ConsensusModel(
+            prior = prior_coefficients(self.consensus, data)
+        build = partial(
+            _core.ConsensusModel,
             _core.Consensus.__members__[kind],
             check_number("mu", self.mu, at_least=0),
             prior,
@@ -106,14 +105,17 @@ class ConsensusLasso(JointRegression):
             edge_rule(self.rule),
             solver_options(self.tol, self.max_iter),
         )
+        return Model(build, self._weights(data), 1 / min(self._factors(data)), details=prior)
 
-    def _set_solution(self, result: list[_core.Coefficients], data: Conditions) -> None:
-        super()._set_solution(result, data)
+    def _set_solution(
+        self, result: list[_core.Coefficients], data: Conditions, model: Model
+    ) -> None:
+        super()._set_solution(result, data, model)
         # The two-step model puts its separate fits after the final ones.
         separate = [coefficient_matrix(part, data.n_genes) for part in result[len(self.coefs_) :]]
         terms = zip(data.sizes / data.n_samples, separate or self.coefs_.values(), strict=True)
         self._consensus_terms_ = (
-            list(terms) if isinstance(self.consensus, str) else [(1, self._prior)]
+            list(terms) if isinstance(self.consensus, str) else [(1, model.details)]
         )
 
     @property

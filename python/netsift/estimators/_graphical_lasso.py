@@ -1,5 +1,6 @@
 """The graphical lasso."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from netsift._edges import edge_matrix
 from netsift._errors import InputError, listing
 from netsift._table import CorrelationTable, Table, as_table
 from netsift._typing import RandomState, TableLike
-from netsift.estimators._base import PenalizedNetwork, solver_options
+from netsift.estimators._base import PenalizedNetwork
+from netsift.estimators._model import Model, solver_options
 from netsift.network import Network
 
 
@@ -95,26 +97,25 @@ class GraphicalLasso(PenalizedNetwork):
         check_choice("covariance, unless it is None,", self.covariance, ["precomputed"])
         return _as_correlation(X)
 
-    def _model(self, data: Table) -> _core.PrecisionModel:
+    def _model(self, data: Table) -> Model:
         if self.covariance is not None and not isinstance(data, CorrelationTable):
             raise InputError("Resampling needs the samples themselves. Leave covariance at None.")
         penalize_diagonal = check_flag("penalize_diagonal", self.penalize_diagonal)
-        if penalize_diagonal and np.isinf(self._diagonal_weights(data)).any():
+        weights = self._weights(data)
+        if penalize_diagonal and weights is not None and np.isinf(weights.diagonal()).any():
             raise InputError(
                 "penalty_weights is inf on the diagonal, which cannot be zero. Make it finite, or "
                 "leave penalize_diagonal off."
             )
-        return _core.PrecisionModel(
+        build = partial(
+            _core.PrecisionModel,
             precision_solver(self.solver),
             solver_options(self.tol, self.max_iter),
             penalize_diagonal=penalize_diagonal,
         )
+        return Model(build, weights)
 
-    def _diagonal_weights(self, data: Table) -> Any:
-        weights = self._weights(data)
-        return 1.0 if weights is None else weights.diagonal()
-
-    def _set_solution(self, result: _core.PrecisionFit, data: Table) -> None:
+    def _set_solution(self, result: _core.PrecisionFit, data: Table, model: Model) -> None:
         (precision,) = result.conditions
         self.precision_ = precision_matrix(precision)
         self.loss_ = precision.loss

@@ -1,5 +1,6 @@
 """The joint graphical lasso."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ from netsift._checks import check_choice, check_flag, check_number
 from netsift._conditions import Conditions
 from netsift._errors import InputError
 from netsift._typing import RandomState
-from netsift.estimators._base import solver_options
 from netsift.estimators._graphical_lasso import precision_matrix, precision_solver
 from netsift.estimators._joint import JointNetworks, per_condition
+from netsift.estimators._model import Model, solver_options
 from netsift.estimators._weights import check_edge_weights
 from netsift.network import Network
 
@@ -106,15 +107,13 @@ class JointGraphicalLasso(JointNetworks):
         by_size = data.sizes / data.sizes.mean()
         return per_condition("condition_weights", self.condition_weights, data, by_size)
 
-    def _penalty_scale(self, data: Conditions) -> float:
-        return max(self._condition_weights(data))
-
-    def _model(self, data: Conditions) -> _core.PrecisionModel:
+    def _model(self, data: Conditions) -> Model:
         penalty = check_choice("penalty", self.penalty, ("fused", "group"))
         weights = check_edge_weights(self.fusion_weights, data, "fusion_weights")
         if weights is not None and np.isinf(weights).any():
             raise InputError("fusion_weights must be finite. A large weight fuses an edge exactly.")
-        return _core.PrecisionModel(
+        build = partial(
+            _core.PrecisionModel,
             precision_solver(self.solver),
             solver_options(self.tol, self.max_iter),
             coupling=_core.Coupling.__members__[penalty],
@@ -123,8 +122,9 @@ class JointGraphicalLasso(JointNetworks):
             condition_weights=self._condition_weights(data),
             couple_diagonal=check_flag("fuse_diagonal", self.fuse_diagonal) and penalty == "fused",
         )
+        return Model(build, self._weights(data), max(self._condition_weights(data)))
 
-    def _set_solution(self, result: _core.PrecisionFit, data: Conditions) -> None:
+    def _set_solution(self, result: _core.PrecisionFit, data: Conditions, model: Model) -> None:
         parts = result.conditions
         self.precisions_ = data.by_label(map(precision_matrix, parts))
         self.losses_ = data.by_label(part.loss for part in parts)

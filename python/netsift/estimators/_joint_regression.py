@@ -1,5 +1,6 @@
 """Neighbourhood selection in several conditions: the intertwined, group and cooperative lasso."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ from netsift import _core
 from netsift._checks import check_choice, check_number
 from netsift._conditions import Conditions
 from netsift._typing import RandomState
-from netsift.estimators._base import nodewise_criterion_terms, solver_options
+from netsift.estimators._base import nodewise_criterion_terms
 from netsift.estimators._joint import JointNetworks
+from netsift.estimators._model import Model, solver_options
 from netsift.estimators._neighborhood import coefficient_matrix, edge_rule
 from netsift.network import Network
 
@@ -22,7 +24,9 @@ class JointRegression(JointNetworks):
     def _convergence(self, result: list[_core.Coefficients]) -> _core.Convergence:
         return max((part.convergence for part in result), key=lambda each: each.kkt_residual)
 
-    def _set_solution(self, result: list[_core.Coefficients], data: Conditions) -> None:
+    def _set_solution(
+        self, result: list[_core.Coefficients], data: Conditions, model: Model
+    ) -> None:
         parts, rule = result[: len(data.labels)], edge_rule(self.rule)
         self.coefs_ = data.by_label(coefficient_matrix(part, data.n_genes) for part in parts)
         self.networks_ = data.by_label(
@@ -97,13 +101,11 @@ class JointNeighborhoodSelection(JointRegression):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def _penalty_scale(self, data: Conditions) -> float:
-        return 1.0 if self.penalty == "intertwined" else float(np.sqrt(len(data.labels)))
-
-    def _model(self, data: Conditions) -> _core.JointRegression:
+    def _model(self, data: Conditions) -> Model:
         penalty = check_choice("penalty", self.penalty, ("cooperative", "group", "intertwined"))
         own_share = check_number("own_share", self.own_share, at_least=0, at_most=1)
         common = edge_rule(self.rule), solver_options(self.tol, self.max_iter)
         if penalty == "intertwined":
-            return _core.IntertwinedModel(own_share, *common)
-        return _core.GroupModel(_core.Coupling.__members__[penalty], *common)
+            return Model(partial(_core.IntertwinedModel, own_share, *common), self._weights(data))
+        build = partial(_core.GroupModel, _core.Coupling.__members__[penalty], *common)
+        return Model(build, self._weights(data), float(np.sqrt(len(data.labels))))

@@ -1,5 +1,6 @@
 """Neighbourhood selection."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ from netsift import _core
 from netsift._checks import check_member
 from netsift._table import Table
 from netsift._typing import RandomState
-from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms, solver_options
+from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms
+from netsift.estimators._model import Model, solver_options
 from netsift.network import Network
 
 
@@ -74,12 +76,13 @@ class NeighborhoodSelection(PenalizedNetwork):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def _model(self, data: Table) -> _core.NeighborhoodModel:
-        return _core.NeighborhoodModel(
-            edge_rule(self.rule), solver_options(self.tol, self.max_iter)
+    def _model(self, data: Table) -> Model:
+        build = partial(
+            _core.NeighborhoodModel, edge_rule(self.rule), solver_options(self.tol, self.max_iter)
         )
+        return Model(build, self._weights(data))
 
-    def _set_solution(self, result: _core.Coefficients, data: Table) -> None:
+    def _set_solution(self, result: _core.Coefficients, data: Table, model: Model) -> None:
         self.coef_ = coefficient_matrix(result, data.n_genes)
         self.residual_variance_ = result.residual_variances
         self.network_ = Network._from_positions(data.genes, result.edges(edge_rule(self.rule)))

@@ -28,7 +28,9 @@ from netsift.estimators._base import NetworkEstimator
 from netsift.estimators._graphical_lasso import precision_matrix
 from netsift.estimators._joint_graphical_lasso import JointGraphicalLasso
 from netsift.network import Network
+from netsift.scheduling._runner import Runner
 from netsift.selection._permutation import permutation_p_value, permuted_differences
+from netsift.selection._refits import Refits
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -191,13 +193,17 @@ class PairedGraphicalLasso(NetworkEstimator):
             weights = _core.paired_fusion_weights(samples, dependence, run)
             alpha, fusion = self._penalties(samples, weights, edge_fpr, run)
             fixed = self._as_joint(alpha, fusion, weights)
-            (fit,) = fixed._model(data).fit(samples, _core.Penalties([(alpha, 1.0)], None), run)
+            (fit,) = (
+                fixed._model(data).build().fit(samples, _core.Penalties([(alpha, 1.0)], None), run)
+            )
             edges = [part.edges for part in fit.conditions]
             if prune:
                 edges = _core.prune_triangles(samples, fit, edge_fpr, run)
         warn_unless_converged(type(self).__name__, fit.convergence, self.tol)
         permuted = (
-            permuted_differences(fixed, data, n_permutations, seed, self.verbose)
+            permuted_differences(
+                Refits(fixed, data, Runner(self.n_jobs, self.verbose)), n_permutations, seed
+            )
             if n_permutations
             else []
         )

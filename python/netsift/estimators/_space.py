@@ -1,5 +1,6 @@
 """SPACE: sparse partial correlation estimation."""
 
+from functools import partial
 from typing import Any
 
 from netsift import _core
@@ -7,7 +8,8 @@ from netsift._checks import check_count, check_member
 from netsift._edges import edge_matrix
 from netsift._table import Table
 from netsift._typing import RandomState
-from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms, solver_options
+from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms
+from netsift.estimators._model import Model, solver_options
 from netsift.network import Network
 
 
@@ -83,17 +85,16 @@ class Space(PenalizedNetwork):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def _penalty_scale(self, data: Table) -> float:
-        return 2.0
-
-    def _model(self, data: Table) -> _core.SpaceModel:
-        return _core.SpaceModel(
+    def _model(self, data: Table) -> Model:
+        build = partial(
+            _core.SpaceModel,
             check_member("weighting", self.weighting, _core.NodeWeighting),
             check_count("n_passes", self.n_passes),
             solver_options(self.tol, self.max_iter),
         )
+        return Model(build, self._weights(data), penalty_scale=2.0)
 
-    def _set_solution(self, result: _core.SpaceFit, data: Table) -> None:
+    def _set_solution(self, result: _core.SpaceFit, data: Table, model: Model) -> None:
         edges = result.edges
         self.partial_correlation_ = edge_matrix(edges, data.n_genes)
         self.sigma_ = result.sigma

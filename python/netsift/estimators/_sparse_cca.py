@@ -13,7 +13,8 @@ from netsift._errors import InputError
 from netsift._runtime import execution, warn_unless_converged
 from netsift._table import Table, as_table
 from netsift._typing import Floats, RandomState, TableLike
-from netsift.estimators._base import NetworkEstimator, solver_options
+from netsift.estimators._base import NetworkEstimator
+from netsift.estimators._model import solver_options
 from netsift.selection._permutation import permutation_p_value
 
 if TYPE_CHECKING:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,9 +19,10 @@ from netsift._errors import InputError, listing, warn
 from netsift._gene_lists import gene_flags
 from netsift._table import as_table
 from netsift._transitions import Transitions, as_transitions
-from netsift._typing import Flags, Floats, RandomState, TableLike
-from netsift.estimators._base import PenalizedEstimator, nodewise_criterion_terms, solver_options
+from netsift._typing import Floats, RandomState, TableLike
+from netsift.estimators._base import PenalizedEstimator, nodewise_criterion_terms
 from netsift.estimators._hubs import infer_hubs
+from netsift.estimators._model import Model, solver_options
 from netsift.estimators._neighborhood import coefficient_matrix
 from netsift.estimators._weights import check_edge_weights
 from netsift.network import Network
@@ -196,47 +198,44 @@ class TimeCourseLasso(PenalizedEstimator):
             warn("The first estimate has no edges, so it gives no weights. Try a low first_alpha.")
         return plain.coef_
 
-    def _model(self, data: Transitions) -> _core.TimeCourseModel:
+    def _model(self, data: Transitions) -> Model:
         weighting, weights, first = self._weighting(), np.ones(data.n_genes), None
-        self._is_hub: Flags = np.zeros(data.n_genes, dtype=bool)
+        is_hub = np.zeros(data.n_genes, dtype=bool)
         if weighting == "adaptive":
             first = self._first_estimate(data)
         elif weighting == "hubs":
             leaf_penalty = check_number("leaf_penalty", self.leaf_penalty, above=0)
             if self.hubs is None:
-                self._is_hub = infer_hubs(self._first_estimate(data))
+                is_hub = infer_hubs(self._first_estimate(data))
             else:
-                self._is_hub = gene_flags("hubs", self.hubs, data.genes)
-            weights[~self._is_hub] = leaf_penalty
+                is_hub = gene_flags("hubs", self.hubs, data.genes)
+            weights[~is_hub] = leaf_penalty
         if self.regulators is not None:
             weights[~gene_flags("regulators", self.regulators, data.genes)] = np.inf
         # Adaptive weights are large, so the penalties worth trying reach further down.
-        self._reach = (
-            float(np.median(np.abs(first.data))) if first is not None and first.nnz else 1.0
-        )
-        self._scales = [data.before.mean_and_spread(), data.after.mean_and_spread()]
-        return _core.TimeCourseModel(
+        reach = float(np.median(np.abs(first.data))) if first is not None and first.nnz else 1.0
+        scales = [data.before.mean_and_spread(), data.after.mean_and_spread()]
+        build = partial(
+            _core.TimeCourseModel,
             weights.tolist(),
             first,
             check_flag("penalize_self", self.penalize_self),
             check_flag("relative", self.relative),
             solver_options(self.tol, self.max_iter),
         )
+        return Model(build, self._weights(data), min(1.0, reach), details=(is_hub, scales))
 
     def _weights(self, data: Any) -> Floats | None:
         return check_edge_weights(self.penalty_weights, data, symmetric=False)
 
-    def _penalty_scale(self, data: Transitions) -> float:
-        return min(1.0, getattr(self, "_reach", 1.0))
-
     def _largest_alpha(self) -> float:
         return 1.0
 
-    def _set_solution(self, result: _core.Coefficients, data: Transitions) -> None:
+    def _set_solution(self, result: _core.Coefficients, data: Transitions, model: Model) -> None:
         self.coef_ = coefficient_matrix(result, data.n_genes)
         self.residual_variance_ = result.residual_variances
-        self.hubs_ = [data.genes[i] for i in np.flatnonzero(self._is_hub)]
-        self._scales_ = self._scales
+        is_hub, self._scales_ = model.details
+        self.hubs_ = [data.genes[i] for i in np.flatnonzero(is_hub)]
         self.network_ = Network._from_positions(
             data.genes,
             matrix_edges(self.coef_, directed=True),

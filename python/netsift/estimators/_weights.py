@@ -8,7 +8,10 @@ from scipy import sparse
 
 from netsift._conditions import Data
 from netsift._errors import InputError, listing
+from netsift._memory import require_memory
 from netsift._typing import Floats
+
+_WEIGHT_COPIES = 4  # while they are checked
 
 
 def check_edge_weights(
@@ -18,6 +21,7 @@ def check_edge_weights(
     if weights is None:
         return None
     genes = table.genes
+    require_memory(_WEIGHT_COPIES * 8.0 * len(genes) ** 2, f"{name}, as a dense matrix,")
     if isinstance(weights, pd.DataFrame) and table.named:
         weights = _aligned(weights, genes, name)
     try:

@@ -4,13 +4,12 @@ import datetime
 import io
 import warnings
 from collections.abc import Iterator
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from netsift._errors import InputError, listing, warn
+from netsift._errors import InputError, listing, optional_module, warn
 from netsift.io._delimited import Row, split_rows
 from netsift.io._text import decode, read_bytes
 
@@ -33,13 +32,6 @@ def plain_rows(path: Path) -> list[list[str]]:
     return [row for row in rows if not row[0].startswith("#")]
 
 
-def optional_module(name: str, path: Path) -> Any:
-    try:
-        return import_module(name)
-    except ImportError as error:
-        raise InputError(f"Reading {path} needs another package: pip install {name}") from error
-
-
 def _text(value: Any) -> str:
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
@@ -47,7 +39,7 @@ def _text(value: Any) -> str:
 
 
 def _workbook_rows(data: bytes, path: Path) -> Iterator[Row]:
-    openpyxl = optional_module("openpyxl", path)
+    openpyxl = optional_module("openpyxl", f"Reading {path}")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which do not matter here
@@ -76,7 +68,7 @@ def _workbook_rows(data: bytes, path: Path) -> Iterator[Row]:
 
 
 def _parquet_rows(data: bytes, path: Path) -> Iterator[Row]:
-    arrow = optional_module("pyarrow", path)
+    arrow = optional_module("pyarrow", f"Reading {path}")
     try:
         frame = pd.read_parquet(io.BytesIO(data))
     except (arrow.ArrowException, OSError) as error:

@@ -1,8 +1,8 @@
 """A folder of result files, which never costs the user a file of their own or an earlier result."""
 
+import hashlib
 import json
 import os
-import tempfile
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import pandas as pd
 
 from netsift import __version__
 from netsift._errors import InputError, listing
+from netsift.io._atomic import locate, replace_files
 from netsift.io._tsv import column_types, format_tsv, read_tsv
 
 FORMAT_VERSION = 1
@@ -29,8 +30,8 @@ def check_folder(folder: Path, names: Collection[str]) -> None:
     foreign = [n for n in [*names, RECORD] if n not in ours and os.path.lexists(folder / n)]
     if foreign:
         raise InputError(
-            f"{folder} already holds {listing(foreign)}, which netsift did not write. "
-            "Choose another output folder, or move them."
+            f"{folder} already holds {listing(foreign)}, which netsift did not write, or which "
+            "changed since. Choose another output folder, or move them."
         )
 
 
@@ -40,28 +41,24 @@ def write_folder(
     documents: Mapping[str, str],
     record: Mapping[str, Any],
 ) -> None:
-    """Everything is written out in full before the first file of an earlier result is replaced."""
+    """An earlier result stays whole until the new one is."""
     check_folder(folder, [*tables, *documents])
-    stale = own_files(folder) - {*tables, *documents, RECORD}
-    layout = {
-        name: {"rows": len(table), "columns": column_types(table)} for name, table in tables.items()
-    }
-    layout |= {name: {} for name in documents}
-    full_record = {"format_version": FORMAT_VERSION, "netsift_version": __version__, **record}
     texts = {name: format_tsv(table) for name, table in tables.items()} | dict(documents)
-    texts[RECORD] = json.dumps(_plain({**full_record, "files": layout}), indent=2) + "\n"
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".netsift-", dir=folder) as staging:
-        for name, text in texts.items():
-            Path(staging, name).write_bytes(text.encode("utf-8"))
-        for name in texts:
-            os.replace(Path(staging, name), folder / name)
-    for name in stale:
-        (folder / name).unlink(missing_ok=True)
+    contents = {name: text.encode("utf-8") for name, text in texts.items()}
+    layout: dict[str, Any] = {
+        name: {"sha256": hashlib.sha256(content).hexdigest()} for name, content in contents.items()
+    }
+    for name, table in tables.items():
+        layout[name] |= {"rows": len(table), "columns": column_types(table)}
+    full_record = {"format_version": FORMAT_VERSION, "netsift_version": __version__, **record}
+    contents[RECORD] = (
+        json.dumps(_plain({**full_record, "files": layout}), indent=2).encode() + b"\n"
+    )
+    replace_files(folder, contents, obsolete=own_files(folder) - set(contents))
 
 
 def read_record(folder: Path) -> dict[str, Any]:
-    path = folder / RECORD
+    path = locate(folder, RECORD)
     try:
         record: dict[str, Any] = json.loads(path.read_bytes())
         version = int(record["format_version"])
@@ -84,7 +81,7 @@ def read_record(folder: Path) -> dict[str, Any]:
 def read_table(folder: Path, record: Mapping[str, Any], name: str) -> pd.DataFrame:
     try:
         layout = record["files"][name]
-        table = read_tsv(folder / name, layout["columns"])
+        table = read_tsv(locate(folder, name), layout["columns"])
         if len(table) != layout["rows"]:
             raise ValueError(f"it has {len(table):,} rows, not {layout['rows']:,}")
     except (OSError, ValueError, KeyError) as error:
@@ -95,11 +92,28 @@ def read_table(folder: Path, record: Mapping[str, Any], name: str) -> pd.DataFra
 
 
 def own_files(folder: Path) -> set[str]:
+    """Those that netsift wrote. One that the user has edited or replaced since is the user's."""
     try:
-        names = read_record(folder)["files"]
+        layout = read_record(folder)["files"]
     except InputError:
         return set()
-    return {RECORD} | {name for name in names if Path(name).name == name}
+
+    def is_untouched(name: str) -> bool:
+        written = layout[name].get("sha256") if isinstance(layout[name], dict) else ""
+        return written is None or written == checksum(locate(folder, name))
+
+    return {RECORD} | {name for name in layout if Path(name).name == name and is_untouched(name)}
+
+
+def checksum(path: Path) -> str | None:
+    """SHA-256. None unless it is a readable file: a pipe can be read only once."""
+    if not (path.is_file() and os.access(path, os.R_OK)):
+        return None
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def _plain(value: Any) -> Any:

@@ -5,11 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from netsift._errors import InputError, listing
-from netsift._table import distinct_names
-from netsift.io._files import optional_module
+from netsift._errors import InputError, listing, optional_module
+from netsift._table import densified, distinct_names
 
 
 def is_hdf5(path: Path) -> bool:
@@ -21,7 +19,7 @@ def is_hdf5(path: Path) -> bool:
 
 def read_h5ad(path: Path, layer: str | None) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The values, and the samples' metadata as text."""
-    anndata = optional_module("anndata", path)
+    anndata = optional_module("anndata", f"Reading {path}")
     try:
         annotated = anndata.read_h5ad(path)
     except Exception as error:  # h5py and anndata each have many kinds of their own
@@ -34,7 +32,7 @@ def read_h5ad(path: Path, layer: str | None) -> tuple[pd.DataFrame, pd.DataFrame
             f"with --layer; it has {listing(layers) or 'none'}."
         )
     samples = pd.Index(annotated.obs_names, name="sample", dtype=str)
-    dense = np.asarray(values.toarray() if sparse.issparse(values) else values, dtype=float)
+    dense = np.asarray(densified(values), dtype=float)
     about = annotated.obs.astype(object).where(annotated.obs.notna(), "").astype(str)
     return pd.DataFrame(dense, samples, distinct_names(annotated.var_names)), about.set_axis(
         samples

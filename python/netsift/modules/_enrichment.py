@@ -8,7 +8,8 @@ from scipy import sparse, stats
 
 from netsift._checks import check_count, check_seed
 from netsift._errors import InputError, listing
-from netsift._typing import RandomState
+from netsift._memory import require_memory
+from netsift._typing import Integers, RandomState
 from netsift.modules._result import Modules
 from netsift.network import Network
 from netsift.selection._multiple_testing import benjamini_hochberg
@@ -76,8 +77,8 @@ def enrich_network(
     n_genes, sizes = len(network.genes), members.sum(axis=1)
     columns = members.tocsc()
     observed = np.asarray((columns[:, source] * columns[:, target]).sum(axis=1))
-    together = (members.T @ members).astype(bool).toarray()
-    in_any = int(together[source, target].sum())
+    together = _SharedSets(members)
+    in_any = int(together(source, target).sum())
 
     n_as_many, null_any = np.zeros(len(names)), np.zeros(0)
     batch = max(1, _BATCH_CELLS // (len(source) + n_genes + len(names)))
@@ -93,7 +94,7 @@ def enrich_network(
         )
         n_as_many += (within[:, sizes - 1] >= observed).sum(axis=0)
         few = places[: max(0, n_permutations // 10 - done)]
-        null_any = np.r_[null_any, together[few[:, source], few[:, target]].sum(axis=1)]
+        null_any = np.r_[null_any, together(few[:, source], few[:, target]).sum(axis=1)]
 
     p_values = (n_as_many + 1) / (n_permutations + 1)
     p_any = ((null_any >= in_any).sum() + 1) / (len(null_any) + 1)
@@ -101,12 +102,29 @@ def enrich_network(
     shown = observed > 0
     return _ranked(
         gene_set=pd.Series([ANY_SET, *names[shown]], dtype=str),
-        set_size=np.r_[together.diagonal().sum(), sizes[shown]],
+        set_size=np.r_[np.count_nonzero(members.sum(axis=0)), sizes[shown]],
         edges=np.r_[in_any, observed[shown]],
         expected=np.r_[null_any.mean(), expected[shown]],
         p_value=np.r_[p_any, p_values[shown]],
         q_value=np.r_[p_any, benjamini_hochberg(p_values)[shown]],
     )
+
+
+class _SharedSets:
+    """Whether two genes are in a set together, in one bit for each pair."""
+
+    def __init__(self, members: sparse.csr_array) -> None:
+        n_genes = members.shape[1]
+        require_memory(n_genes**2 / 8, "Testing the gene sets")
+        self._bits = np.zeros((n_genes, -(-n_genes // 8)), dtype=np.uint8)
+        for genes in np.split(members.indices, members.indptr[1:-1]):
+            self._bits[genes] |= np.packbits(
+                np.bincount(genes, minlength=n_genes), bitorder="little"
+            )
+
+    def __call__(self, first: Integers, second: Integers) -> Integers:
+        bits: Integers = self._bits[first, second >> 3] >> (second & 7) & 1
+        return bits
 
 
 def _ranked(**columns: object) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netsift._table import Table
+from netsift._table import standardized
 from netsift._typing import Floats, Integers
 from netsift.modules._ensemble import EdgeWeights
 from netsift.modules._stability import eigengene
@@ -35,7 +35,7 @@ def mean_edges(voters: list[EdgeWeights], genes: Integers) -> list[tuple[int, in
 def describe(
     found: list[Found], profiles: Floats, genes: list[str]
 ) -> tuple[list[list[str]], Network]:
-    z = Table(profiles, genes, range(len(profiles)), named=True).standardized()
+    z = standardized(profiles)
     modules, numbers = [], np.zeros(len(genes), dtype=int)
     for number, module in enumerate(found, 1):
         centrality = np.abs(eigengene(profiles, module.genes) @ z[:, module.genes])

@@ -9,7 +9,7 @@ import pandas as pd
 
 from netsift._checks import check_seed
 from netsift._errors import counted
-from netsift._typing import RandomState, TableLike
+from netsift._typing import FolderPath, RandomState, TableLike
 from netsift.modules._scca_modules import STABLE, SCCAModules
 from netsift.network import Network
 
@@ -85,6 +85,8 @@ def find_modules(
     n_jobs: int | None = None,
     random_state: RandomState = 0,
     verbose: bool = False,
+    client: Any = None,
+    checkpoint: FolderPath | None = None,
 ) -> Modules:
     """Small groups of genes that work together, each with a stability score.
 
@@ -102,7 +104,8 @@ def find_modules(
         How the edge weights are clustered.
     known_genes : list of genes, optional
         Steers the search towards their pathway.
-    n_jobs, random_state, verbose
+    n_jobs, random_state, verbose, client, checkpoint
+        As for `infer`.
     """
     seed = check_seed(random_state)
     fit = SCCAModules(
@@ -112,6 +115,8 @@ def find_modules(
         n_jobs=n_jobs,
         random_state=seed,
         verbose=verbose,
+        client=client,
+        checkpoint=checkpoint,
     ).fit(X, experiment=experiment)
     entropy = fit.entropy_[np.isfinite(fit.entropy_["entropy"])]
     whitened = (

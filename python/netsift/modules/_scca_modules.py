@@ -25,12 +25,13 @@ from netsift._errors import InputError, counted, listing, warn
 from netsift._gene_lists import gene_flags
 from netsift._runtime import execution
 from netsift._table import Table
-from netsift._typing import Floats, Integers, RandomState, TableLike
+from netsift._typing import Floats, FolderPath, Integers, RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
 from netsift.modules._communities import block_model_groups, majority_groups, ward_groups
-from netsift.modules._ensemble import N_VOTERS, EdgeWeights, Ensemble
+from netsift.modules._ensemble import N_VOTERS, EdgeWeights, Ensemble, Experiments
 from netsift.modules._found import Found, describe, mean_edges
 from netsift.modules._stability import StabilityScorer, eigengene
+from netsift.scheduling._scheduled import Scheduled
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -43,7 +44,7 @@ _FEWEST_GENES = 6
 _SAME_MODULE = 0.8
 
 
-class SCCAModules(NetworkEstimator):
+class SCCAModules(Scheduled, NetworkEstimator):
     """Small groups of genes in a strong linear relation (Wang, Jiang, Feldman, Bickel, Huang 2015).
 
     Subsamples of the genes are cut into random halves, and sparse CCA weighs the genes of each. The
@@ -80,6 +81,10 @@ class SCCAModules(NetworkEstimator):
         Threads; by default every core that the process may use. The result is the same for any.
     random_state : int, RandomState or None
     verbose : bool
+    client : dask.distributed.Client, optional
+        Spread the resamples over its workers. The result is the same.
+    checkpoint : str or path, optional
+        A folder that keeps finished blocks of resamples, so that a rerun need not repeat them.
 
     Attributes
     ----------
@@ -114,6 +119,8 @@ class SCCAModules(NetworkEstimator):
         n_jobs: int | None = None,
         random_state: RandomState = 0,
         verbose: bool = False,
+        client: Any = None,
+        checkpoint: FolderPath | None = None,
     ) -> None:
         self.n_modules = n_modules
         self.staged = staged
@@ -130,6 +137,8 @@ class SCCAModules(NetworkEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+        self.client = client
+        self.checkpoint = checkpoint
 
     def fit(self, X: TableLike, y: object = None, *, experiment: Any = None) -> Self:
         """Search for modules.
@@ -149,8 +158,7 @@ class SCCAModules(NetworkEstimator):
         table, (experiment,) = annotated_table(X, experiment=experiment)
         with execution(self.n_jobs) as run:
             ensemble = self._ensemble(table, experiment, run)
-            means = np.array([ensemble.values[rows].mean(axis=0) for rows in ensemble.replicates])
-            profiles = means if ensemble.whitening is None else ensemble.whitening @ means
+            profiles = ensemble.experiments.profiles()
             self._entropies: list[dict[str, Any]] = []
             scorer = StabilityScorer(profiles, ensemble.seed)
             if staged:
@@ -159,7 +167,7 @@ class SCCAModules(NetworkEstimator):
                 found = self._stage(ensemble, 1, n_modules, scorer)
 
         table.describe_to(self)
-        self.whitening_ = ensemble.whitening
+        self.whitening_ = ensemble.experiments.whitening
         self.entropy_ = pd.DataFrame(self._entropies)
         self.stability_ = np.array([module.stability for module in found])
         self.modules_, self.network_ = describe(found, profiles, table.genes)
@@ -189,15 +197,13 @@ class SCCAModules(NetworkEstimator):
             plain = _core.Experiments(values[:, ~constant], replicates, None)
             whitening = _core.knorm_whitening(plain, seed, run)
         return Ensemble(
-            values,
-            replicates,
-            whitening,
-            factors,
+            Experiments(values, replicates, whitening, factors),
             np.flatnonzero(~constant),
             check_count("n_subsamples", self.n_subsamples),
             check_count("n_partitions", self.n_partitions),
             check_number("gene_fraction", self.gene_fraction, above=0, at_most=1),
             seed,
+            self._runner(),
         )
 
     def _search(
@@ -228,13 +234,12 @@ class SCCAModules(NetworkEstimator):
     def _stage(
         self, ensemble: Ensemble, stage: int, n_groups: int, scorer: StabilityScorer
     ) -> list[Found]:
-        freedom = len(ensemble.replicates) - 1
-        with execution(self.n_jobs, f"Stage {stage}" if self.verbose else None) as run:
-            if self.alphas is None:
-                penalties = ensemble.default_penalties(self.max_size, run)
-            else:
-                penalties = np.unique(check_penalties("alphas", self.alphas)) / freedom
-            tried, n_unconverged = ensemble.weigh(penalties, run)
+        freedom = len(ensemble.experiments.replicates) - 1
+        if self.alphas is None:
+            penalties = ensemble.default_penalties(self.max_size, f"Stage {stage}, penalties")
+        else:
+            penalties = np.unique(check_penalties("alphas", self.alphas)) / freedom
+        tried, n_unconverged = ensemble.weigh(penalties, f"Stage {stage}")
         if n_unconverged > 0.01 * len(tried) * self.n_subsamples * self.n_partitions:
             warn(
                 f"{n_unconverged:,} sparse CCA fits did not converge, so their weights are rough. "

@@ -13,6 +13,7 @@ from netsift._runtime import execution
 from netsift._table import Table
 from netsift._typing import Floats, RandomState, TableLike
 from netsift.selection._multiple_testing import benjamini_hochberg
+from netsift.selection._permutation import n_at_least
 
 _N_NULL_GENES = 20_000
 
@@ -50,7 +51,7 @@ def filter_correlated_genes(
         ``shift_q_value``, and ``keep``, which is true if any q-value is at most `fdr`.
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
-    plan = _core.PermutationPlan(check_count("n_permutations", n_permutations, 10), seed)
+    plan = _core.PermutationPlan(0, check_count("n_permutations", n_permutations, 10) + 1, seed)
     data = as_conditions(X, y, pairs, fewest_samples=4)
     if len(data.labels) != 2:
         raise InputError(f"The filters need two conditions; there are {listing(data.labels)}.")
@@ -65,7 +66,7 @@ def filter_correlated_genes(
 
 
 def _q_values(observed: Floats, null: Floats) -> Floats:
-    n_as_large = len(null) - np.searchsorted(np.sort(null), observed)
+    n_as_large = n_at_least(null, observed)
     return benjamini_hochberg((n_as_large + 1) / (len(null) + 1))
 
 

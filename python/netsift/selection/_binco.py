@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from netsift._checks import check_choice, check_fdr, check_penalties
-from netsift._typing import RandomState, TableLike
+from netsift._checks import check_choice, check_fdr, check_flag, check_penalties
+from netsift._typing import FolderPath, RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
 from netsift.estimators._space import Space
 from netsift.network import Network
+from netsift.scheduling._scheduled import Scheduled
 from netsift.selection._binco_search import Search, Trial
 from netsift.selection._resampling import (
+    COUNTING_TOL,
     Resampler,
     check_weakness,
     resampling_data,
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class Binco(NetworkEstimator):
+class Binco(Scheduled, NetworkEstimator):
     """Bootstrap inference for network construction (Li, Hsu, Peng and Wang 2013).
 
     Over resamples, true edges are selected nearly always and null edges seldom. Where that gives a
@@ -36,7 +38,7 @@ class Binco(NetworkEstimator):
     Parameters
     ----------
     estimator : estimator or function, optional
-        As for `Bootstrap`; by default `Space`.
+        As for `Bootstrap`; by default ``Space(tol=1e-4)``.
     fdr : float
     alphas : list of float, optional
         The penalties to try. By default the estimator's own ``alpha`` if that is a number, and
@@ -48,11 +50,18 @@ class Binco(NetworkEstimator):
         the smallest of 0.9, 0.8, ..., 0.1 that still does. It is slower and more conservative.
     n_resamples : int
     resampling : {"bootstrap", "subsample"}
+    pilot : bool
+        Give up on penalties whose first 20 resamples plainly show no U. That saves most of the time
+        on a large table where BINCO does not apply; `frequencies_` is then of those 20.
     n_jobs : int, optional
         Threads; by default the estimator's. The result is the same for any number.
     random_state : int, RandomState or None
     verbose : bool
         Show progress on standard error.
+    client : dask.distributed.Client, optional
+        Spread the resamples over its workers. The result is the same.
+    checkpoint : str or path, optional
+        A folder that keeps finished blocks of resamples, so that a rerun need not repeat them.
 
     Attributes
     ----------
@@ -84,9 +93,12 @@ class Binco(NetworkEstimator):
         weakness: float | str = 1.0,
         n_resamples: int = 100,
         resampling: str = "bootstrap",
+        pilot: bool = False,
         n_jobs: int | None = None,
         random_state: RandomState = 0,
         verbose: bool = False,
+        client: Any = None,
+        checkpoint: FolderPath | None = None,
     ) -> None:
         self.estimator = estimator
         self.fdr = fdr
@@ -94,9 +106,12 @@ class Binco(NetworkEstimator):
         self.weakness = weakness
         self.n_resamples = n_resamples
         self.resampling = resampling
+        self.pilot = pilot
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+        self.client = client
+        self.checkpoint = checkpoint
 
     def fit(
         self,
@@ -124,10 +139,12 @@ class Binco(NetworkEstimator):
         if searches_weakness:
             check_choice("weakness, unless it is a number,", self.weakness, ["search"])
         weakness = 1.0 if searches_weakness else check_weakness(self.weakness)
-        estimator = Space() if self.estimator is None else self.estimator
+        estimator = Space(tol=COUNTING_TOL) if self.estimator is None else self.estimator
         data = resampling_data(estimator, X, y, pairs, time, replicate)
 
-        search = Search(Resampler.for_wrapper(self, estimator, data), fdr)
+        search = Search(
+            Resampler.for_wrapper(self, estimator, data), fdr, check_flag("pilot", self.pilot)
+        )
         if self.alphas is not None:
             alphas = sorted(set(check_penalties("alphas", self.alphas).tolist()), reverse=True)
             search.run([(alpha, weakness) for alpha in alphas])

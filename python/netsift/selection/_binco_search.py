@@ -8,8 +8,9 @@ from typing import Any
 from netsift._errors import counted
 from netsift.selection._counts import Counts
 from netsift.selection._null_fit import NullFit, fit_null
-from netsift.selection._resampling import Resampler, Step
-from netsift.selection._u_shape import HIGHEST_VALLEY
+from netsift.selection._problem import Step
+from netsift.selection._resampling import Resampler
+from netsift.selection._u_shape import HIGHEST_VALLEY, find_shape
 
 # Rungs of `Resampler.rung`. Those of one stretch share their resamples' correlations and warm
 # starts. The valley moves right as the penalty falls, so the descent ends once it is too high.
@@ -19,6 +20,9 @@ _STRETCHES = ((4, 3), (2, 1, 0), (-1, -2), (-3, -4), (-5, -6))
 _HIGH_RUNGS = (20, 16, 12, 9, 6)
 _HIGHEST_CORRELATION = 0.3
 _WEAKNESSES = ((0.9, 0.8, 0.7), (0.6, 0.5, 0.4), (0.3, 0.2, 0.1))
+# A pilot's valley is within about 0.05 of the final one, if this many edges shape its histogram.
+_HOPELESS_VALLEY = 0.9
+_FEWEST_PILOT_EDGES = 1000
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,19 @@ class Trial:
         }
 
 
+def _hopeless(pilot: Counts) -> bool:
+    histogram = pilot.histogram()
+    shape = find_shape(histogram)
+    return bool(
+        histogram[shape.first :].sum() >= _FEWEST_PILOT_EDGES
+        and (shape.valley or 0) >= _HOPELESS_VALLEY * pilot.n_resamples
+    )
+
+
 class Search:
-    def __init__(self, resampler: Resampler, fdr: float) -> None:
+    def __init__(self, resampler: Resampler, fdr: float, pilot: bool) -> None:
         self._resampler = resampler
+        self._hopeless = _hopeless if pilot else None
         self._fdr = fdr
         self.trials: list[Trial] = []
 
@@ -60,7 +74,7 @@ class Search:
             for alpha, weakness in settings
         ]
         label = f"Resampling, trials {len(self.trials) + 1}-{len(self.trials) + len(steps)}"
-        all_counts, _ = self._resampler.count(steps, label)
+        all_counts, _ = self._resampler.count(steps, label, hopeless=self._hopeless)
         trials = [
             Trial(alpha, weakness, counts, fit_null(counts.histogram()))
             for (alpha, weakness), counts in zip(settings, all_counts, strict=True)

@@ -9,12 +9,13 @@ import numpy as np
 from netsift._checks import check_count, check_number
 from netsift._conditions import Data
 from netsift._errors import InputError
-from netsift._typing import Floats, RandomState, TableLike
+from netsift._typing import Floats, FolderPath, RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator, PathSolver
 from netsift.network import Network
+from netsift.scheduling._scheduled import Scheduled
+from netsift.selection._problem import Step
 from netsift.selection._resampling import (
     Resampler,
-    Step,
     check_weakness,
     resampling_data,
     runs_in_core,
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class Bootstrap(NetworkEstimator):
+class Bootstrap(Scheduled, NetworkEstimator):
     """How often each edge is selected when the samples are redrawn.
 
     A frequency ranks edges, but it is not an error rate: for that, use `Binco`.
@@ -57,6 +58,10 @@ class Bootstrap(NetworkEstimator):
     random_state : int, RandomState or None
     verbose : bool
         Show progress on standard error.
+    client : dask.distributed.Client, optional
+        Spread the resamples over its workers. The result is the same.
+    checkpoint : str or path, optional
+        A folder that keeps finished blocks of resamples, so that a rerun need not repeat them.
 
     Attributes
     ----------
@@ -89,6 +94,8 @@ class Bootstrap(NetworkEstimator):
         n_jobs: int | None = None,
         random_state: RandomState = 0,
         verbose: bool = False,
+        client: Any = None,
+        checkpoint: FolderPath | None = None,
     ) -> None:
         self.estimator = estimator
         self.n_resamples = n_resamples
@@ -101,6 +108,8 @@ class Bootstrap(NetworkEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+        self.client = client
+        self.checkpoint = checkpoint
 
     def fit(
         self,

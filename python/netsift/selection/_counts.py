@@ -61,14 +61,14 @@ class Counts:
             return make(self.parts[0])
 
         self.data.describe_to(wrapper)
-        wrapper.frequencies_ = each(self._frequencies)
+        wrapper.frequencies_ = each(self.frequencies)
         for name in "network_", "networks_":
             vars(wrapper).pop(name, None)
         name = "networks_" if isinstance(self.data, Conditions) else "network_"
         cut = np.inf if threshold is None else threshold
         setattr(wrapper, name, each(lambda part: self._network(part, cut, info, by_times)))
 
-    def _frequencies(self, part: Selections) -> sparse.csr_array:
+    def frequencies(self, part: Selections) -> sparse.csr_array:
         edges = part.source, part.target, part.times / self.n_resamples
         return edge_matrix(edges, self.data.n_genes, directed=self.directed)
 

@@ -11,7 +11,9 @@ from netsift._errors import InputError, warn
 from netsift._table import CorrelationTable
 from netsift._typing import Floats
 from netsift.estimators._base import PathSolver, PenalizedEstimator
-from netsift.selection._resampling import Resampler, Step, resampling_data
+from netsift.scheduling._runner import Runner
+from netsift.selection._problem import Step
+from netsift.selection._resampling import Resampler, resampling_data
 
 _N_ALPHAS = 40
 # Small penalties are slow and seldom chosen, so the grid is walked in stretches until it is clear.
@@ -85,11 +87,11 @@ def _instability_path(estimator: PenalizedEstimator, data: Data, grid: Floats) -
     resampler = Resampler(
         estimator,
         data,
+        Runner(estimator.n_jobs),
         n_resamples=_STARS_SUBSAMPLES,
         resampling="subsample",
         sample_fraction=min(0.8, 10 / np.sqrt(n_samples)),
         random_state=estimator.random_state,
-        n_jobs=estimator.n_jobs,
     )
     rows = []
     instability = 0.0

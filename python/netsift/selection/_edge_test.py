@@ -11,10 +11,12 @@ import pandas as pd
 from netsift import _core
 from netsift._checks import check_choice, check_fdr, check_number
 from netsift._errors import warn
+from netsift._memory import require_memory
 from netsift._runtime import execution, warn_unless_converged
 from netsift._table import Table, as_table
 from netsift._typing import Floats, Integers, TableLike
 from netsift.estimators._base import NetworkEstimator
+from netsift.estimators._model import fit_bytes
 from netsift.estimators._neighborhood import edge_rule
 from netsift.network import Network
 from netsift.selection import _edge_null as null
@@ -108,6 +110,9 @@ class EdgeTest(NetworkEstimator):
                 f"With only {table.n_samples} samples the edge test finds little, and its true FDR "
                 "can be two or three times the stated one. Treat the edges as leads."
             )
+        require_memory(
+            fit_bytes(table) + 2 * table.values.nbytes, f"Testing {table.n_genes:,} genes"
+        )
         robust = null.has_heavy_tails(table) if variance == "auto" else variance == "robust"
         with execution(self.n_jobs, "Testing edges" if self.verbose else None) as run:
             sample = _core.Sample(table.values, run)

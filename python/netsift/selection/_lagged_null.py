@@ -5,41 +5,87 @@ proxies: genes that correlate with a true regulator. So each gene's own past and
 regulators are fitted first, and only what they leave is shuffled (Freedman and Lane 1983).
 """
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy import sparse, stats
+from scipy import special
 
-from netsift._transitions import Transitions
-from netsift._typing import Flags, Floats, Integers
+from netsift import _core
+from netsift._runtime import single_threaded_blas
+from netsift._table import standardized
+from netsift._typing import Arrays, Flags, Floats, Integers
+from netsift.estimators._model import fit_bytes
+from netsift.scheduling._runner import Batch
+from netsift.selection._problem import Draws, Problem, Step
+from netsift.selection._resampling import Resampler
 
 _MOST_REGULATORS = 10
 _CHANCE_PER_TARGET = 0.05
-_BLOCK_CELLS = 4_000_000
+_BLOCK_CELLS = 200_000  # stays in the cache
 
 
-class LaggedNull:
-    def __init__(self, data: Transitions, is_regulator: Flags) -> None:
-        self._data = data
-        before, after = data.before.standardized(), data.after.standardized()
+def null_histogram(
+    resampler: Resampler, steps: Sequence[Step], is_regulator: Flags, n_permutations: int
+) -> Integers:
+    """Entry k counts the false edges, of all permutations, that k fits of a bootstrap select."""
+    refits, draws = resampler.refits, resampler.draws
+    null = _LaggedNull.fit(refits.problem, is_regulator, draws.seed, n_permutations)
+    work = partial(_LaggedNull.count, draws=draws, steps=steps, n_resamples=resampler.n_resamples)
+    sizes = fit_bytes(refits.data), resampler.tally_bytes(1)
+    batch = Batch(work, null, range(n_permutations), "Permuting", *sizes, one_by_one=True)
+    blocks = list(refits.runner.run(batch))
+    refits.check_convergence(blocks)
+    total: Integers = np.sum([block["histogram"] for block in blocks], axis=0)
+    return total
+
+
+@dataclass(frozen=True)
+class _LaggedNull:
+    problem: Problem  # its responses are the fitted part
+    residuals: Floats
+    true_edges: Integers  # source * genes + target
+    orders: Integers  # of the residuals' rows, in each permutation
+
+    @classmethod
+    def fit(
+        cls, problem: Problem, is_regulator: Flags, seed: int, n_permutations: int
+    ) -> "_LaggedNull":
+        before, after = (standardized(part) for part in problem.parts)
         n, p = before.shape
-        n_blocks = -(-p * (p + n * _MOST_REGULATORS) // _BLOCK_CELLS)
-        blocks = np.array_split(np.arange(p), min(p, n_blocks))
-        fits = [_select_forwards(before, after[:, each], each, is_regulator) for each in blocks]
+        blocks = np.array_split(np.arange(p), -(-p // max(16, _BLOCK_CELLS // p)))
+        with single_threaded_blas:  # whose rounding does not depend on the machine's cores
+            fits = [_select_forwards(before, after[:, each], each, is_regulator) for each in blocks]
         residuals, source, target = (np.hstack(parts) for parts in zip(*fits, strict=True))
-        self._kept = sparse.csr_array((np.ones(len(source)), (source, target)), (p, p))
-        self._fitted = after - residuals
-        freedom = n - 2 - self._kept.sum(axis=0)
-        self._residuals = residuals * np.sqrt((n - 1) / freedom)
+        freedom = n - 2 - np.bincount(target, minlength=p)
+        rng = np.random.default_rng(seed)
+        return cls(
+            replace(problem, parts=[problem.parts[0], after - residuals]),
+            residuals * np.sqrt((n - 1) / freedom),
+            source * p + target,
+            np.array([rng.permutation(n) for _ in range(n_permutations)]),
+        )
 
-    def draw(self, rng: np.random.Generator) -> Transitions:
-        values = np.asfortranarray(self._fitted + rng.permutation(self._residuals))
-        return replace(self._data, after=replace(self._data.after, values=values))
-
-    def false_scores(self, scores: sparse.coo_array) -> Floats:
-        """Of the edges that a drawn time course does not have."""
-        left: Floats = (scores - scores * self._kept).data
-        return left[left > 0]
+    def count(
+        self,
+        numbers: range,
+        run: _core.Execution,
+        *,
+        draws: Draws,
+        steps: Sequence[Step],
+        n_resamples: int,
+    ) -> Arrays:
+        (number,), (before, fitted) = numbers, self.problem.parts
+        drawn = replace(self.problem, parts=[before, fitted + self.residuals[self.orders[number]]])
+        plan = draws.plan(range(n_resamples), pooled=True)
+        found = _core.count_selections(drawn.build(), *drawn.inputs(steps), plan, run).at(0, 0)
+        pairs = found.sources.astype(np.int64) * before.shape[1] + found.targets
+        false_times = found.times[~np.isin(pairs, self.true_edges)]
+        return {
+            "histogram": np.bincount(false_times, minlength=n_resamples * len(steps) + 1),
+            "worst": np.array([found.convergence.kkt_residual, found.convergence.iterations]),
+        }
 
 
 def _select_forwards(
@@ -56,7 +102,7 @@ def _select_forwards(
         gains = (before.T @ residuals) ** 2 / np.where(unexplained > 1e-8, unexplained, np.inf)
         best = (gains * is_regulator[:, None]).argmax(axis=0)
         gain = gains[best, np.arange(len(best))] * is_regulator[best]
-        bar = stats.beta.isf(_CHANCE_PER_TARGET / is_regulator.sum(), 0.5, freedom / 2)
+        bar = special.betainccinv(0.5, freedom / 2, _CHANCE_PER_TARGET / is_regulator.sum())
         growing &= gain > bar * (residuals**2).sum(axis=0) + 1e-18
         if not growing.any():
             break

@@ -1,8 +1,9 @@
 """Counts how often each edge is selected over resamples, for any kind of estimator."""
 
-import copy
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -12,24 +13,25 @@ from netsift import _core
 from netsift._checks import check_choice, check_count, check_number, check_seed
 from netsift._conditions import Conditions, Data, as_conditions
 from netsift._errors import InputError, counted
-from netsift._runtime import execution, warn_unless_converged
+from netsift._runtime import warn_unless_converged
 from netsift._table import FEWEST_SAMPLES, as_table
-from netsift._typing import RandomState, TableLike
-from netsift.estimators._base import PenalizedNetwork, typical_weight
+from netsift._typing import Arrays, RandomState, TableLike
+from netsift.estimators._base import PenalizedNetwork
 from netsift.estimators._joint import JointNetworks
 from netsift.estimators._time_course import TimeCourseLasso
+from netsift.scheduling._runner import Batch, Runner
 from netsift.selection._counts import Counts, Selections
-from netsift.selection._user_estimator import count_user_selections
+from netsift.selection._problem import Draws, Problem, Step
+from netsift.selection._refits import Refits
+from netsift.selection._user_estimator import check_user_estimator, count_user_selections
 
 FEWEST_SAMPLES_TO_RESAMPLE = 2 * FEWEST_SAMPLES
+COUNTING_TOL = 1e-4  # counts and ranks of edges need no more digits than this
 _MOST_RESAMPLES = 1_000_000
-
-
-class Step(NamedTuple):
-    """A penalty, or None for the estimator as it stands, and the randomised lasso's `l`."""
-
-    alpha: float | None
-    weakness: float = 1.0
+_PILOT_RESAMPLES = 20
+# Measured: the first resample brings about this many edges per gene, and later ones ever fewer.
+_EDGES_PER_GENE = 4
+_BYTES_PER_COUNT = 72  # in a block, in the tally, and in the result
 
 
 def runs_in_core(estimator: object) -> bool:
@@ -87,33 +89,42 @@ class Resampler:
         self,
         estimator: Any,
         data: Data,
+        runner: Runner,
         *,
         n_resamples: int,
-        resampling: str,
+        resampling: str = "bootstrap",
         sample_fraction: float | None = None,
         random_state: RandomState,
-        n_jobs: int | None,
-        verbose: bool = False,
     ) -> None:
         self.estimator = estimator
         self.data = data
         self.n_resamples = check_count("n_resamples", n_resamples, at_most=_MOST_RESAMPLES)
-        kind = check_choice("resampling", resampling, ("bootstrap", "subsample"))
-        self._replace = kind == "bootstrap"
-        self._fraction = self._check_fraction(sample_fraction)
-        self.seed = check_seed(random_state)
-        in_core = runs_in_core(estimator)
-        self._model = copy.copy(estimator)._model(data) if in_core else None
-        self._weights = estimator._weights(data) if in_core else None
-        self._n_jobs = estimator.n_jobs if n_jobs is None and in_core else n_jobs
-        self._verbose = verbose
+        replace = check_choice("resampling", resampling, ("bootstrap", "subsample")) == "bootstrap"
+        fraction = _check_fraction(sample_fraction, replace, data)
+        self.draws = Draws(replace, fraction, check_seed(random_state))
+        self._runner = runner
+        self._user_problem = estimator, data
+        self._refits = Refits(estimator, data, runner) if runs_in_core(estimator) else None
+        if self._refits is None:
+            check_user_estimator(estimator)
+            if runner.checkpoint is not None:
+                raise InputError(
+                    "A checkpoint cannot tell whether your own estimator has changed. Use one of "
+                    "netsift's, or leave checkpoint out."
+                )
 
     @classmethod
     def for_wrapper(cls, wrapper: Any, estimator: Any, data: Data, **fixed: Any) -> "Resampler":
         """With the resampling parameters that `wrapper` has."""
-        names = "n_resamples", "resampling", "sample_fraction", "random_state", "n_jobs", "verbose"
+        names = "n_resamples", "resampling", "sample_fraction", "random_state"
         given = {name: getattr(wrapper, name) for name in names if hasattr(wrapper, name)}
-        return cls(estimator, data, **given, **fixed)
+        runner = wrapper._runner(estimator if runs_in_core(estimator) else None)
+        return cls(estimator, data, runner, **given, **fixed)
+
+    @property
+    def refits(self) -> Refits:
+        assert self._refits is not None, "only netsift's own estimators have a model"
+        return self._refits
 
     def rung_correlation(self, rung: int) -> float:
         """A ladder of correlations, 7% apart. A gene has about two above rung 0 by chance."""
@@ -123,66 +134,95 @@ class Resampler:
 
     def rung(self, rung: int) -> float:
         """The estimator's penalty that lets `rung_correlation` into an empty network."""
-        scale: float = self.estimator._penalty_scale(self.data) / typical_weight(self._weights)
+        scale = self.refits.model.penalty_scale / self.refits.model.typical_weight()
         return scale * self.rung_correlation(rung)
 
     def count(
-        self, steps: Sequence[Step], label: str = "Resampling", max_edges: int | None = None
+        self,
+        steps: Sequence[Step],
+        label: str = "Resampling",
+        *,
+        max_edges: int | None = None,
+        pooled: bool = False,
+        hopeless: Callable[[Counts], bool] | None = None,
     ) -> tuple[list[Counts], float]:
         """The counts at each step, and the mean number of edges selected at any step.
 
-        With `max_edges` there is one result: each resample's first step that has more.
+        There is one result if `pooled`, which counts all steps together, or with `max_edges`, which
+        counts each resample's first step that has more. If the first few resamples are `hopeless`
+        at every step, no more are drawn.
         """
-        plan = _core.ResamplePlan(self.n_resamples, self._replace, self._fraction, self.seed)
-        tables = _core.Tables(self.data.parts, self.data.paired)
-        with execution(self._n_jobs, label if self._verbose else None) as run:
-            if self._model is not None:
-                model = (
-                    self._model if max_edges is None else _core.EdgeBudget(self._model, max_edges)
-                )
-                penalties = _core.Penalties([(a or 0.0, w) for a, w in steps], self._weights)
-                tally = _core.count_selections(model, tables, penalties, plan, run)
-                directed = self.data.directed
-            else:
-                if any(step.weakness != 1 for step in steps):
-                    raise InputError(
-                        "The randomised lasso needs one of netsift's own estimators. "
-                        "Leave weakness at 1."
-                    )
-                alphas = [step.alpha for step in steps]
-                tally, directed = count_user_selections(
-                    self.estimator, self.data, tables, alphas, plan, run
-                )
-        n_steps = len(steps) if max_edges is None else 1
-        counts = [self._counts(tally, step, directed) for step in range(n_steps)]
-        return counts, float(tally.union_sizes.mean())
-
-    def _counts(self, tally: _core.Tally, step: int, directed: bool) -> Counts:
-        parts = [tally.at(step, condition) for condition in range(self.data.n_networks)]
-        worst = max(parts, key=lambda part: part.n_unconverged)
+        n_steps = 1 if pooled or max_edges is not None else len(steps)
+        tally, directed = _core.Tally(n_steps, self.data.n_networks), self.data.directed
+        has_pilot = hopeless is not None and self.n_resamples >= 2 * _PILOT_RESAMPLES
+        stops = [_PILOT_RESAMPLES, self.n_resamples] if has_pilot else [self.n_resamples]
+        for start, stop in pairwise([0, *stops]):
+            for block in self._blocks(range(start, stop), label, steps, n_steps, max_edges, pooled):
+                tally.add_arrays(block)
+                directed = bool(block.get("directed", directed))
+            n_fits = stop * len(steps) if pooled else stop
+            counts = [self._counts(tally, step, directed, n_fits) for step in range(n_steps)]
+            if hopeless is not None and stop < self.n_resamples and all(map(hopeless, counts)):
+                break
+        worst = max(
+            (tally.at(s, c) for s in range(n_steps) for c in range(self.data.n_networks)),
+            key=lambda part: part.n_unconverged,
+        )
         if worst.n_unconverged:
-            share = f"{worst.n_unconverged} of {counted(self.n_resamples, 'resample')}"
+            share = f"{worst.n_unconverged} of {counted(stop, 'resample')}"
             what = f"{type(self.estimator).__name__}, on {share},"
             warn_unless_converged(what, worst.convergence, self.estimator.tol)
+        return counts, float(tally.union_sizes.mean())
+
+    def tally_bytes(self, n_steps: int) -> float:
+        """The memory that the counts take, from typical densities."""
+        p = self.data.n_genes
+        n_edges = p * min(p, _EDGES_PER_GENE * self.n_resamples**0.75)
+        return float(_BYTES_PER_COUNT * n_edges * n_steps * self.data.n_networks)
+
+    def _blocks(
+        self,
+        numbers: range,
+        label: str,
+        steps: Sequence[Step],
+        n_steps: int,
+        max_edges: int | None,
+        pooled: bool,
+    ) -> Iterator[Arrays]:
+        if self._refits is not None:
+            work = partial(
+                Problem.count, draws=self.draws, steps=steps, max_edges=max_edges, pooled=pooled
+            )
+            return self._refits.run(work, numbers, label, self.tally_bytes(n_steps))
+        if any(step.weakness != 1 for step in steps):
+            raise InputError(
+                "The randomised lasso needs one of netsift's own estimators. Leave weakness at 1."
+            )
+        work = partial(count_user_selections, draws=self.draws, alphas=[s.alpha for s in steps])
+        return self._runner.run(Batch(work, self._user_problem, numbers, label))
+
+    def _counts(self, tally: _core.Tally, step: int, directed: bool, n_fits: int) -> Counts:
+        parts = [tally.at(step, condition) for condition in range(self.data.n_networks)]
         selections = [
             Selections(
                 p.sources, p.targets, p.times, p.mean_weights, p.mean_ranks, p.rank_deviations
             )
             for p in parts
         ]
-        return Counts(self.data, directed, self.n_resamples, selections)
+        return Counts(self.data, directed, n_fits, selections)
 
-    def _check_fraction(self, fraction: float | None) -> float:
-        if fraction is None:
-            return 1.0 if self._replace else 0.5
-        if self._replace:
-            fraction = check_number("sample_fraction", fraction, above=0, at_most=1)
-        else:  # a subsample of everything would give the same network every time
-            fraction = check_number("sample_fraction", fraction, above=0, below=1)
-        n_samples = min(map(len, self.data.parts))
-        if fraction * n_samples < FEWEST_SAMPLES:
-            raise InputError(
-                f"sample_fraction={fraction:g} leaves fewer than {FEWEST_SAMPLES} of the "
-                f"{n_samples} samples in a resample. Raise it."
-            )
-        return fraction
+
+def _check_fraction(fraction: float | None, replace: bool, data: Data) -> float:
+    if fraction is None:
+        return 1.0 if replace else 0.5
+    if replace:
+        fraction = check_number("sample_fraction", fraction, above=0, at_most=1)
+    else:  # a subsample of everything would give the same network every time
+        fraction = check_number("sample_fraction", fraction, above=0, below=1)
+    n_samples = min(map(len, data.parts))
+    if fraction * n_samples < FEWEST_SAMPLES:
+        raise InputError(
+            f"sample_fraction={fraction:g} leaves fewer than {FEWEST_SAMPLES} of the "
+            f"{n_samples} samples in a resample. Raise it."
+        )
+    return fraction

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from netsift._checks import check_fdr, check_number, check_penalties
 from netsift._errors import InputError
-from netsift._typing import RandomState, TableLike
+from netsift._typing import FolderPath, RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
 from netsift.network import Network
+from netsift.scheduling._scheduled import Scheduled
 from netsift.selection._counts import Selections
+from netsift.selection._problem import Step
 from netsift.selection._resampling import (
     Resampler,
-    Step,
     check_weakness,
     resampling_data,
     searches_penalty,
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 _DEFAULT_RUNGS = (9, 7, 5)
 
 
-class StabilitySelection(NetworkEstimator):
+class StabilitySelection(Scheduled, NetworkEstimator):
     """Edges that most half-size subsamples select (Meinshausen and Buehlmann 2010).
 
     An edge's frequency is its highest over the penalties. With ``q`` the mean number of edges that
@@ -58,6 +59,10 @@ class StabilitySelection(NetworkEstimator):
     n_jobs : int, optional
     random_state : int, RandomState or None
     verbose : bool
+    client : dask.distributed.Client, optional
+        Spread the resamples over its workers. The result is the same.
+    checkpoint : str or path, optional
+        A folder that keeps finished blocks of resamples, so that a rerun need not repeat them.
 
     Attributes
     ----------
@@ -88,6 +93,8 @@ class StabilitySelection(NetworkEstimator):
         n_jobs: int | None = None,
         random_state: RandomState = 0,
         verbose: bool = False,
+        client: Any = None,
+        checkpoint: FolderPath | None = None,
     ) -> None:
         self.estimator = estimator
         self.alphas = alphas
@@ -98,6 +105,8 @@ class StabilitySelection(NetworkEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+        self.client = client
+        self.checkpoint = checkpoint
 
     def fit(
         self,

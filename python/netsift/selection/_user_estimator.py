@@ -13,38 +13,43 @@ from netsift import _core
 from netsift._conditions import Conditions, Data
 from netsift._edges import matrix_edges
 from netsift._errors import InputError, listing
-from netsift._typing import Edges
+from netsift._typing import Arrays, Edges
 from netsift.network import Network
+from netsift.selection._problem import Draws
 
 _RESULT_ATTRIBUTES = ("network_", "adjacency_", "partial_correlation_", "precision_", "coef_")
 
 
-def count_user_selections(
-    estimator: Any,
-    data: Data,
-    tables: _core.Tables,
-    alphas: Sequence[float | None],
-    plan: _core.ResamplePlan,
-    run: _core.Execution,
-) -> tuple[_core.Tally, bool]:
-    """The tally, and whether the estimator's networks are directed."""
+def check_user_estimator(estimator: Any) -> None:
     if isinstance(estimator, type) or not (hasattr(estimator, "fit") or callable(estimator)):
         raise InputError(
             "estimator must be an object with a fit(X) method, such as Space(0.3), or a function "
             f"from a table to a genes x genes matrix; got {estimator!r}."
         )
-    tally = _core.Tally(data.n_genes, len(alphas), len(data.parts), plan.n_resamples)
+
+
+def count_user_selections(
+    shared: tuple[Any, Data],
+    numbers: range,
+    run: _core.Execution,
+    *,
+    draws: Draws,
+    alphas: Sequence[float | None],
+) -> Arrays:
+    """The tally of these resamples, and whether the estimator's networks are `directed`."""
+    estimator, data = shared
+    tally, tables = _core.Tally(len(alphas), len(data.parts)), _core.Tables(data.parts, data.paired)
+    plan = draws.plan(numbers)
     paths = Parallel(n_jobs=run.n_threads, prefer="threads", return_as="generator")(
-        delayed(_fit_path)(estimator, data, plan.rows(tables, number), alphas)
-        for number in range(plan.n_resamples)
+        delayed(_fit_path)(estimator, data, plan.rows(tables, number), alphas) for number in numbers
     )
     directed = False
-    for number, path in enumerate(paths):
-        tally.record(number, [edges for edges, _ in path])
+    for n_done, path in enumerate(paths, 1):
+        tally.record(data.n_genes, [edges for edges, _ in path])
         directed = path[0][1]
         if run.progress is not None:
-            run.progress(number + 1, plan.n_resamples)
-    return tally, directed
+            run.progress(n_done, len(numbers))
+    return {**tally.to_arrays(), "directed": np.array(directed)}
 
 
 def _fit_path(

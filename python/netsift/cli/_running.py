@@ -1,0 +1,123 @@
+"""The frame of a command: its output folder, cluster and checkpoint, and failure in plain words."""
+
+import os
+import sys
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from netsift._errors import InputError
+from netsift.cli._job import Job
+from netsift.cli._resume import UnfinishedRuns
+
+_INTERRUPTED = 130
+_NO_EFFECT_ON_RESULT = ("output", "quiet", "threads", "scheduler", "resume")
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise click.ClickException(str(error)) from error
+    except MemoryError as error:
+        raise click.ClickException("Out of memory. Keep fewer genes, with --top.") from error
+    except KeyboardInterrupt as interrupt:
+        click.echo(" ".join(["Interrupted.", *map(str, interrupt.args)]), err=True)
+        if (core := sys.modules.get("netsift._core")) and core.has_unfinished_calls():
+            os._exit(_INTERRUPTED)  # an orderly exit would wait for them
+        sys.exit(_INTERRUPTED)
+
+
+@contextmanager
+def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
+    """The body of a command that will write `files` to `output`."""
+    job = Job(output, quiet)
+    with plain_errors(), warnings.catch_warnings():
+        from netsift.io._folder import check_folder
+
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = job.warn
+        try:
+            check_folder(output, files)
+            yield job
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise InputError(
+                f"Cannot write to {output}: {error.strerror or error}. Free some space, or use "
+                "another folder."
+            ) from error
+
+
+@contextmanager
+def analysing(
+    files: Collection[str],
+    output: Path,
+    quiet: bool,
+    seed: int,
+    threads: int | None,
+    scheduler: str | None = None,
+    resume: bool = False,
+    **reading: Any,
+) -> Iterator[tuple[Job, dict[str, Any], dict[str, Any]]]:
+    """`running` for an analysis. Also yields the arguments for `Job.read`, and for the method."""
+    with running(output, quiet, files) as job:
+        from netsift.scheduling._cluster import connected
+
+        _protect_inputs(output)
+        unfinished = UnfinishedRuns(output, _identity())
+        try:
+            if note := unfinished.start(resume):
+                job.say("Resume", note)
+            with connected(scheduler) as client:
+                settings = {
+                    "random_state": seed,
+                    "n_jobs": threads,
+                    "verbose": not quiet and sys.stderr.isatty(),
+                    "client": client,
+                    "checkpoint": unfinished.blocks,
+                }
+                yield job, reading, settings
+            unfinished.remove()
+        except KeyboardInterrupt:
+            if unfinished.can_resume:
+                raise KeyboardInterrupt("Add --resume to go on from here.") from None
+            raise
+        finally:
+            unfinished.tidy()
+
+
+def _arguments() -> dict[str, Any]:
+    """Those that the result depends on, by the names that the user knows."""
+    context = click.get_current_context()
+    return {
+        parameter.opts[-1] if isinstance(parameter, click.Option) else "the data": value
+        for parameter in context.command.params
+        if (name := str(parameter.name)) not in _NO_EFFECT_ON_RESULT
+        for value in [context.params[name]]
+    }
+
+
+def _identity() -> dict[str, Any]:
+    from netsift.io._folder import checksum
+
+    arguments = {n: checksum(x) if isinstance(x, Path) else x for n, x in _arguments().items()}
+    return {"the command": click.get_current_context().info_name, **arguments}
+
+
+def _protect_inputs(output: Path) -> None:
+    """A new result takes the place of the whole earlier one, even of a simulated table."""
+    from netsift.io._folder import own_files
+
+    earlier = {(output / name).resolve() for name in own_files(output)}
+    for path in _arguments().values():
+        if isinstance(path, Path) and path.resolve() in earlier:
+            raise InputError(
+                f"{path} is part of the earlier result in {output}, which this run would replace. "
+                "Choose another output folder."
+            )
