@@ -1,8 +1,12 @@
 cmake_minimum_required(VERSION 3.20)
-project(netsift LANGUAGES CXX)
+file(STRINGS python/netsift/__init__.py version_line REGEX "^__version__")
+string(REGEX MATCH "[0-9]+(\\.[0-9]+)+" version "${version_line}")
+project(netsift VERSION ${version} LANGUAGES CXX)
 
 option(NETSIFT_WERROR "Treat compiler warnings as errors" OFF)
 option(NETSIFT_TESTS "Build the C++ tests" OFF)
+option(NETSIFT_LAPACK "Link libnetsift to a system LAPACK, if there is one" ON)
+option(NETSIFT_SANITIZE "Check for bad addresses and undefined behaviour" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -18,6 +22,12 @@ if(MSVC)
 else()
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
                       $<$<BOOL:${NETSIFT_WERROR}>:-Werror>)
+endif()
+
+if(NETSIFT_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
 endif()
 
 # The cmeel-eigen build requirement installs under site-packages/cmeel.prefix.
@@ -43,9 +53,10 @@ if(SKBUILD)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE netsift_core)
   install(TARGETS _core DESTINATION netsift)
-endif()
-
-if(NETSIFT_TESTS)
-  enable_testing()
-  add_subdirectory(cpp/tests)
+else()
+  add_subdirectory(cpp/capi)
+  if(NETSIFT_TESTS)
+    enable_testing()
+    add_subdirectory(cpp/tests)
+  endif()
 endif()

@@ -4,18 +4,30 @@ PYTHON ?= python3
 STRICT ?= OFF
 
 BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f)
-CPP_FILES := $(filter %.cpp %.hpp %.h,$(SOURCES))
+CPP_FILES := $(filter %.cpp %.hpp %.h,$(SOURCES)) $(wildcard examples/*/*.c)
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test library sanitize lint format bench fuzz packages clean
 
 demo: .venv/installed
 	$(BIN)/netsift demo
 
-test: .venv/installed-test
-	build/core/cpp/tests/netsift_tests
+test: .venv/installed-test library
+	$(call run-cpp-tests,build/library)
 	$(BIN)/python -m pytest
+
+# libnetsift, installed in build/prefix.
+library: .venv/build-tools
+	$(call cmake-build,build/library,-DCMAKE_INSTALL_PREFIX="$(CURDIR)/build/prefix")
+	$(BIN)/cmake --install build/library >/dev/null
+
+# With clang, as a second compiler, and with Eigen, since the sanitizers cannot see into a LAPACK.
+sanitize: .venv/build-tools
+	$(call cmake-build,build/sanitize,-DCMAKE_CXX_COMPILER=clang++ -DNETSIFT_SANITIZE=ON \
+	  -DNETSIFT_LAPACK=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only")
+	$(call run-cpp-tests,build/sanitize)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check
@@ -31,18 +43,35 @@ format: .venv/installed-lint
 bench: .venv/installed-bench
 	$(BIN)/python -m bench $(ARGS)
 
-clean:
-	rm -rf .venv build
+fuzz: .venv/installed-fuzz
+	$(BIN)/python tests/fuzz_readers.py $(or $(ARGS),-max_total_time=300)
 
-# The build tools stay installed and the build folder is kept, so a rebuild compiles only changes.
+packages: .venv/installed-packaging
+	.ci/packages
+
+clean:
+	rm -rf .venv build dist
+
+# The build tools stay installed and the build folders are kept, so a rebuild compiles only changes.
 .venv/build-tools: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(PIP) --upgrade "pip>=23.1"
 	$(PIP) scikit-build-core pybind11 "cmeel-eigen<4" cmake ninja
 	@touch $@
 
-install = PATH="$(CURDIR)/$(BIN):$$PATH" $(PIP) --no-build-isolation --editable "$(1)" \
-  -Cbuild-dir=build/core -Ccmake.define.NETSIFT_TESTS=ON -Ccmake.define.NETSIFT_WERROR=$(STRICT)
+define cmake-build
+$(BIN)/cmake -S . -B $(1) -G Ninja --log-level=WARNING -DNETSIFT_TESTS=ON \
+  -DNETSIFT_WERROR=$(STRICT) -DCMAKE_PREFIX_PATH="$$(echo "$(CURDIR)"/.venv/lib/*/site-packages)" $(2)
+$(BIN)/cmake --build $(1) -- --quiet
+endef
+
+define run-cpp-tests
+$(1)/cpp/tests/netsift_tests
+NETSIFT_VECTOR=baseline $(1)/cpp/tests/netsift_tests
+endef
+
+install = $(PIP) --no-build-isolation --editable "$(1)" -Cbuild-dir=build/core \
+  -Ccmake.define.NETSIFT_WERROR=$(STRICT)
 
 .venv/installed: $(SOURCES) .venv/build-tools
 	$(call install,.)

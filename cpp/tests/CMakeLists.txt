@@ -1,5 +1,5 @@
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(netsift_tests ${test_sources})
 target_include_directories(netsift_tests PRIVATE ../src)
-target_link_libraries(netsift_tests PRIVATE netsift_core Threads::Threads)
+target_link_libraries(netsift_tests PRIVATE netsift netsift_core Threads::Threads)
 add_test(NAME netsift_tests COMMAND netsift_tests)

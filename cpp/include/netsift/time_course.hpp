@@ -23,6 +23,9 @@ struct TimeCourseOptions {
   bool relative = false;
 };
 
+// Without self-effects.
+EdgeList directed_edges(const Coefficients& coefficients);
+
 class TimeCourseModel : public NetworkModel {
  public:
   TimeCourseModel(TimeCourseOptions options, SolverOptions solver)
@@ -31,7 +34,6 @@ class TimeCourseModel : public NetworkModel {
   std::vector<Coefficients> fit(const Samples& samples, const PenaltyPath& path,
                                 Runtime& runtime) const;
 
-  // Directed edges, without self-effects.
   void select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
               const Sink& sink) const override;
   Index n_networks(Index) const override { return 1; }

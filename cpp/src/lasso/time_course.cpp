@@ -85,6 +85,18 @@ class LaggedRegressions final : public RegressionSet {
 
 }  // namespace
 
+EdgeList directed_edges(const Coefficients& b) {
+  const Index n_genes = length(b.starts) - 1;
+  EdgeList edges;
+  for (Gene j = 0; j < n_genes; ++j) {
+    for (Index e = b.starts[j]; e < b.starts[j + 1]; ++e) {
+      if (b.variables[e] != j) edges.push_back({b.variables[e], j, b.values[e]});
+    }
+  }
+  sort_by_pair(edges, n_genes);
+  return edges;
+}
+
 std::vector<Coefficients> TimeCourseModel::fit(const Samples& samples, const PenaltyPath& path,
                                                Runtime& runtime) const {
   const LaggedRegressions regressions(samples, path, options_);
@@ -101,17 +113,8 @@ std::vector<Coefficients> TimeCourseModel::fit(const Samples& samples, const Pen
 void TimeCourseModel::select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
                              const Sink& sink) const {
   const std::vector<Coefficients> steps = fit(samples, path, runtime);
-  EdgeList edges;
   for (Index step = 0; step < length(steps); ++step) {
-    const Coefficients& b = steps[step];
-    edges.clear();
-    for (Gene j = 0; j < samples[0]->n_genes(); ++j) {
-      for (Index e = b.starts[j]; e < b.starts[j + 1]; ++e) {
-        if (b.variables[e] != j) edges.push_back({b.variables[e], j, b.values[e]});
-      }
-    }
-    sort_by_pair(edges, samples[0]->n_genes());
-    sink(step, 0, edges, b.convergence);
+    sink(step, 0, directed_edges(steps[step]), steps[step].convergence);
   }
 }
 

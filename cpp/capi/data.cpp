@@ -1,0 +1,71 @@
+#include <cmath>
+
+#include "handles.hpp"
+
+using namespace netsift;
+using namespace netsift::capi;
+
+namespace {
+
+void add_table(netsift_data& data, const double* values, std::int64_t n_samples, int layout) {
+  const Index n = count("n_samples", n_samples, 3, INT32_MAX);
+  const Index p = data.n_genes;
+  const bool by_rows = count("layout", layout, 0, 1) == NETSIFT_ROW_MAJOR;
+  count("The number of conditions", length(data.tables) + 1, 1, INT32_MAX / p);
+  given(values, "values");
+  std::vector<double> table(n * p);
+  for (Index j = 0; j < p; ++j) {
+    for (Index i = 0; i < n; ++i) {
+      table[i + j * n] = values[by_rows ? j + i * p : i + j * n];
+      if (std::isfinite(table[i + j * n])) continue;
+      throw std::invalid_argument("Gene " + std::to_string(j) +
+                                  " is missing or infinite in sample " + std::to_string(i) +
+                                  ". Fill it in, or drop the gene.");
+    }
+  }
+  data.tables.push_back(std::make_shared<const std::vector<double>>(std::move(table)));
+}
+
+}  // namespace
+
+Design netsift_data::design(bool paired) const {
+  Design all{{}, paired};
+  for (const auto& table : tables) {
+    all.tables.push_back({table->data(), length(*table) / n_genes, n_genes});
+    require(!paired || table->size() == tables[0]->size(),
+            "Tables with paired rows must have the same number of samples.");
+  }
+  return all;
+}
+
+void netsift_data::standardize(SampleSet& samples, Index n_networks, Runtime& runtime) const {
+  Index c = 0;
+  for (const MatrixView& table : design(false).tables) {
+    samples.at(c, c < n_networks ? GramStorage::kAuto : GramStorage::kOnDemand)
+        .assign(table, runtime);
+    ++c;
+  }
+}
+
+MatrixView netsift_data::only_table() const {
+  require(tables.size() == 1, "This method takes data of one table.");
+  return design(false).tables[0];
+}
+
+netsift_status netsift_data_new(netsift_context* context, const double* values, int64_t n_samples,
+                                int64_t n_genes, int layout, netsift_data** data) {
+  return produce(context, data, [&](netsift_data& made, Runtime&) {
+    made.n_genes = count("n_genes", n_genes, 1, kMostGenes);
+    add_table(made, values, n_samples, layout);
+  });
+}
+
+netsift_status netsift_data_add(netsift_context* context, netsift_data* data, const double* values,
+                                int64_t n_samples, int layout) {
+  return guarded(context, [&](Runtime&) {
+    add_table(given(data, "data"), values, n_samples, layout);
+    return "";
+  });
+}
+
+void netsift_data_free(netsift_data* data) { delete data; }

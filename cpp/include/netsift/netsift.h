@@ -1,0 +1,355 @@
+/* The C interface of netsift. docs/c.md is its guide.
+ *
+ * Every options struct begins with its own size, so that later releases can add fields at its end.
+ * Fill one with NETSIFT_INIT and change what you need, or pass NULL for all the defaults.
+ * Arrays are copied before a call returns. Genes, steps and conditions count from 0. */
+#ifndef NETSIFT_H
+#define NETSIFT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(_WIN32) && defined(NETSIFT_BUILDING)
+#define NETSIFT_API __declspec(dllexport)
+#elif defined(_WIN32)
+#define NETSIFT_API __declspec(dllimport)
+#else
+#define NETSIFT_API __attribute__((visibility("default")))
+#endif
+
+/* As in: netsift_space_options options; NETSIFT_INIT(netsift_space_options, &options); */
+#define NETSIFT_INIT(type, options) type##_init((options), sizeof(type))
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+NETSIFT_API const char* netsift_version(void);
+/* "avx2" or "baseline". */
+NETSIFT_API const char* netsift_vector_path(void);
+
+/* ---- Errors, threads, progress and cancellation ---- */
+
+/* After any status but the first two, the handle that was asked for is NULL. */
+typedef enum netsift_status {
+  NETSIFT_OK = 0,
+  NETSIFT_NOT_CONVERGED = 1, /* there is a result, but some KKT residual is above tol */
+  NETSIFT_INVALID_ARGUMENT = 2,
+  NETSIFT_OUT_OF_MEMORY = 3,
+  NETSIFT_CANCELLED = 4,
+  NETSIFT_INTERNAL_ERROR = 5
+} netsift_status;
+
+/* One thread at a time may use a context. Models and results may be shared between threads. */
+typedef struct netsift_context netsift_context;
+
+/* The callbacks run on the calling thread, at most 20 times a second, and must return normally. */
+typedef struct netsift_context_options {
+  size_t size;
+  int64_t n_threads;   /* 0, the default, is every core; the result is the same for any number */
+  double memory_limit; /* in bytes, for dense genes x genes matrices; by default there is none */
+  void (*progress)(void* user_data, int64_t done, int64_t total); /* total is 0 where unknown */
+  int (*cancel)(void* user_data);                                 /* not 0 to stop */
+  void* user_data;
+} netsift_context_options;
+NETSIFT_API void netsift_context_options_init(netsift_context_options* options, size_t size);
+
+NETSIFT_API netsift_status netsift_context_new(const netsift_context_options* options,
+                                               netsift_context** context);
+NETSIFT_API void netsift_context_free(netsift_context* context);
+/* What went wrong in the context's last call, or "". It lasts until the next call. */
+NETSIFT_API const char* netsift_message(const netsift_context* context);
+
+/* ---- Data ---- */
+
+/* A samples x genes table for each condition. Values are finite, and netsift standardises them. */
+typedef struct netsift_data netsift_data;
+
+enum netsift_layout {
+  NETSIFT_COLUMN_MAJOR = 0, /* each gene's values lie together, as in R, Julia and Fortran */
+  NETSIFT_ROW_MAJOR = 1
+};
+
+NETSIFT_API netsift_status netsift_data_new(netsift_context* context, const double* values,
+                                            int64_t n_samples, int64_t n_genes, int layout,
+                                            netsift_data** data);
+/* A further condition, of the same genes. Models that were made earlier do not see it. */
+NETSIFT_API netsift_status netsift_data_add(netsift_context* context, netsift_data* data,
+                                            const double* values, int64_t n_samples, int layout);
+NETSIFT_API void netsift_data_free(netsift_data* data);
+
+/* ---- Results ---- */
+
+typedef struct netsift_result netsift_result;
+
+/* Each function says which of these its result has. An undirected edge stands once, with
+ * row < column. Elsewhere the row is the source and the column the target. */
+enum netsift_field {
+  NETSIFT_EDGES = 0,              /* sparse: signed weights */
+  NETSIFT_COEFFICIENTS = 1,       /* sparse; from netsift_lasso, dense */
+  NETSIFT_PRECISION = 2,          /* sparse: the upper triangle with the diagonal */
+  NETSIFT_RESIDUAL_VARIANCES = 3, /* one per gene */
+  NETSIFT_KKT_RESIDUAL = 4,       /* one value */
+  NETSIFT_COUNTS = 5,             /* sparse: the resamples that selected each edge */
+  NETSIFT_MEAN_RANKS = 6,         /* one per gene, by degree; 1 is the best connected */
+  NETSIFT_DIFFERENCES = 7,        /* sparse: an edge's largest difference between conditions */
+  NETSIFT_STATISTICS = 8,         /* sparse */
+  NETSIFT_HISTOGRAM = 9,          /* of |statistic|, in bins of 1/128; the last has no end */
+  NETSIFT_FUSION_WEIGHTS = 10,    /* dense genes x genes */
+  NETSIFT_PENALTIES = 11,         /* alpha, then fusion */
+  NETSIFT_X_WEIGHTS = 12,         /* one per gene */
+  NETSIFT_Y_WEIGHTS = 13,         /* one per gene */
+  NETSIFT_CORRELATIONS = 14,      /* of the data, then of each permutation */
+  NETSIFT_GENE_WEIGHTS = 15       /* sparse: the row is a subsample and the column a gene */
+};
+
+/* It lasts as long as its result. `rows` and `columns` are NULL unless the field is sparse. */
+typedef struct netsift_array {
+  int64_t length;
+  const double* values;
+  const int32_t* rows;
+  const int32_t* columns;
+} netsift_array;
+
+NETSIFT_API netsift_status netsift_result_get(netsift_context* context,
+                                              const netsift_result* result, int field, int64_t step,
+                                              int64_t condition, netsift_array* array);
+NETSIFT_API void netsift_result_free(netsift_result* result);
+
+/* ---- Models ----
+ *
+ * Fields have the meaning and the default of the Python parameter of the same name. */
+
+/* A method, with its own share of the data: those may be freed once it is made. */
+typedef struct netsift_model netsift_model;
+NETSIFT_API void netsift_model_free(netsift_model* model);
+
+enum netsift_rule { NETSIFT_OR = 0, NETSIFT_AND = 1 };
+enum netsift_coupling {
+  NETSIFT_SEPARATE = 0, /* the default for regressions */
+  NETSIFT_CONSENSUS_AVERAGE = 1,
+  NETSIFT_CONSENSUS_TWO_STEP = 2,
+  NETSIFT_CONSENSUS_PRIOR = 3,
+  NETSIFT_INTERTWINED = 4,
+  NETSIFT_COOPERATIVE = 5,
+  NETSIFT_GROUP = 6,
+  NETSIFT_FUSED = 7 /* the default for the graphical lasso, which takes this or NETSIFT_GROUP */
+};
+
+/* NeighborhoodSelection; with several conditions, ConsensusLasso or JointNeighborhoodSelection. */
+typedef struct netsift_neighborhood_options {
+  size_t size;
+  double tol;
+  int64_t max_iter;
+  int32_t rule;
+  int32_t coupling;
+  double mu;
+  double own_share;
+  const double* condition_penalties; /* one per condition, or NULL */
+  netsift_array prior;               /* sparse coefficients, for NETSIFT_CONSENSUS_PRIOR */
+} netsift_neighborhood_options;
+NETSIFT_API void netsift_neighborhood_options_init(netsift_neighborhood_options* options,
+                                                   size_t size);
+NETSIFT_API netsift_status netsift_neighborhood(netsift_context* context, const netsift_data* data,
+                                                const netsift_neighborhood_options* options,
+                                                netsift_model** model);
+
+enum netsift_weighting { NETSIFT_UNIFORM = 0, NETSIFT_VARIANCE = 1, NETSIFT_DEGREE = 2 };
+
+/* Space, for one condition. */
+typedef struct netsift_space_options {
+  size_t size;
+  double tol;
+  int64_t max_iter;
+  int32_t weighting;
+  int32_t n_passes;
+} netsift_space_options;
+NETSIFT_API void netsift_space_options_init(netsift_space_options* options, size_t size);
+NETSIFT_API netsift_status netsift_space(netsift_context* context, const netsift_data* data,
+                                         const netsift_space_options* options,
+                                         netsift_model** model);
+
+enum netsift_solver { NETSIFT_AUTO = 0, NETSIFT_COORDINATE = 1, NETSIFT_ADMM = 2 };
+
+/* GraphicalLasso; with several conditions, JointGraphicalLasso. */
+typedef struct netsift_graphical_lasso_options {
+  size_t size;
+  double tol;
+  int64_t max_iter;
+  int32_t solver;
+  int32_t coupling;
+  int32_t penalize_diagonal;
+  int32_t fuse_diagonal;
+  double fusion;
+  const double* fusion_weights;    /* symmetric genes x genes, or NULL */
+  const double* condition_weights; /* one per condition, or NULL */
+  double prune_level; /* above 0, netsift_fit prunes triangles from NETSIFT_EDGES at this level */
+} netsift_graphical_lasso_options;
+NETSIFT_API void netsift_graphical_lasso_options_init(netsift_graphical_lasso_options* options,
+                                                      size_t size);
+NETSIFT_API netsift_status netsift_graphical_lasso(netsift_context* context,
+                                                   const netsift_data* data,
+                                                   const netsift_graphical_lasso_options* options,
+                                                   netsift_model** model);
+
+/* TimeCourseLasso. The data are two tables: row r of the second follows row r of the first. */
+typedef struct netsift_time_course_options {
+  size_t size;
+  double tol;
+  int64_t max_iter;
+  int32_t penalize_self;
+  int32_t relative;
+  const double* source_weights; /* one per gene: 1 for a hub, 2 for a leaf, INFINITY for neither */
+  netsift_array first_estimate; /* sparse coefficients; if `values` is set, weights are adaptive */
+} netsift_time_course_options;
+NETSIFT_API void netsift_time_course_options_init(netsift_time_course_options* options,
+                                                  size_t size);
+NETSIFT_API netsift_status netsift_time_course(netsift_context* context, const netsift_data* data,
+                                               const netsift_time_course_options* options,
+                                               netsift_model** model);
+
+/* ---- Fitting and resampling a model ---- */
+
+/* Step k of a result is that of alphas[k]. Falling penalties solve fastest. */
+typedef struct netsift_path {
+  size_t size;
+  const double* alphas;
+  int64_t n_alphas;
+  const double* weights; /* column-major genes x genes, symmetric but for a time course, or NULL */
+} netsift_path;
+NETSIFT_API void netsift_path_init(netsift_path* path, size_t size);
+
+/* For each step and condition: EDGES and KKT_RESIDUAL; from regressions COEFFICIENTS; from the
+ * graphical lasso PRECISION; from the other models of one network RESIDUAL_VARIANCES. */
+NETSIFT_API netsift_status netsift_fit(netsift_context* context, const netsift_model* model,
+                                       const netsift_path* path, netsift_result** result);
+
+/* Resample b depends only on (seed, b), so the counts of blocks run apart add up to the whole. */
+typedef struct netsift_resample_options {
+  size_t size;
+  int64_t n_resamples;
+  int64_t first; /* the number of the first */
+  uint64_t seed;
+  int32_t replace;        /* 1, the default, is the bootstrap; 0 draws subsamples */
+  int32_t paired;         /* row r is the same subject in every table */
+  double sample_fraction; /* 0, the default, is 1 for the bootstrap and 0.5 for subsamples */
+  double weakness;
+  int64_t max_edges; /* above 0, there is one step: each resample's first with more edges */
+} netsift_resample_options;
+NETSIFT_API void netsift_resample_options_init(netsift_resample_options* options, size_t size);
+
+/* For each step and condition: COUNTS, EDGES with mean weights, MEAN_RANKS and KKT_RESIDUAL. */
+NETSIFT_API netsift_status netsift_resample(netsift_context* context, const netsift_model* model,
+                                            const netsift_path* path,
+                                            const netsift_resample_options* options,
+                                            netsift_result** result);
+
+typedef struct netsift_permute_options {
+  size_t size;
+  int64_t n_permutations; /* 100 by default */
+  uint64_t seed;
+  int64_t paired;
+} netsift_permute_options;
+NETSIFT_API void netsift_permute_options_init(netsift_permute_options* options, size_t size);
+
+/* Shuffles the conditions' labels. DIFFERENCES and KKT_RESIDUAL are at the last penalty: step 0 is
+ * of the data, and each further step of one permutation. */
+NETSIFT_API netsift_status netsift_permute(netsift_context* context, const netsift_model* model,
+                                           const netsift_path* path,
+                                           const netsift_permute_options* options,
+                                           netsift_result** result);
+
+/* ---- The other kernels ---- */
+
+typedef struct netsift_lasso_options {
+  size_t size;
+  double tol;
+  int64_t max_iter;
+} netsift_lasso_options;
+NETSIFT_API void netsift_lasso_options_init(netsift_lasso_options* options, size_t size);
+
+/* Minimises 1/2 b'Qb - c'b + sum_i lambda_i |b_i|, for a positive semidefinite n x n matrix Q and
+ * lambda in [0, INFINITY]. Gives COEFFICIENTS and KKT_RESIDUAL. */
+NETSIFT_API netsift_status netsift_lasso(netsift_context* context, const double* q, const double* c,
+                                         const double* lambda, int64_t n,
+                                         const netsift_lasso_options* options,
+                                         netsift_result** result);
+
+typedef struct netsift_edge_test_options {
+  size_t size;
+  double alpha;     /* 0, the default, is 1.4 sqrt(log(genes) / samples) */
+  double threshold; /* the smallest |statistic| to list; 3 by default */
+  int64_t robust;
+} netsift_edge_test_options;
+NETSIFT_API void netsift_edge_test_options_init(netsift_edge_test_options* options, size_t size);
+
+/* Liu's statistics, without EdgeTest's rescaling: STATISTICS, HISTOGRAM, KKT_RESIDUAL, and EDGES
+ * with the partial correlations of the same pairs. */
+NETSIFT_API netsift_status netsift_edge_test(netsift_context* context, const netsift_data* data,
+                                             const netsift_edge_test_options* options,
+                                             netsift_result** result);
+
+enum netsift_psi { NETSIFT_PSI_REGRESSION = 0, NETSIFT_PSI_SIMPLIFIED = 1, NETSIFT_PSI_NONE = 2 };
+enum netsift_scale { NETSIFT_MAD = 0, NETSIFT_IQR = 1, NETSIFT_SN = 2 };
+
+/* PairedGraphicalLasso's tuning, for two tables with paired rows. */
+typedef struct netsift_paired_options {
+  size_t size;
+  double edge_fpr;
+  double differential_fpr;
+  int32_t psi;
+  int32_t scale;
+} netsift_paired_options;
+NETSIFT_API void netsift_paired_options_init(netsift_paired_options* options, size_t size);
+
+/* PENALTIES and FUSION_WEIGHTS, to give to netsift_graphical_lasso and netsift_fit. */
+NETSIFT_API netsift_status netsift_tune_paired(netsift_context* context, const netsift_data* data,
+                                               const netsift_paired_options* options,
+                                               netsift_result** result);
+
+/* SparseCCA's first component. A negative penalty, the default, is (samples - 1) / 2. */
+typedef struct netsift_scca_options {
+  size_t size;
+  double tol;
+  int64_t max_iter;
+  double alpha_x;
+  double alpha_y;
+  int64_t n_permutations;
+  uint64_t seed;
+} netsift_scca_options;
+NETSIFT_API void netsift_scca_options_init(netsift_scca_options* options, size_t size);
+
+/* X_WEIGHTS, Y_WEIGHTS, CORRELATIONS, and as KKT_RESIDUAL the last change of a weight. */
+NETSIFT_API netsift_status netsift_scca(netsift_context* context, const netsift_data* x,
+                                        const netsift_data* y, const netsift_scca_options* options,
+                                        netsift_result** result);
+
+/* The random partitions behind SCCAModules, at one pair of penalties. A negative penalty, the
+ * default, is (experiments - 1) / 2. */
+typedef struct netsift_partition_options {
+  size_t size;
+  double tol; /* 1e-3 by default */
+  int64_t max_iter;
+  double alpha_x;
+  double alpha_y;
+  const double* penalty_factors; /* one per gene, or NULL */
+  const int32_t* experiments;    /* one label per sample, or NULL where each is its own */
+  int64_t knorm;
+  int64_t n_subsamples;
+  int64_t n_partitions;
+  double gene_fraction;
+  uint64_t seed;
+} netsift_partition_options;
+NETSIFT_API void netsift_partition_options_init(netsift_partition_options* options, size_t size);
+
+/* GENE_WEIGHTS, a matrix C of mean absolute weights: the edge weights are C'C / n_subsamples. It
+ * counts as converged if 99% of the fits did. */
+NETSIFT_API netsift_status netsift_partitions(netsift_context* context, const netsift_data* data,
+                                              const netsift_partition_options* options,
+                                              netsift_result** result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* NETSIFT_H */
