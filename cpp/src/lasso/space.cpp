@@ -43,7 +43,7 @@ class PassSolver {
       working_.clear();
       std::merge(rho.begin(), rho.end(), screening.candidates.begin(), screening.candidates.end(),
                  std::back_inserter(working_), ByPair());
-      descent_.load(problem, working_);
+      descent_.load(problem, working_, runtime);
       // Precision is wasted while the working set is still far from complete.
       const bool settled = 10 * screening.n_violators <= length(rho);
       const double tol = std::max(options.tol, settled ? 0.0 : screening.kkt_residual / 30);
@@ -55,7 +55,7 @@ class PassSolver {
   }
 
   // Of the latest solution.
-  std::vector<double> residual_variances(const GramSource& gram) const {
+  std::vector<double> residual_variances(const GramSource& gram, Runtime& runtime) const {
     std::vector<double> variances;
     for (const SparseVector& residual : residuals_) {
       double variance = 0;
@@ -63,6 +63,7 @@ class PassSolver {
         variance += residual.value[k] * gram.inner(residual.index[k], residual);
       }
       variances.push_back(std::max(0.0, variance));
+      if (variances.size() % 64 == 0) runtime.checkpoint();
     }
     return variances;
   }
@@ -112,7 +113,7 @@ void SpaceModel::follow_path(const Samples& samples, const PenaltyPath& path, Ru
       SpaceProblem problem{gram, path, step, fit.sigma, fit.node_weights};
       for (double& scale : problem.scales) scale = std::sqrt(scale);
       fit.convergence.merge(solver.solve(problem, solver_, fit.partial_correlations, runtime));
-      fit.residual_variances = solver.residual_variances(gram);
+      fit.residual_variances = solver.residual_variances(gram, runtime);
       if (pass == 0) first_pass = fit.partial_correlations;
     }
     found(step, std::move(fit));

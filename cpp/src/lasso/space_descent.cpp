@@ -10,7 +10,7 @@ constexpr Index kMostGramEntries = Index{1} << 24;  // 134 MB
 
 }  // namespace
 
-void SpaceDescent::load(const SpaceProblem& problem, const EdgeList& working) {
+void SpaceDescent::load(const SpaceProblem& problem, const EdgeList& working, Runtime& runtime) {
   problem_ = &problem;
   lay_out_nodes(working);
   variables_.clear();
@@ -29,8 +29,8 @@ void SpaceDescent::load(const SpaceProblem& problem, const EdgeList& working) {
     variables_.push_back({{a, b}, problem.penalty(edge.source, edge.target), curvature});
     rho_.push_back(edge.weight);
   }
-  gather_grams();
-  refresh_products();
+  gather_grams(runtime);
+  refresh_products(runtime);
 }
 
 void SpaceDescent::lay_out_nodes(const EdgeList& working) {
@@ -49,7 +49,7 @@ void SpaceDescent::lay_out_nodes(const EdgeList& working) {
   correlations_.assign(n_slots, 0.0);
 }
 
-void SpaceDescent::gather_grams() {
+void SpaceDescent::gather_grams(Runtime& runtime) {
   Index wanted = 0;
   for (const Node& node : nodes_) wanted += node.width * node.degree;
   Index room = std::min(wanted, kMostGramEntries);
@@ -58,6 +58,7 @@ void SpaceDescent::gather_grams() {
   const GramSource& gram = problem_->gram;
   for (Gene gene = 0; gene < length(nodes_); ++gene) {
     Node& node = nodes_[gene];
+    if (gene % 32 == 0 || node.degree > 100) runtime.checkpoint();
     if (node.degree == 0) continue;
     const Gene* neighbors = &neighbors_[node.first];
     gram.gather(gene, neighbors, node.degree, &correlations_[node.first]);
@@ -86,10 +87,11 @@ inline double SpaceDescent::pull(const Variable& variable) const {
   return a.weighted_ratio * products_[a.slot] + b.weighted_ratio * products_[b.slot];
 }
 
-void SpaceDescent::refresh_products() {
+void SpaceDescent::refresh_products(Runtime& runtime) {
   const auto axpy = kernels().axpy;
   products_ = correlations_;
   for (Index e = 0; e < length(rho_); ++e) {
+    if (e % 4096 == 4095) runtime.checkpoint();
     if (rho_[e] == 0) continue;
     for (const End& end : variables_[e].ends) {
       const Node& node = nodes_[end.gene];
@@ -99,10 +101,11 @@ void SpaceDescent::refresh_products() {
 }
 
 // Returns the largest violation that it met.
-double SpaceDescent::sweep(double negligible) {
+double SpaceDescent::sweep(double negligible, Runtime& runtime) {
   const auto axpy = kernels().axpy;
   double worst = 0;
   for (Index e = 0; e < length(rho_); ++e) {
+    if (e % 4096 == 4095) runtime.checkpoint();
     const Variable& variable = variables_[e];
     const double force = pull(variable);
     const double violation = kkt_violation(rho_[e], force, variable.penalty);
@@ -123,9 +126,9 @@ double SpaceDescent::sweep(double negligible) {
 Index SpaceDescent::minimize(double tol, Index max_sweeps, Runtime& runtime) {
   anderson_.restart(rho_);
   for (Index n_sweeps = 1; n_sweeps <= max_sweeps; ++n_sweeps) {
-    if (sweep(tol / 4) <= 2 * tol && kkt_residual() <= tol) return n_sweeps;
+    if (sweep(tol / 4, runtime) <= 2 * tol && kkt_residual() <= tol) return n_sweeps;
     if (anderson_.extrapolate(rho_, other_rho_)) {
-      try_extrapolation();
+      try_extrapolation(runtime);
       anderson_.restart(rho_);
     }
     runtime.checkpoint();
@@ -133,7 +136,7 @@ Index SpaceDescent::minimize(double tol, Index max_sweeps, Runtime& runtime) {
   return max_sweeps;
 }
 
-void SpaceDescent::try_extrapolation() {
+void SpaceDescent::try_extrapolation(Runtime& runtime) {
   // A coefficient stops at zero rather than passing through its kink.
   for (Index e = 0; e < length(rho_); ++e) {
     if (other_rho_[e] * rho_[e] <= 0 && variables_[e].penalty > 0) other_rho_[e] = 0;
@@ -144,7 +147,7 @@ void SpaceDescent::try_extrapolation() {
   };
   const double before = objective();
   exchange();
-  refresh_products();
+  refresh_products(runtime);
   if (!(objective() < before)) exchange();
 }
 

@@ -16,7 +16,7 @@ namespace netsift {
 class SpaceDescent {
  public:
   // `working` holds every non-zero edge, and the zero edges that may become non-zero.
-  void load(const SpaceProblem& problem, const EdgeList& working);
+  void load(const SpaceProblem& problem, const EdgeList& working, Runtime& runtime);
 
   // Until the KKT residual on the working set is at most `tol`. Returns the number of sweeps.
   Index minimize(double tol, Index max_sweeps, Runtime& runtime);
@@ -47,13 +47,13 @@ class SpaceDescent {
   };
 
   void lay_out_nodes(const EdgeList& working);
-  void gather_grams();
+  void gather_grams(Runtime& runtime);
   const double* gram_column(const Node& node, Index slot);
   double pull(const Variable& variable) const;
-  double sweep(double negligible);
-  void refresh_products();
+  double sweep(double negligible, Runtime& runtime);
+  void refresh_products(Runtime& runtime);
   double objective() const;
-  void try_extrapolation();
+  void try_extrapolation(Runtime& runtime);
 
   const SpaceProblem* problem_ = nullptr;
   std::vector<Node> nodes_;

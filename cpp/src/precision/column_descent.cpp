@@ -210,7 +210,9 @@ class ColumnDescent {
 
 void solve_by_columns(const Block& block, const SolverOptions& options, double budget,
                       BlockSolution& solution, Runtime& runtime) {
+  runtime.checkpoint();
   ColumnDescent descent(block, solution);
+  runtime.checkpoint();
   double change = 1;
   double overshoot = kOvershoot;
   double worth_checking = options.tol;

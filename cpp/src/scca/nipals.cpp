@@ -34,13 +34,21 @@ double correlation(MatrixView x, MatrixView y, const CanonicalPair& fit,
   return kernels().dot(u, v, x.rows);
 }
 
+// Steps between checkpoints, which would show in the time of the smallest fits.
+Index poll_period(Index work_per_step) { return work_per_step < 100000 ? 32 : 1; }
+
 }  // namespace
 
-// Power iteration on Y Y' X X', through those two small matrices unless samples outnumber genes.
+// They must be small beside the tables, and quick enough to form that Ctrl-C is not kept waiting.
+bool Nipals::forms_kernels(Index n_rows, Index n_genes) {
+  return n_rows <= n_genes && std::pow(n_rows, 2) * static_cast<double>(n_genes) < 5e9;
+}
+
+// Power iteration on Y Y' X X'.
 void Nipals::find_start(MatrixView x, MatrixView y, const double* total, double tol,
                         Runtime& runtime) {
   const Index n = x.rows;
-  const bool stored = n <= x.cols + y.cols;
+  const bool stored = forms_kernels(n, x.cols + y.cols);
   if (stored) {
     for (std::vector<double>& kernel : kernels_) kernel.resize(n * n);
     lower_outer_product(x, kernels_[0].data());
@@ -74,7 +82,7 @@ void Nipals::find_start(MatrixView x, MatrixView y, const double* total, double 
     const double change = vector.dot(start_.data(), start_.data(), n);
     start_.swap(next_);
     if (change <= tol * tol) break;
-    if (step % 16 == 0 && !stored) runtime.checkpoint();
+    if (step % poll_period(n * (stored ? n : x.cols + y.cols)) == 0) runtime.checkpoint();
   }
 
   // Scaled as Y b for a unit b, which is along Y'X X' start.
@@ -181,7 +189,7 @@ const std::vector<CanonicalPair>& Nipals::solve(const GeneGroup& x, const GeneGr
       running_[n_running++] = running_[k];
     }
     running_.resize(n_running);
-    if (iteration % 32 == 0) runtime.checkpoint();
+    if (iteration % poll_period(n * (x.columns.cols + y.columns.cols)) == 0) runtime.checkpoint();
   }
   return fits_;
 }

@@ -15,6 +15,9 @@ class Nipals {
                                           const SolverOptions& options, Runtime& runtime,
                                           const double* total = nullptr);
 
+  // Whether X X' and Y Y' are formed.
+  static bool forms_kernels(Index n_rows, Index n_genes);
+
  private:
   // Leaves Y b in start_, for the leading singular vector b.
   void find_start(MatrixView x, MatrixView y, const double* total, double tol, Runtime& runtime);

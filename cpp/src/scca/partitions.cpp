@@ -36,7 +36,7 @@ class Partitioner {
       factors_[j] = all_factors_[gene(j)];
     }
     const MatrixView all{columns_.data(), rows_, z_.cols};
-    if (total_.empty() && rows_ <= z_.cols) {
+    if (total_.empty() && Nipals::forms_kernels(rows_, z_.cols)) {
       total_.resize(rows_ * rows_);
       lower_outer_product(all, total_.data());
     }
