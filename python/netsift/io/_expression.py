@@ -149,7 +149,7 @@ def _genes_and_metadata(
     is_gene = is_filled & ~is_metadata
     _refuse_words(view, is_gene, path)
     _refuse_marked_numbers(view, is_text, path)
-    if not is_gene.any():
+    if not is_gene.any() or not view.samples:
         raise InputError(
             f"{path} has no gene with numbers as its values. Check that it has one header "
             "line, and that numbers have no marks of thousands."

@@ -52,6 +52,8 @@ def find_table(rows: Iterator[Row], path: Path) -> Layout:
     start = len(dropped) + 1
     cells = (row[:1] + row[start:] for row in kept)
     layout.grid = Grid.from_rows(header[:1] + header[start:], cells, decimal_comma)
+    if len(layout.grid.numbers) == 0:
+        raise InputError(f"{path} has no data: every row under its header is a summary.")
     return layout
 
 
