@@ -95,6 +95,14 @@ def test_noise_gives_no_edges_and_a_reason(seed):
     assert "do not separate" in fit.reason_
 
 
+def test_a_pilot_gives_up_early_only_where_there_is_no_u(medium):
+    full, piloted = (ns.Binco(pilot=pilot).fit(medium.data) for pilot in (False, True))
+    pd.testing.assert_frame_equal(piloted.network_.edges, full.network_.edges)
+    real = ns.Binco(alphas=[0.2], pilot=True).fit(ns.load_example())
+    assert real.network_.n_edges == 0
+    assert len(real.null_fit_.histogram) == 21
+
+
 def test_the_search_for_l_takes_the_smallest_that_gives_a_u(medium):
     fit = ns.Binco(ns.NeighborhoodSelection(0.25), weakness="search").fit(medium.data)
     assert fit.weakness_ == fit.search_["weakness"][fit.search_["fault"].isna()].min() < 1

@@ -49,6 +49,14 @@ def test_the_container_and_the_units_do_not_matter(estimator, small):
 
 
 @every_estimator
+def test_single_precision_and_memory_maps_are_read_exactly(estimator, small, tmp_path):
+    np.save(tmp_path / "X.npy", single := small.data.to_numpy(dtype=np.float32))
+    expected = weights(estimator, single.astype(float))
+    for same in single, np.load(tmp_path / "X.npy", mmap_mode="r"):
+        np.testing.assert_array_equal(weights(estimator, same), expected)
+
+
+@every_estimator
 def test_threads_do_not_change_a_single_digit(estimator, medium):
     one, three = (clone(estimator).set_params(n_jobs=n).fit(medium.data) for n in (1, 3))
     pd.testing.assert_frame_equal(one.network_.edges, three.network_.edges, check_exact=True)

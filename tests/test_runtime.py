@@ -41,6 +41,42 @@ def test_ctrl_c_stops_a_bootstrap_and_leaves_the_package_usable(n_jobs):
             child.kill()
 
 
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        ns.NeighborhoodSelection(0.001),
+        ns.Space(0.001),
+        ns.GraphicalLasso(0.001, solver="coordinate"),
+        ns.GraphicalLasso(0.001, solver="admm"),
+        ns.ConsensusLasso(0.001),
+        ns.JointNeighborhoodSelection(0.001),
+        ns.JointGraphicalLasso(0.001, 0.001),
+        ns.TimeCourseLasso(0.001),
+        ns.SCCAModules(n_subsamples=5000),
+    ],
+    ids=lambda estimator: type(estimator).__name__,
+)
+def test_every_solver_hears_a_signal(estimator):
+    X, y = np.random.default_rng(0).standard_normal((400, 700)), np.arange(400) % 2
+    earlier = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.5)
+        with pytest.raises(KeyboardInterrupt):
+            estimator.fit(X, y)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, earlier)
+    assert not hasattr(estimator, "n_features_in_")
+
+
+def test_info_shows_what_a_fit_would_use(run):
+    shown = dict(line.split(maxsplit=1) for line in run("info").stdout.splitlines())
+    assert shown["Vectors"] in ("avx2", "baseline")
+    assert int(shown["Threads"].split(",")[0].split(":")[0]) >= 1
+    assert "SciPy" in shown["LAPACK"]
+
+
 def test_baseline_kernels_give_the_same_network(tmp_path):
     script = (
         "import sys, numpy, netsift; from netsift import _core;"

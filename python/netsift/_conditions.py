@@ -87,7 +87,10 @@ def as_conditions(
         _require_samples(X.labels, X.sizes, fewest_samples, X.paired)
         return X
     if y is None:
-        raise InputError("This method requires y to be passed: the condition of each sample.")
+        raise InputError(
+            "This method requires y to be passed, but the target y is None. Give the condition "
+            "of each sample."
+        )
     table, (y, pairs) = annotated_table(X, y=y, pairs=pairs)
     labels = _labels(y, only)
     rows = rows_by_label(table, y, labels)

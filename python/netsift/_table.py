@@ -66,6 +66,10 @@ class Table:
             vars(estimator).pop("feature_names_in_", None)
 
 
+class _WrongTypeError(InputError, TypeError):
+    """What scikit-learn's tools expect of a cell that is neither text nor a number."""
+
+
 class CorrelationTable(Table):
     """Its values are the genes' correlations, and the samples are unknown."""
 
@@ -150,11 +154,14 @@ def distinct_names(labels: Iterable[object]) -> list[str]:
 
 def _convert(X: TableLike, name: str, fewest_genes: int, allow_missing: bool) -> Table:
     cells, labels, samples = _unpack(X, name)
-    if cells.ndim == 1 and fewest_genes == 1:
+    if cells.dtype.kind == "c":
+        raise InputError("Complex data not supported: expression values must be real numbers.")
+    if cells.ndim == 1 and name == "Y":  # a single response
         cells = cells[:, None]
     if cells.ndim != 2:
         raise InputError(
-            f"{name} must be a 2-D table of samples x genes; got an array of shape {cells.shape}."
+            f"{name} must be a 2-D table of samples x genes; got an array of shape {cells.shape}. "
+            "Reshape your data."
         )
     if cells.shape[1] < fewest_genes:
         raise InputError(
@@ -194,8 +201,6 @@ def _unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
 
 
 def _numbers(cells: Any, genes: list[str], samples: Any) -> Floats:
-    if cells.dtype.kind == "c":
-        raise InputError("Complex data not supported: expression values must be real numbers.")
     if cells.dtype.kind in "biuf":
         return np.asfortranarray(cells, dtype=np.float64)
     values = np.empty(cells.shape, order="F")
@@ -205,9 +210,11 @@ def _numbers(cells: Any, genes: list[str], samples: Any) -> Floats:
             values[:, j] = column
         except (TypeError, ValueError) as error:
             row = next(i for i, cell in enumerate(column) if not _is_number(cell))
-            raise InputError(
+            wrong_type = isinstance(error, TypeError)
+            raise (_WrongTypeError if wrong_type else InputError)(
                 f"Gene {genes[j]!r} has {column[row]!r} in sample {str(samples[row])!r}, which is "
-                "not a number. Correct the value, or drop the column if it is not a gene."
+                f"not a number{f' ({error})' if wrong_type else ''}. Correct the value, or drop "
+                "the column if it is not a gene."
             ) from error
     return values
 

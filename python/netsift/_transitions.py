@@ -90,8 +90,9 @@ def as_transitions(
         later += rows[1:].tolist()
     if (longest := max(map(len, runs.values()))) < 3:
         raise InputError(
-            f"A time course needs at least three time points, but the longest has {longest}. Rows "
-            "must be time points and columns genes: is the table transposed?"
+            f"A time course needs at least three time points, but the longest has "
+            f"{counted(longest, 'sample')}. Rows must be time points and columns genes: is the "
+            "table transposed?"
         )
     if lone := [label for label, rows in runs.items() if len(rows) == 1]:
         warn(f"Replicates with a single time point were left out: {listing(lone)}.")

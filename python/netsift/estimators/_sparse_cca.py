@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from netsift import _core
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class SparseCCA(NetworkEstimator):
+class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A few genes in each of two tables whose sums correlate strongly (Lee et al. 2011).
 
     With columns of unit variance, it starts from the leading singular pair of ``X'Y`` and iterates
@@ -77,6 +78,8 @@ class SparseCCA(NetworkEstimator):
 
     def fit(self, X: TableLike, Y: TableLike) -> Self:
         """Fit two tables whose rows are the same samples."""
+        if Y is None:
+            raise InputError("SparseCCA requires y to be passed, but the target y is None. Give Y.")
         tables = [as_table(each, name=name, fewest_genes=1) for each, name in ((X, "X"), (Y, "Y"))]
         n_samples = tables[0].n_samples
         if tables[1].n_samples != n_samples:
@@ -129,8 +132,8 @@ class SparseCCA(NetworkEstimator):
             )
             if table.n_genes != len(mean) or (table.named and genes and table.genes != genes):
                 raise InputError(
-                    f"{name} has {table.n_genes} features, but SparseCCA is expecting the "
-                    f"{len(mean)} features that it was fitted on, in their order."
+                    f"{name} has {table.n_genes} features, but SparseCCA is expecting {len(mean)} "
+                    "features as input: the genes that it was fitted on, in their order."
                 )
             scores.append((table.values - mean) @ rotation)
         return scores[0] if Y is None else tuple(scores)
@@ -138,6 +141,11 @@ class SparseCCA(NetworkEstimator):
     def fit_transform(self, X: TableLike, Y: TableLike) -> Any:
         """Fit, and return the scores of both tables."""
         return self.fit(X, Y).transform(X, Y)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
 
 
 class _Side:

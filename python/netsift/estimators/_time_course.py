@@ -165,7 +165,7 @@ class TimeCourseLasso(PenalizedEstimator):
         if hasattr(self, "feature_names_in_") and hasattr(X, "rename"):
             X = X.rename(columns=str)
             X = X[genes] if set(genes) <= set(X.columns) else X
-        table = as_table(X, fewest_samples=1, note_constant=False)
+        table = as_table(X, fewest_samples=1, fewest_genes=1, note_constant=False)
         by_name = table.named and hasattr(self, "feature_names_in_")
         if table.n_genes != len(genes) or (by_name and table.genes != genes):
             raise InputError(
