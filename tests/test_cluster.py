@@ -57,6 +57,17 @@ def test_compare_is_the_same(client):
     assert (here.p_value, here.info) == (there.p_value, there.info)
 
 
+def test_the_paired_lasso_is_the_same(client):
+    made = ns.simulate_pairs(20, 60)
+    given = made.data, made.metadata["condition"], made.metadata["subject"]
+    here, there = (
+        ns.PairedGraphicalLasso(n_permutations=10, client=c).fit(*given) for c in (None, client)
+    )
+    for condition, network in here.networks_.items():
+        same(network.edges, there.networks_[condition].edges)
+    assert here.p_value_ == there.p_value_ <= 1
+
+
 def test_timecourse_is_the_same(client):
     X = np.random.default_rng(0).standard_normal((30, 12))
     here, there = (ns.timecourse(X, n_resamples=8, client=c) for c in (None, client))

@@ -133,8 +133,8 @@ def test_damaged_names_get_a_warning_and_marks_of_thousands_an_error(read):
 
 
 def test_an_unknown_numeric_column_does_not_become_a_gene_unnoticed(read, small):
-    with pytest.warns(ns.DataWarning, match="whole numbers.*'stage'"):
-        read(small.data.assign(stage=np.arange(80) % 4).to_csv())
+    with pytest.warns(ns.DataWarning, match="whole numbers.*'Gleason'"):
+        read(small.data.assign(Gleason=np.arange(80) % 4).to_csv())
 
 
 @pytest.mark.parametrize(

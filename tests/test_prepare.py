@@ -31,6 +31,25 @@ def test_counts_are_noticed_and_depth_is_taken_from_all_genes():
     np.testing.assert_allclose(data, np.log2(np.array([[1e5, 3e5], [0, 5e5]]) + 1))
 
 
+def test_intensities_are_noticed_and_logged():
+    values = 2 ** np.random.default_rng(0).normal(7, 2, (10, 50))
+    values[0, 0] = -3.5
+    with pytest.warns(ns.DataWarning, match=r"Use --log\."):
+        ns.prepare(expression(values))
+    logged = ns.prepare(expression(values), log=True)
+    np.testing.assert_allclose(logged.data, np.log2(values.clip(0) + 1))
+    with pytest.warns(ns.DataWarning, match="logarithms already"):
+        ns.prepare(logged, log=True)
+    with pytest.raises(ns.InputError, match="negative"):
+        ns.prepare(expression(values - np.median(values)), log=True)
+    with pytest.raises(ns.InputError, match="only one"):
+        ns.prepare(expression(values), log=True, log_cpm=True)
+
+
+def test_a_bare_table_can_be_prepared():
+    assert list(ns.prepare(np.array([[1.0, 0, 5], [2, 0.1, 1]]), top=2).data) == ["0", "2"]
+
+
 def test_normalising_and_normal_scores():
     values = np.random.default_rng(0).standard_normal((9, 21)) * np.arange(1, 10)[:, None]
     data = ns.prepare(expression(values), normalize=True).data

@@ -2,6 +2,7 @@ from ._compare import compare as compare
 from ._errors import DataWarning as DataWarning
 from ._errors import InputError as InputError
 from ._errors import TooLargeError as TooLargeError
+from ._find_modules import find_modules as find_modules
 from ._infer import infer as infer
 from ._system import system_info as system_info
 from ._timecourse import timecourse as timecourse
@@ -24,7 +25,6 @@ from .io._results import save as save
 from .modules._enrichment import enrich_modules as enrich_modules
 from .modules._enrichment import enrich_network as enrich_network
 from .modules._result import Modules as Modules
-from .modules._result import find_modules as find_modules
 from .modules._scca_modules import SCCAModules as SCCAModules
 from .network import Network as Network
 from .preprocess._correlation_filter import filter_correlated_genes as filter_correlated_genes

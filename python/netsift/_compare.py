@@ -82,15 +82,8 @@ def compare(
         The smallest possible p-value or q-value is ``1 / (n_permutations + 1)``.
     n_resamples : int
         For the bootstrap frequencies; 0 leaves them out.
-    n_jobs : int, optional
-        Threads; by default every core that the process may use. The result is the same for any.
-    random_state : int, RandomState or None
-    verbose : bool
-        Show progress on standard error.
-    client : dask.distributed.Client, optional
-        Spread the work over its workers. The result is the same.
-    checkpoint : str or path, optional
-        A folder that keeps finished blocks of work, so that a rerun need not repeat them.
+    n_jobs, random_state, verbose, client, checkpoint
+        As for `infer`.
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     n_permutations = check_count("n_permutations", n_permutations)
@@ -172,10 +165,8 @@ def _choose(method: Any, prior: Any, data: Conditions) -> tuple[Any, str]:
         elif data.paired and len(data.labels) == 2 and data.n_genes >= 10:
             name, reason = "paired", "It allows for the dependence between paired samples."
         else:
-            name, reason = (
-                "fused",
-                "It keeps an edge equal across conditions unless the data object.",
-            )
+            name = "fused"
+            reason = "It keeps an edge equal across conditions unless the data object."
     if prior is not None and name != "consensus":
         raise InputError(f"Only the method 'consensus' takes a prior, not {name!r}. Leave one out.")
     return _with_default_penalties(name, prior, data), reason

@@ -94,10 +94,8 @@ def as_conditions(
     table, (y, pairs) = annotated_table(X, y=y, pairs=pairs)
     labels = _labels(y, only)
     rows = rows_by_label(table, y, labels)
-    if pairs is not None:
-        _require_samples(
-            labels, map(len, rows), fewest_samples, True
-        )  # a mistyped label shows here
+    if pairs is not None:  # counted before matching too, where a mistyped label shows
+        _require_samples(labels, map(len, rows), fewest_samples, True)
         rows = _by_subject(rows, labels, pairs)
     _require_samples(labels, map(len, rows), fewest_samples, pairs is not None)
 

@@ -1,17 +1,13 @@
-"""Turns whatever holds the expression values into one checked form."""
+"""The one checked form of an expression table."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
+from netsift._cells import as_numbers, distinct_names, refuse_gaps, unpack
 from netsift._errors import InputError, counted, listing, warn
-from netsift._memory import require_memory
 from netsift._typing import Flags, Floats, TableLike
 
 FEWEST_SAMPLES = 3  # two samples correlate every pair of genes perfectly
@@ -66,10 +62,6 @@ class Table:
             vars(estimator).pop("feature_names_in_", None)
 
 
-class _WrongTypeError(InputError, TypeError):
-    """What scikit-learn's tools expect of a cell that is neither text nor a number."""
-
-
 class CorrelationTable(Table):
     """Its values are the genes' correlations, and the samples are unknown."""
 
@@ -98,15 +90,6 @@ def as_table(
     return table
 
 
-def densified(values: Any) -> Any:
-    """A sparse matrix as an array, if there is room for it and a copy. Anything else as it is."""
-    if not sparse.issparse(values):
-        return values
-    size = " x ".join(f"{length:,}" for length in values.shape)
-    require_memory(16.0 * math.prod(values.shape), f"Filling in the sparse {size} matrix")
-    return values.toarray()
-
-
 def standardized(values: Floats) -> Floats:
     """Centred columns of unit length. A constant gene's is zero."""
     varies = ~_constant(values)
@@ -130,30 +113,8 @@ def as_frame(table: Table) -> pd.DataFrame:
     return pd.DataFrame(table.values, index=table.samples, columns=table.genes)
 
 
-def distinct_names(labels: Iterable[object]) -> list[str]:
-    """Names as text. Repeats are kept apart as NAME, NAME.1, NAME.2, with a warning."""
-    names = [str(label) for label in labels]
-    taken = set(names)
-    if len(taken) == len(names):
-        return names
-    repeats: Counter[str] = Counter()
-    seen: set[str] = set()
-    for position, name in enumerate(names):
-        if name in seen:
-            while names[position] in taken:
-                repeats[name] += 1
-                names[position] = f"{name}.{repeats[name]}"
-            taken.add(names[position])
-        seen.add(name)
-    warn(
-        f"Gene names that occur more than once are kept apart as NAME, NAME.1, NAME.2: "
-        f"{listing(repeats)}."
-    )
-    return names
-
-
 def _convert(X: TableLike, name: str, fewest_genes: int, allow_missing: bool) -> Table:
-    cells, labels, samples = _unpack(X, name)
+    cells, labels, samples = unpack(X, name)
     if cells.dtype.kind == "c":
         raise InputError("Complex data not supported: expression values must be real numbers.")
     if cells.ndim == 1 and name == "Y":  # a single response
@@ -175,72 +136,7 @@ def _convert(X: TableLike, name: str, fewest_genes: int, allow_missing: bool) ->
         )
     genes = distinct_names(range(cells.shape[1]) if labels is None else labels)
     sample_names = range(cells.shape[0]) if samples is None else samples
-    values = _numbers(cells, genes, sample_names)
-    _refuse_gaps(
-        np.where(np.isnan(values), 0, values) if allow_missing else values, genes, sample_names
-    )
+    values = as_numbers(cells, genes, sample_names)
+    checked = np.where(np.isnan(values), 0, values) if allow_missing else values
+    refuse_gaps(checked, genes, sample_names)
     return Table(values, genes, sample_names, named=labels is not None)
-
-
-def _unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
-    """The cells as an array, the gene names and the sample names."""
-    if hasattr(X, "__netsift_table__"):  # Expression
-        X = X.__netsift_table__()
-    if hasattr(X, "var_names") and hasattr(X, "X"):  # AnnData
-        return _unpack(X.X, name)[0], X.var_names, X.obs_names
-    if isinstance(X, pd.DataFrame):
-        return X.to_numpy(), X.columns, X.index
-    if sparse.issparse(X):
-        return densified(X), None, None
-    if np.ma.isMaskedArray(X):
-        return np.ma.filled(X.astype(float), np.nan), None, None
-    try:
-        return np.asarray(X), getattr(X, "columns", None), None
-    except ValueError as error:
-        raise InputError(f"{name} must be a table whose rows are all of one length.") from error
-
-
-def _numbers(cells: Any, genes: list[str], samples: Any) -> Floats:
-    if cells.dtype.kind in "biuf":
-        return np.asfortranarray(cells, dtype=np.float64)
-    values = np.empty(cells.shape, order="F")
-    for j, column in enumerate(cells.T.astype(object)):
-        column = np.where(pd.isna(column), np.nan, column)
-        try:
-            values[:, j] = column
-        except (TypeError, ValueError) as error:
-            row = next(i for i, cell in enumerate(column) if not _is_number(cell))
-            wrong_type = isinstance(error, TypeError)
-            raise (_WrongTypeError if wrong_type else InputError)(
-                f"Gene {genes[j]!r} has {column[row]!r} in sample {str(samples[row])!r}, which is "
-                f"not a number{f' ({error})' if wrong_type else ''}. Correct the value, or drop "
-                "the column if it is not a gene."
-            ) from error
-    return values
-
-
-def _is_number(cell: Any) -> bool:
-    try:
-        float(cell)
-    except (TypeError, ValueError):
-        return False
-    return True
-
-
-def _refuse_gaps(values: Floats, genes: list[str], samples: Any) -> None:
-    bad = ~np.isfinite(values)
-    if not bad.any():
-        return
-    column, row = np.argwhere(bad.T)[0]
-    if np.isnan(values[row, column]):
-        fault, remedy = (
-            "a missing value (NaN)",
-            "Fill in such values, or drop their genes or samples",
-        )
-    else:
-        fault, remedy = "an infinite value", "If it is the log of zero, use log(x + 1) instead"
-    n_others = int(bad.sum()) - 1
-    others = f" (and the table has {n_others:,} more missing or infinite)" if n_others else ""
-    raise InputError(
-        f"Gene {genes[column]!r} has {fault} in sample {str(samples[row])!r}{others}. {remedy}."
-    )

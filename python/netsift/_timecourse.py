@@ -57,15 +57,8 @@ def timecourse(
     n_resamples : int
     n_permutations : int
         Each repeats the whole bootstrap.
-    n_jobs : int, optional
-        Threads; by default every core that the process may use. The result is the same for any.
-    random_state : int, RandomState or None
-    verbose : bool
-        Show progress on standard error.
-    client : dask.distributed.Client, optional
-        Spread the work over its workers. The result is the same.
-    checkpoint : str or path, optional
-        A folder that keeps finished blocks of work, so that a rerun need not repeat them.
+    n_jobs, random_state, verbose, client, checkpoint
+        As for `infer`.
 
     Returns
     -------
@@ -121,6 +114,7 @@ def timecourse(
             "move with it, and the true FDR can be two or three times the stated one."
         )
     bins, scores = np.linspace(0, 1, 51), np.arange(n_fits + 1) / n_fits
+    mean_permuted, _ = np.histogram(scores, bins, weights=permuted / n_permutations)
     network.info.update(
         method="TimeCourseLasso",
         reason=(
@@ -151,9 +145,7 @@ def timecourse(
             "scores": {
                 "alphas": alphas.tolist(),
                 "observed": np.histogram(found.times / n_fits, bins)[0].tolist(),
-                "permuted": np.histogram(scores, bins, weights=permuted / n_permutations)[
-                    0
-                ].tolist(),
+                "permuted": mean_permuted.tolist(),
             }
         },
     )

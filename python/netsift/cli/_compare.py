@@ -42,8 +42,8 @@ def compare(
     prior: Path | None,
     method: str,
     fdr: float,
-    permutations: int,
-    resamples: int,
+    n_permutations: int,
+    n_resamples: int,
     **common: Any,
 ) -> None:
     """Find each condition's network, and what differs.
@@ -61,8 +61,8 @@ def compare(
             method=method,
             prior=None if prior is None else read_edge_list(prior),
             conditions=None if conditions is None else map(str.strip, conditions.split(",")),
-            n_permutations=permutations,
-            n_resamples=resamples,
+            n_permutations=n_permutations,
+            n_resamples=n_resamples,
             **settings,
         )
         result.info["parameters"].update(by=by, paired=paired, prior=prior and prior.name)

@@ -37,7 +37,7 @@ def infer(
     fdr: float,
     method: str,
     estimator: str,
-    resamples: int,
+    n_resamples: int,
     **common: Any,
 ) -> None:
     """Find the network in one set of samples.
@@ -46,7 +46,7 @@ def infer(
     are set aside as sample metadata.
     """
     with analysing(NETWORK_FILES, **common) as (job, reading, settings):
-        settings.update(fdr=fdr, method=method, estimator=estimator, n_resamples=resamples)
+        settings.update(fdr=fdr, method=method, estimator=estimator, n_resamples=n_resamples)
         _infer(job, job.read(**reading), **settings)
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from netsift import Expression, Network
 
 NETWORK_FILES = ("edges.tsv", "nodes.tsv", "network.graphml", "report.html")
+_MANY_GENES = 5000
 
 
 class Job:
@@ -68,6 +69,8 @@ class Job:
             membership(self._gene_sets, list(expression.data.columns))  # a mismatch shows at once
         size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
         self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
+        if expression.shape[1] > _MANY_GENES:
+            self.say("Size", "This many genes take minutes or hours. --top 2000 is much quicker.")
         self._record["input"] = {
             "file": data.name,
             "sha256": checksum(data),

@@ -37,7 +37,7 @@ def modules(
     """
     with analysing((*NETWORK_FILES, "modules.tsv"), **common) as (job, reading, settings):
         from netsift.io._lists import read_gene_list
-        from netsift.modules._scca_modules import STABLE
+        from netsift.modules._result import STABLE
 
         found = netsift.find_modules(
             job.read(metadata=[experiment], **reading),

@@ -57,6 +57,7 @@ def reading() -> Decorator:
             default="error",
             help="What to do about missing values.",
         ),
+        click.option("--log", is_flag=True, help="Turn intensities or TPM into log2(value + 1)."),
         click.option("--log-cpm", is_flag=True, help="Turn raw counts into log2(CPM + 1)."),
         click.option("--normalize", is_flag=True, help="Give all samples one median and MAD."),
         click.option(
@@ -112,12 +113,13 @@ def file(flag: str, text: str) -> Decorator:
 
 
 def resamples(default: int = 100, fewest: int = 1) -> Decorator:
-    return count("--resamples", default, fewest, "Number of resamples.")
+    return count("--n-resamples", default, fewest, "Number of resamples.", "--resamples")
 
 
 def permutations(default: int) -> Decorator:
-    return count("--permutations", default, 1, "Number of permutations.")
+    return count("--n-permutations", default, 1, "Number of permutations.", "--permutations")
 
 
-def count(flag: str, default: int, fewest: int, text: str = "") -> Decorator:
-    return click.option(flag, type=click.IntRange(fewest), default=default, metavar="N", help=text)
+def count(flag: str, default: int, fewest: int, text: str = "", *aliases: str) -> Decorator:
+    kind = click.IntRange(fewest)
+    return click.option(flag, *aliases, type=kind, default=default, metavar="N", help=text)

@@ -96,7 +96,7 @@ def _arguments() -> dict[str, Any]:
     """Those that the result depends on, by the names that the user knows."""
     context = click.get_current_context()
     return {
-        parameter.opts[-1] if isinstance(parameter, click.Option) else "the data": value
+        parameter.opts[0] if isinstance(parameter, click.Option) else "the data": value
         for parameter in context.command.params
         if (name := str(parameter.name)) not in _NO_EFFECT_ON_RESULT
         for value in [context.params[name]]

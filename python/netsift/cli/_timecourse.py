@@ -32,8 +32,8 @@ def timecourse(
     rates: bool,
     interpolate: bool,
     fdr: float,
-    permutations: int,
-    resamples: int,
+    n_permutations: int,
+    n_resamples: int,
     **common: Any,
 ) -> None:
     """Find who regulates whom over time.
@@ -54,8 +54,8 @@ def timecourse(
             hubs=read_gene_list(hubs) if hubs else None,
             rates=rates,
             missing="interpolate" if interpolate else "error",
-            n_resamples=resamples,
-            n_permutations=permutations,
+            n_resamples=n_resamples,
+            n_permutations=n_permutations,
             **settings,
         )
         network.info["parameters"].update(time=time, replicate=replicate)

@@ -164,12 +164,10 @@ class PathSolver:
         if isinstance(data, CorrelationTable):
             self._samples = [_core.Sample.from_correlation(data.values)]
         else:
+            networks, responses = data.parts[: data.n_networks], data.parts[data.n_networks :]
             with execution(estimator.n_jobs) as run:
-                storages = [_core.GramStorage.auto] * data.n_networks + [
-                    _core.GramStorage.on_demand
-                ]
-                self._samples = [
-                    _core.Sample(x, run, s) for x, s in zip(data.parts, storages, strict=False)
+                self._samples = [_core.Sample(part, run) for part in networks] + [
+                    _core.Sample(part, run, _core.GramStorage.on_demand) for part in responses
                 ]
 
     def noise_level(self) -> float:

@@ -23,12 +23,12 @@ from netsift._conditions import Conditions, as_conditions
 from netsift._edges import edge_matrix, matrix_edges
 from netsift._errors import InputError, listing, warn
 from netsift._runtime import execution, warn_unless_converged
-from netsift._typing import Floats, Integers, RandomState, TableLike
+from netsift._typing import Floats, FolderPath, Integers, RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
 from netsift.estimators._graphical_lasso import precision_matrix
 from netsift.estimators._joint_graphical_lasso import JointGraphicalLasso
 from netsift.network import Network
-from netsift.scheduling._runner import Runner
+from netsift.scheduling._scheduled import Scheduled
 from netsift.selection._permutation import permutation_p_value, permuted_differences
 from netsift.selection._refits import Refits
 
@@ -39,7 +39,7 @@ _FEWEST_PAIRS = 6  # a triangle's test has n - 5 degrees of freedom
 _FEWEST_GENES_TO_TUNE = 5
 
 
-class PairedGraphicalLasso(NetworkEstimator):
+class PairedGraphicalLasso(Scheduled, NetworkEstimator):
     """Two conditions measured on the same subjects (Caballe, Bochkina and Mayer).
 
     This is the fused `JointGraphicalLasso` with ``W[i, j] = sqrt(2 - 2 psi_ij)``, where ``psi_ij``
@@ -69,9 +69,8 @@ class PairedGraphicalLasso(NetworkEstimator):
         two clusters. Time grows with the cube of a cluster's size.
     solver, tol, max_iter
         As for `JointGraphicalLasso`, for the fit at the final penalties.
-    n_jobs : int, optional
-    random_state : int, RandomState or None
-    verbose : bool
+    n_jobs, random_state, verbose, client, checkpoint
+        As for `Bootstrap`. The last two serve the permutations.
 
     Attributes
     ----------
@@ -112,6 +111,8 @@ class PairedGraphicalLasso(NetworkEstimator):
         n_jobs: int | None = None,
         random_state: RandomState = 0,
         verbose: bool = False,
+        client: Any = None,
+        checkpoint: FolderPath | None = None,
     ) -> None:
         self.edge_fpr = edge_fpr
         self.differential_fpr = differential_fpr
@@ -128,6 +129,8 @@ class PairedGraphicalLasso(NetworkEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+        self.client = client
+        self.checkpoint = checkpoint
 
     def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:
         """Fit both networks.
@@ -193,20 +196,16 @@ class PairedGraphicalLasso(NetworkEstimator):
             weights = _core.paired_fusion_weights(samples, dependence, run)
             alpha, fusion = self._penalties(samples, weights, edge_fpr, run)
             fixed = self._as_joint(alpha, fusion, weights)
-            (fit,) = (
-                fixed._model(data).build().fit(samples, _core.Penalties([(alpha, 1.0)], None), run)
-            )
+            model = fixed._model(data).build()
+            (fit,) = model.fit(samples, _core.Penalties([(alpha, 1.0)], None), run)
             edges = [part.edges for part in fit.conditions]
             if prune:
                 edges = _core.prune_triangles(samples, fit, edge_fpr, run)
         warn_unless_converged(type(self).__name__, fit.convergence, self.tol)
-        permuted = (
-            permuted_differences(
-                Refits(fixed, data, Runner(self.n_jobs, self.verbose)), n_permutations, seed
-            )
-            if n_permutations
-            else []
-        )
+        permuted = []
+        if n_permutations:
+            refits = Refits(fixed, data, self._runner())
+            permuted = permuted_differences(refits, n_permutations, seed)
         return _ClusterFit(
             alpha,
             fusion,

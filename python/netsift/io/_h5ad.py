@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from netsift._cells import densified, distinct_names
 from netsift._errors import InputError, listing, optional_module
-from netsift._table import densified, distinct_names
 
 
 def is_hdf5(path: Path) -> bool:
@@ -34,6 +34,5 @@ def read_h5ad(path: Path, layer: str | None) -> tuple[pd.DataFrame, pd.DataFrame
     samples = pd.Index(annotated.obs_names, name="sample", dtype=str)
     dense = np.asarray(densified(values), dtype=float)
     about = annotated.obs.astype(object).where(annotated.obs.notna(), "").astype(str)
-    return pd.DataFrame(dense, samples, distinct_names(annotated.var_names)), about.set_axis(
-        samples
-    )
+    data = pd.DataFrame(dense, samples, distinct_names(annotated.var_names))
+    return data, about.set_axis(samples)

@@ -20,7 +20,8 @@ NAME_TITLE = re.compile(rf"{_SAMPLE_TITLE.pattern}|(id|name|index|){_ID}")
 # Titles of columns that describe a sample, even where they hold numbers. None is a human gene.
 METADATA_TITLE = re.compile(
     r"(time([ ._-]?point)?|days?|hours?|weeks?|replicate|rep|batch|age|sex|dose|group|condition|"
-    rf"treatment|status|class|label|pair|subject|patient|donor|experiment|sample){_ID}"
+    r"treatment|status|class|label|pair|subject|patient|donor|experiment|sample|bmi|weight|height|"
+    rf"stage|grade|purity|gender|plate|lane|survival|temperature|library[ ._-]?size){_ID}"
 )
 # Titles of numeric columns that describe a gene, where genes are in rows.
 ANNOTATION_TITLE = re.compile(
@@ -52,41 +53,28 @@ def decide_orientation(
         return genes_in == "rows", f"Genes are in {genes_in}, as asked."
     corner, across, down = grid.header[0], grid.header[1:], grid.column_text(0)
     numbers = grid.numbers[:, 0]
-    in_sheet = [len(set(names) & set(sample_names)) for names in (across, down)]
     # Whole numbers may be Entrez genes, but not if some repeat, are missing or are negative.
     is_measured = not grid.is_word[:, 0].any() and (
         len(set(down)) < len(down) or not (numbers >= 0).all()
     )
     lean = _gene_likeness(down) - _gene_likeness(across)
+    has_decimals = (np.nan_to_num(numbers, posinf=0, neginf=0) % 1 > 0).any()
+    counts_rows = (np.diff(numbers) == 1).all() and numbers[0] in (0, 1)
+    on_sheet_across, on_sheet_down = (len(set(x) & set(sample_names)) for x in (across, down))
+    sheet_lean = on_sheet_across - on_sheet_down
     # The strongest evidence first.
     for applies, in_rows, reason in [
         (format is not None, True, f"this is {format}"),
-        (
-            (np.nan_to_num(numbers, posinf=0, neginf=0) % 1 > 0).any(),
-            False,
-            "the rows have no names",
-        ),
-        (
-            in_sheet[0] != in_sheet[1],
-            in_sheet[0] > in_sheet[1],
-            "the sample sheet names the others",
-        ),
+        (has_decimals, False, "the rows have no names"),
+        (sheet_lean != 0, sheet_lean > 0, "the sample sheet names the others"),
         (GENE_TITLE.fullmatch(corner.lower()), True, f"the first column is headed {corner!r}"),
         (_SAMPLE_TITLE.fullmatch(corner.lower()), False, f"the first column is headed {corner!r}"),
         (_describes(grid.header, metadata), False, "other columns describe the samples"),
         (_describes(down, metadata), True, "other rows describe the samples"),
         (len(set(down)) < len(down) / 2, False, "the rows have no names"),
         (abs(lean) >= 0.5, lean > 0, "the names show it"),
-        (
-            (np.diff(numbers) == 1).all() and numbers[0] in (0, 1),
-            False,
-            "the rows are only numbered",
-        ),
-        (
-            is_measured,
-            False,
-            "the rows have no names",
-        ),
+        (counts_rows, False, "the rows are only numbered"),
+        (is_measured, False, "the rows have no names"),
     ]:
         if applies and not in_rows and _gene_likeness(across) <= -0.5 and "no names" in reason:
             raise InputError(

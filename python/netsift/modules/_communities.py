@@ -32,10 +32,8 @@ def ward_groups(weights: Floats, n_groups: int, max_size: int) -> list[Integers]
         tallest = max(clusters, key=lambda node: node.dist)
         if len(small) >= n_groups or tallest.dist <= 1 + 1e-6 or len(clusters) > 10 * n_groups + 20:
             return _densest(weights, small, n_groups)
-        clusters = [node for node in clusters if node is not tallest] + [
-            tallest.left,
-            tallest.right,
-        ]
+        clusters = [node for node in clusters if node is not tallest]
+        clusters += tallest.left, tallest.right
 
 
 def block_model_groups(
@@ -83,9 +81,8 @@ def _spectral_start(adjacency: Floats, n_blocks: int) -> Integers:
     _, vectors = linalg.eigh(normalized, subset_by_index=(size - n_blocks, size - 2))
     vectors = np.round(vectors * scale[:, None], 12)
     n_distinct = len(np.unique(vectors, axis=0))
-    labels: Integers = KMeans(min(n_blocks, n_distinct), n_init=5, random_state=0).fit_predict(
-        vectors
-    )
+    means = KMeans(min(n_blocks, n_distinct), n_init=5, random_state=0)
+    labels: Integers = means.fit_predict(vectors)
     return labels
 
 
@@ -93,9 +90,8 @@ def _densest(weights: Floats, groups: list[Integers], count: int) -> list[Intege
     def density(genes: Integers) -> float:
         return float(weights[np.ix_(genes, genes)].sum() / (len(genes) * (len(genes) - 1)))
 
-    return sorted((genes for genes in groups if density(genes) > 0), key=density, reverse=True)[
-        :count
-    ]
+    connected = [genes for genes in groups if density(genes) > 0]
+    return sorted(connected, key=density, reverse=True)[:count]
 
 
 def majority_groups(ballots: list[list[Integers]]) -> list[Integers]:

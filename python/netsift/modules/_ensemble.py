@@ -142,9 +142,8 @@ class Ensemble:
 
     def _edge_weights(self, penalties: tuple[float, float], factor: Any) -> EdgeWeights:
         totals = factor.sum(axis=0)
-        heaviest = np.argsort(-totals, kind="stable")[
-            : min(_MOST_CANDIDATES, np.count_nonzero(totals))
-        ]
+        n_kept = min(_MOST_CANDIDATES, int(np.count_nonzero(totals)))
+        heaviest = np.argsort(-totals, kind="stable")[:n_kept]
         columns = factor[:, heaviest].astype(float)
         matrix = columns.T @ columns
         np.fill_diagonal(matrix, 0)

@@ -36,12 +36,14 @@ from netsift.scheduling._scheduled import Scheduled
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-STABLE = 0.5
 _WORTH_GOING_ON = 0.25
 _FEWEST_EXPERIMENTS = 5
 _FEWEST_GENES = 6
 # A stage often finds the rest of an earlier module, whose eigengene it then shares.
 _SAME_MODULE = 0.8
+_ENTROPY_COLUMNS = ["stage", "alpha_x", "alpha_y", "entropy", "voted"]
+
+_Outcome = tuple[list[Found], list[tuple[Any, ...]]]  # the groups, and rows of `entropy_`
 
 
 class SCCAModules(Scheduled, NetworkEstimator):
@@ -77,14 +79,8 @@ class SCCAModules(Scheduled, NetworkEstimator):
         Each subsample takes one replicate of each experiment, and is cut `n_partitions` times.
     gene_fraction : float
         The share of the genes in a subsample.
-    n_jobs : int, optional
-        Threads; by default every core that the process may use. The result is the same for any.
-    random_state : int, RandomState or None
-    verbose : bool
-    client : dask.distributed.Client, optional
-        Spread the resamples over its workers. The result is the same.
-    checkpoint : str or path, optional
-        A folder that keeps finished blocks of resamples, so that a rerun need not repeat them.
+    n_jobs, random_state, verbose, client, checkpoint
+        As for `Bootstrap`.
 
     Attributes
     ----------
@@ -159,16 +155,15 @@ class SCCAModules(Scheduled, NetworkEstimator):
         with execution(self.n_jobs) as run:
             ensemble = self._ensemble(table, experiment, run)
             profiles = ensemble.experiments.profiles()
-            self._entropies: list[dict[str, Any]] = []
             scorer = StabilityScorer(profiles, ensemble.seed)
             if staged:
-                found = self._search(ensemble, n_modules, scorer, profiles)
+                found, entropies = self._search(ensemble, n_modules, scorer, profiles)
             else:
-                found = self._stage(ensemble, 1, n_modules, scorer)
+                found, entropies = self._stage(ensemble, 1, n_modules, scorer)
 
         table.describe_to(self)
         self.whitening_ = ensemble.experiments.whitening
-        self.entropy_ = pd.DataFrame(self._entropies)
+        self.entropy_ = pd.DataFrame(entropies, columns=_ENTROPY_COLUMNS)
         self.stability_ = np.array([module.stability for module in found])
         self.modules_, self.network_ = describe(found, profiles, table.genes)
         return self
@@ -208,11 +203,13 @@ class SCCAModules(Scheduled, NetworkEstimator):
 
     def _search(
         self, ensemble: Ensemble, n_modules: int, scorer: StabilityScorer, profiles: Floats
-    ) -> list[Found]:
+    ) -> _Outcome:
         """The first group is reported however weak it is, and later ones only above the noise."""
         found: list[Found] = []
+        entropies = []
         for stage in range(1, 2 * n_modules + 1):
-            groups = self._stage(ensemble, stage, 1, scorer)
+            groups, rows = self._stage(ensemble, stage, 1, scorer)
+            entropies += rows
             if not groups or (found and groups[0].stability < _WORTH_GOING_ON):
                 break
             group, axis = groups[0], eigengene(profiles, groups[0].genes)
@@ -229,11 +226,11 @@ class SCCAModules(Scheduled, NetworkEstimator):
             ensemble = ensemble.without(group.genes)
             if len(ensemble.genes) < _FEWEST_GENES:
                 break
-        return found
+        return found, entropies
 
     def _stage(
         self, ensemble: Ensemble, stage: int, n_groups: int, scorer: StabilityScorer
-    ) -> list[Found]:
+    ) -> _Outcome:
         freedom = len(ensemble.experiments.replicates) - 1
         if self.alphas is None:
             penalties = ensemble.default_penalties(self.max_size, f"Stage {stage}, penalties")
@@ -248,29 +245,21 @@ class SCCAModules(Scheduled, NetworkEstimator):
             )
         entropies = [weights.entropy for weights in tried]
         best = np.argsort(entropies, kind="stable")[:N_VOTERS]
-        self._entropies += [
-            {
-                "stage": stage,
-                "alpha_x": x * freedom,
-                "alpha_y": y * freedom,
-                "entropy": entropy,
-                "voted": k in best,
-            }
-            for k, ((x, y), entropy) in enumerate(
-                zip((w.penalties for w in tried), entropies, strict=True)
-            )
+        rows = [
+            (stage, *np.multiply(weights.penalties, freedom), entropies[k], k in best)
+            for k, weights in enumerate(tried)
         ]
         voters = [tried[k] for k in best]
         ballots = [self._ballot(weights, n_groups) for weights in voters]
         # Two equally strong groups can split the vote, and then the lowest entropy decides.
         groups = majority_groups(ballots)[:n_groups] or next(filter(None, ballots), [])
-        return [Found(genes, scorer.score(genes), mean_edges(voters, genes)) for genes in groups]
+        found = [Found(genes, scorer.score(genes), mean_edges(voters, genes)) for genes in groups]
+        return found, rows
 
     def _ballot(self, weights: EdgeWeights, n_groups: int) -> list[Integers]:
         if self.clustering == "ward":
             groups = ward_groups(weights.matrix, n_groups, self.max_size)
         else:
-            groups = block_model_groups(
-                weights.matrix, n_groups, self.level, self.clustering != "sbm"
-            )
+            corrected = self.clustering == "degree-corrected-sbm"
+            groups = block_model_groups(weights.matrix, n_groups, self.level, corrected)
         return [weights.genes[group] for group in groups]

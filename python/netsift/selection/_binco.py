@@ -1,33 +1,25 @@
 """BINCO: a false discovery rate from bootstrap selection frequencies."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from netsift._checks import check_choice, check_fdr, check_flag, check_penalties
-from netsift._typing import FolderPath, RandomState, TableLike
-from netsift.estimators._base import NetworkEstimator
+from netsift._conditions import Data
+from netsift._typing import FolderPath, RandomState
 from netsift.estimators._space import Space
-from netsift.network import Network
-from netsift.scheduling._scheduled import Scheduled
 from netsift.selection._binco_search import Search, Trial
 from netsift.selection._resampling import (
     COUNTING_TOL,
-    Resampler,
     check_weakness,
-    resampling_data,
     searches_penalty,
     settled_alpha,
 )
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
+from netsift.selection._wrapper import ResamplingEstimator
 
 
-class Binco(Scheduled, NetworkEstimator):
+class Binco(ResamplingEstimator):
     """Bootstrap inference for network construction (Li, Hsu, Peng and Wang 2013).
 
     Over resamples, true edges are selected nearly always and null edges seldom. Where that gives a
@@ -53,15 +45,8 @@ class Binco(Scheduled, NetworkEstimator):
     pilot : bool
         Give up on penalties whose first 20 resamples plainly show no U. That saves most of the time
         on a large table where BINCO does not apply; `frequencies_` is then of those 20.
-    n_jobs : int, optional
-        Threads; by default the estimator's. The result is the same for any number.
-    random_state : int, RandomState or None
-    verbose : bool
-        Show progress on standard error.
-    client : dask.distributed.Client, optional
-        Spread the resamples over its workers. The result is the same.
-    checkpoint : str or path, optional
-        A folder that keeps finished blocks of resamples, so that a rerun need not repeat them.
+    n_jobs, random_state, verbose, client, checkpoint
+        As for `Bootstrap`.
 
     Attributes
     ----------
@@ -79,10 +64,6 @@ class Binco(Scheduled, NetworkEstimator):
     search_ : DataFrame
         One row for each penalty and ``l`` tried.
     """
-
-    network_: Network
-    networks_: dict[Any, Network]
-    frequencies_: Any
 
     def __init__(
         self,
@@ -113,37 +94,20 @@ class Binco(Scheduled, NetworkEstimator):
         self.client = client
         self.checkpoint = checkpoint
 
-    def fit(
-        self,
-        X: TableLike,
-        y: Any = None,
-        pairs: Any = None,
-        *,
-        time: Any = None,
-        replicate: Any = None,
-    ) -> Self:
-        """Resample at each penalty, and keep the best.
+    def _estimator(self) -> Any:
+        return Space(tol=COUNTING_TOL) if self.estimator is None else self.estimator
 
-        Parameters
-        ----------
-        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
-        y, pairs : arrays of shape (n_samples,), or names of columns, optional
-            For an estimator of several conditions: each sample's condition, and its subject if they
-            are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
-            the place of `network_`, and it and `frequencies_` are dicts by condition.
-        time, replicate
-            For `TimeCourseLasso`, whose steps from one time point to the next are resampled.
-        """
+    def _fit(self, estimator: Any, data: Data) -> None:
         fdr = check_fdr(self.fdr)
         searches_weakness = isinstance(self.weakness, str)
         if searches_weakness:
             check_choice("weakness, unless it is a number,", self.weakness, ["search"])
         weakness = 1.0 if searches_weakness else check_weakness(self.weakness)
-        estimator = Space(tol=COUNTING_TOL) if self.estimator is None else self.estimator
-        data = resampling_data(estimator, X, y, pairs, time, replicate)
 
         search = Search(
-            Resampler.for_wrapper(self, estimator, data), fdr, check_flag("pilot", self.pilot)
+            self._resampler(estimator, data, resampling=self.resampling),
+            fdr,
+            check_flag("pilot", self.pilot),
         )
         if self.alphas is not None:
             alphas = sorted(set(check_penalties("alphas", self.alphas).tolist()), reverse=True)
@@ -153,9 +117,7 @@ class Binco(Scheduled, NetworkEstimator):
         else:
             search.run([(settled_alpha(estimator, data), weakness)])
         best = search.best(search.weaken() if searches_weakness else search.trials)
-
         self._keep(best, fdr, search)
-        return self
 
     def _keep(self, best: Trial, fdr: float, search: Search) -> None:
         self.alpha_, self.weakness_, self.null_fit_ = best.alpha, best.weakness, best.null_fit

@@ -1,32 +1,24 @@
 """Selection frequencies over resamples."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from netsift._checks import check_count, check_number
 from netsift._conditions import Data
 from netsift._errors import InputError
-from netsift._typing import Floats, FolderPath, RandomState, TableLike
-from netsift.estimators._base import NetworkEstimator, PathSolver
-from netsift.network import Network
-from netsift.scheduling._scheduled import Scheduled
+from netsift._typing import Floats, FolderPath, RandomState
+from netsift.estimators._base import PathSolver
 from netsift.selection._problem import Step
 from netsift.selection._resampling import (
-    Resampler,
     check_weakness,
-    resampling_data,
     runs_in_core,
     settled_alpha,
 )
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
+from netsift.selection._wrapper import ResamplingEstimator
 
 
-class Bootstrap(Scheduled, NetworkEstimator):
+class Bootstrap(ResamplingEstimator):
     """How often each edge is selected when the samples are redrawn.
 
     A frequency ranks edges, but it is not an error rate: for that, use `Binco`.
@@ -76,10 +68,6 @@ class Bootstrap(Scheduled, NetworkEstimator):
     threshold_ : float
     """
 
-    network_: Network
-    networks_: dict[Any, Network]
-    frequencies_: Any
-
     def __init__(
         self,
         estimator: Any,
@@ -111,40 +99,21 @@ class Bootstrap(Scheduled, NetworkEstimator):
         self.client = client
         self.checkpoint = checkpoint
 
-    def fit(
-        self,
-        X: TableLike,
-        y: Any = None,
-        pairs: Any = None,
-        *,
-        time: Any = None,
-        replicate: Any = None,
-    ) -> Self:
-        """Refit the estimator on each resample.
-
-        Parameters
-        ----------
-        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
-        y, pairs : arrays of shape (n_samples,), or names of columns, optional
-            For an estimator of several conditions: each sample's condition, and its subject if they
-            are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
-            the place of `network_`, and it and `frequencies_` are dicts by condition.
-        time, replicate
-            For `TimeCourseLasso`, whose steps from one time point to the next are resampled.
-        """
+    def _fit(self, estimator: Any, data: Data) -> None:
         threshold = check_number("threshold", self.threshold, at_least=0, at_most=1)
         density = self.density
         if density is not None:
             density = check_number("density", density, above=0, at_most=1)
         weakness = check_weakness(self.weakness)
-        data = resampling_data(self.estimator, X, y, pairs, time, replicate)
-        resampler = Resampler.for_wrapper(self, self.estimator, data)
-        self.alpha_ = None if self.max_edges is not None else settled_alpha(self.estimator, data)
+        resampler = self._resampler(
+            estimator, data, resampling=self.resampling, sample_fraction=self.sample_fraction
+        )
+        self.alpha_ = None if self.max_edges is not None else settled_alpha(estimator, data)
         if self.max_edges is None:
             (counts,), _ = resampler.count([Step(self.alpha_, weakness)])
         else:
             max_edges = check_count("max_edges", self.max_edges)
-            steps = [Step(alpha, weakness) for alpha in _whole_path(self.estimator, data)]
+            steps = [Step(alpha, weakness) for alpha in _whole_path(estimator, data)]
             (counts,), _ = resampler.count(steps, max_edges=max_edges)
 
         self.histogram_ = counts.histogram()
@@ -155,7 +124,6 @@ class Bootstrap(Scheduled, NetworkEstimator):
         self.threshold_ = threshold
         info = {"method": "Bootstrap", "alpha": self.alpha_, "threshold": threshold}
         counts.publish(self, threshold, info)
-        return self
 
 
 def _whole_path(estimator: Any, data: Data) -> Floats:

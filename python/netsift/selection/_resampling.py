@@ -113,14 +113,6 @@ class Resampler:
                     "netsift's, or leave checkpoint out."
                 )
 
-    @classmethod
-    def for_wrapper(cls, wrapper: Any, estimator: Any, data: Data, **fixed: Any) -> "Resampler":
-        """With the resampling parameters that `wrapper` has."""
-        names = "n_resamples", "resampling", "sample_fraction", "random_state"
-        given = {name: getattr(wrapper, name) for name in names if hasattr(wrapper, name)}
-        runner = wrapper._runner(estimator if runs_in_core(estimator) else None)
-        return cls(estimator, data, runner, **given, **fixed)
-
     @property
     def refits(self) -> Refits:
         assert self._refits is not None, "only netsift's own estimators have a model"

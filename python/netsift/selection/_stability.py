@@ -1,37 +1,29 @@
 """Stability selection."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netsift._checks import check_fdr, check_number, check_penalties
+from netsift._conditions import Data
 from netsift._errors import InputError
-from netsift._typing import FolderPath, RandomState, TableLike
-from netsift.estimators._base import NetworkEstimator
-from netsift.network import Network
-from netsift.scheduling._scheduled import Scheduled
+from netsift._typing import FolderPath, RandomState
 from netsift.selection._counts import Selections
 from netsift.selection._problem import Step
 from netsift.selection._resampling import (
-    Resampler,
     check_weakness,
-    resampling_data,
     searches_penalty,
     settled_alpha,
 )
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
+from netsift.selection._wrapper import ResamplingEstimator
 
 _DEFAULT_RUNGS = (9, 7, 5)
 
 
-class StabilitySelection(Scheduled, NetworkEstimator):
+class StabilitySelection(ResamplingEstimator):
     """Edges that most half-size subsamples select (Meinshausen and Buehlmann 2010).
 
     An edge's frequency is its highest over the penalties. With ``q`` the mean number of edges that
@@ -56,13 +48,8 @@ class StabilitySelection(Scheduled, NetworkEstimator):
     n_resamples : int
     weakness : float
         The randomised lasso's ``l``, as for `Bootstrap`.
-    n_jobs : int, optional
-    random_state : int, RandomState or None
-    verbose : bool
-    client : dask.distributed.Client, optional
-        Spread the resamples over its workers. The result is the same.
-    checkpoint : str or path, optional
-        A folder that keeps finished blocks of resamples, so that a rerun need not repeat them.
+    n_jobs, random_state, verbose, client, checkpoint
+        As for `Bootstrap`.
 
     Attributes
     ----------
@@ -76,10 +63,6 @@ class StabilitySelection(Scheduled, NetworkEstimator):
         ``q``.
     alphas_ : list
     """
-
-    network_: Network
-    networks_: dict[Any, Network]
-    frequencies_: Any
 
     def __init__(
         self,
@@ -108,27 +91,7 @@ class StabilitySelection(Scheduled, NetworkEstimator):
         self.client = client
         self.checkpoint = checkpoint
 
-    def fit(
-        self,
-        X: TableLike,
-        y: Any = None,
-        pairs: Any = None,
-        *,
-        time: Any = None,
-        replicate: Any = None,
-    ) -> Self:
-        """Refit the estimator on each subsample, at each penalty.
-
-        Parameters
-        ----------
-        X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
-        y, pairs : arrays of shape (n_samples,), or names of columns, optional
-            For an estimator of several conditions: each sample's condition, and its subject if they
-            are paired. Resamples are drawn within conditions, or by subject. `networks_` then takes
-            the place of `network_`, and it and `frequencies_` are dicts by condition.
-        time, replicate
-            For `TimeCourseLasso`, whose steps from one time point to the next are resampled.
-        """
+    def _fit(self, estimator: Any, data: Data) -> None:
         if self.threshold is not None and self.fdr is not None:
             raise InputError("threshold follows from fdr, so give only one of the two.")
         fdr = None if self.fdr is None else check_fdr(self.fdr)
@@ -136,15 +99,14 @@ class StabilitySelection(Scheduled, NetworkEstimator):
             "threshold", 0.8 if self.threshold is None else self.threshold, above=0.5, at_most=1
         )
         weakness = check_weakness(self.weakness)
-        data = resampling_data(self.estimator, X, y, pairs, time, replicate)
-        resampler = Resampler.for_wrapper(self, self.estimator, data, resampling="subsample")
+        resampler = self._resampler(estimator, data, resampling="subsample")
         self.alphas_: list[Any]
         if self.alphas is not None:
             self.alphas_ = sorted(check_penalties("alphas", self.alphas).tolist(), reverse=True)
-        elif searches_penalty(self.estimator):
+        elif searches_penalty(estimator):
             self.alphas_ = [resampler.rung(rung) for rung in _DEFAULT_RUNGS]
         else:
-            self.alphas_ = [settled_alpha(self.estimator, data)]
+            self.alphas_ = [settled_alpha(estimator, data)]
         steps, self.mean_selected_ = resampler.count([Step(a, weakness) for a in self.alphas_])
         by_condition = zip(*(step.parts for step in steps), strict=True)
         best = replace(steps[-1], parts=list(map(_highest_over_steps, by_condition)))
@@ -166,7 +128,6 @@ class StabilitySelection(Scheduled, NetworkEstimator):
             "false_selection_bound": self.false_selection_bound_,
         }
         best.publish(self, threshold, info)
-        return self
 
 
 def _highest_over_steps(steps: Sequence[Selections]) -> Selections:
