@@ -6,7 +6,10 @@ from bench import (
     accuracy_infer,
     accuracy_modules,
     accuracy_timecourse,
+    commands,
+    error_rates,
     scale,
+    shapes,
     speed_lasso,
     speed_precision,
     speed_scca,
@@ -24,28 +27,34 @@ STUDIES = {
     "S8": scale.whole_array,
     "S9": scale.fifty_thousand,
     "growth": scale.growth,
+    "shapes": shapes.one_network,
+    "conditions": shapes.many_conditions,
+    "commands": commands.end_to_end,
     "A1": accuracy_infer.binco,
     "A2": accuracy_infer.small_and_heavy_tailed,
     "A3": accuracy_compare.consensus,
     "A4": accuracy_compare.paired,
     "A5": accuracy_timecourse.hubs,
     "A6": accuracy_modules.planted,
+    "fdr": error_rates.calibration,
+    "assumptions": error_rates.broken_assumptions,
     "compare": accuracy_compare.defaults,
     "timecourse": accuracy_timecourse.false_discoveries,
     "modules": accuracy_modules.stability,
 }
+GROUPS = {"speed": [f"S{k}" for k in range(1, 10)], "papers": [f"A{k}" for k in range(1, 7)]}
+_NAMES = click.Choice([*STUDIES, *GROUPS], case_sensitive=False)
 
 
-@click.command(epilog=f"Studies: {' '.join(STUDIES)}")
-@click.argument(
-    "names", nargs=-1, metavar="[STUDY]...", type=click.Choice(list(STUDIES), case_sensitive=False)
-)
+@click.command(epilog=f"Studies: {' '.join(STUDIES)}. speed is S1 to S9, and papers A1 to A6.")
+@click.argument("names", nargs=-1, metavar="[STUDY]...", type=_NAMES)
 @click.option("--quick", is_flag=True, help="Fewer repeats and data sets: a check, not a figure.")
 @click.option("--threads", type=click.IntRange(1), default=joblib.cpu_count())
 def main(names: tuple[str, ...], quick: bool, threads: int) -> None:
     """Run the named studies, or all. Public data are read from NETSIFT_DATA."""
     print(describe_machine(threads))
-    for name in names or STUDIES:
+    chosen = [each for name in names for each in GROUPS.get(name, [name])]
+    for name in chosen or STUDIES:
         print(f"\n{name}. {STUDIES[name].__doc__}", flush=True)
         try:
             STUDIES[name](Settings(quick, threads))

@@ -1,7 +1,5 @@
 """Accuracy of the methods for several conditions, on simulated data."""
 
-from collections import defaultdict
-
 import numpy as np
 from scipy import optimize
 
@@ -23,41 +21,58 @@ def _mean_f(found: np.ndarray, true: np.ndarray) -> float:
     return np.mean(2 * (found & true).sum(axis=1) / (found.sum(axis=1) + true.sum(axis=1)))
 
 
+def _best_scores(made: netsift.Simulation, threads: int) -> dict[str, float]:
+    """Each method's best F, along its path or over the thresholds of a bootstrap."""
+    X, y, true = made.data, made.metadata["condition"], _edges(made.truths)
+    signs = np.sign(made.truth.to_scipy().toarray())
+    models = {
+        "separate": netsift.JointGraphicalLasso(fusion=0),
+        "two-step": netsift.ConsensusLasso(consensus="two-step"),
+        "averaged": netsift.ConsensusLasso(),
+        "true prior": netsift.ConsensusLasso(consensus=made.truth),
+        "prior of ±0.5": netsift.ConsensusLasso(consensus=signs / 2),
+        "fused": netsift.JointGraphicalLasso(fusion=0.1),
+    } | {
+        name: netsift.JointNeighborhoodSelection(penalty=name)
+        for name in ("intertwined", "group", "cooperative")
+    }
+    best = {}
+    for name, model in models.items():
+        path = model.set_params(n_jobs=threads).path(X, y, np.geomspace(1, 0.15, 40))
+        best[name] = max(_mean_f(_edges(fit.networks_), true) for fit in path)
+    fit = netsift.Bootstrap(models["averaged"], max_edges=500).fit(X, y)
+    own = np.array([_upper(each) for each in fit.frequencies_.values()])
+    for name, shares in ("bootstrapped", own), ("counts pooled", np.array([own.mean(axis=0)] * 2)):
+        best[name] = max(_mean_f(shares > t, true) for t in np.arange(100) / 100)
+    return best
+
+
 def consensus(settings: Settings) -> None:
-    """Best F along the path; 100 genes, 50 + 50 samples, 5% rewired. The paper's in brackets."""
+    """Best F; 100 genes, 50 + 50 samples, 5% rewired. Signal 0.9, then 0.95, then the paper's."""
     paper = {
         "separate": 0.36,
-        "two-step": 0.40,
         "averaged": 0.43,
         "bootstrapped": 0.49,
         "true prior": 0.88,
+        "counts pooled": 0.49,
+        "prior of ±0.5": 0.88,
+        "two-step": 0.40,
         "intertwined": 0.47,
         "group": 0.48,
         "cooperative": 0.49,
         "fused": 0.47,
     }
-    best = defaultdict(list)
-    for seed in settings.seeds():
-        made = netsift.simulate_conditions(random_state=seed)
-        X, y, true = made.data, made.metadata["condition"], _edges(made.truths)
-        models = {
-            "separate": netsift.JointGraphicalLasso(fusion=0),
-            "two-step": netsift.ConsensusLasso(consensus="two-step"),
-            "averaged": netsift.ConsensusLasso(),
-            "true prior": netsift.ConsensusLasso(consensus=made.truth),
-            "fused": netsift.JointGraphicalLasso(fusion=0.1),
-        } | {
-            name: netsift.JointNeighborhoodSelection(penalty=name)
-            for name in ("intertwined", "group", "cooperative")
-        }
-        for name, model in models.items():
-            path = model.set_params(n_jobs=settings.threads).path(X, y, np.geomspace(1, 0.15, 40))
-            best[name].append(max(_mean_f(_edges(fit.networks_), true) for fit in path))
-        fit = netsift.Bootstrap(models["averaged"], max_edges=500).fit(X, y)
-        shares = np.array([_upper(each) for each in fit.frequencies_.values()])
-        best["bootstrapped"].append(max(_mean_f(shares > t, true) for t in np.arange(100) / 100))
+    # The paper does not give its edge sizes. The second brings the separate fits to its level.
+    by_signal = [
+        [
+            _best_scores(netsift.simulate_conditions(signal=s, random_state=seed), settings.threads)
+            for seed in settings.seeds()
+        ]
+        for s in (0.9, 0.95)
+    ]
     for name, theirs in paper.items():
-        print(f"  {name:12} {mean_and_error(best[name])}  ({theirs:.2f})")
+        ours = (mean_and_error([run[name] for run in runs]) for runs in by_signal)
+        print(f"  {name:14}", *ours, f"(paper {theirs:.2f})", sep="  ")
 
 
 def _youden(precisions: dict, differs: np.ndarray) -> tuple[int, int]:
@@ -80,7 +95,8 @@ def _unweighted_youden(fit, made, differs: np.ndarray) -> int:
 
 def paired(settings: Settings) -> None:
     """Paired fused lasso, 200 genes: observed rates, differential recovery, triangle pruning."""
-    for n_subjects in 100, 250:
+    # The paper's errors follow from its p-values, of 0.04 and 0.02 in 200 data sets.
+    for n_subjects, paper_gain in (100, "0.25 ± 0.12"), (250, "0.26 ± 0.11"):
         for edge_fpr in 0.01, 0.05:
             rows = []
             for seed in settings.seeds():
@@ -103,8 +119,8 @@ def paired(settings: Settings) -> None:
                 f"  n = {n_subjects}, edge_fpr {edge_fpr}: edge rate {edge.mean():.4f}, "
                 f"differential rate {mean_and_error(differential)} "
                 f"({verdict(np.abs(np.log(ratios)).max() <= np.log(1.5))}); Youden gain "
-                f"{mean_and_error(gain)}; pruned {false_pruned.mean():.0f} false and "
-                f"{true_pruned.mean():.1f} true edges",
+                f"{mean_and_error(gain)} (paper {paper_gain} at edge_fpr 0.05); pruned "
+                f"{false_pruned.mean():.0f} false and {true_pruned.mean():.1f} true edges",
                 flush=True,
             )
 

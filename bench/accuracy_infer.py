@@ -5,6 +5,16 @@ import numpy as np
 import netsift
 from bench.harness import Settings, mean_and_error, verdict
 
+_PAPER_WEAK = "FDR 0.032 ± 0.002, power 0.579 ± 0.005, 94.1% of 0.615"
+# The paper's errors are its standard deviations over the root of its 20 data sets.
+_BINCO_DESIGNS = [
+    ("power-law", "strong", "FDR 0.046 ± 0.002, power 0.810 ± 0.003, 94.6% of 0.856"),
+    ("power-law", "weak", _PAPER_WEAK),
+    ("power-law", 0.72, _PAPER_WEAK),  # matches its best possible power, not its mean edge size
+    ("hub", "strong", "FDR 0.023 ± 0.002, power 0.644 ± 0.005, 87.5% of 0.736"),
+    ("hub", "weak", "not covered"),
+]
+
 
 def _ideal_power(fit: netsift.Binco, truth: netsift.Network, fdr: float) -> float:
     """Of the best cut-off on the same frequencies, chosen with the truth in hand."""
@@ -19,27 +29,27 @@ def _ideal_power(fit: netsift.Binco, truth: netsift.Network, fdr: float) -> floa
 
 
 def binco(settings: Settings) -> None:
-    """Binco at FDR 0.05, 500 genes, n = 200. The paper (power-law, strong): 0.046, 0.81, 95%."""
+    """Binco at FDR 0.05, 500 genes, n = 200."""
 
-    def fits(kind: str, signal: str) -> list[tuple[netsift.Binco, netsift.Network]]:
+    def fits(kind: str, signal: str | float) -> list[tuple[netsift.Binco, netsift.Network]]:
         made = [
             netsift.simulate_network(kind, signal=signal, random_state=seed)
             for seed in settings.seeds()
         ]
         return [(netsift.Binco(n_jobs=settings.threads).fit(m.data), m.truth) for m in made]
 
-    for kind in "power-law", "hub":
-        for signal in "strong", "weak":
-            runs = fits(kind, signal)
-            scores = [netsift.score_network(fit.network_, truth) for fit, truth in runs]
-            fdr, power = [s.fdr for s in scores], [s.recall for s in scores]
-            share = np.mean(power) / np.mean([_ideal_power(*run, 0.05) for run in runs])
-            print(
-                f"  {kind:9} {signal:6}  FDR {mean_and_error(fdr)} "
-                f"({verdict(np.mean(fdr) <= 0.06)})  power {mean_and_error(power)}, "
-                f"{share:.1%} of the best possible ({verdict(share >= 0.92)})",
-                flush=True,
-            )
+    for kind, signal, paper in _BINCO_DESIGNS[:1] if settings.quick else _BINCO_DESIGNS:
+        runs = fits(kind, signal)
+        scores = [netsift.score_network(fit.network_, truth) for fit, truth in runs]
+        fdr, power = [s.fdr for s in scores], [s.recall for s in scores]
+        ideal = np.mean([_ideal_power(*run, 0.05) for run in runs])
+        share = np.mean(power) / ideal
+        print(
+            f"  {kind:9} {signal!s:6}  FDR {mean_and_error(fdr)} "
+            f"({verdict(np.mean(fdr) <= 0.06)}), power {mean_and_error(power)}, {share:.1%} of the "
+            f"best possible {ideal:.3f} ({verdict(share >= 0.92)})\n{'paper':>18}  {paper}",
+            flush=True,
+        )
     empty = [fit.network_.n_edges == 0 for fit, _ in fits("empty", "strong")]
     print(
         f"  empty: stays empty in {sum(empty)} of {len(empty)} ({verdict(np.mean(empty) >= 0.9)})"

@@ -1,10 +1,21 @@
 """Accuracy of the search for modules, on simulated data."""
 
+from collections import defaultdict
+
 import numpy as np
+from scipy.cluster import hierarchy
+from scipy.spatial.distance import squareform
 
 import netsift
 from bench.harness import Settings, mean_and_error
 from netsift.modules._communities import ward_groups
+
+# Precision and recall, averaged over the two pathways, by the share of dependent experiments.
+_TABLE_1 = {
+    0: {"one pass": "0.83, 0.51", "Pearson": "0.34, 0.31"},
+    0.33: {"one pass": "0.86, 0.47", "Pearson": "0.41, 0.37"},
+    0.67: {"one pass": "0.82, 0.43", "Pearson": "0.47, 0.33"},
+}
 
 
 def _scores(found: list[list[str]], planted: list[list[str]]) -> np.ndarray:
@@ -17,10 +28,21 @@ def _scores(found: list[list[str]], planted: list[list[str]]) -> np.ndarray:
     return np.mean(rows, axis=0)
 
 
+def _plain_cut(correlations: np.ndarray) -> list[np.ndarray]:
+    """The paper's rule for Pearson: cut Ward's tree until two clusters have under 25 genes."""
+    tree = hierarchy.ward(squareform(np.sqrt(np.maximum(1 - correlations, 0)), checks=False))
+    for n_clusters in range(2, len(correlations)):
+        labels = hierarchy.fcluster(tree, n_clusters, "maxclust")
+        small = np.flatnonzero(np.bincount(labels)[1:] < 25) + 1
+        if len(small) >= 2:
+            break
+    return [np.flatnonzero(labels == label) for label in small]
+
+
 def planted(settings: Settings) -> None:
-    """Two groups of 15 in 500 genes, 30 experiments. The paper: 0.81 to 0.89 at 0.42 to 0.53."""
-    for dependence in 0, 0.33, 0.67:
-        scores = {"one pass": [], "staged": [], "Pearson": []}
+    """Two groups of 15 in 500 genes, 30 experiments: precision and recall."""
+    for dependence, paper in _TABLE_1.items():
+        scores = defaultdict(list)
         for seed in settings.seeds():
             made = netsift.simulate_modules(dependence=dependence, random_state=seed)
             experiment, truth = made.metadata["experiment"], made.truth.info["modules"]
@@ -30,15 +52,16 @@ def planted(settings: Settings) -> None:
                     _scores(model.fit(made.data, experiment=experiment).modules_, truth)
                 )
             whitened = model.whitening_ @ made.data.groupby(experiment).mean().to_numpy()
-            groups = ward_groups(np.abs(np.corrcoef(whitened.T) - np.eye(500)), 2, 25)
-            scores["Pearson"].append(_scores([list(made.data.columns[g]) for g in groups], truth))
+            pearson = np.corrcoef(whitened.T)
+            for name, groups in [
+                ("Pearson", _plain_cut(pearson)),
+                ("Pearson, our cut", ward_groups(np.abs(pearson - np.eye(500)), 2, 25)),
+            ]:
+                scores[name].append(_scores([list(made.data.columns[g]) for g in groups], truth))
         for name, rows in scores.items():
-            precision, recall = np.transpose(rows)
-            print(
-                f"  {dependence:4.0%} dependent, {name:8}: precision {mean_and_error(precision)}, "
-                f"recall {mean_and_error(recall)}",
-                flush=True,
-            )
+            precision, recall = map(mean_and_error, np.transpose(rows))
+            theirs = f"  (paper {paper[name]})" if name in paper else ""
+            print(f"  {dependence:4.0%} dependent, {name:16}: {precision}, {recall}{theirs}")
 
 
 def stability(settings: Settings) -> None:

@@ -7,9 +7,15 @@ import numpy as np
 import netsift
 from bench.harness import Settings, mean_and_error
 
+# Its other figures are only drawn.
+_PAPER = {
+    (20, "known hubs"): " (paper: recall near 0.5, precision 0.84)",
+    (20, "plain"): " (paper: both under 0.2)",
+}
+
 
 def hubs(settings: Settings) -> None:
-    """The four penalties, by BIC. The paper for known hubs, 20 x 10: precision 0.84, recall 0.5."""
+    """The four penalties, by BIC."""
     for n_genes, n_times, n_sets in (20, 10, 200), (100, 50, 40):
         made = [
             netsift.simulate_timecourse(n_genes, n_times + 1, random_state=seed)
@@ -28,9 +34,9 @@ def hubs(settings: Settings) -> None:
             found = [s.precision for s in scores if s.true_positives + s.false_positives]
             print(
                 f"    {name:13} F {mean_and_error([s.f_score for s in scores])}, recall "
-                f"{np.mean([s.recall for s in scores]):.2f}, precision "
-                f"{np.mean(found or [np.nan]):.2f} in the {len(found)} of {len(made)} that are not "
-                "empty"
+                f"{mean_and_error([s.recall for s in scores])}, precision "
+                f"{mean_and_error(found or [np.nan])} in the {len(found)} of {len(made)} that are "
+                f"not empty{_PAPER.get((n_genes, name), '')}"
             )
 
 

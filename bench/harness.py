@@ -30,12 +30,16 @@ class Settings:
         return range(max(1, count // 20) if self.quick else count)
 
 
-@functools.cache
-def dataset(name: str) -> netsift.Expression:
+def data_path(name: str) -> Path:
     path = Path(os.environ.get("NETSIFT_DATA", Path(__file__).parents[2] / "shared"), "data", name)
     if not path.exists():
         raise MissingData(f"{path} is absent; set NETSIFT_DATA")
-    return netsift.read_expression(path)
+    return path
+
+
+@functools.cache
+def dataset(name: str) -> netsift.Expression:
+    return netsift.read_expression(data_path(name))
 
 
 def leukemia(n_genes: int) -> np.ndarray:
@@ -90,9 +94,12 @@ def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
 
+def standard_error(values: Sequence[float]) -> float:
+    return np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
+
+
 def mean_and_error(values: Sequence[float]) -> str:
-    error = np.std(values, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
-    return f"{np.mean(values):.3f} ± {error:.3f}"
+    return f"{np.mean(values):.3f} ± {standard_error(values):.3f}"
 
 
 def require(condition: bool, what: str) -> None:

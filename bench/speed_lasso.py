@@ -50,9 +50,13 @@ def bootstrap(settings: Settings) -> None:
 
 def neighborhood_path(settings: Settings) -> None:
     """Neighbourhood path, leukemia 2,000, 20 penalties from 0.9 to 0.2, beside pyhuge."""
-    from pyhuge import huge_mb
+    race_neighborhoods(settings, leukemia(2000), np.geomspace(0.9, 0.2, 20), target=5)
 
-    X, alphas = leukemia(2000), np.geomspace(0.9, 0.2, 20)
+
+def race_neighborhoods(
+    settings: Settings, X: np.ndarray, alphas: np.ndarray, target: float
+) -> None:
+    from pyhuge import huge_mb
 
     def ours() -> list[netsift.NeighborhoodSelection]:
         return netsift.NeighborhoodSelection(n_jobs=settings.threads).path(X, alphas)
@@ -68,36 +72,44 @@ def neighborhood_path(settings: Settings) -> None:
     require(overlap > 0.95, "the edges differ from pyhuge's")
     # pyhuge has no tolerance to set and returns no coefficients, so we solve to our full default.
     print(f"  our KKT residual {residual:.0e}; {overlap:.2%} of the edges agree")
-    report_speedup("pyhuge", *race(settings, theirs, ours), target=5)
+    report_speedup("pyhuge", *race(settings, theirs, ours), target)
 
 
 def consensus_path(settings: Settings) -> None:
     """Consensus path, 5 conditions of 50 x 100, 100 penalties, beside scikit-learn's lasso_path."""
     X, y = dataset("hub500.csv").data.to_numpy()[:, :100], np.repeat(range(5), 50)
-    alphas = np.geomspace(0.9, 0.05, 100)
-    targets = range(10 if settings.quick else 100)
+    race_consensus(settings, X, y, np.geomspace(0.9, 0.05, 100), target=20)
+
+
+def race_consensus(
+    settings: Settings, X: np.ndarray, y: np.ndarray, alphas: np.ndarray, target: float
+) -> None:
+    """For conditions of equal size."""
     tables = [standardized(part) for part in split(X, y)]
-    ties = np.sqrt(2) * np.kron(np.eye(5) - 1 / 5, np.eye(99))
-    coefs = np.zeros((5, 100, 100))
+    k, p = len(tables), X.shape[1]
+    targets = range(10 if settings.quick else p)
+    ties = np.sqrt(2) * np.kron(np.eye(k) - 1 / k, np.eye(p - 1))
+    coefs = np.zeros((k, p, p))
+    violation = partial(consensus_violation, tables, alpha=alphas[-1], mu=1)
 
     def theirs() -> None:
         for j in targets:
             design = np.vstack([linalg.block_diag(*(np.delete(Z, j, 1) for Z in tables)), ties])
             response = np.r_[np.concatenate([Z[:, j] for Z in tables]), np.zeros(len(ties))]
             path = lasso_path(design, response, alphas=alphas / len(design), tol=1e-6)[1]
-            coefs[:, np.arange(100) != j, j] = path[:, -1].reshape(5, 99)
+            coefs[:, np.arange(p) != j, j] = path[:, -1].reshape(k, p - 1)
 
     def ours(tol: float) -> list[netsift.ConsensusLasso]:
         return netsift.ConsensusLasso(tol=tol, n_jobs=settings.threads).path(X, y, alphas)
 
     last = ours(1e-6)[-1]
-    require(consensus_violation(tables, last.coefs_.values(), 0.05, 1) <= 1e-6, "the KKT residual")
+    require(violation(last.coefs_.values()) <= 1e-6, "the KKT residual")
     coefs[:] = [coef.toarray() for coef in last.coefs_.values()]  # for targets that --quick skips
     theirs()
-    residual = consensus_violation(tables, map(sparse.csr_array, coefs), 0.05, 1)
+    residual = violation(map(sparse.csr_array, coefs))
     print(f"  scikit-learn's KKT residual {residual:.1e}")
     slow, fast = race(settings, theirs, lambda: ours(min(residual, 1e-6)), rounds=3)
-    report_speedup("scikit-learn", slow * 100 / len(targets), fast, target=20)
+    report_speedup("scikit-learn", slow * p / len(targets), fast, target)
 
 
 def time_course_path(settings: Settings) -> None:

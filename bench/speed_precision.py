@@ -18,44 +18,61 @@ def _sparse(matrix: np.ndarray) -> sparse.csr_array:
 
 def graphical_lasso(settings: Settings) -> None:
     """Graphical lasso, leukemia 1,000, diagonal penalised, beside pyhuge."""
+    for alpha in 0.5, 0.3:
+        race_graphical_lasso(settings, leukemia(400 if settings.quick else 1000), alpha, target=3)
+
+
+def race_graphical_lasso(settings: Settings, X: np.ndarray, alpha: float, target: float) -> None:
     from pyhuge import huge_glasso
 
-    X = leukemia(1000)
-    for alpha in 0.5, 0.3:
-        violation = partial(precision_violation, [X], alpha=alpha, diagonal_alpha=alpha)
-        theirs = partial(huge_glasso, X, lambda_=[alpha], scr=False, verbose=False)
-        residual = violation([_sparse(theirs().icov[0])])
-        model = netsift.GraphicalLasso(alpha, True, tol=residual, n_jobs=settings.threads)
-        require(violation([model.fit(X).precision_]) <= residual, "the KKT residual")
-        print(f"  alpha {alpha}, KKT residual {residual:.1e}")
-        report_speedup("pyhuge", *race(settings, theirs, partial(model.fit, X), rounds=5), target=3)
+    violation = partial(precision_violation, [X], alpha=alpha, diagonal_alpha=alpha)
+    theirs = partial(huge_glasso, X, lambda_=[alpha], scr=False, verbose=False)
+    residual = violation([_sparse(theirs().icov[0])])
+    model = netsift.GraphicalLasso(alpha, True, tol=residual, n_jobs=settings.threads)
+    require(violation([model.fit(X).precision_]) <= residual, "the KKT residual")
+    print(f"  alpha {alpha}, KKT residual {residual:.1e}, {model.network_.n_edges:,} edges")
+    report_speedup("pyhuge", *race(settings, theirs, partial(model.fit, X), rounds=3), target)
 
 
 def fused(settings: Settings) -> None:
     """Fused graphical lasso, leukemia 500 (150 if quick), B against T, beside gglasso."""
-    from gglasso.solver.admm_solver import ADMM_MGL
-
     X = leukemia(150 if settings.quick else 500)
     y = dataset("leukemia.csv.gz").metadata["lineage"].to_numpy()
+    race_joint(settings, X, y, "fused", 0.4, 0.05, targets={"auto": 30, "admm": 2})
+
+
+def race_joint(
+    settings: Settings,
+    X: np.ndarray,
+    y: np.ndarray,
+    penalty: str,
+    alpha: float,
+    fusion: float,
+    targets: dict[str, float],
+) -> None:
+    """`targets` has one for each solver. gglasso fuses only neighbours, so give it two to fuse."""
+    from gglasso.solver.admm_solver import ADMM_MGL
+
     tables, eye = split(X, y), np.eye(X.shape[1])
-    violation = partial(precision_violation, tables, alpha=0.4, fusion=0.05 * (1 - eye))
+    violation = partial(
+        precision_violation, tables, alpha=alpha, fusion=fusion * (1 - eye), penalty=penalty
+    )
 
     def theirs() -> np.ndarray:
         S = np.array([correlation(table) for table in tables])
-        start = np.array([eye, eye])
+        name, start = {"fused": "FGL", "group": "GGL"}[penalty], np.array([eye] * len(S))
         with contextlib.redirect_stdout(io.StringIO()):
-            return ADMM_MGL(S, 0.4, 0.05, "FGL", start, tol=1e-9, rtol=1e-7)[0]["Theta"]
+            return ADMM_MGL(S, alpha, fusion, name, start, tol=1e-9, rtol=1e-7)[0]["Theta"]
 
     residual = violation(map(_sparse, theirs()))
+    common = {"fuse_diagonal": False, "tol": residual, "n_jobs": settings.threads}
     models = [
-        netsift.JointGraphicalLasso(
-            0.4, 0.05, solver=solver, fuse_diagonal=False, tol=residual, n_jobs=settings.threads
-        )
-        for solver in ("auto", "admm")
+        netsift.JointGraphicalLasso(alpha, fusion, penalty, solver=solver, **common)
+        for solver in targets
     ]
     for model in models:
         require(violation(model.fit(X, y).precisions_.values()) <= 1.5 * residual, "the residual")
-    slow, auto, admm = race(settings, theirs, *(partial(m.fit, X, y) for m in models), rounds=1)
-    print(f"  KKT residual {residual:.1e}; auto, then admm")
-    report_speedup("gglasso", slow, auto, target=30)
-    report_speedup("gglasso", slow, admm, target=2)
+    slow, *fast = race(settings, theirs, *(partial(m.fit, X, y) for m in models), rounds=1)
+    print(f"  KKT residual {residual:.1e}; {', then '.join(targets)}")
+    for ours, target in zip(fast, targets.values(), strict=True):
+        report_speedup("gglasso", slow, ours, target)
