@@ -30,6 +30,7 @@ SEEDS = [
     b"g1\t1\t1\t9\t+\t9\t1\t2\t3\ng2\t1\t1\t9\t-\t9\t4\t5\t7\n",
     b"g1\t1\t2\t3\ng2\t4\t5\t7\n__no_feature\t1\t1\t1\nN_unmapped\t1\t1\t1\n",
     b"source\ttarget\tweight\na\tb\t0.5\nb\tc\t-1\n",
+    b"^PLATFORM = x\n!platform_table_begin\nID\tTitle\tGene symbol\np1\tt\tA\np2\tt\t\n",
     b"set one\tabout\ta\tb\tc\nset two\t\tb\td\n",
     "gene,s1,s2,s3\né,1,2,3\nb,4,5,7\n".encode("utf-16"),
 ]
@@ -56,6 +57,7 @@ def check(data, folder):
         lambda: read_table(table, samples=path),
         lambda: read_gene_list(path),
         lambda: read_edge_list(path),
+        lambda: netsift.read_gene_names(path),
         lambda: netsift.read_gene_sets(path),
     ):
         with warnings.catch_warnings(), contextlib.suppress(netsift.InputError):

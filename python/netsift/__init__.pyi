@@ -19,6 +19,7 @@ from .estimators._time_course import TimeCourseLasso as TimeCourseLasso
 from .io._example import load_example as load_example
 from .io._expression import Expression as Expression
 from .io._expression import read_expression as read_expression
+from .io._lists import read_gene_names as read_gene_names
 from .io._lists import read_gene_sets as read_gene_sets
 from .io._results import load as load
 from .io._results import save as save

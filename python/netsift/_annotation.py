@@ -30,7 +30,7 @@ def annotated_table(
     A string names a column of an Expression's metadata, of an AnnData's ``obs``, or of the
     DataFrame itself, where it then is no gene.
     """
-    found, taken = {}, []
+    found, taken = [], []
     for role, value in annotations.items():
         if isinstance(value, str):
             frame = (
@@ -42,16 +42,16 @@ def annotated_table(
             if frame is None or (column := find_column(columns, value)) is None:
                 known = f"its columns are {listing(columns, 8)}" if len(columns) else "it has none"
                 raise InputError(f"{role} is {value!r}, but the table has no such column: {known}.")
-            value = frame[column]
+            role, value = f"The column {column!r}", frame[column]
             taken += [column] if frame is X else []
-        found[role] = value
+        found.append((role, value))
     table = as_table(
         X.drop(columns=taken) if taken else X,
         fewest_samples=fewest_samples,
         note_constant=False,
         allow_missing=allow_missing,
     )
-    return table, [None if x is None else _per_sample(x, role, table) for role, x in found.items()]
+    return table, [None if x is None else _per_sample(x, name, table) for name, x in found]
 
 
 def _per_sample(values: Any, role: str, table: Table) -> "pd.Series[Any]":

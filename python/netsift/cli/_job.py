@@ -43,6 +43,7 @@ class Job:
         genes_in: str | None = None,
         samples: Path | None = None,
         layer: str | None = None,
+        gene_names: Path | None = None,
         genes: Path | None = None,
         covariates: Collection[str] = (),
         gene_sets: Path | None = None,
@@ -58,8 +59,13 @@ class Job:
             data, genes_in=genes_in, metadata=needed, samples=samples, layer=layer
         )
         n_samples, n_genes = expression.shape
-        listed = read_gene_list(genes) if genes else None
-        expression = netsift.prepare(expression, genes=listed, covariates=covariates, **steps)
+        expression = netsift.prepare(
+            expression,
+            gene_names=netsift.read_gene_names(gene_names) if gene_names else None,
+            genes=read_gene_list(genes) if genes else None,
+            covariates=covariates,
+            **steps,
+        )
         notes = list(expression.notes)
         if gene_sets is not None:
             from netsift.modules._enrichment import membership
@@ -79,6 +85,7 @@ class Job:
             "genes_in": genes_in,
             "samples": samples and samples.name,
             "layer": layer,
+            "gene_names": gene_names and gene_names.name,
             "genes": genes and genes.name,
             "covariates": list(covariates),
             **steps,

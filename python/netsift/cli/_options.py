@@ -67,6 +67,7 @@ def reading() -> Decorator:
             metavar="COLUMN",
             help="Regress it out, as for a batch. May be repeated.",
         ),
+        file("--gene-names", "The gene symbol of each probe, such as a GEO platform's table."),
         file("--genes", "Keep only the genes in this list."),
         click.option("--normal-scores", is_flag=True, help="Use ranks, against outliers."),
         click.option(

@@ -1,17 +1,22 @@
 """Reads the small files that go with a table."""
 
 import os
+import re
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from netsift._errors import InputError
+from netsift._errors import InputError, listing
 from netsift.io._files import plain_rows
 from netsift.io._text import read_text
 
 _LIST_TITLES = {"gene", "genes", "regulator", "regulators", "hub", "hubs", "symbol", "name", "id"}
 _END_TITLES = {"source", "from", "gene1", "gene_1", "gene a", "gene_a", "regulator", "node1"}
+# In order of preference, since on some platforms a gene's "name" is its description.
+_NAME_TITLES = (r"(gene|hgnc|mgi)?[ _.]?symbol", r"(external_)?gene[ _.]?name")
+_NO_NAME = {"", "---", "NA"}
 
 
 def read_edge_list(path: Path) -> pd.DataFrame:
@@ -43,6 +48,34 @@ def read_gene_list(path: Path) -> list[str]:
     return [
         name for name in names[1 if names and names[0].lower() in _LIST_TITLES else 0 :] if name
     ]
+
+
+def read_gene_names(path: str | os.PathLike[str]) -> dict[str, str]:
+    """Read the name of each probe or identifier, for `prepare`.
+
+    The file is a GEO platform's table, or any table with identifiers in its first column. The names
+    are in the column with a title such as "Gene symbol", or else in the second of two.
+    """
+    rows = takewhile(lambda row: row[0] != "!platform_table_end", plain_rows(Path(path)))
+    table = [row for row in rows if not row[0].startswith(("!", "^"))]
+    titles = table[0] if table else []
+    titled = [
+        column
+        for pattern in _NAME_TITLES
+        for column in range(1, len(titles))
+        if re.fullmatch(pattern, titles[column], re.IGNORECASE)
+    ]
+    if not titled and len(titles) != 2:
+        raise InputError(
+            f"{path} has no column of gene symbols; it has {listing(titles, 12) or 'none'}. Title "
+            "one 'symbol', or keep just two columns: identifiers, then names."
+        )
+    column = titled[0] if titled else 1
+    names: dict[str, dict[str, None]] = {}
+    for row in table[bool(titled) :]:
+        if column < len(row) and row[column] not in _NO_NAME:
+            names.setdefault(row[0], {})[row[column]] = None
+    return {identifier: " /// ".join(found) for identifier, found in names.items()}  # as GEO does
 
 
 def read_gene_sets(path: str | os.PathLike[str]) -> dict[str, list[str]]:

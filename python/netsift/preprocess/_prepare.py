@@ -1,6 +1,6 @@
 """The steps between a table as it was read and one that is fit for a network."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from netsift._table import as_frame, as_table
 from netsift._typing import TableLike
 from netsift.io._expression import Expression
 from netsift.preprocess._covariates import regress_out
+from netsift.preprocess._gene_names import one_column_per_name
 from netsift.preprocess._scale import (
     log_counts_per_million,
     logarithms,
@@ -32,6 +33,7 @@ def prepare(
     log_cpm: bool = False,
     normalize: bool = False,
     covariates: Iterable[str] = (),
+    gene_names: Mapping[str, str] | None = None,
     genes: Iterable[Any] | None = None,
     top: int | None = None,
     normal_scores: bool = False,
@@ -53,6 +55,9 @@ def prepare(
     covariates : list of str
         Metadata columns to regress out of every gene. Text is taken as groups, and numbers as a
         scale unless the column is named like a batch.
+    gene_names : dict, optional
+        A name for each probe or identifier, as from `read_gene_names`. Of those with one name, the
+        most variable is kept. Those without a name stay as they are.
     genes : list of str, optional
         Keep only these.
     top : int, optional
@@ -67,11 +72,9 @@ def prepare(
     rule = check_choice("missing", missing, (*MISSING_RULES, "keep"))
     if check_flag("log", log) & check_flag("log_cpm", log_cpm):
         raise InputError("--log is for intensities and --log-cpm for counts. Use only one.")
-    wanted = None
-    if genes is not None:
-        wanted = data.columns[gene_flags("listed genes", genes, list(data.columns))]
-        if not (log_cpm or normalize):  # the other genes' gaps then do not matter
-            data = data[wanted]
+    wanted = _listed(data, genes) if gene_names is None else None
+    if wanted is not None and not (log_cpm or normalize):  # the other genes' gaps do not matter
+        data = data[wanted]
     data, metadata = _without_gaps(data, metadata, rule, notes)
     if log_cpm:
         data = log_counts_per_million(data)
@@ -86,6 +89,9 @@ def prepare(
         notes.append("Samples were given the same median and MAD.")
     if covariates := [covariates] if isinstance(covariates, str) else list(covariates):
         data = regress_out(data, metadata, covariates, notes)
+    if gene_names is not None:
+        data = one_column_per_name(data, gene_names, notes)
+        wanted = _listed(data, genes)
     if wanted is not None:
         data = data.loc[:, data.columns.isin(wanted)]
         notes.append(f"Kept the {counted(data.shape[1], 'listed gene')}.")
@@ -96,6 +102,12 @@ def prepare(
         data = special.ndtri(data.rank() / (data.count() + 1))
         notes.append("Each gene's values were replaced by normal scores.")
     return Expression(data, metadata, tuple(notes))
+
+
+def _listed(data: pd.DataFrame, genes: Iterable[Any] | None) -> pd.Index | None:
+    if genes is None:
+        return None
+    return data.columns[gene_flags("listed genes", genes, list(data.columns))]
 
 
 def _without_gaps(

@@ -23,6 +23,11 @@ def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:
 
 
 def largest_variances(data: pd.DataFrame, count: int) -> Integers:
-    """Their positions, rising. Missing values are passed over."""
+    """Their positions, rising."""
+    return np.sort(by_falling_variance(data)[:count])
+
+
+def by_falling_variance(data: pd.DataFrame) -> Integers:
+    """The genes' positions. Missing values are passed over."""
     scale = np.nanmax(np.abs(data.to_numpy()), initial=0) or 1.0  # keeps squares from overflowing
-    return np.sort(np.argsort(-(data / scale).var().to_numpy(), kind="stable")[:count])
+    return np.argsort(-(data / scale).var().to_numpy(), kind="stable")
