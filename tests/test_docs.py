@@ -2,9 +2,13 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
+
+import netsift
+from netsift.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -22,12 +26,38 @@ def test_python_examples_print_something(page, tmp_path, monkeypatch, capsys):
         assert capsys.readouterr().out
 
 
-def test_command_line_examples(run):
-    for line in "".join(blocks(ROOT / "docs/command-line.md", "sh")).splitlines():
-        assert "Wrote" in run(*shlex.split(line)[1:]).stdout
+def without_numbers(text):
+    """Processors differ in rounding, which can tip an edge."""
+    return re.sub(r"\d[\d.,]*", "N", " ".join(text.split()))
+
+
+@pytest.mark.parametrize(
+    "block", blocks(ROOT / "docs/examples.md", "console"), ids=lambda b: b[10:16]
+)
+def test_worked_examples_print_what_they_show(block, run):
+    shutil.copy(ROOT / "python/netsift/data/leukemia300.csv.gz", ".")
+    for example in block.split("$ netsift ")[1:]:
+        command, shown = example.split("\n", 1)
+        printed = without_numbers(run(*shlex.split(command)).stdout)
+        for passage in shown.split("...\n"):
+            assert without_numbers(passage) in printed
+
+
+def test_every_option_and_public_name_is_in_its_reference():
+    commands = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
+    for name in "infer", "compare", "timecourse", "modules":
+        for option in main.commands[name].params:
+            flags = [flag for flag in option.opts if flag.startswith("-")]
+            assert not flags or any(re.search(rf"`{flag}\b", commands) for flag in flags), flags
+    python = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in netsift.__all__ if f"`{name}" not in python] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
