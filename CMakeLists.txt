@@ -53,6 +53,7 @@ if(SKBUILD)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   # pybind11's templates cost more than any one file's own code, so compile them once.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(_core PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O1>)  # nothing in them is hot
   target_link_libraries(_core PRIVATE netsift_core)
   install(TARGETS _core DESTINATION netsift)
 else()

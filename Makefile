@@ -5,7 +5,7 @@ STRICT ?= OFF
 
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f)
 CPP_FILES := $(filter %.cpp %.hpp %.h,$(SOURCES)) $(wildcard examples/*/*.c)
 
@@ -16,7 +16,7 @@ demo: .venv/installed
 
 test: .venv/installed-test library
 	$(call run-cpp-tests,build/library)
-	$(BIN)/python -m pytest
+	OMP_WAIT_POLICY=passive $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 # libnetsift, installed in build/prefix.
 library: .venv/build-tools
