@@ -23,11 +23,8 @@ class UpdatableCholesky {
   void remove(Index position);
 
  private:
-  // Rows are packed one after another, and hold the reciprocal of their diagonal entry.
-  static Index row_start(Index i) { return i * (i + 1) / 2; }
-
   Index size_ = 0;
-  std::vector<double> packed_;
+  std::vector<double> packed_;  // as packed_row() says
   std::vector<double> cosines_;
   std::vector<double> sines_;
 };

@@ -39,6 +39,20 @@ void project_some(MatrixView matrix, const Gene* columns, Index count, const dou
   for (Index k = 0; k < count; ++k) out[k] = dot(matrix.column(columns[k]), v, matrix.rows);
 }
 
+void solve_lower(const double* packed, Index n, double* x) {
+  for (Index i = 0; i < n; ++i) {
+    const double* row = packed + packed_row(i);
+    x[i] = (x[i] - dot(row, x, i)) * row[i];
+  }
+}
+
+void solve_upper(const double* packed, Index n, double* x) {
+  for (Index i = n - 1; i >= 0; --i) {
+    const double* row = packed + packed_row(i);
+    axpy(-(x[i] *= row[i]), row, x, i);
+  }
+}
+
 Index find_exceeding(const double* x, double factor, const double* bounds, Index n, Gene* found) {
   Index count = 0;
   for (Index i = 0; i < n; ++i) {
@@ -57,8 +71,8 @@ const Kernels& choose_kernels() {
 }  // namespace
 
 const Kernels& baseline_kernels() {
-  static const Kernels table{"baseline", dot,          axpy,           combine,
-                             project,    project_some, find_exceeding, nullptr};
+  static const Kernels table{"baseline",   dot,         axpy,        combine,        project,
+                             project_some, solve_lower, solve_upper, find_exceeding, nullptr};
   return table;
 }
 

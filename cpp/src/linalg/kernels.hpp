@@ -24,6 +24,9 @@ struct ScreenHit {
   std::int32_t product;
 };
 
+// Where row i of a lower triangle starts. Each row ends with the reciprocal of its diagonal entry.
+constexpr Index packed_row(Index i) { return i * (i + 1) / 2; }
+
 struct Kernels {
   const char* name;
 
@@ -42,6 +45,10 @@ struct Kernels {
   // out[k] = matrix[:, columns[k]]' v
   void (*project_some)(MatrixView matrix, const Gene* columns, Index count, const double* v,
                        double* out);
+
+  // x <- L^-1 x and x <- L^-T x, for an L that is packed as packed_row() says.
+  void (*solve_lower)(const double* packed, Index n, double* x);
+  void (*solve_upper)(const double* packed, Index n, double* x);
 
   // Lists each i with |x[i]| > factor * bounds[i] and returns how many. `found` has room for n.
   // An infinite bound is never exceeded, whatever the factor.

@@ -130,6 +130,55 @@ NETSIFT_AVX2 void project_some(MatrixView matrix, const Gene* wanted, Index coun
   }
 }
 
+// Both solves take four rows at a time, which then share each pass over x.
+struct FourRows {
+  FourRows(const double* packed, Index i)
+      : a(packed + packed_row(i)), b(a + i + 1), c(b + i + 2), d(c + i + 3) {}
+  const double *a, *b, *c, *d;
+};
+
+NETSIFT_AVX2 void solve_lower(const double* packed, Index n, double* x) {
+  Index i = 0;
+  for (; i + 4 <= n; i += 4) {
+    const auto [a, b, c, d] = FourRows(packed, i);
+    const double* rows[] = {a, b, c, d};
+    double known[4];
+    dots<4>(rows, x, i, known);
+    const double s = (x[i] - known[0]) * a[i];
+    const double t = (x[i + 1] - known[1] - b[i] * s) * b[i + 1];
+    const double u = (x[i + 2] - known[2] - c[i] * s - c[i + 1] * t) * c[i + 2];
+    const double v = (x[i + 3] - known[3] - d[i] * s - d[i + 1] * t - d[i + 2] * u) * d[i + 3];
+    _mm256_storeu_pd(x + i, _mm256_setr_pd(s, t, u, v));
+  }
+  for (; i < n; ++i) {
+    const double* row = packed + packed_row(i);
+    x[i] = (x[i] - dot(row, x, i)) * row[i];
+  }
+}
+
+NETSIFT_AVX2 void solve_upper(const double* packed, Index n, double* x) {
+  Index i = n;
+  while (i % 4 != 0) {
+    const double* row = packed + packed_row(--i);
+    axpy(-(x[i] *= row[i]), row, x, i);
+  }
+  while ((i -= 4) >= 0) {
+    const auto [a, b, c, d] = FourRows(packed, i);
+    const double v = x[i + 3] * d[i + 3];
+    const double u = (x[i + 2] - d[i + 2] * v) * c[i + 2];
+    const double t = (x[i + 1] - d[i + 1] * v - c[i + 1] * u) * b[i + 1];
+    const double s = (x[i] - d[i] * v - c[i] * u - b[i] * t) * a[i];
+    _mm256_storeu_pd(x + i, _mm256_setr_pd(s, t, u, v));
+    for (Index k = i - 4; k >= 0; k -= 4) {  // first the entries that the next rows wait for
+      __m256d rest = _mm256_loadu_pd(x + k);
+      rest = _mm256_fnmadd_pd(_mm256_set1_pd(v), _mm256_loadu_pd(d + k), rest);
+      rest = _mm256_fnmadd_pd(_mm256_set1_pd(u), _mm256_loadu_pd(c + k), rest);
+      rest = _mm256_fnmadd_pd(_mm256_set1_pd(t), _mm256_loadu_pd(b + k), rest);
+      _mm256_storeu_pd(x + k, _mm256_fnmadd_pd(_mm256_set1_pd(s), _mm256_loadu_pd(a + k), rest));
+    }
+  }
+}
+
 NETSIFT_AVX2 Index find_exceeding(const double* x, double factor, const double* bounds, Index n,
                                   Gene* found) {
   const __m256d sign_bit = _mm256_set1_pd(-0.0);
@@ -198,8 +247,8 @@ NETSIFT_AVX2 Index screen(const std::int16_t* panel, const float* bounds, const 
 }  // namespace
 
 const Kernels* avx2_kernels() {
-  static const Kernels table{"avx2",  dot,          axpy,           combine,
-                             project, project_some, find_exceeding, screen};
+  static const Kernels table{"avx2",       dot,         axpy,        combine,        project,
+                             project_some, solve_lower, solve_upper, find_exceeding, screen};
   return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &table : nullptr;
 }
 
