@@ -11,6 +11,8 @@ constexpr int kMostRenewals = 20;
 constexpr double kInnerShare = 0.02;  // of the last sweep's change: how well columns are solved
 // Moving this much further than a column's optimum halves the number of sweeps.
 constexpr double kOvershoot = 0.4;
+// A solve takes about this many sweeps, so one that costs more than its share foretells the end.
+constexpr double kUsualSweeps = 20;
 
 class ColumnDescent {
  public:
@@ -220,9 +222,12 @@ void solve_by_columns(const Block& block, const SolverOptions& options, double b
     // Overshooting leaves the feasible set, so it waits until moves are small beside that set.
     const bool near = change < block.alpha / 10;
     const double before = change;
+    const double spent = descent.work();
     change = descent.sweep(std::max(kInnerShare * change, 1e-15), near ? overshoot : 0, runtime);
     if (near && change > before) overshoot *= 0.7;
-    const bool last = ++sweeps >= options.max_iter || descent.work() > budget || change == 0;
+    const bool too_dear =
+        std::max(descent.work(), kUsualSweeps * (descent.work() - spent)) > budget;
+    const bool last = ++sweeps >= options.max_iter || too_dear || change == 0;
     if (change > worth_checking && !last) continue;
     descent.write_precisions(solution.precisions);
     if (certify(block, options.tol, solution, runtime) || last) return;

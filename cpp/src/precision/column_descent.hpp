@@ -12,8 +12,8 @@
 namespace netsift {
 
 // Starts from solution.covariances, which must be positive definite, full and feasible for the
-// dual, and from solution.precisions if there are any. Gives up once it has spent about `budget`
-// multiplications.
+// dual, and from solution.precisions if there are any. Gives up once it is set to spend more than
+// `budget` multiplications.
 void solve_by_columns(const Block& block, const SolverOptions& options, double budget,
                       BlockSolution& solution, Runtime& runtime);
 
