@@ -16,13 +16,13 @@ def _one_factor(n_samples: int, n_genes: int, correlation: float) -> np.ndarray:
 
 def one_network(settings: Settings) -> None:
     """Many samples, strongly correlated genes and dense solutions, beside pyhuge."""
-    p = 100 if settings.quick else 400
-    tall = netsift.simulate_network("hub", p, 20_000).data.to_numpy()
+    p = 50 if settings.quick else 150  # pyhuge takes minutes on more
+    tall = np.ascontiguousarray(netsift.simulate_network("hub", 3 * p, 20_000).data)
     for name, X, alpha in [
-        (f"20,000 samples of {p} genes", tall, 0.02),
+        (f"20,000 samples of {3 * p} genes", tall, 0.02),
         (f"{p} genes that all correlate by 0.9", _one_factor(100, p, 0.9), 0.1),
         (f"leukemia {p}, dense", leukemia(p), 0.02),
-        ("2,000 samples of 200 genes, nearly full", _one_factor(2000, 200, 0.3), 0.002),
+        (f"2,000 samples of {p} genes, nearly full", _one_factor(2000, p, 0.3), 0.002),
     ]:
         print(f" {name}: neighbourhood path, then graphical lasso")
         race_neighborhoods(settings, X, np.geomspace(0.9, alpha, 10), target=1)

@@ -13,6 +13,8 @@ from netsift._errors import InputError, listing, warn
 from netsift._memory import require_memory
 from netsift._typing import Floats, TableLike
 
+_ROWS_IN_CACHE = 256
+
 
 class _WrongTypeError(InputError, TypeError):
     """What scikit-learn's tools expect of a cell that is neither text nor a number."""
@@ -38,7 +40,7 @@ def unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
 
 def as_numbers(cells: Any, genes: list[str], samples: Any) -> Floats:
     if cells.dtype.kind in "biuf":
-        return np.asfortranarray(cells, dtype=np.float64)
+        return _column_major(cells)
     values = np.empty(cells.shape, order="F")
     for j, column in enumerate(cells.T.astype(object)):
         column = np.where(pd.isna(column), np.nan, column)
@@ -52,6 +54,15 @@ def as_numbers(cells: Any, genes: list[str], samples: Any) -> Floats:
                 f"not a number{f' ({error})' if wrong_type else ''}. Correct the value, or drop "
                 "the column if it is not a gene."
             ) from error
+    return values
+
+
+def _column_major(cells: Any) -> Floats:
+    if cells.flags.f_contiguous:
+        return np.asfortranarray(cells, dtype=np.float64)
+    values = np.empty(cells.shape, order="F")
+    for first in range(0, len(cells), _ROWS_IN_CACHE):  # NumPy alone is slow on a tall table
+        values[first : first + _ROWS_IN_CACHE] = cells[first : first + _ROWS_IN_CACHE]
     return values
 
 

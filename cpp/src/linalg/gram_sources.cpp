@@ -27,13 +27,15 @@ void mirror(double* matrix, Index size, Index row_begin, Index row_end, Index co
 
 void compute_gram(MatrixView z, double* out, Runtime& runtime) {
   const Index p = z.cols;
-  const Index n_tiles = (p + kTile - 1) / kTile;
+  // A tall table of few genes is worth two threads, too.
+  const Index tile = z.rows > 4 * kTile ? std::min(kTile, (p + 1) / 2) : kTile;
+  const Index n_tiles = (p + tile - 1) / tile;
   parallel_for(runtime, n_tiles * n_tiles, [&](Index task) {
-    const Index row = task % n_tiles * kTile;
-    const Index col = task / n_tiles * kTile;
+    const Index row = task % n_tiles * tile;
+    const Index col = task / n_tiles * tile;
     if (row < col) return;
-    const MatrixView left = column_range(z, row, std::min(kTile, p - row));
-    const MatrixView right = column_range(z, col, std::min(kTile, p - col));
+    const MatrixView left = column_range(z, row, std::min(tile, p - row));
+    const MatrixView right = column_range(z, col, std::min(tile, p - col));
     if (row == col) {
       lower_self_product(left, out + row + col * p, p);
     } else {

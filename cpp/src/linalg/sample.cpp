@@ -14,6 +14,7 @@ namespace {
 // faster than it is recomputed. The choice must not depend on the number of threads, since the two
 // sources round differently.
 constexpr Index kMostStoredGenes = 4096;
+constexpr Index kCellsPerTask = 100000;
 
 // A row drawn k times stands once, scaled by sqrt(k): a bootstrap Gram matrix costs 37% less.
 void standardize(Eigen::Map<Eigen::ArrayXd> column, const Eigen::ArrayXd& shares,
@@ -73,12 +74,14 @@ void Sample::assign(MatrixView table, const std::vector<Draw>& draws, Runtime& r
   const Eigen::ArrayXd root_shares = shares.sqrt();
 
   double* z = memory_->standardized.reserve(table.rows * p);
-  for (Index j = 0; j < p; ++j) {
-    double* column = z + j * n;
-    for (Index k = 0; k < n; ++k) column[k] = table(draws[k].row, j);
-    standardize({column, n}, shares, root_shares);
-    if (j % 256 == 255) runtime.checkpoint();
-  }
+  const Blocks blocks{p, 1 + kCellsPerTask / std::max<Index>(n, 1)};
+  parallel_for(runtime, blocks.n_blocks(), [&](Index block) {
+    for (Index j = blocks.begin(block); j < blocks.end(block); ++j) {
+      double* column = z + j * n;
+      for (Index k = 0; k < n; ++k) column[k] = table(draws[k].row, j);
+      standardize({column, n}, shares, root_shares);
+    }
+  });
   standardized_ = {z, n, p};
 
   if (storage_ == GramStorage::kAuto ? stores_correlations(n, p)

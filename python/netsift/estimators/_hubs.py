@@ -2,13 +2,14 @@
 
 import numpy as np
 from scipy import sparse
-from sklearn.mixture import GaussianMixture
 
 from netsift._typing import Flags
 
 
 def infer_hubs(coef: sparse.csc_array) -> Flags:
     """The upper class of a two-part Gaussian mixture on each gene's summed outgoing effects."""
+    from sklearn.mixture import GaussianMixture  # slow to load, and seldom needed
+
     norms = np.abs(coef).sum(axis=1) - np.abs(coef.diagonal())
     if norms.std() < 1e-9:
         return np.zeros(len(norms), dtype=bool)
