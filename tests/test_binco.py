@@ -103,6 +103,14 @@ def test_a_pilot_gives_up_early_only_where_there_is_no_u(medium):
     assert len(real.null_fit_.histogram) == 21
 
 
+def test_a_large_table_without_a_u_has_a_shorter_pilot():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((40, 12)) @ rng.standard_normal((12, 1500))
+    fit = ns.Binco(ns.NeighborhoodSelection(0.1), pilot=True).fit(X + rng.standard_normal(X.shape))
+    assert fit.network_.n_edges == 0
+    assert len(fit.null_fit_.histogram) == 11
+
+
 def test_the_search_for_l_takes_the_smallest_that_gives_a_u(medium):
     fit = ns.Binco(ns.NeighborhoodSelection(0.25), weakness="search").fit(medium.data)
     assert fit.weakness_ == fit.search_["weakness"][fit.search_["fault"].isna()].min() < 1

@@ -43,8 +43,8 @@ class Binco(ResamplingEstimator):
     n_resamples : int
     resampling : {"bootstrap", "subsample"}
     pilot : bool
-        Give up on penalties whose first 20 resamples plainly show no U. That saves most of the time
-        on a large table where BINCO does not apply; `frequencies_` is then of those 20.
+        Give up on penalties whose first 10 or 20 resamples plainly show no U. That saves most of
+        the time on a large table where BINCO does not apply; `frequencies_` is then of those few.
     n_jobs, random_state, verbose, client, checkpoint
         As for `Bootstrap`.
 

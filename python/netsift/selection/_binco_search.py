@@ -9,7 +9,7 @@ from netsift._errors import counted
 from netsift.selection._counts import Counts
 from netsift.selection._null_fit import NullFit, fit_null
 from netsift.selection._problem import Step
-from netsift.selection._resampling import Resampler
+from netsift.selection._resampling import PILOT_RESAMPLES, Resampler
 from netsift.selection._u_shape import HIGHEST_VALLEY, find_shape
 
 # Rungs of `Resampler.rung`. Those of one stretch share their resamples' correlations and warm
@@ -23,6 +23,9 @@ _WEAKNESSES = ((0.9, 0.8, 0.7), (0.6, 0.5, 0.4), (0.3, 0.2, 0.1))
 # A pilot's valley is within about 0.05 of the final one, if this many edges shape its histogram.
 _HOPELESS_VALLEY = 0.9
 _FEWEST_PILOT_EDGES = 1000
+# The shorter pilot is off by 0.1, which could cost the best of the later penalties. So it judges
+# only the first ones, and only on a table so large that the time matters.
+_FEWEST_SHORT_PILOT_EDGES = 10_000
 
 
 @dataclass(frozen=True)
@@ -51,19 +54,10 @@ class Trial:
         }
 
 
-def _hopeless(pilot: Counts) -> bool:
-    histogram = pilot.histogram()
-    shape = find_shape(histogram)
-    return bool(
-        histogram[shape.first :].sum() >= _FEWEST_PILOT_EDGES
-        and (shape.valley or 0) >= _HOPELESS_VALLEY * pilot.n_resamples
-    )
-
-
 class Search:
     def __init__(self, resampler: Resampler, fdr: float, pilot: bool) -> None:
         self._resampler = resampler
-        self._hopeless = _hopeless if pilot else None
+        self._pilot = pilot
         self._fdr = fdr
         self.trials: list[Trial] = []
 
@@ -74,13 +68,26 @@ class Search:
             for alpha, weakness in settings
         ]
         label = f"Resampling, trials {len(self.trials) + 1}-{len(self.trials) + len(steps)}"
-        all_counts, _ = self._resampler.count(steps, label, hopeless=self._hopeless)
+        hopeless = self._hopeless if self._pilot else None
+        all_counts, _ = self._resampler.count(steps, label, hopeless=hopeless)
         trials = [
             Trial(alpha, weakness, counts, fit_null(counts.histogram()))
             for (alpha, weakness), counts in zip(settings, all_counts, strict=True)
         ]
         self.trials += trials
         return trials
+
+    def _hopeless(self, pilot: Counts) -> bool:
+        is_short = pilot.n_resamples < PILOT_RESAMPLES[-1]
+        if is_short and self.trials:
+            return False
+        histogram = pilot.histogram()
+        shape = find_shape(histogram)
+        fewest = _FEWEST_SHORT_PILOT_EDGES if is_short else _FEWEST_PILOT_EDGES
+        return bool(
+            histogram[shape.first :].sum() >= fewest
+            and (shape.valley or 0) >= _HOPELESS_VALLEY * pilot.n_resamples
+        )
 
     def descend_penalties(self, weakness: float) -> None:
         resampler = self._resampler

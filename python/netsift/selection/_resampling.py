@@ -28,7 +28,7 @@ from netsift.selection._user_estimator import check_user_estimator, count_user_s
 FEWEST_SAMPLES_TO_RESAMPLE = 2 * FEWEST_SAMPLES
 COUNTING_TOL = 1e-4  # counts and ranks of edges need no more digits than this
 _MOST_RESAMPLES = 1_000_000
-_PILOT_RESAMPLES = 20
+PILOT_RESAMPLES = (10, 20)
 # Measured: the first resample brings about this many edges per gene, and later ones ever fewer.
 _EDGES_PER_GENE = 4
 _BYTES_PER_COUNT = 72  # in a block, in the tally, and in the result
@@ -146,9 +146,8 @@ class Resampler:
         """
         n_steps = 1 if pooled or max_edges is not None else len(steps)
         tally, directed = _core.Tally(n_steps, self.data.n_networks), self.data.directed
-        has_pilot = hopeless is not None and self.n_resamples >= 2 * _PILOT_RESAMPLES
-        stops = [_PILOT_RESAMPLES, self.n_resamples] if has_pilot else [self.n_resamples]
-        for start, stop in pairwise([0, *stops]):
+        has_pilot = hopeless is not None and self.n_resamples >= 2 * PILOT_RESAMPLES[-1]
+        for start, stop in pairwise([0, *(PILOT_RESAMPLES if has_pilot else ()), self.n_resamples]):
             for block in self._blocks(range(start, stop), label, steps, n_steps, max_edges, pooled):
                 tally.add_arrays(block)
                 directed = bool(block.get("directed", directed))
