@@ -16,6 +16,7 @@ demo: .venv/installed
 
 test: .venv/installed-test library
 	$(call run-cpp-tests,build/library)
+	NETSIFT_VECTOR=avx2 build/library/cpp/tests/netsift_tests
 	OMP_WAIT_POLICY=passive $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 # libnetsift, installed in build/prefix.

@@ -59,7 +59,7 @@ bool has_unfinished_calls();
 
 bool built_with_openmp();
 
-// "avx2" or "baseline". Setting the environment variable NETSIFT_VECTOR=baseline forces the latter.
+// "avx512", "avx2" or "baseline". The environment variable NETSIFT_VECTOR names the widest to use.
 const char* vector_path();
 
 }  // namespace netsift

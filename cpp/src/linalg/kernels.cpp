@@ -62,10 +62,13 @@ Index find_exceeding(const double* x, double factor, const double* bounds, Index
 }
 
 const Kernels& choose_kernels() {
-  const char* forced = std::getenv("NETSIFT_VECTOR");
-  if (forced && std::strcmp(forced, "baseline") == 0) return baseline_kernels();
-  const Kernels* avx2 = avx2_kernels();
-  return avx2 ? *avx2 : baseline_kernels();
+  const char* widest = std::getenv("NETSIFT_VECTOR");
+  const Kernels* chosen = &baseline_kernels();
+  for (const Kernels* wider : {avx2_kernels(), avx512_kernels()}) {
+    if (!wider || (widest && std::strcmp(widest, chosen->name) == 0)) break;
+    chosen = wider;
+  }
+  return *chosen;
 }
 
 }  // namespace

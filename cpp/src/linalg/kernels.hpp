@@ -62,7 +62,9 @@ struct Kernels {
 };
 
 const Kernels& baseline_kernels();
-const Kernels* avx2_kernels();  // null where the processor or the compiler lacks AVX2 and FMA
+// Null where the processor or the compiler lacks the instructions.
+const Kernels* avx2_kernels();
+const Kernels* avx512_kernels();
 const Kernels& kernels();
 
 }  // namespace netsift
