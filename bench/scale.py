@@ -77,7 +77,7 @@ def _timecourse(n_genes: int, settings: Settings) -> str:
         network = netsift.timecourse(
             X,
             *(made.metadata[name].to_numpy() for name in ("time", "replicate")),
-            n_permutations=1 if settings.quick else 20,
+            n_permutations=1,  # each costs as much as the data themselves
             n_jobs=settings.threads,
         )
     return f"{len(network.ranking):,} pairs ranked"
@@ -90,7 +90,7 @@ def _modules(n_genes: int, settings: Settings) -> str:
 
 
 def growth(settings: Settings) -> None:
-    """timecourse (20 steps) and modules (leukemia, one module) on 1,000 and on 10,000 genes."""
+    """timecourse (20 steps, one permutation) and modules (leukemia, one module) on 1,000 and on 10,000 genes."""
     for job, factor in (_timecourse, 100), (_modules, 10):
         times = []
         for n_genes in (110, 200) if settings.quick else (1000, 10_000):
