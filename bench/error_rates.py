@@ -49,8 +49,9 @@ def _scores(settings: Settings, kind: str, p: int, n: int, tail_df: int | None) 
                 for name, method in _WITH_RATE.items()
                 for fdr in _NOMINAL
             }
-        found["StARS", None] = netsift.infer(X, method="stars", estimator="glasso", n_jobs=threads)
-        if seed < 5:  # it is slow, and varies little
+        if seed < 5:  # these are slow, and vary little
+            stars = netsift.infer(X, method="stars", estimator="glasso", n_jobs=threads)
+            found["StARS", None] = stars
             found["GraphicalLassoCV", None] = _cross_validated(X, threads)
         for key, network in found.items():
             scores[key].append(netsift.score_network(network, made.truth))
