@@ -90,7 +90,7 @@ def _modules(n_genes: int, settings: Settings) -> str:
 
 
 def growth(settings: Settings) -> None:
-    """timecourse (20 steps, one permutation) and modules (leukemia, one module) on 1,000 and on 10,000 genes."""
+    """timecourse (20 steps) and modules (leukemia, one module) on 1,000 and on 10,000 genes."""
     for job, factor in (_timecourse, 100), (_modules, 10):
         times = []
         for n_genes in (110, 200) if settings.quick else (1000, 10_000):

@@ -35,6 +35,7 @@ def test_the_most_variable_probe_stands_for_its_gene():
     named = ns.prepare(table, gene_names=names)
     assert list(named.data) == ["A", "B", "p4"]
     assert named.data["A"].tolist() == [0, 3, 9]
+    assert named.identifiers == {"A": "p2", "B": "p3"}
     assert "3 of 4" in named.notes[0]
     assert list(ns.prepare(table, gene_names=names, genes=["B", "A"]).data) == ["A", "B"]
     with pytest.raises(ns.InputError, match=r"'q1'.*'p1'.*platform"):
@@ -54,3 +55,10 @@ def test_from_a_series_matrix_to_a_network_of_symbols(run, small):
     assert found.genes == [f"S{gene}" for gene in small.data]
     assert found.n_edges > 0
     assert found.info["input"]["gene_names"] == "GPL.txt"
+    assert found.info["input"]["identifiers"]["Sg1"] == "g1"
+    assert "q_value: the lowest" in Path("out/report.html").read_text(encoding="utf-8")
+
+
+def test_an_annotation_given_as_the_data_is_recognised(run):
+    Path("GPL.annot").write_text(FILES["annotation"])
+    assert "goes after --gene-names" in run("infer", "GPL.annot", status=1).text

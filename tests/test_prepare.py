@@ -23,6 +23,29 @@ def test_each_rule_for_gaps():
     assert ns.prepare(gappy, missing="impute").data["g0"].tolist() == [1, 2.5, 4]
 
 
+def test_where_keeps_samples_before_their_gaps_matter():
+    table = expression([[1, 2], [np.nan, 3], [4, 5], [0, 1]], diet=list("abca"), sex=list("ffmm"))
+    assert list(ns.prepare(table, where={"Diet": ["a", "c"]}).data.index) == ["s0", "s2", "s3"]
+    assert list(ns.prepare(table, where={"diet": "a", "sex": "m"}).metadata.index) == ["s3"]
+    for where, message in [
+        ({"age": 3}, r"'age'.*'diet', 'sex'"),
+        ({"diet": "d"}, r"'d'.*'a', 'b', 'c'"),
+        ({"diet": "c", "sex": "f"}, "no sample whose"),
+        ("diet=a", "must map"),
+    ]:
+        with pytest.raises(ns.InputError, match=message):
+            ns.prepare(table, where=where)
+
+
+def test_where_on_the_command_line_and_a_second_run(run, small):
+    small.data.assign(arm=[1, 2, 3, 3] * 20).to_csv("table.csv")
+    command = "infer", "table.csv", "--method", "edge-test", "--where", "arm=1", "--where"
+    assert "will replace" not in run(*command, "arm=3").text
+    assert ns.load("netsift-results").info["n_samples"] == 60
+    assert "will replace the earlier result" in run(*command, "arm=2").text
+    assert "COLUMN=VALUE" in run(*command, "arm", status=2).text
+
+
 def test_counts_are_noticed_and_depth_is_taken_from_all_genes():
     counts = expression([[100, 300, 600], [0, 1000, 1000]])
     with pytest.warns(ns.DataWarning, match="--log-cpm"):
@@ -36,6 +59,8 @@ def test_intensities_are_noticed_and_logged():
     values[0, 0] = -3.5
     with pytest.warns(ns.DataWarning, match=r"Use --log\."):
         ns.prepare(expression(values))
+    with pytest.warns(ns.DataWarning, match="use --log instead"):
+        ns.prepare(expression(abs(values)), log_cpm=True)
     logged = ns.prepare(expression(values), log=True)
     np.testing.assert_allclose(logged.data, np.log2(values.clip(0) + 1))
     with pytest.warns(ns.DataWarning, match="logarithms already"):

@@ -166,7 +166,7 @@ def _choose(method: Any, prior: Any, data: Conditions) -> tuple[Any, str]:
             name, reason = "paired", "It allows for the dependence between paired samples."
         else:
             name = "fused"
-            reason = "It keeps an edge equal across conditions unless the data object."
+            reason = "It keeps an edge equal across conditions unless the data show a difference."
     if prior is not None and name != "consensus":
         raise InputError(f"Only the method 'consensus' takes a prior, not {name!r}. Leave one out.")
     return _with_default_penalties(name, prior, data), reason

@@ -54,7 +54,7 @@ class Job:
         from netsift.io._folder import check_folder, checksum
         from netsift.io._lists import read_gene_list
 
-        needed = [*filter(None, metadata), *covariates]
+        needed = [*filter(None, metadata), *covariates, *steps.get("where", ())]
         expression = netsift.read_expression(
             data, genes_in=genes_in, metadata=needed, samples=samples, layer=layer
         )
@@ -91,6 +91,7 @@ class Job:
             **steps,
             "gene_sets": gene_sets and gene_sets.name,
             "notes": notes,
+            "identifiers": expression.identifiers,
         }
         return expression
 

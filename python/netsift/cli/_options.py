@@ -40,6 +40,18 @@ def output(default: str) -> Decorator:
     )
 
 
+def _values_by_column(
+    _context: click.Context, _parameter: click.Parameter, rules: tuple[str, ...]
+) -> dict[str, list[str]]:
+    wanted: dict[str, list[str]] = {}
+    for rule in rules:
+        column, sign, value = rule.partition("=")
+        if not sign:
+            raise click.BadParameter(f'{rule!r} needs the form COLUMN=VALUE, as in "cell type=B".')
+        wanted.setdefault(column.strip(), []).append(value)
+    return wanted
+
+
 def reading() -> Decorator:
     """The table and what is done to it before the fit. `Job.read` takes these."""
     return together(
@@ -51,6 +63,13 @@ def reading() -> Decorator:
         ),
         file("--samples", "A sample sheet, joined by the samples' names."),
         click.option("--layer", metavar="NAME", help="Of an h5ad file."),
+        click.option(
+            "--where",
+            multiple=True,
+            callback=_values_by_column,
+            metavar="COLUMN=VALUE",
+            help="Keep only such samples. May be repeated, for more values or more columns.",
+        ),
         click.option(
             "--missing",
             type=click.Choice(MISSING_RULES, case_sensitive=False),

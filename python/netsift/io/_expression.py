@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -38,11 +38,14 @@ class Expression:
         What the file says about the samples, as text, with the same index as `data`.
     notes : tuple of str
         The decisions that were taken in reading it.
+    identifiers : dict
+        For each gene that `prepare` has named, the probe or identifier that it had.
     """
 
     data: pd.DataFrame
     metadata: pd.DataFrame
     notes: tuple[str, ...] = ()
+    identifiers: dict[str, str] = field(default_factory=dict)
 
     @property
     def shape(self) -> tuple[int, int]:

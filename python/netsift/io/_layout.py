@@ -32,6 +32,11 @@ def find_table(rows: Iterator[Row], path: Path) -> Layout:
     if len(first) < 2:
         raise InputError(f"{path} has no data: it needs a header and at least one row under it.")
     opening = first[0][1][0].strip()
+    if opening.startswith(("^Annotation", "^PLATFORM", "^DATABASE")):
+        raise InputError(
+            f"{path} is a GEO annotation or SOFT file, which goes after --gene-names. The "
+            "expression values are in the study's series matrix."
+        )
     if opening in ("#1.2", "#1.3"):
         rows = _gct(chain(first, rows), opening, layout, path)
     elif opening.startswith(("!Series_", "!Sample_", "!series_matrix")):

@@ -24,7 +24,9 @@ def regress_out(
         text = metadata[title].astype(str).str.strip()
         if (blank := text.isna() | text.str.lower().isin(["", "na", "nan"])).any():
             raise InputError(
-                f"The covariate {title!r} is missing for {listing(data.index[blank.to_numpy()])}."
+                f"The covariate {title!r} is missing for {listing(data.index[blank.to_numpy()])}. "
+                "--missing is for genes alone: fill these in, in the file or as a new column of a "
+                "sample sheet, or leave the covariate out."
             )
         numbers = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float)
         if np.isfinite(numbers).all() and not any(word in title.lower() for word in _GROUP_WORDS):

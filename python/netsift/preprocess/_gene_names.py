@@ -10,8 +10,13 @@ from netsift._errors import InputError, counted, listing
 from netsift.preprocess._variance import by_falling_variance
 
 
-def one_column_per_name(data: pd.DataFrame, gene_names: Any, notes: list[str]) -> pd.DataFrame:
-    """Only a gene's most variable probe stays, or its probes would be each other's best edges."""
+def one_column_per_name(
+    data: pd.DataFrame, gene_names: Any, notes: list[str]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The renamed table, and each name's probe.
+
+    Only a gene's most variable probe stays, or its probes would be each other's best edges.
+    """
     if not isinstance(gene_names, Mapping | pd.Series):
         raise InputError(
             "gene_names must map the table's identifiers to names. read_gene_names reads a file."
@@ -29,4 +34,5 @@ def one_column_per_name(data: pd.DataFrame, gene_names: Any, notes: list[str]) -
     notes.append(f"Found names for {n_named:,} of {counted(len(names), 'identifier')}.")
     if len(kept) < len(names):
         notes.append(f"Kept the most variable of each name, which leaves {len(kept):,}.")
-    return data.iloc[:, kept].set_axis(names[kept], axis=1)
+    probes = {names[k]: data.columns[k] for k in kept if data.columns[k] in known}
+    return data.iloc[:, kept].set_axis(names[kept], axis=1), probes

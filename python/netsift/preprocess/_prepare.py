@@ -16,6 +16,7 @@ from netsift._typing import TableLike
 from netsift.io._expression import Expression
 from netsift.preprocess._covariates import regress_out
 from netsift.preprocess._gene_names import one_column_per_name
+from netsift.preprocess._samples import matching_samples
 from netsift.preprocess._scale import (
     log_counts_per_million,
     logarithms,
@@ -28,6 +29,7 @@ from netsift.preprocess._variance import largest_variances
 def prepare(
     expression: TableLike,
     *,
+    where: Mapping[str, Any] | None = None,
     missing: str = "error",
     log: bool = False,
     log_cpm: bool = False,
@@ -43,6 +45,8 @@ def prepare(
     Parameters
     ----------
     expression : Expression, or any table without metadata
+    where : dict, optional
+        Keep the samples that have this value, or one of these, in each named metadata column.
     missing : {"error", "drop-genes", "drop-samples", "impute", "keep"}
         "impute" uses the gene's median, which weakens its correlations.
     log : bool
@@ -69,9 +73,13 @@ def prepare(
         table = as_table(expression, fewest_samples=1, note_constant=False, allow_missing=True)
         expression = Expression(as_frame(table), pd.DataFrame(index=table.samples))
     data, metadata, notes = expression.data, expression.metadata, list(expression.notes)
+    identifiers = expression.identifiers
     rule = check_choice("missing", missing, (*MISSING_RULES, "keep"))
     if check_flag("log", log) & check_flag("log_cpm", log_cpm):
         raise InputError("--log is for intensities and --log-cpm for counts. Use only one.")
+    if where:
+        kept = matching_samples(metadata, where, notes)
+        data, metadata = data[kept], metadata[kept]
     wanted = _listed(data, genes) if gene_names is None else None
     if wanted is not None and not (log_cpm or normalize):  # the other genes' gaps do not matter
         data = data[wanted]
@@ -90,7 +98,7 @@ def prepare(
     if covariates := [covariates] if isinstance(covariates, str) else list(covariates):
         data = regress_out(data, metadata, covariates, notes)
     if gene_names is not None:
-        data = one_column_per_name(data, gene_names, notes)
+        data, identifiers = one_column_per_name(data, gene_names, notes)
         wanted = _listed(data, genes)
     if wanted is not None:
         data = data.loc[:, data.columns.isin(wanted)]
@@ -101,7 +109,8 @@ def prepare(
     if check_flag("normal_scores", normal_scores):
         data = special.ndtri(data.rank() / (data.count() + 1))
         notes.append("Each gene's values were replaced by normal scores.")
-    return Expression(data, metadata, tuple(notes))
+    identifiers = {gene: identifiers[gene] for gene in data.columns if gene in identifiers}
+    return Expression(data, metadata, tuple(notes), identifiers)
 
 
 def _listed(data: pd.DataFrame, genes: Iterable[Any] | None) -> pd.Index | None:

@@ -48,6 +48,10 @@ def log_counts_per_million(data: pd.DataFrame) -> pd.DataFrame:
         )
     if (empty := (depths := data.sum(axis=1)) == 0).any():
         raise InputError(f"The samples {listing(data.index[empty])} have no counts. Remove them.")
+    if (data > 0).all(axis=None) and (data % 1 > 0).to_numpy().mean() > 0.5:
+        warn(
+            "Counts are mostly whole numbers, with some zeros. For intensities, use --log instead."
+        )
     return pd.DataFrame(
         np.log2(data.to_numpy() / depths.to_numpy()[:, None] * 1e6 + 1), data.index, data.columns
     )

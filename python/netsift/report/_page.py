@@ -101,6 +101,7 @@ def _tables(result: Any, most_rows: int = _MOST_ROWS) -> list[dict[str, Any]]:
         {
             "title": title,
             "n_rows": len(frame),
+            "legend": wording.legend(frame.columns),
             "columns": [(name, dtype.kind in "iuf") for name, dtype in frame.dtypes.items()],
             "rows": list(frame.head(most_rows).itertuples(index=False, name=None)),
         }

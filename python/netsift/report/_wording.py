@@ -22,6 +22,16 @@ _SOURCES = {
 }
 
 
+_COLUMN_MEANINGS = {
+    "weight": "the sign and strength of the dependence",
+    "difference": "the largest between two conditions' weights",
+    "frequency": "the share of resamples that chose the edge",
+    "statistic": "standard errors away from no edge",
+    "q_value": "the lowest false discovery rate at which the row is kept",
+    "degree": "the gene's number of edges",
+}
+
+
 def finding(result: Any) -> str:
     if isinstance(result, netsift.Modules):
         return (
@@ -73,6 +83,12 @@ def meaning(result: Any) -> str:
     return (
         f"{what} Up to about {100 * fdr:g}% of the edges are expected to be false. A missing edge "
         "is no evidence of independence, and an edge is no proof of cause."
+    )
+
+
+def legend(columns: Any) -> str:
+    return "; ".join(
+        f"{name}: {text}" for name, text in _COLUMN_MEANINGS.items() if name in columns
     )
 
 
