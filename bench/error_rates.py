@@ -72,7 +72,7 @@ def _draw(by_design: dict[str, Scores]) -> Figure:
             axes.axhline(np.mean(rates[name, None]), color=color, linestyle=dashes, label=name)
         axes.set_yscale("function", functions=(lambda y: np.sqrt(np.abs(y)), np.square))
         axes.set(ylim=(0, 1), yticks=(0, *_NOMINAL, 0.5, 1), xticks=_NOMINAL, xlim=(0, 0.22))
-        axes.set_title(title, size="medium")
+        axes.set_title(title, size=9)
     figure.supxlabel("Nominal FDR", size="medium")
     figure.supylabel("Observed FDR (square-root scale)", size="medium")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
