@@ -5,7 +5,9 @@ STRICT ?= OFF
 
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+# Tests run side by side, so an idle thread must not spin.
+test sanitize: export OMP_WAIT_POLICY = passive
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f)
 CPP_FILES := $(filter %.cpp %.hpp %.h,$(SOURCES)) $(wildcard examples/*/*.c)
 
@@ -17,7 +19,7 @@ demo: .venv/installed
 test: .venv/installed-test library
 	$(call run-cpp-tests,build/library)
 	NETSIFT_VECTOR=avx2 build/library/cpp/tests/netsift_tests
-	OMP_WAIT_POLICY=passive $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 # libnetsift, installed in build/prefix.
 library: .venv/build-tools

@@ -27,7 +27,7 @@ def read(tmp_path):
         TABLE.replace(",", ", ").replace("\n", "\n\n"),
         TABLE.encode("utf-8-sig"),
         TABLE.encode("utf-16"),
-        gzip.compress(TABLE.encode()),
+        gzip.compress(TABLE.encode(), mtime=0),
         TABLE.removeprefix("sample"),
         TABLE.removeprefix("sample,"),
         "gene,007,008,009\ngroup,x,y,x\nNA,1.5,-0.3,5\nTP53,2,4,6.25\n",
@@ -61,7 +61,7 @@ def test_gaps_are_read_as_missing(read):
         ("", "no data"),
         ("a,b\n", "no data"),
         ("1.5,2.5\n3.5,4.5\n", "header"),
-        (gzip.compress(TABLE.encode())[:-9], "damaged gzip"),
+        (gzip.compress(TABLE.encode(), mtime=0)[:-9], "damaged gzip"),
     ],
 )
 def test_a_bad_file_is_explained(read, content, words):
