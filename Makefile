@@ -18,7 +18,7 @@ demo: .venv/installed
 
 test: .venv/installed-test library
 	$(call run-cpp-tests,build/library)
-	NETSIFT_VECTOR=avx2 build/library/cpp/tests/netsift_tests
+	NETSIFT_VECTOR=avx2 $(call cpp-tests,build/library)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 # libnetsift, installed in build/prefix.
@@ -68,9 +68,12 @@ $(BIN)/cmake -S . -B $(1) -G Ninja --log-level=WARNING -DNETSIFT_TESTS=ON \
 $(BIN)/cmake --build $(1) -- --quiet
 endef
 
+# netsift's threads each call the BLAS, whose own threads would only get in their way.
+cpp-tests = OPENBLAS_NUM_THREADS=1 $(1)/cpp/tests/netsift_tests
+
 define run-cpp-tests
-$(1)/cpp/tests/netsift_tests
-NETSIFT_VECTOR=baseline $(1)/cpp/tests/netsift_tests
+$(call cpp-tests,$(1))
+NETSIFT_VECTOR=baseline $(call cpp-tests,$(1))
 endef
 
 install = $(PIP) --no-build-isolation --editable "$(1)" -Cbuild-dir=build/core \
