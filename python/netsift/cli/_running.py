@@ -38,13 +38,12 @@ def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
     """The body of a command that will write `files` to `output`."""
     job = Job(output, quiet)
     with plain_errors(), warnings.catch_warnings():
-        from netsift.io._folder import check_folder, own_files
+        from netsift.io._folder import check_folder
 
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = job.warn
         try:
-            check_folder(output, files)
-            if own_files(output):
+            if check_folder(output, files):
                 job.say("Output", f"This will replace the earlier result in {output}.")
             yield job
         except BrokenPipeError:

@@ -19,8 +19,11 @@ FORMAT_VERSION = 1
 RECORD = "run.json"
 
 
-def check_folder(folder: Path, names: Collection[str]) -> None:
-    """Fail now, not after a long fit, if files of these names cannot be written there."""
+def check_folder(folder: Path, names: Collection[str]) -> set[str]:
+    """Fail now, not after a long fit, if files of these names cannot be written there.
+
+    Returns the files of the earlier result there.
+    """
     existing = next(path for path in [folder, *folder.absolute().parents] if os.path.lexists(path))
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, not a folder. Choose another output folder.")
@@ -33,6 +36,7 @@ def check_folder(folder: Path, names: Collection[str]) -> None:
             f"{folder} already holds {listing(foreign)}, which netsift did not write, or which "
             "changed since. Choose another output folder, or move them."
         )
+    return ours
 
 
 def write_folder(
