@@ -6,7 +6,7 @@ from tests.optimality import standardized
 import netsift
 from bench.harness import Settings, leukemia, race, report_speedup, require
 from netsift import _core
-from netsift._runtime import execution
+from netsift._utils.runtime import execution
 
 _TOL = 1e-6
 

@@ -6,7 +6,7 @@ from scipy import sparse
 
 import netsift as ns
 from netsift import _core
-from netsift._memory import container_room
+from netsift._utils.memory import container_room
 
 
 @pytest.fixture

@@ -1,5 +1,5 @@
 """`python -m netsift`"""
 
-from netsift.cli import main
+from netsift.cli import _run_as_program
 
-main(prog_name="netsift")
+_run_as_program()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
-from netsift._typing import Arrays, Edges, Floats, Integers
+from netsift._utils.typing import Arrays, Edges, Floats, Integers
 
 def vector_path() -> str: ...
 def stores_correlations(n_samples: int, n_genes: int) -> bool: ...

@@ -2,7 +2,7 @@
 
 import click
 
-from netsift import __version__
+from netsift import __version__, _utils
 from netsift.cli._compare import compare
 from netsift.cli._infer import demo, infer
 from netsift.cli._info import info
@@ -23,3 +23,9 @@ def main() -> None:
 
     Start with `netsift demo`.
     """
+
+
+def _run_as_program() -> None:
+    """The `netsift` program. Unlike a call of `main`, it has its process to itself."""
+    _utils.is_own_process = True
+    main(prog_name="netsift")

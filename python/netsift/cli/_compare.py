@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import netsift
-from netsift._choices import COMPARE_METHODS
-from netsift._errors import counted
+from netsift._utils.choices import COMPARE_METHODS
+from netsift._utils.errors import counted
 from netsift.cli import _options as options
 from netsift.cli._job import NETWORK_FILES
 from netsift.cli._running import analysing
-from netsift.report._wording import finding
 
 if TYPE_CHECKING:
     from netsift import Comparison
@@ -65,11 +64,10 @@ def compare(
             n_resamples=n_resamples,
             **settings,
         )
-        result.info["parameters"].update(by=by, paired=paired, prior=prior and prior.name)
         job.say("Method", f"{result.info['method']}. {result.info['reason']}")
         job.say("Networks", _networks(result))
-        job.say("Found", finding(result))
-        job.save(result, result.info)
+        job.say("Found", result._finding())
+        job.save(result, by=by, paired=paired, prior=prior and prior.name)
 
 
 def _networks(result: Comparison) -> str:

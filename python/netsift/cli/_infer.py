@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import netsift
-from netsift._choices import INFER_ESTIMATORS, INFER_METHODS
+from netsift._utils.choices import INFER_ESTIMATORS, INFER_METHODS
 from netsift.cli import _options as options
 from netsift.cli._job import NETWORK_FILES, Job
 from netsift.cli._running import analysing
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @options.fdr()
 @click.option(
     "--method",
-    type=click.Choice(INFER_METHODS, case_sensitive=False),
+    type=click.Choice(list(INFER_METHODS), case_sensitive=False),
     default="auto",
     help="auto is BINCO where the data meet its conditions, and the edge test otherwise. "
     "ebic, bic and stars give no error rate.",
@@ -65,4 +65,4 @@ def demo(**common: Any) -> None:
 def _infer(job: Job, expression: Expression, **settings: Any) -> None:
     network = netsift.infer(expression, **settings)
     job.describe(network)
-    job.save(network, network.info)
+    job.save(network)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import netsift
-from netsift._errors import counted, listing
-from netsift.report._wording import finding
+from netsift._utils.errors import counted, listing
+from netsift.results._record import CommandRecord, InputRecord
 
 if TYPE_CHECKING:
     from netsift import Expression, Network
@@ -25,7 +25,8 @@ class Job:
         self.output = output
         self.quiet = quiet
         self._gene_sets: dict[str, list[str]] | None = None
-        self._record: dict[str, Any] = {"warnings": []}
+        self._warnings: list[str] = []
+        self._input: InputRecord | None = None
 
     def say(self, label: str, text: str) -> None:
         if not self.quiet:
@@ -33,8 +34,8 @@ class Job:
             click.echo(f"{label:<10}" + ("\n" + " " * 10).join(lines))
 
     def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in self._record["warnings"]:
-            self._record["warnings"].append(str(message))
+        if str(message) not in self._warnings:
+            self._warnings.append(str(message))
             click.echo(f"Warning: {message}", err=True)
 
     def read(
@@ -51,14 +52,14 @@ class Job:
         **steps: Any,
     ) -> Expression:
         """`metadata` are columns that the command needs, and `steps` go to `prepare`."""
-        from netsift.io._folder import check_folder, checksum
         from netsift.io._lists import read_gene_list
+        from netsift.storage._folder import check_folder, checksum
 
         needed = [*filter(None, metadata), *covariates, *steps.get("where", ())]
         expression = netsift.read_expression(
             data, genes_in=genes_in, metadata=needed, samples=samples, layer=layer
         )
-        n_samples, n_genes = expression.shape
+        (n_samples, n_genes), n_notes = expression.shape, len(expression.notes)
         expression = netsift.prepare(
             expression,
             gene_names=netsift.read_gene_names(gene_names) if gene_names else None,
@@ -77,52 +78,57 @@ class Job:
         self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
         if expression.shape[1] > _MANY_GENES:
             self.say("Size", "This many genes take minutes or hours. --top 2000 is much quicker.")
-        self._record["input"] = {
-            "file": data.name,
-            "sha256": checksum(data),
-            "n_samples": n_samples,
-            "n_genes": n_genes,
-            "genes_in": genes_in,
-            "samples": samples and samples.name,
-            "layer": layer,
-            "gene_names": gene_names and gene_names.name,
-            "genes": genes and genes.name,
-            "covariates": list(covariates),
-            **steps,
-            "gene_sets": gene_sets and gene_sets.name,
-            "notes": notes,
-            "identifiers": expression.identifiers,
+        files = {
+            "samples": samples,
+            "gene_names": gene_names,
+            "genes": genes,
+            "gene_sets": gene_sets,
         }
+        options = {"genes_in": genes_in, "layer": layer, "covariates": list(covariates), **steps}
+        self._input = InputRecord(
+            file=data.name,
+            sha256=checksum(data),
+            n_samples=n_samples,
+            n_genes=n_genes,
+            options=options | {name: path and path.name for name, path in files.items()},
+            notes=notes,
+            preparation=notes[n_notes:],
+            identifiers=expression.identifiers,
+        )
         return expression
 
     def describe(self, network: Network) -> None:
         self.say("Method", f"{network.info['method']}. {network.info['reason']}")
-        self.say("Found", finding(network))
+        self.say("Found", network._finding())
         if hubs := _hubs(network):
             self.say("Hubs", hubs)
 
-    def _enrich(self, result: Any, gene_sets: dict[str, list[str]], seed: int) -> None:
+    def _enriched(self, result: Any, gene_sets: dict[str, list[str]]) -> Any:
         if isinstance(result, netsift.Modules):
-            result.enrichment = netsift.enrich_modules(result, gene_sets)
+            table = netsift.enrich_modules(result, gene_sets)
         else:
             network = result.union if isinstance(result, netsift.Comparison) else result
-            result.enrichment = netsift.enrich_network(network, gene_sets, random_state=seed)
-        names = result.enrichment.query("q_value <= 0.05")["gene_set"].unique()
+            table = netsift.enrich_network(network, gene_sets, random_state=result.info["seed"])
+        names = table.query("q_value <= 0.05")["gene_set"].unique()
         self.say("Gene sets", f"Enriched at an FDR of 0.05: {listing(names) or 'none'}.")
+        return result._replace(enrichment=table)
 
-    def save(self, result: Any, info: dict[str, Any]) -> None:
-        """`info` is the result's own, and gains the record of this run."""
-        from netsift.io._folder import own_files
+    def save(self, result: Any, **parameters: Any) -> None:
+        """`parameters` are the command's own, which the function behind it does not record."""
+        from netsift.storage._folder import own_files
 
         if self._gene_sets is not None:
-            self._enrich(result, self._gene_sets, info["seed"])
-        info.update(
-            command=click.get_current_context().find_root().invoked_subcommand, **self._record
+            result = self._enriched(result, self._gene_sets)
+        record = CommandRecord(
+            command=click.get_current_context().find_root().invoked_subcommand,
+            warnings=self._warnings,
+            input=self._input,
+            parameters=parameters,
         )
-        netsift.save(result, self.output)
+        netsift.save(result._with_info(record.added_to(result.info)), self.output)
         self.say("Wrote", f"{self.output}: {', '.join(sorted(own_files(self.output)))}")
 
 
 def _hubs(network: Network) -> str:
-    nodes = network.nodes.query("degree > 2").nlargest(5, "degree")
+    nodes = network._hubs().query("degree > 2").head(5)
     return ", ".join(f"{row.gene} ({row.degree} edges)" for row in nodes.itertuples())

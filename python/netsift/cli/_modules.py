@@ -6,11 +6,10 @@ from typing import Any
 import click
 
 import netsift
-from netsift._choices import MODULE_METHODS
+from netsift._utils.choices import MODULE_METHODS
 from netsift.cli import _options as options
 from netsift.cli._job import NETWORK_FILES
 from netsift.cli._running import analysing
-from netsift.report._wording import finding
 
 
 @click.command()
@@ -37,7 +36,7 @@ def modules(
     """
     with analysing((*NETWORK_FILES, "modules.tsv"), **common) as (job, reading, settings):
         from netsift.io._lists import read_gene_list
-        from netsift.modules._result import STABLE
+        from netsift.results._modules import STABLE
 
         found = netsift.find_modules(
             job.read(metadata=[experiment], **reading),
@@ -47,11 +46,10 @@ def modules(
             known_genes=read_gene_list(known_genes) if known_genes else None,
             **settings,
         )
-        found.info["parameters"].update(experiment=experiment)
         job.say("Method", f"{found.info['method']}. {found.info['reason']}")
-        job.say("Found", finding(found))
+        job.say("Found", found._finding())
         for number, (genes, score) in enumerate(zip(found, found.stability, strict=True), 1):
             doubt = "" if score >= STABLE else ", which noise could give"
             some = ", ".join(genes[:3]) + (", ..." if len(genes) > 3 else "")
             job.say(f"Module {number}", f"{len(genes)} genes, stability {score:.2f}{doubt}: {some}")
-        job.save(found, found.info)
+        job.save(found, experiment=experiment)

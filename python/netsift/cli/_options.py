@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from netsift._choices import MISSING_RULES
+from netsift._utils.choices import COVARIATE_KINDS, MISSING_RULES, PREPROCESSING_STEPS
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -52,6 +52,17 @@ def _values_by_column(
     return wanted
 
 
+def _kinds_by_column(
+    _context: click.Context, _parameter: click.Parameter, covariates: tuple[str, ...]
+) -> dict[str, str | None]:
+    kinds: dict[str, str | None] = {}
+    for covariate in covariates:
+        column, _, kind = covariate.rpartition(":")
+        is_kind = bool(column) and kind.lower() in COVARIATE_KINDS
+        kinds[column if is_kind else covariate] = kind.lower() if is_kind else None
+    return kinds
+
+
 def reading() -> Decorator:
     """The table and what is done to it before the fit. `Job.read` takes these."""
     return together(
@@ -76,19 +87,22 @@ def reading() -> Decorator:
             default="error",
             help="What to do about missing values.",
         ),
-        click.option("--log", is_flag=True, help="Turn intensities or TPM into log2(value + 1)."),
-        click.option("--log-cpm", is_flag=True, help="Turn raw counts into log2(CPM + 1)."),
-        click.option("--normalize", is_flag=True, help="Give all samples one median and MAD."),
+        *(
+            click.option(f"--{step.switch.replace('_', '-')}", is_flag=True, help=step.help)
+            for step in PREPROCESSING_STEPS
+            if step.switch
+        ),
         click.option(
             "--covariate",
             "covariates",
             multiple=True,
-            metavar="COLUMN",
-            help="Regress it out, as for a batch. May be repeated.",
+            callback=_kinds_by_column,
+            metavar="COLUMN[:KIND]",
+            help="Regress it out, as for a batch. KIND is categorical or numeric, and by default "
+            "follows from the column. May be repeated.",
         ),
         file("--gene-names", "The gene symbol of each probe, such as a GEO platform's table."),
         file("--genes", "Keep only the genes in this list."),
-        click.option("--normal-scores", is_flag=True, help="Use ranks, against outliers."),
         click.option(
             "--top",
             type=click.IntRange(2),

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from netsift import __version__
-from netsift._errors import InputError
+from netsift._utils.errors import InputError
 
 _FOLDER = ".netsift-checkpoint"
 

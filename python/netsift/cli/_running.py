@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from netsift._errors import InputError
+from netsift._utils.errors import InputError
 from netsift.cli._job import Job
 from netsift.cli._resume import UnfinishedRuns
 
@@ -38,7 +38,7 @@ def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
     """The body of a command that will write `files` to `output`."""
     job = Job(output, quiet)
     with plain_errors(), warnings.catch_warnings():
-        from netsift.io._folder import check_folder
+        from netsift.storage._folder import check_folder
 
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = job.warn
@@ -105,7 +105,7 @@ def _arguments() -> dict[str, Any]:
 
 
 def _identity() -> dict[str, Any]:
-    from netsift.io._folder import checksum
+    from netsift.storage._folder import checksum
 
     arguments = {n: checksum(x) if isinstance(x, Path) else x for n, x in _arguments().items()}
     return {"the command": click.get_current_context().info_name, **arguments}
@@ -113,7 +113,7 @@ def _identity() -> dict[str, Any]:
 
 def _protect_inputs(output: Path) -> None:
     """A new result takes the place of the whole earlier one, even of a simulated table."""
-    from netsift.io._folder import own_files
+    from netsift.storage._folder import own_files
 
     earlier = {(output / name).resolve() for name in own_files(output)}
     for path in _arguments().values():

@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 import netsift
-from netsift._errors import counted
+from netsift._utils.errors import counted
 from netsift.cli import _options as options
 from netsift.cli._running import running
+from netsift.results._record import Record
 
 _FILES = ("expression.tsv", "truth.tsv", "condition_truth.tsv")
 
@@ -44,7 +45,7 @@ _one_network: list[options.Decorator] = [
         "--tail-df",
         type=click.FloatRange(1),
         metavar="DF",
-        help="Draw from a t law with these degrees of freedom, rather than a normal one.",
+        help="Draw from a t distribution with these degrees of freedom, rather than a normal one.",
     ),
 ]
 
@@ -63,8 +64,7 @@ def _add(kind: str, summary: str, simulator: str, /, *own: options.Decorator, **
             n_samples, n_genes = made.data.shape
             size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
             job.say("Made", f"{size}, with {counted(made.truth.n_edges, 'true edge')}.")
-            made.truth.info.update(seed=seed, parameters={"kind": kind, **design})
-            job.save(made, made.truth.info)
+            job.save(made._with_info(Record(seed=seed).as_info() | made.info), kind=kind, **design)
 
 
 for _kind, _summary in {

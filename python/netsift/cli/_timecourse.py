@@ -58,8 +58,7 @@ def timecourse(
             n_permutations=n_permutations,
             **settings,
         )
-        network.info["parameters"].update(time=time, replicate=replicate)
         job.describe(network)
         if network.n_edges == 0:
             job.say("", "ranking.tsv still lists the likeliest edges, as leads.")
-        job.save(network, network.info)
+        job.save(network, time=time, replicate=replicate)

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
 
 from netsift import _core
-from netsift._checks import check_choice, check_number, check_penalties
-from netsift._conditions import Data
-from netsift._memory import require_memory
-from netsift._runtime import execution, warn_unless_converged
-from netsift._table import CorrelationTable, Table, as_table
-from netsift._typing import Floats, RandomState, TableLike
-from netsift.estimators._model import Model, fit_bytes
+from netsift._utils.checks import check_choice, check_number, check_penalties
+from netsift._utils.runtime import warn_unless_converged
+from netsift._utils.sklearn import BaseEstimator
+from netsift._utils.typing import Edges, Floats, RandomState, TableLike
+from netsift.engine._capabilities import Capabilities
+from netsift.engine._criteria import select_penalty
+from netsift.engine._path import PathSolver
+from netsift.engine._problem import Problem
 from netsift.estimators._weights import check_edge_weights
-from netsift.network import Network
+from netsift.results._network import Network
+from netsift.results._record import Record
+from netsift.tables._conditions import Conditions, Data
+from netsift.tables._table import Table, as_table
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -33,6 +37,16 @@ class NetworkEstimator(BaseEstimator):
         tags.input_tags.sparse = True
         return tags
 
+    def _remember_input(self, data: Data) -> None:
+        """Set the attributes by which scikit-learn's estimators describe their input."""
+        self.n_features_in_ = data.n_genes
+        if data.named:
+            self.feature_names_in_ = np.array(data.genes, dtype=object)
+        else:
+            self.__dict__.pop("feature_names_in_", None)
+        if isinstance(data, Conditions):
+            self.conditions_ = list(data.labels)
+
 
 class PenalizedEstimator(NetworkEstimator):
     """A subclass names its C++ model, and turns that model's results into attributes.
@@ -41,6 +55,7 @@ class PenalizedEstimator(NetworkEstimator):
     """
 
     _CRITERIA: ClassVar[tuple[str, ...]] = ("bic", "ebic", "stars")
+    _capabilities: ClassVar[Capabilities] = Capabilities()
 
     alpha: float | str
     penalty_weights: Any
@@ -52,11 +67,18 @@ class PenalizedEstimator(NetworkEstimator):
 
     alpha_: float
 
-    def _model(self, data: Any) -> Model:
-        """For the present parameters, which this checks."""
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        """A declaration speaks for the `fit` beside it. A subclass with its own must be called."""
+        super().__init_subclass__(**keywords)
+        fitting = next((base for base in cls.__mro__ if "fit" in vars(base)), cls)
+        if "_capabilities" not in vars(fitting):
+            cls._capabilities = replace(cls._capabilities, runs_in_core=False)
+
+    def _problem(self, data: Any) -> Problem:
+        """The core's model for the present parameters, which this checks."""
         raise NotImplementedError
 
-    def _set_solution(self, result: Any, data: Any, model: Model) -> None:
+    def _set_solution(self, result: Any, data: Any, problem: Problem) -> None:
         """Set the networks and the model's own attributes from one result of the C++ model."""
         raise NotImplementedError
 
@@ -80,10 +102,6 @@ class PenalizedEstimator(NetworkEstimator):
             deviance + n_parameters * (np.log(data.n_samples) + 2 * gamma * log_candidates)
         )
 
-    def _largest_alpha(self) -> float | None:
-        """Where default paths start, if not at the strongest correlation between two genes."""
-        return None
-
     def _convergence(self, result: Any) -> _core.Convergence:
         convergence: _core.Convergence = result.convergence
         return convergence
@@ -91,17 +109,45 @@ class PenalizedEstimator(NetworkEstimator):
     def _weights(self, data: Data) -> Floats | None:
         return check_edge_weights(self.penalty_weights, data)
 
-    def _fit(self, data: Data) -> Self:
-        if isinstance(self.alpha, str):
-            from netsift.selection._criteria import select_penalty
+    def _pose(self, data: Data, build: Callable[[], Any], penalty_scale: float = 1.0) -> Problem:
+        return Problem(data.parts, data.paired, build, self._weights(data), penalty_scale)
 
-            fitted = select_penalty(self, data, self._criterion())
+    def _fit(self, data: Data) -> Self:
+        searched = {}
+        if isinstance(self.alpha, str):
+            fitted, searched["criterion_path_"] = select_penalty(self, data, self._criterion())
         else:
             alpha = check_number("alpha", self.alpha, at_least=0)
             (fitted,) = PathSolver(self, data).solve([alpha])
-        _forget_fit(self)
-        self.__dict__.update({key: x for key, x in vars(fitted).items() if key.endswith("_")})
+        self._forget_fit()
+        self.__dict__.update(
+            {key: x for key, x in vars(fitted).items() if key.endswith("_")}, **searched
+        )
         return self
+
+    def _fitted(self, alpha: float, result: Any, data: Data, problem: Problem) -> Self:
+        """A copy that holds one result of the core. It is shallow, so a path shares its weights."""
+        return copy.copy(self)._take(alpha, result, data, problem)
+
+    def _take(self, alpha: float, result: Any, data: Data, problem: Problem) -> Self:
+        self._forget_fit()
+        self.alpha = self.alpha_ = alpha
+        self._remember_input(data)
+        self._set_solution(result, data, problem)
+        convergence = self._convergence(result)
+        self.kkt_residual_ = convergence.kkt_residual
+        self.n_iter_ = convergence.iterations
+        self.converged_ = convergence.converged
+        warn_unless_converged(f"{type(self).__name__} at alpha={alpha:.4g}", convergence, self.tol)
+        return self
+
+    def _network(self, data: Data, edges: Edges, **details: Any) -> Network:
+        record = Record(method=type(self).__name__, alpha=self.alpha_)
+        return Network._from_positions(data.genes, edges, record=record, **details)
+
+    def _forget_fit(self) -> None:
+        for key in [key for key in vars(self) if key.endswith("_")]:
+            delattr(self, key)
 
     def _path(self, data: Data, alphas: ArrayLike | None) -> list[Self]:
         solver = PathSolver(self, data)
@@ -111,6 +157,8 @@ class PenalizedEstimator(NetworkEstimator):
 
 
 class PenalizedNetwork(PenalizedEstimator):
+    _capabilities = Capabilities("table", runs_in_core=True)
+
     network_: Network
 
     def fit(self, X: TableLike, y: object = None) -> Self:
@@ -144,72 +192,6 @@ class PenalizedNetwork(PenalizedEstimator):
 
     def _networks(self) -> list[Network]:
         return [self.network_]
-
-
-def _forget_fit(estimator: PenalizedEstimator) -> None:
-    for key in [key for key in vars(estimator) if key.endswith("_")]:
-        delattr(estimator, key)
-
-
-class PathSolver:
-    """An estimator bound to its data, so that the correlations are computed only once."""
-
-    def __init__(self, estimator: PenalizedEstimator, data: Data) -> None:
-        # Shallow, so that a path shares one weight matrix.
-        self._estimator = copy.copy(estimator)
-        _forget_fit(self._estimator)
-        self._data = data
-        require_memory(fit_bytes(data), f"Fitting {data.n_genes:,} genes")
-        self._model = estimator._model(data)
-        if isinstance(data, CorrelationTable):
-            self._samples = [_core.Sample.from_correlation(data.values)]
-        else:
-            networks, responses = data.parts[: data.n_networks], data.parts[data.n_networks :]
-            with execution(estimator.n_jobs) as run:
-                self._samples = [_core.Sample(part, run) for part in networks] + [
-                    _core.Sample(part, run, _core.GramStorage.on_demand) for part in responses
-                ]
-
-    def noise_level(self) -> float:
-        """Roughly the penalty below which most genes gain a neighbour by chance."""
-        level = np.sqrt(np.log(self._data.n_genes) / self._data.n_samples)
-        return float(level * self._model.penalty_scale / self._model.typical_weight())
-
-    def grid(self, n_alphas: int, end: float) -> Floats:
-        """From a penalty that empties the network down to `end`, or to half of it."""
-        if (start := self._estimator._largest_alpha()) is not None:
-            start /= self._model.typical_weight()
-        else:
-            with execution(self._estimator.n_jobs) as run:
-                strongest = max(
-                    s.strongest_correlation(self._model.weights, run) for s in self._samples
-                )
-            start = self._model.penalty_scale * strongest or end
-        return np.geomspace(start, min(end, start / 2), n_alphas)
-
-    def solve(self, alphas: Sequence[float] | Floats) -> list[Any]:
-        """A fitted copy of the estimator for each penalty."""
-        falling = sorted({float(alpha) for alpha in alphas}, reverse=True)
-        penalties = _core.Penalties([(alpha, 1.0) for alpha in falling], self._model.weights)
-        with execution(self._estimator.n_jobs) as run:
-            results = self._model.build().fit(self._samples, penalties, run)
-        by_alpha = dict(zip(falling, results, strict=True))
-        return [self._fitted(float(alpha), by_alpha[alpha]) for alpha in alphas]
-
-    def _fitted(self, alpha: float, result: Any) -> PenalizedEstimator:
-        fitted = copy.copy(self._estimator)
-        fitted.alpha = fitted.alpha_ = alpha
-        self._data.describe_to(fitted)
-        fitted._set_solution(result, self._data, self._model)
-        for network in fitted._networks():
-            network.info.update(method=type(fitted).__name__, alpha=alpha)
-        convergence = fitted._convergence(result)
-        fitted.kkt_residual_ = convergence.kkt_residual
-        fitted.n_iter_ = convergence.iterations
-        fitted.converged_ = convergence.converged
-        what = f"{type(fitted).__name__} at alpha={alpha:.4g}"
-        warn_unless_converged(what, convergence, fitted.tol)
-        return fitted
 
 
 def nodewise_criterion_terms(

@@ -1,21 +1,27 @@
 """The consensus lasso."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from scipy import sparse
 
 from netsift import _core
-from netsift._checks import check_choice, check_number
-from netsift._conditions import Conditions
-from netsift._edges import matrix_edges
-from netsift._typing import RandomState
+from netsift._utils.checks import check_choice, check_number
+from netsift._utils.edges import matrix_edges
+from netsift._utils.typing import RandomState
+from netsift.engine._problem import Problem, solver_options
 from netsift.estimators._joint import per_condition
 from netsift.estimators._joint_regression import JointRegression
-from netsift.estimators._model import Model, solver_options
 from netsift.estimators._neighborhood import coefficient_matrix, edge_rule
 from netsift.estimators._prior import prior_coefficients
-from netsift.network import Network
+from netsift.results._network import Network
+from netsift.tables._conditions import Conditions
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ConsensusProblem(Problem):
+    prior: sparse.csc_array | None
 
 
 class ConsensusLasso(JointRegression):
@@ -89,7 +95,7 @@ class ConsensusLasso(JointRegression):
         by_size = data.sizes.mean() / data.sizes
         return per_condition("condition_penalties", self.condition_penalties, data, by_size)
 
-    def _model(self, data: Conditions) -> Model:
+    def _problem(self, data: Conditions) -> Problem:
         kind, prior = "prior", None
         if isinstance(self.consensus, str):
             name = "consensus, unless it is a prior network,"
@@ -105,18 +111,20 @@ class ConsensusLasso(JointRegression):
             edge_rule(self.rule),
             solver_options(self.tol, self.max_iter),
         )
-        return Model(build, self._weights(data), 1 / min(self._factors(data)), details=prior)
+        scale = 1 / min(self._factors(data))
+        return _ConsensusProblem(
+            data.parts, data.paired, build, self._weights(data), scale, prior=prior
+        )
 
     def _set_solution(
-        self, result: list[_core.Coefficients], data: Conditions, model: Model
+        self, result: list[_core.Coefficients], data: Conditions, problem: Problem
     ) -> None:
-        super()._set_solution(result, data, model)
+        assert isinstance(problem, _ConsensusProblem)
+        super()._set_solution(result, data, problem)
         # The two-step model puts its separate fits after the final ones.
         separate = [coefficient_matrix(part, data.n_genes) for part in result[len(self.coefs_) :]]
         terms = zip(data.sizes / data.n_samples, separate or self.coefs_.values(), strict=True)
-        self._consensus_terms_ = (
-            list(terms) if isinstance(self.consensus, str) else [(1, model.details)]
-        )
+        self._consensus_terms_ = list(terms) if problem.prior is None else [(1, problem.prior)]
 
     @property
     def consensus_(self) -> sparse.csc_array:

@@ -7,14 +7,13 @@ import numpy as np
 from scipy import linalg, sparse
 
 from netsift import _core
-from netsift._checks import check_choice, check_flag, check_member
-from netsift._edges import edge_matrix
-from netsift._errors import InputError, listing
-from netsift._table import CorrelationTable, Table, as_table
-from netsift._typing import RandomState, TableLike
+from netsift._utils.checks import check_choice, check_flag, check_member
+from netsift._utils.edges import edge_matrix
+from netsift._utils.errors import InputError, listing
+from netsift._utils.typing import RandomState, TableLike
+from netsift.engine._problem import Problem, solver_options
 from netsift.estimators._base import PenalizedNetwork
-from netsift.estimators._model import Model, solver_options
-from netsift.network import Network
+from netsift.tables._table import CorrelationTable, Table, as_table
 
 
 class GraphicalLasso(PenalizedNetwork):
@@ -97,7 +96,7 @@ class GraphicalLasso(PenalizedNetwork):
         check_choice("covariance, unless it is None,", self.covariance, ["precomputed"])
         return _as_correlation(X)
 
-    def _model(self, data: Table) -> Model:
+    def _problem(self, data: Table) -> Problem:
         if self.covariance is not None and not isinstance(data, CorrelationTable):
             raise InputError("Resampling needs the samples themselves. Leave covariance at None.")
         penalize_diagonal = check_flag("penalize_diagonal", self.penalize_diagonal)
@@ -113,13 +112,13 @@ class GraphicalLasso(PenalizedNetwork):
             solver_options(self.tol, self.max_iter),
             penalize_diagonal=penalize_diagonal,
         )
-        return Model(build, weights)
+        return Problem(data.parts, data.paired, build, weights)
 
-    def _set_solution(self, result: _core.PrecisionFit, data: Table, model: Model) -> None:
+    def _set_solution(self, result: _core.PrecisionFit, data: Table, problem: Problem) -> None:
         (precision,) = result.conditions
         self.precision_ = precision_matrix(precision)
         self.loss_ = precision.loss
-        self.network_ = Network._from_positions(data.genes, precision.edges)
+        self.network_ = self._network(data, precision.edges)
 
     def _criterion_terms(self, data: Table) -> tuple[float, float, float]:
         return data.n_samples * self.loss_, self.network_.n_edges, 2 * np.log(data.n_genes)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from netsift._typing import Flags
+from netsift._utils.typing import Flags
 
 
 def infer_hubs(coef: sparse.csc_array) -> Flags:

@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsift._checks import check_choice, check_number
-from netsift._conditions import Conditions, as_conditions
-from netsift._errors import InputError, listing
-from netsift._typing import Floats, TableLike
+from netsift._utils.checks import check_choice, check_number
+from netsift._utils.errors import InputError, listing
+from netsift._utils.typing import Floats, TableLike
+from netsift.engine._capabilities import Capabilities
 from netsift.estimators._base import PenalizedEstimator
-from netsift.network import Network
+from netsift.results._network import Network
+from netsift.tables._conditions import Conditions, as_conditions
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
 class JointNetworks(PenalizedEstimator):
+    _capabilities = Capabilities("conditions", runs_in_core=True)
+
     networks_: dict[Any, Network]
 
     def fit(self, X: TableLike, y: Any = None, pairs: Any = None) -> Self:

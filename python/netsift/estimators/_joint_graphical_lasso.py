@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from netsift import _core
-from netsift._checks import check_choice, check_flag, check_number
-from netsift._conditions import Conditions
-from netsift._errors import InputError
-from netsift._typing import RandomState
+from netsift._utils.checks import check_choice, check_flag, check_number
+from netsift._utils.errors import InputError
+from netsift._utils.typing import RandomState
+from netsift.engine._problem import Problem, solver_options
 from netsift.estimators._graphical_lasso import precision_matrix, precision_solver
 from netsift.estimators._joint import JointNetworks, per_condition
-from netsift.estimators._model import Model, solver_options
 from netsift.estimators._weights import check_edge_weights
-from netsift.network import Network
+from netsift.tables._conditions import Conditions
 
 
 class JointGraphicalLasso(JointNetworks):
@@ -107,7 +106,7 @@ class JointGraphicalLasso(JointNetworks):
         by_size = data.sizes / data.sizes.mean()
         return per_condition("condition_weights", self.condition_weights, data, by_size)
 
-    def _model(self, data: Conditions) -> Model:
+    def _problem(self, data: Conditions) -> Problem:
         penalty = check_choice("penalty", self.penalty, ("fused", "group"))
         weights = check_edge_weights(self.fusion_weights, data, "fusion_weights")
         if weights is not None and np.isinf(weights).any():
@@ -122,13 +121,13 @@ class JointGraphicalLasso(JointNetworks):
             condition_weights=self._condition_weights(data),
             couple_diagonal=check_flag("fuse_diagonal", self.fuse_diagonal) and penalty == "fused",
         )
-        return Model(build, self._weights(data), max(self._condition_weights(data)))
+        return self._pose(data, build, max(self._condition_weights(data)))
 
-    def _set_solution(self, result: _core.PrecisionFit, data: Conditions, model: Model) -> None:
+    def _set_solution(self, result: _core.PrecisionFit, data: Conditions, problem: Problem) -> None:
         parts = result.conditions
         self.precisions_ = data.by_label(map(precision_matrix, parts))
         self.losses_ = data.by_label(part.loss for part in parts)
-        self.networks_ = data.by_label(Network._from_positions(data.genes, p.edges) for p in parts)
+        self.networks_ = data.by_label(self._network(data, p.edges) for p in parts)
 
     def _criterion_terms(self, data: Conditions) -> tuple[float, float, float]:
         entries = [matrix.tocoo() for matrix in self.precisions_.values()]

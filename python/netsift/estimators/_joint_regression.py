@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from netsift import _core
-from netsift._checks import check_choice, check_number
-from netsift._conditions import Conditions
-from netsift._typing import RandomState
+from netsift._utils.checks import check_choice, check_number
+from netsift._utils.typing import RandomState
+from netsift.engine._problem import Problem, solver_options
 from netsift.estimators._base import nodewise_criterion_terms
 from netsift.estimators._joint import JointNetworks
-from netsift.estimators._model import Model, solver_options
 from netsift.estimators._neighborhood import coefficient_matrix, edge_rule
-from netsift.network import Network
+from netsift.tables._conditions import Conditions
 
 
 class JointRegression(JointNetworks):
@@ -25,13 +24,11 @@ class JointRegression(JointNetworks):
         return max((part.convergence for part in result), key=lambda each: each.kkt_residual)
 
     def _set_solution(
-        self, result: list[_core.Coefficients], data: Conditions, model: Model
+        self, result: list[_core.Coefficients], data: Conditions, problem: Problem
     ) -> None:
         parts, rule = result[: len(data.labels)], edge_rule(self.rule)
         self.coefs_ = data.by_label(coefficient_matrix(part, data.n_genes) for part in parts)
-        self.networks_ = data.by_label(
-            Network._from_positions(data.genes, part.edges(rule)) for part in parts
-        )
+        self.networks_ = data.by_label(self._network(data, part.edges(rule)) for part in parts)
 
     def _criterion_terms(self, data: Conditions) -> tuple[float, float, float]:
         terms = []
@@ -101,11 +98,11 @@ class JointNeighborhoodSelection(JointRegression):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def _model(self, data: Conditions) -> Model:
+    def _problem(self, data: Conditions) -> Problem:
         penalty = check_choice("penalty", self.penalty, ("cooperative", "group", "intertwined"))
         own_share = check_number("own_share", self.own_share, at_least=0, at_most=1)
         common = edge_rule(self.rule), solver_options(self.tol, self.max_iter)
         if penalty == "intertwined":
-            return Model(partial(_core.IntertwinedModel, own_share, *common), self._weights(data))
+            return self._pose(data, partial(_core.IntertwinedModel, own_share, *common))
         build = partial(_core.GroupModel, _core.Coupling.__members__[penalty], *common)
-        return Model(build, self._weights(data), float(np.sqrt(len(data.labels))))
+        return self._pose(data, build, float(np.sqrt(len(data.labels))))

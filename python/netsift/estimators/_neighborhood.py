@@ -7,12 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from netsift import _core
-from netsift._checks import check_member
-from netsift._table import Table
-from netsift._typing import RandomState
+from netsift._utils.checks import check_member
+from netsift._utils.typing import RandomState
+from netsift.engine._problem import Problem, solver_options
 from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms
-from netsift.estimators._model import Model, solver_options
-from netsift.network import Network
+from netsift.tables._table import Table
 
 
 class NeighborhoodSelection(PenalizedNetwork):
@@ -76,16 +75,16 @@ class NeighborhoodSelection(PenalizedNetwork):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def _model(self, data: Table) -> Model:
+    def _problem(self, data: Table) -> Problem:
         build = partial(
             _core.NeighborhoodModel, edge_rule(self.rule), solver_options(self.tol, self.max_iter)
         )
-        return Model(build, self._weights(data))
+        return self._pose(data, build)
 
-    def _set_solution(self, result: _core.Coefficients, data: Table, model: Model) -> None:
+    def _set_solution(self, result: _core.Coefficients, data: Table, problem: Problem) -> None:
         self.coef_ = coefficient_matrix(result, data.n_genes)
         self.residual_variance_ = result.residual_variances
-        self.network_ = Network._from_positions(data.genes, result.edges(edge_rule(self.rule)))
+        self.network_ = self._network(data, result.edges(edge_rule(self.rule)))
 
     def _criterion_terms(self, data: Table) -> tuple[float, float, float]:
         return nodewise_criterion_terms(self.residual_variance_, self.coef_.nnz, data)

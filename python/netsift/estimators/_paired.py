@@ -8,29 +8,29 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.cluster import hierarchy
-from sklearn.exceptions import ConvergenceWarning
 
 from netsift import _core
-from netsift._checks import (
+from netsift._utils.checks import (
     check_count,
     check_flag,
     check_member,
     check_number,
     check_seed,
 )
-from netsift._conditions import Conditions, as_conditions
-from netsift._edges import edge_matrix, matrix_edges
-from netsift._errors import InputError, listing, warn
-from netsift._runtime import execution, warn_unless_converged
-from netsift._typing import Floats, FolderPath, Integers, RandomState, TableLike
+from netsift._utils.edges import edge_matrix, matrix_edges
+from netsift._utils.errors import InputError, listing, warn
+from netsift._utils.runtime import execution, warn_unless_converged
+from netsift._utils.sklearn import convergence_warning
+from netsift._utils.statistics import permutation_p_value
+from netsift._utils.typing import Floats, FolderPath, Integers, RandomState, TableLike
+from netsift.engine._permutation import permuted_differences
 from netsift.estimators._base import NetworkEstimator
 from netsift.estimators._graphical_lasso import precision_matrix
 from netsift.estimators._joint_graphical_lasso import JointGraphicalLasso
-from netsift.network import Network
+from netsift.results._network import Network
+from netsift.results._record import Record
 from netsift.scheduling._scheduled import Scheduled
-from netsift.selection._permutation import permutation_p_value, permuted_differences
-from netsift.selection._refits import Refits
+from netsift.tables._conditions import Conditions, as_conditions
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -165,10 +165,10 @@ class PairedGraphicalLasso(Scheduled, NetworkEstimator):
             return sparse.csr_array(sparse.block_diag(blocks, format="csr"))[order][:, order]
 
         def network(matrix: sparse.csr_array) -> Network:
-            info = {"method": type(self).__name__}
-            return Network._from_positions(data.genes, matrix_edges(matrix), info=info)
+            record = Record(method=type(self).__name__)
+            return Network._from_positions(data.genes, matrix_edges(matrix), record=record)
 
-        data.describe_to(self)
+        self._remember_input(data)
         first, second = (joined([part.precisions[c] for part in parts]) for c in (0, 1))
         self.precisions_ = data.by_label([first, second])
         self.networks_ = data.by_label(network(joined([p.edges[c] for p in parts])) for c in (0, 1))
@@ -196,7 +196,7 @@ class PairedGraphicalLasso(Scheduled, NetworkEstimator):
             weights = _core.paired_fusion_weights(samples, dependence, run)
             alpha, fusion = self._penalties(samples, weights, edge_fpr, run)
             fixed = self._as_joint(alpha, fusion, weights)
-            model = fixed._model(data).build()
+            model = fixed._problem(data).build()
             (fit,) = model.fit(samples, _core.Penalties([(alpha, 1.0)], None), run)
             edges = [part.edges for part in fit.conditions]
             if prune:
@@ -204,8 +204,7 @@ class PairedGraphicalLasso(Scheduled, NetworkEstimator):
         warn_unless_converged(type(self).__name__, fit.convergence, self.tol)
         permuted = []
         if n_permutations:
-            refits = Refits(fixed, data, self._runner())
-            permuted = permuted_differences(refits, n_permutations, seed)
+            permuted = permuted_differences(fixed, data, self._runner(), n_permutations, seed)
         return _ClusterFit(
             alpha,
             fusion,
@@ -241,7 +240,7 @@ class PairedGraphicalLasso(Scheduled, NetworkEstimator):
             warn(
                 f"The penalties were still moving after {tuned.iterations} iterations, so the "
                 "error rates may be off. Try another scale, or give alpha and fusion.",
-                ConvergenceWarning,
+                convergence_warning(),
             )
         return tuned.alpha, tuned.fusion
 
@@ -261,6 +260,8 @@ def _cluster(data: Conditions, n_clusters: int) -> Integers:
     """Both conditions count alike, so that swapping samples would hardly change the clusters."""
     if n_clusters == 1:
         return np.zeros(data.n_genes, dtype=int)
+    from scipy.cluster import hierarchy  # slow to load
+
     profiles = np.vstack([table.standardized() for table in data.tables]).T
     labels = hierarchy.fcluster(hierarchy.ward(profiles), n_clusters, "maxclust") - 1
     by_size: Integers = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]

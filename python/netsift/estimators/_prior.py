@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netsift._conditions import Conditions
-from netsift._errors import InputError, listing, warn
-from netsift._table import Table
+from netsift._utils.errors import InputError, listing, warn
 from netsift.estimators._neighborhood import NeighborhoodSelection
-from netsift.network import Network
+from netsift.results._network import Network
+from netsift.tables._conditions import Conditions
+from netsift.tables._table import Table
 
 # Keeps the regression on a prior's edges unique where a gene has more of them than samples.
 _SLIGHT_PENALTY = 0.01

@@ -4,13 +4,12 @@ from functools import partial
 from typing import Any
 
 from netsift import _core
-from netsift._checks import check_count, check_member
-from netsift._edges import edge_matrix
-from netsift._table import Table
-from netsift._typing import RandomState
+from netsift._utils.checks import check_count, check_member
+from netsift._utils.edges import edge_matrix
+from netsift._utils.typing import RandomState
+from netsift.engine._problem import Problem, solver_options
 from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms
-from netsift.estimators._model import Model, solver_options
-from netsift.network import Network
+from netsift.tables._table import Table
 
 
 class Space(PenalizedNetwork):
@@ -85,22 +84,22 @@ class Space(PenalizedNetwork):
         self.n_jobs = n_jobs
         self.random_state = random_state
 
-    def _model(self, data: Table) -> Model:
+    def _problem(self, data: Table) -> Problem:
         build = partial(
             _core.SpaceModel,
             check_member("weighting", self.weighting, _core.NodeWeighting),
             check_count("n_passes", self.n_passes),
             solver_options(self.tol, self.max_iter),
         )
-        return Model(build, self._weights(data), penalty_scale=2.0)
+        return self._pose(data, build, penalty_scale=2.0)
 
-    def _set_solution(self, result: _core.SpaceFit, data: Table, model: Model) -> None:
+    def _set_solution(self, result: _core.SpaceFit, data: Table, problem: Problem) -> None:
         edges = result.edges
         self.partial_correlation_ = edge_matrix(edges, data.n_genes)
         self.sigma_ = result.sigma
         self.node_weights_ = result.node_weights
         self.residual_variance_ = result.residual_variances
-        self.network_ = Network._from_positions(data.genes, edges)
+        self.network_ = self._network(data, edges)
 
     def _criterion_terms(self, data: Table) -> tuple[float, float, float]:
         # An edge stands in two regressions, so it counts twice in the fit and in the price.

@@ -9,14 +9,14 @@ from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from netsift import _core
-from netsift._checks import check_count, check_penalties, check_seed
-from netsift._errors import InputError
-from netsift._runtime import execution, warn_unless_converged
-from netsift._table import Table, as_table
-from netsift._typing import Floats, RandomState, TableLike
+from netsift._utils.checks import check_count, check_penalties, check_seed
+from netsift._utils.errors import InputError
+from netsift._utils.runtime import execution, warn_unless_converged
+from netsift._utils.statistics import permutation_p_value
+from netsift._utils.typing import Floats, RandomState, TableLike
+from netsift.engine._problem import solver_options
 from netsift.estimators._base import NetworkEstimator
-from netsift.estimators._model import solver_options
-from netsift.selection._permutation import permutation_p_value
+from netsift.tables._table import Table, as_table
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -108,7 +108,7 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
                 x.deflate(positions, sign * values)
                 y.deflate(pair.y_weights[0], sign * pair.y_weights[1])
 
-        tables[0].describe_to(self)
+        self._remember_input(tables[0])
         self.x_weights_, self.y_weights_ = np.transpose(x.weights), np.transpose(y.weights)
         self.correlations_ = np.array([pair.correlation for pair in pairs])
         statistics = np.r_[pairs[0].correlation - 1e-12, null]
@@ -178,6 +178,6 @@ class _Side:
         """The gene names, the means, and the matrix from centred values to scores."""
         weights = np.transpose(self.weights)
         rotation = weights @ np.linalg.inv(np.triu(self._loadings @ weights))
-        mean, spread = self._table.mean_and_spread()
+        mean, spread = self._table.mean_and_spread
         names = self._table.genes if self._table.named else None
         return names, mean, rotation / np.where(spread > 0, spread, 1)[:, None]

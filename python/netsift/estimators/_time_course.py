@@ -3,32 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from sklearn.base import clone
-from sklearn.utils.validation import check_is_fitted
 
 from netsift import _core
-from netsift._checks import check_choice, check_flag, check_number
-from netsift._edges import matrix_edges
-from netsift._errors import InputError, listing, warn
-from netsift._gene_lists import gene_flags
-from netsift._table import as_table
-from netsift._transitions import Transitions, as_transitions
-from netsift._typing import Floats, RandomState, TableLike
+from netsift._utils.checks import check_choice, check_flag, check_number
+from netsift._utils.edges import matrix_edges
+from netsift._utils.errors import InputError, listing, warn
+from netsift._utils.sklearn import clone
+from netsift._utils.typing import Flags, Floats, RandomState, TableLike
+from netsift.engine._capabilities import Capabilities
+from netsift.engine._problem import Problem, solver_options
 from netsift.estimators._base import PenalizedEstimator, nodewise_criterion_terms
 from netsift.estimators._hubs import infer_hubs
-from netsift.estimators._model import Model, solver_options
 from netsift.estimators._neighborhood import coefficient_matrix
 from netsift.estimators._weights import check_edge_weights
-from netsift.network import Network
+from netsift.results._network import Network
+from netsift.tables._gene_lists import gene_flags
+from netsift.tables._table import as_table
+from netsift.tables._transitions import Transitions, as_transitions
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+
+@dataclass(frozen=True, kw_only=True)
+class _TimeCourseProblem(Problem):
+    is_hub: Flags
 
 
 class TimeCourseLasso(PenalizedEstimator):
@@ -83,6 +89,7 @@ class TimeCourseLasso(PenalizedEstimator):
     """
 
     _CRITERIA = ("bic", "aic", "ebic", "stars")
+    _capabilities = Capabilities("transitions", runs_in_core=True)
 
     def __init__(
         self,
@@ -160,6 +167,8 @@ class TimeCourseLasso(PenalizedEstimator):
         step : float
             With ``rates=True``, the time until then.
         """
+        from sklearn.utils.validation import check_is_fitted
+
         check_is_fitted(self)
         genes = self.network_.genes
         if hasattr(self, "feature_names_in_") and hasattr(X, "rename"):
@@ -198,7 +207,7 @@ class TimeCourseLasso(PenalizedEstimator):
             warn("The first estimate has no edges, so it gives no weights. Try a low first_alpha.")
         return plain.coef_
 
-    def _model(self, data: Transitions) -> Model:
+    def _problem(self, data: Transitions) -> Problem:
         weighting, weights, first = self._weighting(), np.ones(data.n_genes), None
         is_hub = np.zeros(data.n_genes, dtype=bool)
         if weighting == "adaptive":
@@ -214,7 +223,6 @@ class TimeCourseLasso(PenalizedEstimator):
             weights[~gene_flags("regulators", self.regulators, data.genes)] = np.inf
         # Adaptive weights are large, so the penalties worth trying reach further down.
         reach = float(np.median(np.abs(first.data))) if first is not None and first.nnz else 1.0
-        scales = [data.before.mean_and_spread(), data.after.mean_and_spread()]
         build = partial(
             _core.TimeCourseModel,
             weights.tolist(),
@@ -223,21 +231,23 @@ class TimeCourseLasso(PenalizedEstimator):
             check_flag("relative", self.relative),
             solver_options(self.tol, self.max_iter),
         )
-        return Model(build, self._weights(data), min(1.0, reach), details=(is_hub, scales))
+        return _TimeCourseProblem(
+            data.parts, data.paired, build, self._weights(data), min(1.0, reach), 1.0, is_hub=is_hub
+        )
 
     def _weights(self, data: Any) -> Floats | None:
         return check_edge_weights(self.penalty_weights, data, symmetric=False)
 
-    def _largest_alpha(self) -> float:
-        return 1.0
-
-    def _set_solution(self, result: _core.Coefficients, data: Transitions, model: Model) -> None:
+    def _set_solution(
+        self, result: _core.Coefficients, data: Transitions, problem: Problem
+    ) -> None:
         self.coef_ = coefficient_matrix(result, data.n_genes)
         self.residual_variance_ = result.residual_variances
-        is_hub, self._scales_ = model.details
-        self.hubs_ = [data.genes[i] for i in np.flatnonzero(is_hub)]
-        self.network_ = Network._from_positions(
-            data.genes,
+        self._scales_ = [data.before.mean_and_spread, data.after.mean_and_spread]
+        assert isinstance(problem, _TimeCourseProblem)
+        self.hubs_ = [data.genes[i] for i in np.flatnonzero(problem.is_hub)]
+        self.network_ = self._network(
+            data,
             matrix_edges(self.coef_, directed=True),
             directed=True,
             nodes={"self_effect": self.coef_.diagonal()},

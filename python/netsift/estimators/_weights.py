@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netsift._conditions import Data
-from netsift._errors import InputError, listing
-from netsift._memory import require_memory
-from netsift._typing import Floats
+from netsift._utils.errors import InputError, listing
+from netsift._utils.memory import require_memory
+from netsift._utils.typing import Floats
+from netsift.tables._conditions import Data
 
 _WEIGHT_COPIES = 4  # while they are checked
 

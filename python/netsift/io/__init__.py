@@ -1,1 +1,1 @@
-"""Reading tables and storing results. Import the functions from `netsift`."""
+"""Reading expression tables, and the small files that go with them."""

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netsift._annotation import find_column
-from netsift._cells import distinct_names
-from netsift._errors import InputError, listing
-from netsift._typing import Flags
+from netsift._utils.errors import InputError, listing
+from netsift._utils.typing import Flags
 from netsift.io._grid import Grid
 from netsift.io._orientation import ANNOTATION_TITLE, METADATA_TITLE, NAME_TITLE
+from netsift.tables._annotation import find_column
+from netsift.tables._cells import distinct_names
 
 
 def genes_and_metadata(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from netsift._errors import InputError
+from netsift._utils.errors import InputError
 
 Row = tuple[int, list[str]]  # a line number and its cells
 

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from netsift.io._expression import Expression, read_expression
+from netsift.io._expression import read_expression
+from netsift.tables._expression import Expression
 
 EXAMPLE_PATH = Path(__file__).parents[1] / "data" / "leukemia300.csv.gz"
 

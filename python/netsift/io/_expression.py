@@ -3,16 +3,12 @@
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from netsift._annotation import find_column
-from netsift._errors import InputError, listing, warn
-from netsift._typing import Floats
+from netsift._utils.errors import InputError, listing, warn
 from netsift.io._columns import genes_and_metadata
 from netsift.io._files import file_rows
 from netsift.io._grid import Grid
@@ -20,43 +16,13 @@ from netsift.io._h5ad import is_hdf5, read_h5ad
 from netsift.io._layout import find_table
 from netsift.io._orientation import decide_orientation
 from netsift.io._sample_sheet import join_sample_sheet, read_sample_sheet
+from netsift.tables._annotation import find_column
+from netsift.tables._expression import Expression
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
     rf"\d\d?[-. ]{_MONTH}(-\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d|\d+/\d+/\d+", re.IGNORECASE
 )
-
-
-@dataclass(frozen=True)
-class Expression:
-    """A table read from a file. Every estimator takes it as ``X``.
-
-    Attributes
-    ----------
-    data : DataFrame of shape (n_samples, n_genes)
-    metadata : DataFrame
-        What the file says about the samples, as text, with the same index as `data`.
-    notes : tuple of str
-        The decisions that were taken in reading it.
-    identifiers : dict
-        For each gene that `prepare` has named, the probe or identifier that it had.
-    """
-
-    data: pd.DataFrame
-    metadata: pd.DataFrame
-    notes: tuple[str, ...] = ()
-    identifiers: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        """(n_samples, n_genes)"""
-        return self.data.shape
-
-    def __netsift_table__(self) -> pd.DataFrame:
-        return self.data
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
-        return np.array(self.data, dtype=dtype, copy=copy)
 
 
 def read_expression(

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from netsift._errors import InputError, listing, optional_module, warn
+from netsift._utils.errors import InputError, listing, optional_module, warn
 from netsift.io._delimited import Row, split_rows
 from netsift.io._text import decode, read_bytes
 

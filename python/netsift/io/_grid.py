@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netsift._typing import Flags, Floats
+from netsift._utils.typing import Flags, Floats
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none"})
 _JOIN = "\0"  # no text file holds it

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netsift._cells import densified, distinct_names
-from netsift._errors import InputError, listing, optional_module
+from netsift._utils.errors import InputError, listing, optional_module
+from netsift.tables._cells import densified, distinct_names
 
 
 def is_hdf5(path: Path) -> bool:

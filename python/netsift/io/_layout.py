@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from pathlib import Path
 
-from netsift._errors import InputError, counted, listing
+from netsift._utils.errors import InputError, counted, listing
 from netsift.io._delimited import Row
 from netsift.io._grid import Grid
 from netsift.io._orientation import GENE_TITLE

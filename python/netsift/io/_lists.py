@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from netsift._errors import InputError, listing
+from netsift._utils.errors import InputError, listing
 from netsift.io._files import plain_rows
 from netsift.io._text import read_text
 

@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from netsift._annotation import find_column
-from netsift._checks import check_choice
-from netsift._errors import InputError, listing
+from netsift._utils.checks import check_choice
+from netsift._utils.errors import InputError, listing
 from netsift.io._grid import Grid
+from netsift.tables._annotation import find_column
 
 _ID = r"([ ._-]?(id|name|symbol|number|no|ref)s?)?"
 GENE_TITLE = re.compile(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from netsift._errors import InputError, listing, warn
+from netsift._utils.errors import InputError, listing, warn
 from netsift.io._files import file_rows
 from netsift.io._layout import find_table
 

@@ -5,7 +5,7 @@ import gzip
 import zlib
 from pathlib import Path
 
-from netsift._errors import InputError, warn
+from netsift._utils.errors import InputError, warn
 
 
 def read_bytes(path: Path) -> bytes:

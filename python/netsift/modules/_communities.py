@@ -8,9 +8,8 @@ from scipy import linalg, sparse
 from scipy.cluster import hierarchy
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import squareform
-from sklearn.cluster import KMeans
 
-from netsift._typing import Floats, Integers
+from netsift._utils.typing import Floats, Integers
 
 SMALLEST_MODULE = 3
 _BACKGROUND = 200
@@ -81,6 +80,8 @@ def _spectral_start(adjacency: Floats, n_blocks: int) -> Integers:
     _, vectors = linalg.eigh(normalized, subset_by_index=(size - n_blocks, size - 2))
     vectors = np.round(vectors * scale[:, None], 12)
     n_distinct = len(np.unique(vectors, axis=0))
+    from sklearn.cluster import KMeans  # slow to load
+
     means = KMeans(min(n_blocks, n_distinct), n_init=5, random_state=0)
     labels: Integers = means.fit_predict(vectors)
     return labels

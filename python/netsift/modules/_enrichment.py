@@ -4,15 +4,15 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, stats
+from scipy import sparse
 
-from netsift._checks import check_count, check_seed
-from netsift._errors import InputError, listing
-from netsift._memory import require_memory
-from netsift._typing import Integers, RandomState
-from netsift.modules._result import Modules
-from netsift.network import Network
-from netsift.selection._multiple_testing import benjamini_hochberg
+from netsift._utils.checks import check_count, check_seed
+from netsift._utils.errors import InputError, listing
+from netsift._utils.memory import require_memory
+from netsift._utils.statistics import benjamini_hochberg
+from netsift._utils.typing import Integers, RandomState
+from netsift.results._modules import Modules
+from netsift.results._network import Network
 
 ANY_SET = "(any gene set)"
 _BATCH_CELLS = 5_000_000
@@ -29,6 +29,8 @@ def enrich_modules(modules: Modules, gene_sets: Mapping[str, Iterable[str]]) -> 
         For pairs that overlap, most significant first: ``module``, ``gene_set``, ``set_size``
         (in the background), ``overlap``, ``expected``, ``p_value``, ``q_value``, ``genes``.
     """
+    from scipy import stats  # slow to load
+
     genes = modules.network.genes
     names, members = membership(gene_sets, genes)
     inside = np.array([np.isin(genes, module) for module in modules]).reshape(-1, len(genes))

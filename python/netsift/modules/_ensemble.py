@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from netsift import _core
-from netsift._typing import Arrays, Floats, Integers
-from netsift.scheduling._runner import Batch, Runner
+from netsift._utils.typing import Arrays, Floats, Integers
+from netsift.scheduling._runner import Runner
 
 N_VOTERS = 10
 _N_PENALTIES = 7
@@ -132,12 +132,16 @@ class Ensemble:
             seed=self.seed,
         )
         n, p = len(self.experiments.replicates), len(self.genes)
-        thread_bytes = 8.0 * p * (4 * n + 2 * len(pairs)) + 24.0 * min(n, p) ** 2
-        result_bytes = 8.0 * len(pairs) * n_subsamples * p
-        batch = Batch(
-            work, self.experiments, range(n_subsamples), label, thread_bytes, result_bytes
+        blocks = list(
+            self.runner.run(
+                work,
+                self.experiments,
+                range(n_subsamples),
+                label,
+                thread_bytes=8.0 * p * (4 * n + 2 * len(pairs)) + 24.0 * min(n, p) ** 2,
+                result_bytes=8.0 * len(pairs) * n_subsamples * p,
+            )
         )
-        blocks = list(self.runner.run(batch))
         return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
 
     def _edge_weights(self, penalties: tuple[float, float], factor: Any) -> EdgeWeights:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netsift._table import standardized
-from netsift._typing import Floats, Integers
+from netsift._utils.typing import Floats, Integers
 from netsift.modules._ensemble import EdgeWeights
 from netsift.modules._stability import eigengene
-from netsift.network import Network
+from netsift.results._network import Network
+from netsift.results._record import Record
+from netsift.tables._table import standardized
 
 
 @dataclass
@@ -45,6 +46,9 @@ def describe(
     source, target = edges[:, :2].T.astype(int)
     signed = np.copysign(edges[:, 2], (z[:, source] * z[:, target]).sum(axis=0))
     network = Network._from_positions(
-        genes, (source, target, signed), nodes={"module": numbers}, info={"method": "SCCAModules"}
+        genes,
+        (source, target, signed),
+        nodes={"module": numbers},
+        record=Record(method="SCCAModules"),
     )
     return modules, network

@@ -7,11 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from sklearn.exceptions import ConvergenceWarning
 
 from netsift import _core
-from netsift._annotation import annotated_table
-from netsift._checks import (
+from netsift._utils.checks import (
     check_choice,
     check_count,
     check_flag,
@@ -19,19 +17,21 @@ from netsift._checks import (
     check_penalties,
     check_seed,
 )
-from netsift._choices import MODULE_METHODS
-from netsift._conditions import rows_by_label
-from netsift._errors import InputError, counted, listing, warn
-from netsift._gene_lists import gene_flags
-from netsift._runtime import execution
-from netsift._table import Table
-from netsift._typing import Floats, FolderPath, Integers, RandomState, TableLike
+from netsift._utils.choices import MODULE_METHODS
+from netsift._utils.errors import InputError, counted, listing, warn
+from netsift._utils.runtime import execution
+from netsift._utils.sklearn import convergence_warning
+from netsift._utils.typing import Floats, FolderPath, Integers, RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
 from netsift.modules._communities import block_model_groups, majority_groups, ward_groups
 from netsift.modules._ensemble import N_VOTERS, EdgeWeights, Ensemble, Experiments
 from netsift.modules._found import Found, describe, mean_edges
 from netsift.modules._stability import StabilityScorer, eigengene
 from netsift.scheduling._scheduled import Scheduled
+from netsift.tables._annotation import annotated_table
+from netsift.tables._conditions import rows_by_label
+from netsift.tables._gene_lists import gene_flags
+from netsift.tables._table import Table
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -161,7 +161,7 @@ class SCCAModules(Scheduled, NetworkEstimator):
             else:
                 found, entropies = self._stage(ensemble, 1, n_modules, scorer)
 
-        table.describe_to(self)
+        self._remember_input(table)
         self.whitening_ = ensemble.experiments.whitening
         self.entropy_ = pd.DataFrame(entropies, columns=_ENTROPY_COLUMNS)
         self.stability_ = np.array([module.stability for module in found])
@@ -241,7 +241,7 @@ class SCCAModules(Scheduled, NetworkEstimator):
             warn(
                 f"{n_unconverged:,} sparse CCA fits did not converge, so their weights are rough. "
                 "Larger alphas converge sooner.",
-                ConvergenceWarning,
+                convergence_warning(),
             )
         entropies = [weights.entropy for weights in tried]
         best = np.argsort(entropies, kind="stable")[:N_VOTERS]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from netsift._typing import Floats, Integers
+from netsift._utils.typing import Floats, Integers
+from netsift.tables._table import standardized
 
 _N_ROUNDS = 20
 _SHARE = 0.8
@@ -26,20 +27,16 @@ class StabilityScorer:
         self._seed = seed
 
     def score(self, genes: Integers) -> float:
-        own = np.linalg.svd(_unit(self._values[:, genes][self._rows]), compute_uv=False)[:, 0] ** 2
+        own = (
+            np.linalg.svd(standardized(self._values[:, genes][self._rows]), compute_uv=False)[:, 0]
+            ** 2
+        )
         rng = np.random.default_rng(self._seed)
         rivals = [
-            _tightest(_unit(rng.permuted(self._values[rows], axis=0)), len(genes))
+            _tightest(standardized(rng.permuted(self._values[rows], axis=0)), len(genes))
             for rows in self._rows
         ]
         return float(np.mean(own > max(rivals) + 1e-9))
-
-
-def _unit(values: Floats) -> Floats:
-    centred = values - values.mean(axis=-2, keepdims=True)
-    lengths = np.linalg.norm(centred, axis=-2, keepdims=True)
-    unit: Floats = centred / np.where(lengths > 1e-12, lengths, np.inf)
-    return unit
 
 
 def _tightest(z: Floats, size: int) -> float:
@@ -57,5 +54,5 @@ def _tightest(z: Floats, size: int) -> float:
 
 def eigengene(values: Floats, genes: Integers) -> Floats:
     """The module's leading principal component, of unit length."""
-    component: Floats = np.linalg.svd(_unit(values[:, genes]), full_matrices=False)[0][:, 0]
+    component: Floats = np.linalg.svd(standardized(values[:, genes]), full_matrices=False)[0][:, 0]
     return component

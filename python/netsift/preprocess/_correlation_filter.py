@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from netsift import _core
-from netsift._checks import check_count, check_fdr, check_seed
-from netsift._conditions import Conditions, as_conditions
-from netsift._errors import InputError, listing
-from netsift._runtime import execution
-from netsift._table import Table
-from netsift._typing import Floats, RandomState, TableLike
-from netsift.selection._multiple_testing import benjamini_hochberg
-from netsift.selection._permutation import n_at_least
+from netsift._utils.checks import check_count, check_fdr, check_seed
+from netsift._utils.errors import InputError, listing
+from netsift._utils.runtime import execution
+from netsift._utils.statistics import benjamini_hochberg, n_at_least
+from netsift._utils.typing import Floats, RandomState, TableLike
+from netsift.tables._conditions import Conditions, as_conditions
+from netsift.tables._table import Table
 
 _N_NULL_GENES = 20_000
 

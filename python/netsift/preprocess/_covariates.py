@@ -1,40 +1,67 @@
 """Removing known factors, such as batch, from every gene."""
 
+import re
+from collections.abc import Iterable, Mapping
+
 import numpy as np
 import pandas as pd
 
-from netsift._annotation import find_column
-from netsift._errors import InputError, counted, listing, warn
-from netsift._table import as_table
+from netsift._utils.checks import check_choice
+from netsift._utils.choices import COVARIATE_KINDS
+from netsift._utils.errors import InputError, counted, listing, warn
+from netsift._utils.typing import Floats
+from netsift.tables._annotation import is_blank
+from netsift.tables._expression import Expression
+from netsift.tables._table import as_table, standardized
 
-# Numbered batches are groups, while ages are a scale.
-_GROUP_WORDS = ("batch", "plate", "lane", "run", "site", "group", "donor", "subject", "replicate")
+# Numbered batches are groups, while ages are a scale. These match whole words of a title.
+_GROUP_WORD = re.compile(
+    r"([a-z]*batch(es)?|plate|lane|run|site|group|donor|subject|replicate)(s|id|no|nr|num|number)?"
+)
+
+
+def encoded(text: "pd.Series[str]", kind: str | None = None) -> tuple[Floats, bool]:
+    """A column of a sample sheet as columns of a design, and whether it is categorical."""
+    numbers = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float)
+    is_number = np.isfinite(numbers)
+    if kind == "numeric" and not is_number.all():
+        raise InputError(
+            f"The covariate {text.name!r} is numeric, but has {listing(text[~is_number], 1)}. "
+            "Correct that, or make it categorical."
+        )
+    if kind is None:
+        words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", str(text.name))
+        is_label = any(_GROUP_WORD.fullmatch(word.lower()) for word in words)
+        is_scale = is_number.all() and not (is_label and (numbers % 1 == 0).all())
+        kind = "numeric" if is_scale else "categorical"
+    if kind == "numeric":
+        return standardized(numbers[:, None]), False
+    return pd.get_dummies(text).to_numpy(dtype=float), True
 
 
 def regress_out(
-    data: pd.DataFrame, metadata: pd.DataFrame, names: list[str], notes: list[str]
-) -> pd.DataFrame:
+    expression: Expression, covariates: Iterable[str] | Mapping[str, str | None]
+) -> Expression:
+    names = [covariates] if isinstance(covariates, str) else list(covariates)
+    if not names:
+        return expression
+    data = expression.data
     columns, described = [np.ones((len(data), 1))], []
     for name in names:
-        if (title := find_column(metadata.columns, name)) is None:
+        text = expression._column(name, "covariate {}")
+        if (blank := is_blank(text)).any():
             raise InputError(
-                f"There is no covariate {name!r}. The metadata are "
-                f"{listing(metadata.columns, 10) or 'empty'}."
-            )
-        text = metadata[title].astype(str).str.strip()
-        if (blank := text.isna() | text.str.lower().isin(["", "na", "nan"])).any():
-            raise InputError(
-                f"The covariate {title!r} is missing for {listing(data.index[blank.to_numpy()])}. "
+                f"The covariate {text.name!r} is missing for {listing(data.index[blank])}. "
                 "--missing is for genes alone: fill these in, in the file or as a new column of a "
                 "sample sheet, or leave the covariate out."
             )
-        numbers = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float)
-        if np.isfinite(numbers).all() and not any(word in title.lower() for word in _GROUP_WORDS):
-            columns.append(((numbers - numbers.mean()) / (numbers.std() or 1))[:, None])
-            described.append(f"{title!r} (a scale)")
-        else:
-            columns.append(pd.get_dummies(text).to_numpy(dtype=float))
-            described.append(f"{title!r} ({counted(text.nunique(), 'group')})")
+        kind = covariates[name] if isinstance(covariates, Mapping) else None
+        if kind is not None:
+            check_choice(f"The kind of the covariate {name!r}", kind, COVARIATE_KINDS)
+        design, is_categorical = encoded(text, kind)
+        columns.append(design)
+        shape = counted(design.shape[1], "group") if is_categorical else "a scale"
+        described.append(f"{text.name!r} ({shape})")
     design, values = np.hstack(columns), as_table(data, note_constant=False).values
     coefficients, _, rank, _ = np.linalg.lstsq(design, values, rcond=None)
     if rank > len(data) / 2:
@@ -49,5 +76,5 @@ def regress_out(
         )
     residuals = values - design @ coefficients
     residuals[:, np.abs(residuals).max(axis=0) <= 1e-12 * np.abs(values).max(axis=0)] = 0
-    notes.append(f"Regressed out {', '.join(described)}.")
-    return pd.DataFrame(residuals + values.mean(axis=0), data.index, data.columns)
+    adjusted = pd.DataFrame(residuals + values.mean(axis=0), data.index, data.columns)
+    return expression._after(f"Regressed out {', '.join(described)}.", adjusted)

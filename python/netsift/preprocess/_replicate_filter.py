@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsift._annotation import annotated_table
-from netsift._checks import check_number
-from netsift._table import as_frame
-from netsift._typing import TableLike
+from netsift._utils.checks import check_number
+from netsift._utils.typing import TableLike
+from netsift.tables._annotation import annotated_table
+from netsift.tables._table import as_frame
 
 
 def filter_replicated_genes(

@@ -2,14 +2,24 @@
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from netsift._errors import InputError, listing, warn
+from netsift._utils.errors import InputError, listing, warn
+from netsift._utils.typing import Floats
+from netsift.tables._expression import Expression
 
 _LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 
 
-def warn_unless_log_like(data: pd.DataFrame) -> None:
-    values = data.to_numpy()
+def warn_unless_log_like(expression: Expression, log: bool, log_cpm: bool) -> Expression:
+    if log and log_cpm:
+        raise InputError("--log is for intensities and --log-cpm for counts. Use only one.")
+    if not (log or log_cpm):
+        _warn_of_large_values(expression.data.to_numpy())
+    return expression
+
+
+def _warn_of_large_values(values: Floats) -> None:
     values = values[~np.isnan(values)]
     if not values.size or values.max() <= _LARGEST_LOG:
         return
@@ -27,8 +37,9 @@ def warn_unless_log_like(data: pd.DataFrame) -> None:
         )
 
 
-def logarithms(data: pd.DataFrame) -> pd.DataFrame:
+def take_logarithms(expression: Expression) -> Expression:
     """Subtracting a background leaves a few intensities below zero, which count as zero."""
+    data = expression.data
     values = data.to_numpy()
     if (values < 0).mean() > 0.4:
         raise InputError(
@@ -37,10 +48,12 @@ def logarithms(data: pd.DataFrame) -> pd.DataFrame:
         )
     if not (values > 25).any():
         warn("No value is above 25, so they may be logarithms already. If so, leave out --log.")
-    return pd.DataFrame(np.log2(np.maximum(values, 0) + 1), data.index, data.columns)
+    logs = pd.DataFrame(np.log2(np.maximum(values, 0) + 1), data.index, data.columns)
+    return expression._after("Values were turned into log2(value + 1).", logs)
 
 
-def log_counts_per_million(data: pd.DataFrame) -> pd.DataFrame:
+def take_log_cpm(expression: Expression) -> Expression:
+    data = expression.data
     if (negative := (data < 0).any()).any():
         raise InputError(
             f"Counts cannot be negative, but {listing(data.columns[negative], 3)} are. If the "
@@ -52,12 +65,13 @@ def log_counts_per_million(data: pd.DataFrame) -> pd.DataFrame:
         warn(
             "Counts are mostly whole numbers, with some zeros. For intensities, use --log instead."
         )
-    return pd.DataFrame(
-        np.log2(data.to_numpy() / depths.to_numpy()[:, None] * 1e6 + 1), data.index, data.columns
-    )
+    logs = np.log2(data.to_numpy() / depths.to_numpy()[:, None] * 1e6 + 1)
+    note = "Counts were turned into log2(counts per million + 1)."
+    return expression._after(note, pd.DataFrame(logs, data.index, data.columns))
 
 
-def same_median_and_spread(data: pd.DataFrame) -> pd.DataFrame:
+def normalize_samples(expression: Expression) -> Expression:
+    data = expression.data
     medians = data.median(axis=1).to_numpy()[:, None]
     spreads = (data - medians).abs().median(axis=1).to_numpy()[:, None]
     if (flat := ~(spreads[:, 0] > 0)).any():
@@ -65,5 +79,10 @@ def same_median_and_spread(data: pd.DataFrame) -> pd.DataFrame:
             f"Most genes have one value in the samples {listing(data.index[flat])}, so they cannot "
             "be scaled. Drop the genes that are seldom expressed, or leave out --normalize."
         )
-    scaled: pd.DataFrame = (data - medians) / spreads * np.median(spreads) + np.median(medians)
-    return scaled
+    scaled = (data - medians) / spreads * np.median(spreads) + np.median(medians)
+    return expression._after("Samples were given the same median and MAD.", scaled)
+
+
+def take_normal_scores(expression: Expression) -> Expression:
+    scores = special.ndtri(expression.data.rank() / (expression.data.count() + 1))
+    return expression._after("Each gene's values were replaced by normal scores.", scores)

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from netsift._checks import check_count
-from netsift._table import as_frame, as_table
-from netsift._typing import Integers, TableLike
+from netsift._utils.checks import check_count
+from netsift._utils.typing import Integers, TableLike
+from netsift.tables._expression import Expression
+from netsift.tables._table import as_frame, as_table
 
 
 def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:
@@ -20,6 +21,14 @@ def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:
     n_genes = check_count("n_genes", n_genes, at_least=2)
     frame = as_frame(as_table(X, note_constant=False))
     return frame.iloc[:, largest_variances(frame, n_genes)]
+
+
+def keep_most_variable(expression: Expression, top: int | None) -> Expression:
+    data = expression.data
+    if top is None or check_count("top", top, at_least=2) >= data.shape[1]:
+        return expression
+    kept = data.iloc[:, largest_variances(data, top)]
+    return expression._after(f"Kept the {top:,} most variable genes.", kept)
 
 
 def largest_variances(data: pd.DataFrame, count: int) -> Integers:

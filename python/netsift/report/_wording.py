@@ -1,9 +1,11 @@
-"""A result in plain words. This imports little, since the command line uses it too."""
+"""What the report says of a result and its method."""
 
 from typing import Any
 
-import netsift
-from netsift._errors import counted
+from netsift import __version__
+from netsift._utils.errors import counted
+from netsift.results._comparison import Comparison
+from netsift.results._modules import Modules
 
 _SPACE = "Peng, Wang, Zhou and Zhu (2009)"
 _SOURCES = {
@@ -32,42 +34,15 @@ _COLUMN_MEANINGS = {
 }
 
 
-def finding(result: Any) -> str:
-    if isinstance(result, netsift.Modules):
-        return (
-            counted(result.n_stable, "stable module") + "."
-            if result.n_stable
-            else "No stable module."
-        )
-    fdr = result.info.get("fdr")
-    if isinstance(result, netsift.Comparison):
-        return _difference(len(result.differential), result.p_value, fdr or 0.05)
-    rate = "" if fdr is None else f" at a false discovery rate of {fdr:g}"
-    if result.n_edges == 0:
-        return f"No edges{rate}."
-    edges = counted(result.n_edges, "directed edge" if result.directed else "edge")
-    return f"{edges} among {counted(int((result.nodes['degree'] > 0).sum()), 'gene')}{rate}."
-
-
-def _difference(n_edges: int, p_value: float, fdr: float) -> str:
-    test = f"permutation p = {p_value:.2g}"
-    if p_value > fdr:
-        return f"No evidence that the networks differ ({test})."
-    if n_edges == 0:
-        return f"The networks differ ({test}), but no single edge stands out at an FDR of {fdr:g}."
-    edges = counted(n_edges, "differential edge")
-    return f"The networks differ ({test}): {edges} at an FDR of {fdr:g}."
-
-
 def meaning(result: Any) -> str:
     """What an edge is, and what the error rate promises."""
-    if isinstance(result, netsift.Modules):
+    if isinstance(result, Modules):
         return (
             "A module is a small group of genes that move together. Its stability is near 0 for a "
             "group that noise could give; 0.5 or more counts as stable."
         )
     fdr = result.info.get("fdr")
-    if isinstance(result, netsift.Comparison):
+    if isinstance(result, Comparison):
         return (
             f"Up to about {100 * (fdr or 0.05):g}% of the differential edges are expected to be "
             "false. The other edges have no error rate. One that is missing from some networks "
@@ -97,14 +72,14 @@ def methods(info: dict[str, Any]) -> str:
     sentences = []
     if read:
         size = f"{counted(read['n_samples'], 'sample')} and {counted(read['n_genes'], 'gene')}"
-        sentences += [f"The table had {size}.", *read.get("notes", [])[1:]]
+        sentences += [f"The table had {size}.", *read.get("preparation", read["notes"])]
     source = _SOURCES.get(info.get("method", ""))
     sentences.append(
-        f"The analysis used netsift {netsift.__version__}" + (f" and {source}." if source else ".")
+        f"The analysis used netsift {__version__}" + (f" and {source}." if source else ".")
     )
     if info.get("method") == "Binco" and info.get("parameters", {}).get("estimator") == "space":
         sentences.append(f"Each resample was fitted by SPACE, from {_SPACE}.")
-    if not info.get("reason", "It ").startswith("It "):
+    if "reason" in info:
         sentences.append(info["reason"])
     if "seed" in info:
         sentences.append(f"The random seed was {info['seed']}.")

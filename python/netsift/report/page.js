@@ -13,44 +13,29 @@ function sortBy(header) {
   body.append(...[...body.rows].sort((a, b) => sign * compare(cell(a), cell(b))));
 }
 
-function drawNetwork({ genes, edges, directed }) {
-  const links = new vis.DataSet(
-    edges.map(([from, to, color, dashes], id) => ({ id, from, to, dashes, color: { color, highlight: color } })),
-  );
-  const nodes = genes.map(([label, x, y, degree], id) => ({ id, label, x, y, size: 4 + 2.5 * Math.sqrt(degree) }));
-  const network = new vis.Network(byId("network"), { nodes, edges: links }, {
-    physics: false,
-    nodes: {
-      shape: "dot",
-      borderWidth: 0,
-      color: { background: "#22303c", highlight: { background: "#e69f00", border: "#e69f00" } },
-      font: { size: 13, color: "#22303c", strokeWidth: 3 },
-      scaling: { label: { drawThreshold: 7 } },
-    },
-    edges: { smooth: false, width: 2, selectionWidth: 3, arrows: { to: { enabled: directed, scaleFactor: 0.6 } } },
-  });
-
+function drawNetwork(drawing) {
+  const names = drawing.genes.map(([name]) => name);
   const describe = (id) => {
-    const neighbours = network.getConnectedNodes(id).map((other) => genes[other][0]);
-    byId("status").textContent = `${genes[id][0]} is joined to ${neighbours.join(", ")}.`;
+    const neighbours = view.neighbours(id).map((other) => names[other]);
+    byId("status").textContent = `${names[id]} is joined to ${neighbours.join(", ") || "no gene by the edges shown"}.`;
   };
-  network.on("selectNode", (event) => describe(event.nodes[0]));
+  const view = new NetworkView(byId("network"), drawing, describe);
   byId("evidence").addEventListener("input", ({ target }) => {
     byId("shown").textContent = target.value;
-    links.update(edges.map((_, id) => ({ id, hidden: id >= Number(target.value) })));
+    view.shown = Number(target.value);
+    view.draw();
   });
   byId("search").addEventListener("input", ({ target }) => {
     const text = target.value.trim().toLowerCase();
-    network.unselectAll();
-    if (!text) return network.fit();
-    const names = genes.map(([name]) => name.toLowerCase());
-    const id = names.includes(text) ? names.indexOf(text) : names.findIndex((name) => name.includes(text));
+    view.picked = -1;
+    if (!text) return view.fit();
+    const lower = names.map((name) => name.toLowerCase());
+    const id = lower.includes(text) ? lower.indexOf(text) : lower.findIndex((name) => name.includes(text));
     if (id < 0) {
       byId("status").textContent = `No gene like ${target.value} has an edge in this picture.`;
-      return;
+      return view.draw();
     }
-    network.selectNodes([id]);
-    network.focus(id, { scale: 1.2 });
+    view.focus(id);
     describe(id);
   });
 }

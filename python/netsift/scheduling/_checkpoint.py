@@ -10,8 +10,8 @@ import joblib
 import numpy as np
 
 from netsift import __version__
-from netsift._errors import InputError, warn
-from netsift._typing import Arrays, FolderPath
+from netsift._utils.errors import InputError, warn
+from netsift._utils.typing import Arrays, FolderPath
 
 
 class Checkpoint:

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from netsift import __version__
-from netsift._errors import InputError, optional_module
-from netsift._runtime import execution, thread_count
-from netsift._typing import Arrays
+from netsift._utils.errors import InputError, optional_module
+from netsift._utils.runtime import execution, thread_count
+from netsift._utils.typing import Arrays
 
 Blocks: TypeAlias = Generator[tuple[range, Arrays]]
 

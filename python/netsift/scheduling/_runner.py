@@ -6,14 +6,14 @@ Each number has its own random stream, so how they are cut into blocks changes n
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 from netsift import _core
-from netsift._errors import TooLargeError
-from netsift._memory import free_memory, require_memory
-from netsift._runtime import execution, progress_bar, thread_count
-from netsift._typing import Arrays, FolderPath
+from netsift._utils.errors import TooLargeError
+from netsift._utils.memory import free_memory, require_memory
+from netsift._utils.runtime import execution, progress_bar, thread_count
+from netsift._utils.typing import Arrays, FolderPath
 from netsift.scheduling._checkpoint import Checkpoint
 from netsift.scheduling._cluster import Blocks, Cluster
 
@@ -21,22 +21,6 @@ Work: TypeAlias = Callable[[Any, range, _core.Execution], Arrays]
 
 # Roughly the most work that a kill can cost, where there is a checkpoint.
 _BLOCK_SECONDS = 30
-
-
-@dataclass(frozen=True)
-class Batch:
-    """`work(shared, numbers, execution)` gives the result of some of the `numbers`.
-
-    Both can be pickled. `shared` is the large part, which a cluster gets only once.
-    """
-
-    work: Work
-    shared: Any
-    numbers: range
-    label: str
-    thread_bytes: float = 0
-    result_bytes: float = 0
-    one_by_one: bool = False  # a single number keeps all threads busy
 
 
 class Runner:
@@ -52,24 +36,38 @@ class Runner:
         self.checkpoint = None if checkpoint is None else Checkpoint(checkpoint)
         self._cluster = None if client is None else Cluster(client, n_jobs)
 
-    def run(self, batch: Batch) -> Iterator[Arrays]:
-        """The result of each block, in the order of their numbers."""
-        own_bytes = batch.result_bytes + (0 if self._cluster else batch.thread_bytes)
-        require_memory(own_bytes, "This job")
-        key = self.checkpoint and self.checkpoint.key(batch.work, batch.shared)
-        numbers = batch.numbers
-        with progress_bar(batch.label if self.verbose else None) as show:
+    def run(
+        self,
+        work: Work,
+        shared: Any,
+        numbers: range,
+        label: str,
+        *,
+        thread_bytes: float = 0,
+        result_bytes: float = 0,
+        one_by_one: bool = False,
+    ) -> Iterator[Arrays]:
+        """The result of `work(shared, block, execution)` for each block of `numbers`, in order.
+
+        `work` and `shared` can be pickled; `shared` is the large part, which a cluster gets only
+        once. `one_by_one` is for work in which a single number keeps all threads busy.
+        """
+        require_memory(result_bytes + (0 if self._cluster else thread_bytes), "This job")
+        key = self.checkpoint and self.checkpoint.key(work, shared)
+        left = numbers
+        with progress_bar(label if self.verbose else None) as show:
 
             def report(position: float) -> None:
-                show(int(position) - batch.numbers.start, len(batch.numbers))
+                show(int(position) - numbers.start, len(numbers))
 
-            while self.checkpoint and key and (found := self.checkpoint.read(key, numbers)):
-                numbers = range(found[0].stop, numbers.stop)
+            while self.checkpoint and key and (found := self.checkpoint.read(key, left)):
+                left = range(found[0].stop, left.stop)
                 yield found[1]
             if self._cluster:
-                blocks = self._cluster.run(batch.work, batch.shared, numbers, batch.one_by_one)
+                blocks = self._cluster.run(work, shared, left, one_by_one)
             else:
-                blocks = self._run_here(batch, numbers, report)
+                n_threads = self._threads_that_fit(thread_bytes, result_bytes)
+                blocks = self._run_here(partial(work, shared), left, n_threads, one_by_one, report)
             with closing(blocks):
                 for block, arrays in blocks:
                     if self.checkpoint and key:
@@ -77,12 +75,21 @@ class Runner:
                     report(block.stop)
                     yield arrays
 
-    def _run_here(self, batch: Batch, numbers: range, report: Callable[[float], None]) -> Blocks:
+    def _threads_that_fit(self, thread_bytes: float, result_bytes: float) -> int:
         n_threads = thread_count(self.n_jobs)
-        if batch.thread_bytes:
-            room = (free_memory() - batch.result_bytes) // batch.thread_bytes
-            n_threads = max(1, min(n_threads, int(room)))
-        size = 1 if batch.one_by_one else 2 * n_threads if self.checkpoint else len(numbers)
+        if not thread_bytes:
+            return n_threads
+        return max(1, min(n_threads, int((free_memory() - result_bytes) // thread_bytes)))
+
+    def _run_here(
+        self,
+        work: Callable[[range, _core.Execution], Arrays],
+        numbers: range,
+        n_threads: int,
+        one_by_one: bool,
+        report: Callable[[float], None],
+    ) -> Blocks:
+        size = 1 if one_by_one else 2 * n_threads if self.checkpoint else len(numbers)
         while block := numbers[:size]:
             started = time.monotonic()
 
@@ -91,13 +98,13 @@ class Runner:
 
             try:
                 with execution(n_threads, progress if self.verbose else None) as run:
-                    arrays = batch.work(batch.shared, block, run)
+                    arrays = work(block, run)
             except TooLargeError:
                 if n_threads == 1:
                     raise
                 n_threads //= 2
                 continue
-            if not batch.one_by_one:
+            if not one_by_one:
                 rate = len(block) / max(time.monotonic() - started, 1e-6)
                 size = n_threads * max(2, int(_BLOCK_SECONDS * rate / n_threads))
             numbers = numbers[len(block) :]

@@ -3,9 +3,8 @@
 import copy
 from typing import Any
 
-from sklearn.base import BaseEstimator
-
-from netsift._typing import FolderPath
+from netsift._utils.sklearn import BaseEstimator
+from netsift._utils.typing import FolderPath
 from netsift.scheduling._runner import Runner
 
 

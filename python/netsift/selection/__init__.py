@@ -1,1 +1,1 @@
-"""Choosing penalties and edges. Import the estimators from `netsift`."""
+"""Choosing edges by how often resamples select them."""

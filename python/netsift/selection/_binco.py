@@ -5,27 +5,28 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from netsift._checks import check_choice, check_fdr, check_flag, check_penalties
-from netsift._conditions import Data
-from netsift._typing import FolderPath, RandomState
-from netsift.estimators._space import Space
-from netsift.selection._binco_search import Search, Trial
-from netsift.selection._resampling import (
+from netsift._utils.checks import check_choice, check_fdr, check_flag, check_penalties
+from netsift._utils.typing import FolderPath, RandomState
+from netsift.engine._resampling import (
     COUNTING_TOL,
     check_weakness,
     searches_penalty,
     settled_alpha,
 )
+from netsift.estimators._space import Space
+from netsift.results._record import Record
+from netsift.selection._binco_search import Search
 from netsift.selection._wrapper import ResamplingEstimator
+from netsift.tables._conditions import Data
 
 
 class Binco(ResamplingEstimator):
     """Bootstrap inference for network construction (Li, Hsu, Peng and Wang 2013).
 
     Over resamples, true edges are selected nearly always and null edges seldom. Where that gives a
-    U-shaped histogram, a law fitted to its falling side counts the null edges above any cut-off,
-    and so the FDR. Of all penalties, the one with most estimated true edges is kept. If none gives
-    a U, the network is empty and `reason_` says why. Several conditions share one histogram.
+    U-shaped histogram, a distribution fitted to its falling side counts the null edges above any
+    cut-off, and so the FDR. Of all penalties, the one with most estimated true edges is kept. If
+    none gives a U, the network is empty and `reason_` says why. Conditions share one histogram.
 
     Parameters
     ----------
@@ -117,19 +118,17 @@ class Binco(ResamplingEstimator):
         else:
             search.run([(settled_alpha(estimator, data), weakness)])
         best = search.best(search.weaken() if searches_weakness else search.trials)
-        self._keep(best, fdr, search)
 
-    def _keep(self, best: Trial, fdr: float, search: Search) -> None:
         self.alpha_, self.weakness_, self.null_fit_ = best.alpha, best.weakness, best.null_fit
         self.threshold_ = best.null_fit.threshold(fdr)
         self.estimated_fdr_ = best.null_fit.estimated_fdr(fdr)
         self.reason_ = search.explain(best)
         self.search_ = pd.DataFrame([trial.summary(fdr) for trial in search.trials])
-        info = {
-            "method": "Binco",
-            "reason": self.reason_,
-            "fdr": fdr,
-            "alpha": self.alpha_,
-            "threshold": self.threshold_,
-        }
-        best.counts.publish(self, self.threshold_, info, q_value=best.null_fit.q_values)
+        record = Record(
+            method="Binco",
+            reason=self.reason_,
+            fdr=fdr,
+            alpha=self.alpha_,
+            threshold=self.threshold_,
+        )
+        self._keep(best.counts, self.threshold_, record, q_value=best.null_fit.q_values)

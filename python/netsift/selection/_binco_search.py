@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from netsift._errors import counted
-from netsift.selection._counts import Counts
+from netsift._utils.errors import counted
+from netsift.engine._counts import Counts
+from netsift.engine._problem import Step
+from netsift.engine._resampling import PILOT_RESAMPLES, Resampler
 from netsift.selection._null_fit import NullFit, fit_null
-from netsift.selection._problem import Step
-from netsift.selection._resampling import PILOT_RESAMPLES, Resampler
 from netsift.selection._u_shape import HIGHEST_VALLEY, find_shape
 
-# Rungs of `Resampler.rung`. Those of one stretch share their resamples' correlations and warm
+# Positions for `Resampler.grid_penalty`. Those of one stretch share their correlations and warm
 # starts. The valley moves right as the penalty falls, so the descent ends once it is too high.
 _STRETCHES = ((4, 3), (2, 1, 0), (-1, -2), (-3, -4), (-5, -6))
 # With many samples, the lasso's bias makes some null edges persist until the penalty is well above
-# chance. Such rungs are tried only while they leave modest correlations selectable.
-_HIGH_RUNGS = (20, 16, 12, 9, 6)
+# chance. Such penalties are tried only while they leave modest correlations selectable.
+_HIGH_POSITIONS = (20, 16, 12, 9, 6)
 _HIGHEST_CORRELATION = 0.3
 _WEAKNESSES = ((0.9, 0.8, 0.7), (0.6, 0.5, 0.4), (0.3, 0.2, 0.1))
 # A pilot's valley is within about 0.05 of the final one, if this many edges shape its histogram.
@@ -91,9 +91,11 @@ class Search:
 
     def descend_penalties(self, weakness: float) -> None:
         resampler = self._resampler
-        high = [k for k in _HIGH_RUNGS if resampler.rung_correlation(k) <= _HIGHEST_CORRELATION]
-        for rungs in [(*high, *_STRETCHES[0]), *_STRETCHES[1:]]:
-            valley = self.run([(resampler.rung(k), weakness) for k in rungs])[-1].null_fit.valley
+        high = [k for k in _HIGH_POSITIONS if resampler.grid_correlation(k) <= _HIGHEST_CORRELATION]
+        for stretch in [(*high, *_STRETCHES[0]), *_STRETCHES[1:]]:
+            valley = self.run([(resampler.grid_penalty(k), weakness) for k in stretch])[
+                -1
+            ].null_fit.valley
             if valley is not None and valley > HIGHEST_VALLEY:
                 return
 

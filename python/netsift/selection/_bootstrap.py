@@ -4,18 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from netsift._checks import check_count, check_number
-from netsift._conditions import Data
-from netsift._errors import InputError
-from netsift._typing import Floats, FolderPath, RandomState
-from netsift.estimators._base import PathSolver
-from netsift.selection._problem import Step
-from netsift.selection._resampling import (
+from netsift._utils.checks import check_count, check_number
+from netsift._utils.errors import InputError
+from netsift._utils.typing import Floats, FolderPath, RandomState
+from netsift.engine._capabilities import capabilities
+from netsift.engine._path import PathSolver
+from netsift.engine._problem import Step
+from netsift.engine._resampling import (
     check_weakness,
-    runs_in_core,
     settled_alpha,
 )
+from netsift.results._record import Record
 from netsift.selection._wrapper import ResamplingEstimator
+from netsift.tables._conditions import Data
 
 
 class Bootstrap(ResamplingEstimator):
@@ -122,13 +123,13 @@ class Bootstrap(ResamplingEstimator):
             times = np.argmin(np.abs(n_kept[1:] - density * counts.n_pairs)) + 1
             threshold = float(times / counts.n_resamples)
         self.threshold_ = threshold
-        info = {"method": "Bootstrap", "alpha": self.alpha_, "threshold": threshold}
-        counts.publish(self, threshold, info)
+        record = Record(method="Bootstrap", alpha=self.alpha_, threshold=threshold)
+        self._keep(counts, threshold, record)
 
 
 def _whole_path(estimator: Any, data: Data) -> Floats:
     """In steps of 3%, from well above the data's first edge: a resample's may come earlier."""
-    if not runs_in_core(estimator):
+    if not capabilities(estimator).runs_in_core:
         raise InputError("max_edges needs one of netsift's own penalised estimators.")
     start = 1.5 * PathSolver(estimator, data).grid(1, end=1)[0]
     return np.geomspace(start, start / 100, 150)

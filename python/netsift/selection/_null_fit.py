@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsift._checks import check_fdr
-from netsift._errors import InputError
-from netsift._typing import Floats, Integers
+from netsift._utils.checks import check_fdr
+from netsift._utils.errors import InputError
+from netsift._utils.typing import Floats, Integers
 from netsift.selection._beta_binomial import PoweredBetaBinomial
 from netsift.selection._u_shape import find_shape
 
@@ -32,7 +32,7 @@ class NullFit:
     fit_range : (float, float) or None
         The frequencies on which the null was fitted.
     parameters : (float, float, float) or None
-        ``a``, ``b`` and the power of the powered beta-binomial law.
+        ``a``, ``b`` and the power of the powered beta-binomial distribution.
     null_counts : array of shape (n_resamples + 1,) or None
         The expected number of null edges. It has meaning from the start of `fit_range` upwards.
     q_values : array of shape (n_resamples + 1,)
@@ -63,7 +63,7 @@ class NullFit:
 
 
 def fit_null(histogram: ArrayLike) -> NullFit:
-    """Test a histogram for BINCO's U shape, and fit the law of its null edges (Li et al. 2013).
+    """Test a histogram for BINCO's U shape, and fit its null distribution (Li et al. 2013).
 
     Parameters
     ----------
@@ -84,23 +84,23 @@ def fit_null(histogram: ArrayLike) -> NullFit:
     window = slice(shape.first, shape.valley + 1)
     if len(counts[window]) < _FEWEST_BINS_IN_RANGE or counts[window].sum() < _FEWEST_EDGES_IN_RANGE:
         return refused("too few edges have a middling frequency")
-    law = PoweredBetaBinomial(counts, shape.first, shape.valley)
-    if not _describes(law.expected[window], counts[window]):
-        return refused("the null law does not fit the histogram")
+    null = PoweredBetaBinomial(counts, shape.first, shape.valley)
+    if not _describes(null.expected[window], counts[window]):
+        return refused("the null distribution does not fit the histogram")
 
     def at_or_above(heights: Floats | Integers) -> Floats:
         return np.cumsum(heights[::-1], dtype=float)[::-1]
 
     n_kept = at_or_above(counts)
-    rates = np.where(n_kept > 0, at_or_above(law.expected) / np.maximum(n_kept, 1), 1)
+    rates = np.where(n_kept > 0, at_or_above(null.expected) / np.maximum(n_kept, 1), 1)
     rates[: shape.first] = 1
     return NullFit(
         counts,
         None,
         valley,
         (shape.first / n_resamples, shape.valley / n_resamples),
-        (law.a, law.b, law.power),
-        law.expected,
+        (null.a, null.b, null.power),
+        null.expected,
         np.minimum.accumulate(np.minimum(rates, 1)),
     )
 

@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsift._checks import check_fdr, check_number, check_penalties
-from netsift._conditions import Data
-from netsift._errors import InputError
-from netsift._typing import FolderPath, RandomState
-from netsift.selection._counts import Selections
-from netsift.selection._problem import Step
-from netsift.selection._resampling import (
+from netsift._utils.checks import check_fdr, check_number, check_penalties
+from netsift._utils.errors import InputError
+from netsift._utils.typing import FolderPath, RandomState
+from netsift.engine._counts import Selections
+from netsift.engine._problem import Step
+from netsift.engine._resampling import (
     check_weakness,
     searches_penalty,
     settled_alpha,
 )
+from netsift.results._record import Record
 from netsift.selection._wrapper import ResamplingEstimator
+from netsift.tables._conditions import Data
 
-_DEFAULT_RUNGS = (9, 7, 5)
+_DEFAULT_GRID = (9, 7, 5)  # positions for `Resampler.grid_penalty`
 
 
 class StabilitySelection(ResamplingEstimator):
@@ -104,7 +105,7 @@ class StabilitySelection(ResamplingEstimator):
         if self.alphas is not None:
             self.alphas_ = sorted(check_penalties("alphas", self.alphas).tolist(), reverse=True)
         elif searches_penalty(estimator):
-            self.alphas_ = [resampler.rung(rung) for rung in _DEFAULT_RUNGS]
+            self.alphas_ = list(map(resampler.grid_penalty, _DEFAULT_GRID))
         else:
             self.alphas_ = [settled_alpha(estimator, data)]
         steps, self.mean_selected_ = resampler.count([Step(a, weakness) for a in self.alphas_])
@@ -122,12 +123,12 @@ class StabilitySelection(ResamplingEstimator):
 
         self.threshold_ = threshold
         self.false_selection_bound_ = 0.0 if threshold is None else float(bound(threshold))
-        info = {
-            "method": "StabilitySelection",
-            "threshold": threshold,
-            "false_selection_bound": self.false_selection_bound_,
-        }
-        best.publish(self, threshold, info)
+        record = Record(
+            method="StabilitySelection",
+            threshold=threshold,
+            false_selection_bound=self.false_selection_bound_,
+        )
+        self._keep(best, threshold, record)
 
 
 def _highest_over_steps(steps: Sequence[Selections]) -> Selections:

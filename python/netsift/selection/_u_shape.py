@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netsift._typing import Floats, Integers
+from netsift._utils.typing import Floats, Integers
 
 # Below this frequency lie the countless edges that hardly ever get selected, which say nothing
 # about the null edges that compete with true ones.

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from netsift._conditions import Data
-from netsift._typing import RandomState, TableLike
+from netsift._utils.typing import Floats, RandomState, TableLike
+from netsift.engine._capabilities import capabilities
+from netsift.engine._counts import Counts
+from netsift.engine._resampling import Resampler, resampling_data
 from netsift.estimators._base import NetworkEstimator
-from netsift.network import Network
+from netsift.results._network import Network
+from netsift.results._record import Record
 from netsift.scheduling._scheduled import Scheduled
-from netsift.selection._resampling import Resampler, resampling_data, runs_in_core
+from netsift.tables._conditions import Conditions, Data
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -52,11 +55,25 @@ class ResamplingEstimator(Scheduled, NetworkEstimator):
     def _fit(self, estimator: Any, data: Data) -> None:
         raise NotImplementedError
 
+    def _keep(
+        self, counts: Counts, threshold: float | None, record: Record, **by_times: Floats
+    ) -> None:
+        """Set `frequencies_` and `network_`, or for conditions dicts of them and `networks_`."""
+        data, networks = counts.data, counts.networks(threshold, record, **by_times)
+        frequencies = list(map(counts.frequencies, counts.parts))
+        self._remember_input(data)
+        for name in "network_", "networks_":
+            self.__dict__.pop(name, None)
+        if isinstance(data, Conditions):
+            self.frequencies_, self.networks_ = data.by_label(frequencies), data.by_label(networks)
+        else:
+            (self.frequencies_,), (self.network_,) = frequencies, networks
+
     def _estimator(self) -> Any:
         return self.estimator
 
     def _resampler(self, estimator: Any, data: Data, **draws: Any) -> Resampler:
-        runner = self._runner(estimator if runs_in_core(estimator) else None)
+        runner = self._runner(estimator if capabilities(estimator).runs_in_core else None)
         return Resampler(
             estimator,
             data,

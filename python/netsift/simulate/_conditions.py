@@ -8,13 +8,13 @@ import pandas as pd
 from numpy.random import Generator
 from scipy import linalg
 
-from netsift._checks import check_count, check_number, check_seed
-from netsift._edges import matrix_edges
-from netsift._errors import InputError
-from netsift._typing import Floats, Integers, RandomState
-from netsift.network import Network
+from netsift._utils.checks import check_count, check_number, check_seed
+from netsift._utils.edges import matrix_edges
+from netsift._utils.errors import InputError
+from netsift._utils.typing import Floats, Integers, RandomState
+from netsift.results._network import Network
+from netsift.results._simulation import Simulation
 from netsift.simulate._gaussian import (
-    Simulation,
     check_signal,
     draw_samples,
     labelled,

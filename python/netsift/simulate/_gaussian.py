@@ -1,7 +1,6 @@
 """Samples from a Gaussian graphical model, or from its heavy-tailed relative."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -11,37 +10,17 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from netsift._checks import check_choice, check_count, check_number, check_seed
-from netsift._edges import matrix_edges
-from netsift._errors import InputError
-from netsift._typing import Floats, Integers, RandomState
-from netsift.network import Network
+from netsift._utils.checks import check_choice, check_count, check_number, check_seed
+from netsift._utils.edges import matrix_edges
+from netsift._utils.errors import InputError
+from netsift._utils.typing import Floats, Integers, RandomState
+from netsift.results._network import Network
+from netsift.results._simulation import Simulation
 from netsift.simulate._graphs import GRAPHS, degree_graph
 
 # On power-law networks these give the mean |partial correlation| of Li et al. (2013): 0.34, 0.25
 # and 0.21.
 SIGNALS = {"strong": 0.9, "weak": 0.66, "very-weak": 0.555}
-
-
-@dataclass(frozen=True)
-class Simulation:
-    """A simulated table with the network behind it.
-
-    Attributes
-    ----------
-    data : DataFrame of shape (n_samples, n_genes)
-    truth : Network
-        An edge's weight is its true partial correlation.
-    metadata : DataFrame
-        The design, such as each sample's ``condition``. It has no columns for one plain set.
-    truths : dict of Network
-        By condition, where there are several.
-    """
-
-    data: pd.DataFrame
-    truth: Network
-    metadata: pd.DataFrame = field(default_factory=pd.DataFrame)
-    truths: dict[str, Network] = field(default_factory=dict)
 
 
 def simulate_network(
@@ -72,7 +51,7 @@ def simulate_network(
     component_size : int
         The genes are split into unconnected groups of at most this size.
     tail_df : float, optional
-        Draw from a multivariate t law with these degrees of freedom, rather than a normal one.
+        Draw from a multivariate t distribution with these degrees of freedom.
     random_state : int, RandomState or None
     """
     draw_graph = _graph_maker(kind, degree_distribution)

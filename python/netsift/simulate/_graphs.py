@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from netsift._typing import Floats, Integers
+from netsift._utils.typing import Floats, Integers
 
 _POWER_LAW_EXPONENT = 2.3
 

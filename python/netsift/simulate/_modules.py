@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from netsift._checks import check_count, check_number, check_seed
-from netsift._typing import Floats, RandomState
-from netsift.network import Network
-from netsift.simulate._gaussian import Simulation, labelled
+from netsift._utils.checks import check_count, check_number, check_seed
+from netsift._utils.typing import Floats, RandomState
+from netsift.results._network import Network
+from netsift.results._simulation import Simulation
+from netsift.simulate._gaussian import labelled
 
 
 def simulate_modules(

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from netsift._errors import InputError, listing
-from netsift.network import Network
+from netsift._utils.errors import InputError, listing
+from netsift.results._network import Network
 
 
 @dataclass(frozen=True)

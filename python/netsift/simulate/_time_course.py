@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsift._checks import check_count, check_number, check_seed
-from netsift._edges import matrix_edges
-from netsift._errors import InputError
-from netsift._transitions import as_transitions
-from netsift._typing import RandomState, TableLike
-from netsift.network import Network
-from netsift.simulate._gaussian import Simulation, labelled
+from netsift._utils.checks import check_count, check_number, check_seed
+from netsift._utils.edges import matrix_edges
+from netsift._utils.errors import InputError
+from netsift._utils.typing import RandomState, TableLike
+from netsift.results._network import Network
+from netsift.results._record import Record
+from netsift.results._simulation import Simulation
+from netsift.simulate._gaussian import labelled
+from netsift.tables._transitions import as_transitions
 
 _LARGEST_RADIUS = 0.95
 
@@ -68,7 +70,7 @@ def simulate_timecourse(
         list(data.columns),
         matrix_edges(effects, directed=True),
         directed=True,
-        info={"hubs": list(data.columns[is_hub])},
+        record=Record(hubs=list(data.columns[is_hub])),
     )
     return Simulation(
         data, truth, pd.DataFrame({"time": times, "replicate": replicate + 1}, data.index)

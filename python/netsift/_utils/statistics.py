@@ -1,0 +1,64 @@
+"""Correlations by chance, permutation p-values, and q-values."""
+
+import numpy as np
+from scipy import special
+
+from netsift._utils.typing import Floats, Integers
+
+
+def largest_chance_correlation(n_samples: float, n_genes: int) -> float:
+    """About the strongest that one gene has with this many unrelated ones."""
+    return float(np.sqrt(2 * np.log(n_genes) / n_samples))
+
+
+def chance_correlation(n_samples: float, probability: float, n_conditions: int = 1) -> float:
+    """What two unrelated genes exceed in size with this probability.
+
+    With several conditions of `n_samples` each, it is the length of the vector of correlations.
+    """
+    return float(np.sqrt(special.chdtri(n_conditions, probability) / n_samples))
+
+
+def benjamini_hochberg(p_values: Floats, n_tests: int | None = None) -> Floats:
+    """With `n_tests`, these are only the smallest of that many, and the rest are taken to be 1."""
+    order = np.argsort(p_values)[::-1]
+    rates = p_values[order] * (n_tests or len(order)) / np.arange(len(order), 0, -1)
+    q_values = np.empty(len(order))
+    q_values[order] = np.minimum(1, np.minimum.accumulate(rates))
+    return q_values
+
+
+def permutation_p_value(statistics: Floats | Integers) -> float:
+    """Entry 0 is the observed one, which counts as a permutation too."""
+    return float(np.mean(statistics >= statistics[0]))
+
+
+def overall_p_value(sizes: list[Floats]) -> float:
+    """Sensitive both to many small differences and to a single large one.
+
+    Each data set is scored by the better of its ranks in those two respects, and then by the other.
+    """
+    measures = np.array([(each @ each, each.max(initial=0)) for each in sizes])
+    n_as_extreme = [n_at_least(m, m) for m in measures.T]
+    better, worse = np.sort(n_as_extreme, axis=0)
+    return permutation_p_value(-(better * (len(sizes) + 1) + worse))
+
+
+def n_at_least(scores: Floats | Integers, cuts: Floats | Integers) -> Integers:
+    return len(scores) - np.searchsorted(np.sort(scores), cuts)
+
+
+def permutation_q_values(
+    observed: Floats | Integers, n_permuted: Integers, n_permutations: int
+) -> Floats:
+    """For each observed score, the lowest FDR of a cut-off that keeps it.
+
+    `n_permuted` counts, for each, the scores at least as high in all permutations together.
+    The false edges above a cut-off are estimated by their mean number in the permutations. One more
+    permutation with one such edge is added, so that the estimate is never zero.
+    """
+    rates = (1 + n_permuted) / (n_permutations + 1) / n_at_least(observed, observed)
+    order = np.argsort(observed)
+    q_values = np.empty(len(observed))
+    q_values[order] = np.minimum(1, np.minimum.accumulate(rates[order]))
+    return q_values

@@ -1,0 +1,1 @@
+"""Fits a model along a path of penalties, on resamples and on permutations."""

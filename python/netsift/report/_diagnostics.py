@@ -1,0 +1,109 @@
+"""The evidence behind a result, as a chart for each kind in its `info["diagnostics"]`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift.report._chart import BLUE, GREY, VERMILION, Chart, Series
+
+
+def diagnostic_charts(info: dict[str, Any]) -> list[Chart]:
+    """That of the method used comes first."""
+    found = info.get("diagnostics", {})
+    return [chart(found[kind], info) for kind, chart in _CHARTS.items() if found.get(kind)]
+
+
+def _rule(position: float, label: str) -> Series:
+    return Series("rule", position, colour=VERMILION, label=label)
+
+
+def _binco(found: Any, info: dict[str, Any]) -> Chart:
+    counts = np.array(found["histogram"])
+    frequency = np.linspace(0, 1, len(counts))
+    series = [Series("bars", frequency + frequency[1] / 2, counts[1:], GREY, "edges")]
+    if found["null_counts"] is not None:
+        fitted = frequency >= found["fit_range"][0]
+        null = np.array(found["null_counts"])
+        series.append(Series("line", frequency[fitted], null[fitted], BLUE, "fitted null"))
+    if info["method"] == "Binco" and info.get("threshold") is not None:
+        series.append(_rule(info["threshold"], "cut-off"))
+    caption = (
+        "BINCO needs a U shape: null edges on the left, true ones on the right, and a valley at "
+        "0.8 or below."
+    )
+    return Chart("Selection frequency", "Edges", series, caption, log_floor=0.5)
+
+
+def _along_path(alphas: Any, values: Any, chosen: float) -> list[Series]:
+    path = [Series("line", alphas, values), Series("points", alphas, values)]
+    return [*path, _rule(chosen, "penalty used")]
+
+
+def _edge_test(found: Any, info: dict[str, Any]) -> Chart:
+    path = pd.DataFrame(found["calibration"])
+    caption = (
+        "The test statistics fit their null distribution where the excess is near zero. They were "
+        f"divided by {found['inflation']:.2f} to allow for what remains."
+    )
+    series = _along_path(path["alpha"], 100 * path["excess"], info["alpha"])
+    return Chart("Penalty", "Excess over the normal distribution (%)", series, caption)
+
+
+def _criterion(found: Any, info: dict[str, Any]) -> Chart:
+    path = pd.DataFrame(found)
+    series = _along_path(path["alpha"], path.iloc[:, -1], info["alpha"])
+    caption = "The criterion along the path of penalties."
+    return Chart("Penalty", str(path.columns[-1]).upper(), series, caption)
+
+
+def _permutation(found: Any, info: dict[str, Any]) -> Chart:
+    counts, borders = np.histogram(found["permuted"], 30)
+    series = [
+        Series("bars", borders, counts, GREY, "labels shuffled"),
+        _rule(found["observed"], "the data"),
+    ]
+    caption = (
+        "How much the networks differ, beside how much they differ by chance. The p-value also "
+        "weighs the largest single difference."
+    )
+    return Chart("Summed squared differences", "Permutations", series, caption)
+
+
+def _scores(found: Any, info: dict[str, Any]) -> Chart:
+    borders = np.linspace(0, 1, len(found["observed"]) + 1)
+    steps = np.repeat(borders, 2)[1:-1], np.repeat(found["permuted"], 2)
+    series = [
+        Series("bars", borders, found["observed"], GREY, "the data"),
+        Series("line", *steps, BLUE, "false edges in permutations"),
+    ]
+    caption = (
+        "Edges are kept from the score at which the data have many more than the permutations."
+    )
+    return Chart("Score", "Edges", series, caption, log_floor=0.04)
+
+
+def _entropy(found: Any, info: dict[str, Any]) -> Chart:
+    grid = pd.DataFrame(found).query("stage == stage.min()")
+    shares = (grid["entropy"] - grid["entropy"].min()) / (np.ptp(grid["entropy"]) or 1)
+    shades = [f"#{int(220 * s):02x}{int(70 + 165 * s):02x}{int(130 + 115 * s):02x}" for s in shares]
+    voters = grid[grid["voted"]]
+    series = [
+        Series("squares", grid["alpha_x"], grid["alpha_y"], shades),
+        Series("points", voters["alpha_x"], voters["alpha_y"], VERMILION, "voted"),
+    ]
+    caption = (
+        "The first stage's edge weights are sharpest where their entropy is low, shown dark. The "
+        "ten sharpest voted."
+    )
+    return Chart("Smaller penalty", "Larger penalty", series, caption)
+
+
+_CHARTS = {
+    "edge_test": _edge_test,
+    "binco": _binco,
+    "criterion_path": _criterion,
+    "permutation": _permutation,
+    "scores": _scores,
+    "entropy": _entropy,
+}

@@ -1,0 +1,1 @@
+"""What an analysis returns, and the record of how it was run."""

@@ -1,0 +1,88 @@
+"""The typed record of a run, from which a result's `info` and run.json are made."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from enum import Enum
+from typing import Any, TypeAlias
+
+
+class _Absent(Enum):
+    ABSENT = "absent"
+
+
+# A field with this value does not apply to the method, and is left out. None is written as null.
+ABSENT = _Absent.ABSENT
+Absent: TypeAlias = _Absent
+Plain: TypeAlias = Mapping[str, Any]  # holds only what JSON can
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """How a result was found. docs/formats.md describes each field."""
+
+    method: str | Absent = ABSENT
+    reason: str | Absent = ABSENT
+    fdr: float | Absent | None = ABSENT  # None where no rate is claimed
+    assumptions: Sequence[str] | Absent = ABSENT
+
+    # What the method settled on.
+    alpha: float | Absent | None = ABSENT
+    threshold: float | Absent | None = ABSENT
+    false_selection_bound: float | Absent = ABSENT
+    penalties: Mapping[str, float] | Absent = ABSENT
+
+    # What it ran on.
+    n_samples: int | Sequence[int] | Absent = ABSENT  # by condition, where there are several
+    paired: bool | Absent = ABSENT
+    n_steps: int | Absent = ABSENT
+    n_replicates: int | Absent = ABSENT
+    n_times: int | Absent = ABSENT
+
+    hubs: Sequence[str] | Absent = ABSENT  # of a simulated time course
+
+    seed: int | Absent = ABSENT
+    parameters: Plain | Absent = ABSENT  # the caller's arguments
+    diagnostics: Plain | Absent = ABSENT  # by kind of figure
+
+    def as_info(self) -> dict[str, Any]:
+        info: dict[str, Any] = _plain(self)
+        return info
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputRecord:
+    """The file that a command read, and what was done to it."""
+
+    file: str
+    sha256: str | None
+    n_samples: int
+    n_genes: int
+    options: Plain  # of reading and preparing, with files by their names
+    notes: Sequence[str]
+    preparation: Sequence[str]  # those of the notes that tell of a change to the values
+    identifiers: Mapping[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommandRecord:
+    """What a command knows beyond the record of the function that it calls."""
+
+    command: str | None
+    warnings: Sequence[str]
+    input: InputRecord | None
+    parameters: Plain  # such as the names of the columns that it was given
+
+    def added_to(self, info: Plain) -> dict[str, Any]:
+        own = _plain(self)
+        own["parameters"] = {**info.get("parameters", {}), **own["parameters"]}
+        if read := own.pop("input"):
+            own["input"] = {**read.pop("options"), **read}
+        return {**info, **own}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items() if entry is not ABSENT}
+    return [_plain(entry) for entry in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,1 @@
+"""Tests that give each edge a p-value or a q-value."""

@@ -1,0 +1,1 @@
+"""Result folders: writing them in one step, and reopening them."""

@@ -1,0 +1,178 @@
+"""Stores a result in a folder, and reopens it. docs/formats.md describes the files."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from netsift._utils.errors import InputError
+from netsift.report._page import format_report
+from netsift.results._comparison import Comparison
+from netsift.results._modules import Modules
+from netsift.results._network import Network
+from netsift.results._simulation import Simulation
+from netsift.storage._folder import read_record, read_table, write_folder
+from netsift.storage._graphml import format_graphml
+
+_LAYOUT_KEYS = ("format_version", "netsift_version", "result", "directed", "files")
+_EXTRAS = ("ranking", "enrichment")  # optional tables, each an attribute and a file
+
+Tables = dict[str, pd.DataFrame]
+Record = Mapping[str, Any]
+Reader = Callable[[str], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """One type of result: how it becomes tables and a record, and back."""
+
+    result_type: type[Any]
+    split: Callable[[Any], tuple[Tables, Record]]
+    join: Callable[[Reader, Record], Any]
+
+
+def save(result: Any, folder: str | os.PathLike[str], *, report: bool = True) -> None:
+    """Write a result's tables and run.json, and for a network its GraphML and report.html.
+
+    An earlier result in the folder is replaced. A file that netsift did not write never is.
+
+    Parameters
+    ----------
+    result : Network, Comparison, Modules or Simulation
+    folder : str or path
+    report : bool
+        Whether to write report.html, which takes a second or two.
+    """
+    name = next((name for name, kind in _KINDS.items() if isinstance(result, kind.result_type)), "")
+    if not name:
+        raise InputError(
+            f"save needs a result, such as an estimator's network_; got {type(result).__name__}."
+        )
+    tables, record = _KINDS[name].split(result)
+    for extra in _EXTRAS:
+        if (table := getattr(result, extra, None)) is not None:
+            tables[f"{extra}.tsv"] = table
+    documents = {}
+    if "edges.tsv" in tables:
+        graph = tables["nodes.tsv"], tables["edges.tsv"], record["directed"]
+        documents["network.graphml"] = format_graphml(*graph)
+        if report:
+            documents["report.html"] = format_report(result)
+    write_folder(Path(folder), tables, documents, {"result": name, **record})
+
+
+def load(folder: str | os.PathLike[str]) -> Any:
+    """Reopen what `save` or a command wrote, with exact names and values."""
+    record = read_record(Path(folder))
+    kind = _KINDS.get(str(record.get("result")))
+    if kind is None:
+        raise InputError(
+            f"{folder} holds the unknown kind of result {record.get('result')!r}. Upgrade netsift."
+        )
+    read = partial(read_table, Path(folder), record)
+    result = kind.join(read, record)
+    for extra in _EXTRAS:
+        if f"{extra}.tsv" in record["files"]:
+            setattr(result, extra, read(f"{extra}.tsv"))
+    return result
+
+
+def _record(info: Record, directed: bool) -> Record:
+    if clashes := set(info) & set(_LAYOUT_KEYS):
+        raise InputError(
+            f"run.json keeps the name {clashes.pop()!r} for itself. Rename it in info."
+        )
+    return {"directed": directed, **info}
+
+
+def _info(record: Record) -> dict[str, Any]:
+    return {key: value for key, value in record.items() if key not in _LAYOUT_KEYS}
+
+
+def _network(edges: pd.DataFrame, nodes: pd.DataFrame, record: Record) -> Network:
+    return Network(
+        nodes["gene"],
+        edges,
+        directed=bool(record.get("directed")),
+        nodes={name: nodes[name].to_numpy() for name in nodes.columns.drop("gene")},
+        info=_info(record),
+    )
+
+
+def _split_network(network: Network) -> tuple[Tables, Record]:
+    tables = {"edges.tsv": network.edges, "nodes.tsv": network.nodes}
+    return tables, _record(network.info, network.directed)
+
+
+def _join_network(read: Reader, record: Record) -> Network:
+    return _network(read("edges.tsv"), read("nodes.tsv"), record)
+
+
+def _by_condition(edges: pd.DataFrame, genes: Any, labels: Iterable[Any]) -> dict[Any, Network]:
+    return {
+        label: Network(genes, edges[edges["condition"] == str(label)].drop(columns="condition"))
+        for label in labels
+    }
+
+
+def _split_comparison(result: Comparison) -> tuple[Tables, Record]:
+    tables = {
+        "edges.tsv": result.edges,
+        "nodes.tsv": result.nodes,
+        "differential.tsv": result.differential,
+    }
+    labels = [x if isinstance(x, str | int | float) else str(x) for x in result.networks]
+    return tables, {"conditions": labels, "p_value": result.p_value, **_record(result.info, False)}
+
+
+def _join_comparison(read: Reader, record: Record) -> Comparison:
+    networks = _by_condition(read("edges.tsv"), read("nodes.tsv")["gene"], record["conditions"])
+    info = {key: x for key, x in _info(record).items() if key not in ("conditions", "p_value")}
+    return Comparison(networks, read("differential.tsv"), record["p_value"], info)
+
+
+def _split_modules(result: Modules) -> tuple[Tables, Record]:
+    tables, record = _split_network(result.network)
+    return {**tables, "modules.tsv": result.table}, record
+
+
+def _join_modules(read: Reader, record: Record) -> Modules:
+    groups = [rows for _, rows in read("modules.tsv").groupby("module")]
+    stability = [float(rows["stability"].iloc[0]) for rows in groups]
+    return Modules([list(rows["gene"]) for rows in groups], stability, _join_network(read, record))
+
+
+def _split_simulation(simulation: Simulation) -> tuple[Tables, Record]:
+    truth, metadata = simulation.truth, simulation.metadata
+    table = simulation.data if metadata.empty else metadata.join(simulation.data)
+    tables = {"expression.tsv": table.reset_index(), "truth.tsv": truth.edges}
+    if simulation.truths:
+        parts = [net.edges.assign(condition=label) for label, net in simulation.truths.items()]
+        tables["condition_truth.tsv"] = pd.concat(parts, ignore_index=True)
+    return tables, {"metadata": list(metadata.columns), **_record(truth.info, truth.directed)}
+
+
+def _join_simulation(read: Reader, record: Record) -> Simulation:
+    table = read("expression.tsv")
+    table = table.set_index(table.columns[0])
+    metadata = table[record.get("metadata", [])]
+    data = table.drop(columns=metadata.columns)
+    truth = _network(read("truth.tsv"), pd.DataFrame({"gene": data.columns}), record)
+    truth.info.pop("metadata", None)
+    truths = {}
+    if "condition_truth.tsv" in record["files"]:
+        labels = metadata["condition"].unique()
+        truths = _by_condition(read("condition_truth.tsv"), data.columns, labels)
+    return Simulation(data, truth, metadata, truths)
+
+
+_KINDS = {
+    "network": _Kind(Network, _split_network, _join_network),
+    "comparison": _Kind(Comparison, _split_comparison, _join_comparison),
+    "modules": _Kind(Modules, _split_modules, _join_modules),
+    "simulation": _Kind(Simulation, _split_simulation, _join_simulation),
+}

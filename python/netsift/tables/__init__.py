@@ -1,0 +1,1 @@
+"""The checked forms of input: an expression table, its conditions and its time steps."""

@@ -1,0 +1,32 @@
+"""Genes that a user names."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._utils.errors import InputError, listing, warn
+from netsift._utils.typing import Flags
+
+
+def gene_flags(name: str, chosen: Iterable[Any], genes: list[str]) -> Flags:
+    """From names, from positions, or from one boolean per gene."""
+    entries = (
+        list(chosen) if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]
+    )
+    if len(entries) == len(genes) and all(isinstance(x, bool | np.bool_) for x in entries):
+        return np.array(entries, dtype=bool)
+    names = [str(entry) for entry in entries]
+    positions = pd.Index(genes).get_indexer(pd.Index(names, dtype=str))
+    are_positions = all(isinstance(x, int | np.integer) and 0 <= x < len(genes) for x in entries)
+    if (positions < 0).all() and are_positions:
+        positions = np.array(entries, dtype=int)
+    if (positions < 0).all():
+        raise InputError(
+            f"None of the {name} ({listing(names, 3) or 'an empty list'}) is a gene of the table, "
+            f"whose genes are {listing(genes, 3)}. Check the identifiers. Is the table transposed?"
+        )
+    if (positions < 0).any():
+        warn(f"These {name} are not in the table: {listing(np.array(names)[positions < 0])}.")
+    return np.isin(np.arange(len(genes)), positions)

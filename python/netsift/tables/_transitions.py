@@ -1,0 +1,149 @@
+"""A time course as pairs of neighbouring time points."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._utils.checks import check_choice, check_flag
+from netsift._utils.errors import InputError, counted, listing, warn
+from netsift._utils.typing import Floats, TableLike
+from netsift.tables._annotation import annotated_table, in_natural_order
+from netsift.tables._table import Table
+
+_NUMBER_IN_TEXT = re.compile(r"(\D*?)(-?\d*\.?\d+)(\D*)")
+
+
+@dataclass(frozen=True)
+class Transitions:
+    """Row r of `after` follows row r of `before` in one replicate. With rates, it is the slope."""
+
+    before: Table
+    after: Table
+    n_replicates: int
+    n_times: int
+
+    paired = True
+    directed = True
+    n_networks = 1
+
+    @property
+    def genes(self) -> list[str]:
+        return self.before.genes
+
+    @property
+    def named(self) -> bool:
+        return self.before.named
+
+    @property
+    def n_genes(self) -> int:
+        return self.before.n_genes
+
+    @property
+    def n_samples(self) -> int:
+        return self.before.n_samples
+
+    @property
+    def parts(self) -> list[Floats]:
+        return [self.before.values, self.after.values]
+
+    def require(self, fewest: int) -> "Transitions":
+        if self.n_samples < fewest:
+            raise InputError(
+                f"The time course has {counted(self.n_samples, 'step')} from one time point to the "
+                f"next, and resampling needs at least {fewest}. Add time points or replicates."
+            )
+        return self
+
+
+def as_transitions(
+    X: TableLike, time: Any, replicate: Any, *, missing: str = "error", rates: bool = False
+) -> Transitions:
+    """Without `time`, each replicate's rows are taken to be in order and evenly spaced."""
+    if isinstance(X, Transitions):
+        return X
+    fill = check_choice("missing", missing, ("error", "interpolate")) == "interpolate"
+    rates = check_flag("rates", rates)
+    table, (time, replicate) = annotated_table(
+        X, fewest_samples=1, allow_missing=fill, time=time, replicate=replicate
+    )
+    series = pd.Series(np.zeros(table.n_samples)) if replicate is None else replicate
+    times = _as_numbers(series.groupby(series, observed=True).cumcount() if time is None else time)
+    values, earlier, later = table.values.copy(), [], []
+    runs = {label: np.flatnonzero(series == label) for label in in_natural_order(series)}
+    for label, rows in runs.items():
+        rows = rows[np.argsort(times[rows], kind="stable")]
+        where = "" if replicate is None else f" in replicate {str(label)!r}"
+        if (repeated := np.diff(times[rows]) == 0).any():
+            remedy = "Say which replicate each row belongs to" if replicate is None else "Keep one"
+            raise InputError(
+                f"The time point {listing(time.iloc[rows[1:][repeated]].unique())} occurs more "
+                f"than once{where}. {remedy}, or average the rows. Is the table perhaps transposed?"
+            )
+        values[rows] = _filled(values[rows], times[rows], table.genes, where)
+        earlier += rows[:-1].tolist()
+        later += rows[1:].tolist()
+    if (longest := max(map(len, runs.values()))) < 3:
+        raise InputError(
+            f"A time course needs at least three time points, but the longest has "
+            f"{counted(longest, 'sample')}. Rows must be time points and columns genes: is the "
+            "table transposed?"
+        )
+    if lone := [label for label, rows in runs.items() if len(rows) == 1]:
+        warn(f"Replicates with a single time point were left out: {listing(lone)}.")
+
+    steps = times[later] - times[earlier]
+    if not rates and steps.max() > 1.01 * steps.min():
+        warn(
+            f"The time steps are uneven, from {steps.min():g} to {steps.max():g}, and are treated "
+            "as equal. To regress rates of change instead, use rates=True or --rates."
+        )
+    response = (values[later] - values[earlier]) / steps[:, None] if rates else values[later]
+    before, after = (
+        replace(table, values=np.asfortranarray(part), samples=range(len(part)))
+        for part in (values[earlier], response)
+    )
+    if (constant := before.constant_genes() & after.constant_genes()).any():
+        warn(
+            f"Genes that never change stay unconnected: {listing(np.array(table.genes)[constant])}."
+        )
+    return Transitions(before, after, len(runs) - len(lone), len(np.unique(times)))
+
+
+def _as_numbers(time: "pd.Series[Any]") -> Floats:
+    """Numbers, dates, ordered categories, or labels such as 2h that differ only in a number."""
+    if time.dtype.kind in "mM":
+        return np.asarray((time - time.min()) / pd.Timedelta(hours=1), dtype=float)
+    # A comma is a decimal one, unless it could mark thousands.
+    as_text = time.astype(str).str.replace(r",(?!\d{3}$)", ".", regex=True)
+    numbers = pd.to_numeric(as_text, errors="coerce").to_numpy(dtype=float)
+    if np.isfinite(numbers).all():
+        return numbers
+    if isinstance(time.dtype, pd.CategoricalDtype) and time.cat.ordered:
+        return np.asarray(time.cat.codes, dtype=float)
+    matches = [_NUMBER_IN_TEXT.fullmatch(str(label).strip()) for label in time]
+    parts = [match.groups() for match in matches if match]
+    if len(parts) < len(time) or len({(before, unit) for before, _, unit in parts}) > 1:
+        raise InputError(
+            f"Times must be numbers in one unit, but they include {listing(time.unique())}. "
+            "Write them as plain numbers."
+        )
+    numbers = np.array([float(number) for _, number, _ in parts])
+    return np.abs(numbers) if parts[0][0] and (numbers <= 0).all() else numbers  # day-1, day-2
+
+
+def _filled(values: Floats, times: Floats, genes: list[str], where: str) -> Floats:
+    """On the line between the neighbouring time points, or at an end from the nearest."""
+    gaps = np.isnan(values)
+    if not gaps.any():
+        return values
+    if gaps.all(axis=0).any():
+        raise InputError(
+            f"There is no value at any time{where} for "
+            f"{listing(np.array(genes)[gaps.all(axis=0)])}, so there is nothing to fill in from. "
+            "Drop the genes or the replicate."
+        )
+    frame = pd.DataFrame(values, index=times).interpolate("index", limit_direction="both")
+    return frame.to_numpy()

@@ -1,0 +1,1 @@
+"""The one-call analyses behind the commands. Import them from `netsift`."""
