@@ -6,12 +6,13 @@ STRICT ?= OFF
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Tests run side by side, so an idle thread must not spin.
-test sanitize: export OMP_WAIT_POLICY = passive
+test test-slow sanitize: export OMP_WAIT_POLICY = passive
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f)
 CPP_FILES := $(filter %.cpp %.hpp %.h,$(SOURCES)) $(wildcard examples/*/*.c)
 
-.PHONY: demo test library sanitize lint format bench fuzz packages clean
+.PHONY: demo test test-slow library sanitize lint format bench fuzz packages clean
 
 demo: .venv/installed
 	$(BIN)/netsift demo
@@ -19,7 +20,10 @@ demo: .venv/installed
 test: .venv/installed-test library
 	$(call run-cpp-tests,build/library)
 	NETSIFT_VECTOR=avx2 $(call cpp-tests,build/library)
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/installed-test
+	$(PYTEST) -m slow
 
 # libnetsift, installed in build/prefix.
 library: .venv/build-tools

@@ -13,6 +13,7 @@ from bench import (
     speed_lasso,
     speed_precision,
     speed_scca,
+    twins,
 )
 from bench.harness import MissingData, Settings, describe_machine
 
@@ -36,17 +37,28 @@ STUDIES = {
     "A4": accuracy_compare.paired,
     "A5": accuracy_timecourse.hubs,
     "A6": accuracy_modules.planted,
+    "hub500": accuracy_infer.hub500,
+    "R1": twins.plain,
+    "R1-cycles": twins.with_cycles,
+    "R1-few": twins.few_samples,
+    "R1-copies": twins.triplicated,
+    "R1-noise": twins.noise_beside_real_tables,
+    "R1-binco": twins.binco,
     "fdr": error_rates.calibration,
     "assumptions": error_rates.broken_assumptions,
     "compare": accuracy_compare.defaults,
     "timecourse": accuracy_timecourse.false_discoveries,
     "modules": accuracy_modules.stability,
 }
-GROUPS = {"speed": [f"S{k}" for k in range(1, 10)], "papers": [f"A{k}" for k in range(1, 7)]}
+GROUPS = {
+    "speed": [f"S{k}" for k in range(1, 10)],
+    "papers": [f"A{k}" for k in range(1, 7)],
+    "twins": [name for name in STUDIES if name.startswith("R1")],
+}
 _NAMES = click.Choice([*STUDIES, *GROUPS], case_sensitive=False)
 
 
-@click.command(epilog=f"Studies: {' '.join(STUDIES)}. speed is S1 to S9, and papers A1 to A6.")
+@click.command(epilog=f"Studies: {' '.join(STUDIES)}. Groups: {' '.join(GROUPS)}.")
 @click.argument("names", nargs=-1, metavar="[STUDY]...", type=_NAMES)
 @click.option("--quick", is_flag=True, help="Fewer repeats and data sets: a check, not a figure.")
 @click.option("--threads", type=click.IntRange(1), default=joblib.cpu_count())

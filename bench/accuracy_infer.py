@@ -1,9 +1,10 @@
 """Error rates and power of `Binco` and `infer`, on simulated data."""
 
 import numpy as np
+import pandas as pd
 
 import netsift
-from bench.harness import Settings, mean_and_error, verdict
+from bench.harness import Settings, data_path, dataset, mean_and_error, verdict
 
 _PAPER_WEAK = "FDR 0.032 ± 0.002, power 0.579 ± 0.005, 94.1% of 0.615"
 # The paper's errors are its standard deviations over the root of its 20 data sets.
@@ -53,6 +54,16 @@ def binco(settings: Settings) -> None:
     empty = [fit.network_.n_edges == 0 for fit, _ in fits("empty", "strong")]
     print(
         f"  empty: stays empty in {sum(empty)} of {len(empty)} ({verdict(np.mean(empty) >= 0.9)})"
+    )
+
+
+def hub500(settings: Settings) -> None:
+    """infer with no options on the table of R's space package. Target: a power of 0.78."""
+    network = netsift.infer(dataset("hub500.csv"), n_jobs=settings.threads)
+    score = netsift.score_network(network, pd.read_csv(data_path("hub500_truth.csv")))
+    print(
+        f"  {network.info['method']}: FDR {score.fdr:.3f}, power {score.recall:.3f} "
+        f"({verdict(score.recall >= 0.78)})"
     )
 
 

@@ -120,7 +120,9 @@ def broken_assumptions(settings: Settings) -> None:
     for seed in settings.seeds():
         made = netsift.simulate_network("power-law", 100, 200, random_state=seed)
         for name, table in _spoiled(made.data, np.random.default_rng([seed, 1])).items():
-            network = netsift.infer(table, n_jobs=settings.threads)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", netsift.DataWarning)  # of the duplicates
+                network = netsift.infer(table, n_jobs=settings.threads)
             scores[name].append(netsift.score_network(network, made.truth))
     for name, runs in scores.items():
         print(

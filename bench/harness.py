@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import platform
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -12,9 +13,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import netsift
+
+REAL_TABLES = ("ecoli", "liver", "leukemia", "lcl")
 
 
 class MissingData(Exception):
@@ -39,7 +43,9 @@ def data_path(name: str) -> Path:
 
 @functools.cache
 def dataset(name: str) -> netsift.Expression:
-    return netsift.read_expression(data_path(name))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", netsift.DataWarning)  # of repeated gene names
+        return netsift.read_expression(data_path(name), genes_in="columns")
 
 
 def leukemia(n_genes: int) -> np.ndarray:
@@ -106,3 +112,17 @@ def require(condition: bool, what: str) -> None:
     """A time means nothing unless the answer is right."""
     if not condition:
         raise RuntimeError(f"wrong answer: {what}")
+
+
+@functools.cache
+def real_table(name: str) -> pd.DataFrame:
+    """Ecoli, liver, leukemia or lcl: on a log scale, without gaps, and with one column per gene."""
+    if name == "ecoli":
+        return dataset("ecoli/expression.csv.gz").data
+    if name == "liver":
+        return netsift.prepare(dataset("liver/female.csv.gz"), missing="impute").data
+    if name == "leukemia":
+        names = netsift.read_gene_names(data_path("human/hgu95av2_symbols.tsv"))
+        return netsift.prepare(dataset("leukemia.csv.gz"), gene_names=names).data
+    counts = dataset("lcl/counts.csv.gz").data
+    return netsift.prepare(counts.loc[:, (counts >= 5).mean() > 0.5], log_cpm=True).data

@@ -1,5 +1,6 @@
 """Time and peak memory on whole genomes. Each job has a process of its own."""
 
+import time
 import warnings
 from functools import partial
 
@@ -11,20 +12,21 @@ from bench.harness import Settings, in_fresh_process, leukemia, race, require, v
 from bench.speed_lasso import resampled_grams
 
 
-def _infer(n_genes: int, threads: int) -> tuple[int, str]:
-    network = netsift.infer(leukemia(n_genes), n_jobs=threads)
-    return network.n_edges, network.info["method"]
+def _infer(n_genes: int, threads: int) -> tuple[int, str, float]:
+    X, infer, start = leukemia(n_genes), netsift.infer, time.perf_counter()
+    network = infer(X, n_jobs=threads)
+    return network.n_edges, network.info["method"], time.perf_counter() - start
 
 
 def whole_array(settings: Settings) -> None:
-    """infer on all 12,625 leukemia probes (1,000 if quick), beside NumPy forming Gram matrices."""
+    """infer on all 12,625 leukemia probes (1,000 if quick), beside Gram matrices."""
     X = leukemia(1000 if settings.quick else 12_625)
-    (n_edges, method), seconds, peak = in_fresh_process(_infer, X.shape[1], settings.threads)
-    baseline = 20 * np.median(race(settings, partial(resampled_grams, X, 5), rounds=2))
+    (n_edges, method, seconds), _, peak = in_fresh_process(_infer, X.shape[1], settings.threads)
+    gram = np.median(race(settings, partial(resampled_grams, X, 3), rounds=2)) / 3
     print(
-        f"  {n_edges:,} edges by {method} in {seconds:.0f} s, {seconds / baseline:.1f}x the "
-        f"{baseline:.0f} s of 100 Gram matrices (target minutes: {verdict(seconds < 600)})\n"
-        f"  peak memory {peak / 1e9:.2f} GB (target under 4: {verdict(peak < 4e9)})"
+        f"  {n_edges:,} edges by {method} in {seconds:.1f} s, the time of "
+        f"{seconds / gram:.1f} Gram matrices (target 20: {verdict(seconds <= 20 * gram)})\n"
+        f"  peak memory {peak / 1e9:.2f} GB (target under 1: {verdict(peak < 1e9)})"
     )
 
 

@@ -154,3 +154,17 @@ def consensus_violation(tables, coefs, alpha, mu, prior=None, factors=1, weights
 
 def split(X, y):
     return [np.asarray(X)[np.asarray(y) == label] for label in np.unique(y)]
+
+
+def scaled_lasso(Z, j, alpha):
+    """Gene j on the others, by scikit-learn's lasso and a plain iteration on the noise level."""
+    from sklearn.linear_model import Lasso
+
+    others, scale = Z * (np.arange(Z.shape[1]) != j), 1.0
+    lasso = Lasso(fit_intercept=False, tol=1e-12, max_iter=100_000, warm_start=True)
+    for _ in range(500):
+        b = lasso.set_params(alpha=alpha * scale / len(Z)).fit(others, Z[:, j]).coef_
+        before, scale = scale, max(0.01, np.linalg.norm(Z[:, j] - Z @ b))
+        if abs(scale - before) < 1e-10:
+            break
+    return b

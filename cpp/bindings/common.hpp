@@ -44,6 +44,19 @@ auto column(const std::vector<Item>& items, Get get) {
   return out;
 }
 
+template <class T>
+std::vector<T> to_vector(const py::handle& array) {
+  const auto values = array.cast<Vector<T>>();
+  return {values.data(), values.data() + values.size()};
+}
+
+// A copy of a column-major matrix.
+inline Matrix to_matrix(const std::vector<double>& values, Index rows, Index cols) {
+  Matrix matrix({rows, cols});
+  std::copy(values.begin(), values.end(), matrix.mutable_data());
+  return matrix;
+}
+
 inline py::tuple to_arrays(const EdgeList& edges) {
   return py::make_tuple(column(edges, &Edge::source), column(edges, &Edge::target),
                         column(edges, &Edge::weight));
@@ -124,6 +137,7 @@ void bind_problem(py::module_& module);
 void bind_neighborhood(py::module_& module);
 void bind_space(py::module_& module);
 void bind_edge_test(py::module_& module);
+void bind_factors(py::module_& module);
 void bind_joint_regression(py::module_& module);
 void bind_precision(py::module_& module);
 void bind_paired(py::module_& module);

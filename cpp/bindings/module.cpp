@@ -8,6 +8,7 @@ PYBIND11_MODULE(_core, module) {
   bind_neighborhood(module);
   bind_space(module);
   bind_edge_test(module);
+  bind_factors(module);
   bind_joint_regression(module);
   bind_precision(module);
   bind_paired(module);

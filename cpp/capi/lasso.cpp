@@ -1,10 +1,8 @@
-// The lasso kernel itself, and the edge test that is built on it.
+// The lasso kernel itself.
 #include <cmath>
 
 #include "handles.hpp"
 #include "linalg/gram_sources.hpp"
-#include "netsift/edge_test.hpp"
-#include "netsift/neighborhood.hpp"
 
 using namespace netsift;
 using namespace netsift::capi;
@@ -61,35 +59,6 @@ netsift_status netsift_lasso(netsift_context* context, const double* q, const do
       dense[entry.source] = entry.weight;
     }
     result.put(NETSIFT_COEFFICIENTS, {}, dense);
-    result.put({}, b.convergence);
-  });
-}
-
-void netsift_edge_test_options_init(netsift_edge_test_options* options, size_t size) {
-  initialize(options, size, {0, 0, 3, 0});
-}
-
-netsift_status netsift_edge_test(netsift_context* context, const netsift_data* data,
-                                 const netsift_edge_test_options* given_options,
-                                 netsift_result** out) {
-  return produce(context, out, [&](netsift_result& result, Runtime& runtime) {
-    const auto options = read(given_options, netsift_edge_test_options_init);
-    const MatrixView table = given(data, "data").only_table();
-    require(table.rows >= 6 && table.cols >= 2, "The edge test needs 6 samples and 2 genes.");
-    const double threshold = number("threshold", options.threshold, 0, kInfinity);
-    double alpha = number("alpha", options.alpha, 0);
-    if (alpha == 0) alpha = 1.4 * std::sqrt(std::log(table.cols) / static_cast<double>(table.rows));
-
-    Sample sample;
-    sample.assign(table, runtime);
-    const NeighborhoodModel model(EdgeRule::kOr, {1e-6, 100000});
-    const Coefficients b = model.fit({&sample}, {{{alpha, 1}}, {}, 0}, runtime).front();
-    const auto variance = options.robust ? TestVariance::kRobust : TestVariance::kNormal;
-    auto [histogram, pairs, correlations] = test_edges(sample, b, variance, threshold, runtime);
-    result.put(NETSIFT_STATISTICS, {}, pairs);
-    result.put(NETSIFT_HISTOGRAM, {}, std::vector<double>(histogram.begin(), histogram.end()));
-    for (Index k = 0; k < length(pairs); ++k) pairs[k].weight = correlations[k];
-    result.put(NETSIFT_EDGES, {}, pairs);
     result.put({}, b.convergence);
   });
 }

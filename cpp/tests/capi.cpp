@@ -1,5 +1,5 @@
 // Drives every solver through the C interface on awkward tables, which is what the sanitizers
-// watch. tests/test_c_interface.py compares the numbers with Python's.
+// watch. tests/capi compares the numbers with Python's.
 #include <cmath>
 #include <memory>
 
@@ -19,11 +19,13 @@ class Session {
   }
   ~Session() { netsift_context_free(context); }
 
-  // Gene 1 is a copy of gene 0, and gene 2 is constant.
-  Owned<netsift_data> data(Index n, Index p, Index n_tables) {
+  // Gene 1 is a copy of gene 0, and gene 2 is constant. A factor of this size drives the others.
+  Owned<netsift_data> data(Index n, Index p, Index n_tables, double factor = 0) {
     netsift_data* made = nullptr;
     for (Index c = 0; c < n_tables; ++c) {
       auto values = test::random_values(n * p, c);
+      const auto scores = test::random_values(n, 99);
+      for (Index k = 0; k < n * p; ++k) values[k] += factor * scores[k % n];
       for (Index i = 0; i < n; ++i) {
         values.at(n + i) = values[i];
         values.at(2 * n + i) = 7;
@@ -127,6 +129,11 @@ TEST(the_other_kernels_run) {
   Session session;
   const auto one = session.data(19, 43, 1);
   session.run(NETSIFT_STATISTICS, netsift_edge_test, one.get(), nullptr);
+  for (const Index n : {30, 400}) {
+    const auto confounded = session.data(n, 300, 1, 2);
+    session.run(NETSIFT_FACTORS, netsift_edge_test, confounded.get(), nullptr);
+  }
+  session.run(NETSIFT_REMAINDER, netsift_remove_factors, one.get(), nullptr);
   session.run(NETSIFT_PENALTIES, netsift_tune_paired, session.data(30, 27, 2).get(), nullptr);
   session.run(NETSIFT_X_WEIGHTS, netsift_scca, one.get(), session.data(19, 5, 1).get(), nullptr);
   netsift_partition_options options;

@@ -20,6 +20,7 @@ from .modules._enrichment import enrich_network as enrich_network
 from .modules._scca_modules import SCCAModules as SCCAModules
 from .preprocess._correlation_filter import filter_correlated_genes as filter_correlated_genes
 from .preprocess._prepare import prepare as prepare
+from .preprocess._prepare import remove_factors as remove_factors
 from .preprocess._replicate_filter import filter_replicated_genes as filter_replicated_genes
 from .preprocess._variance import most_variable as most_variable
 from .report._figures import plot_diagnostic as plot_diagnostic
@@ -42,9 +43,11 @@ from .simulate._scoring import Score as Score
 from .simulate._scoring import score_network as score_network
 from .simulate._time_course import irrepresentability as irrepresentability
 from .simulate._time_course import simulate_timecourse as simulate_timecourse
+from .simulate._twin import simulate_twin as simulate_twin
 from .storage._results import load as load
 from .storage._results import save as save
 from .tables._expression import Expression as Expression
+from .workflows._check import check_error_rate as check_error_rate
 from .workflows._compare import compare as compare
 from .workflows._find_modules import find_modules as find_modules
 from .workflows._infer import infer as infer

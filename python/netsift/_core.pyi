@@ -78,15 +78,53 @@ class SpaceModel(NetworkModel):
         self, samples: Sequence[Sample], penalties: Penalties, execution: Execution
     ) -> list[SpaceFit]: ...
 
-class EdgeStatistics:
-    BINS_PER_UNIT: ClassVar[int]
-    histogram: Integers
-    statistics: Edges
-    correlations: Floats
+TARGETS_PER_UNIT: int
+SCAN_GENES_PER_UNIT: int
+SCAN_BINS_PER_UNIT: int
+EDGE_TEST_TOL: float
 
-def test_edges(
-    sample: Sample, coefficients: Coefficients, robust: bool, threshold: float, execution: Execution
-) -> EdgeStatistics: ...
+class TestVariance:
+    __members__: ClassVar[dict[str, TestVariance]]
+
+class EdgeStatistics:
+    def __init__(
+        self, values: Floats, coefficients: Any, n_samples: int, execution: Execution
+    ) -> None: ...
+    def at(self, source: Integers, target: Integers) -> Floats: ...
+    def fit_null(
+        self, variance: TestVariance, execution: Execution
+    ) -> tuple[Integers, Floats, bool]: ...
+    def scan(
+        self,
+        classes: Integers,
+        spreads: Floats,
+        robust: bool,
+        first: int,
+        last: int,
+        threshold: float,
+        execution: Execution,
+    ) -> tuple[Integers, Edges]: ...
+    def discover(
+        self,
+        source: Integers,
+        target: Integers,
+        statistic: Floats,
+        n_tests: int,
+        fdr: float,
+        execution: Execution,
+    ) -> tuple[Edges, dict[str, Floats]]: ...
+
+def largest_chance_correlation(n_samples: int, n_genes: int) -> float: ...
+def scan_threshold(fdr: float, n_genes: int) -> float: ...
+def benjamini_hochberg(p_values: Floats, n_tests: int) -> Floats: ...
+def fit_neighborhoods(
+    sample: Sample, first: int, last: int, alpha: float, scaled: bool, execution: Execution
+) -> Coefficients: ...
+def find_hidden_factors(
+    values: Floats, lost_dof: int, execution: Execution
+) -> tuple[Floats, Floats, int, Floats]: ...
+def related_genes(sample: Sample, lost_dof: int, execution: Execution) -> Integers: ...
+def select_parents(sample: Sample, most_parents: int, execution: Execution) -> Edges: ...
 
 class ResamplePlan:
     def __init__(

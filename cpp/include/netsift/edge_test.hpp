@@ -1,9 +1,13 @@
-// Liu's test (Ann. Statist. 2013) of every pair of genes. From the nodewise lasso coefficients b
-// and the covariance r of their residuals,
+// Liu's test (Ann. Statist. 2013) of every pair of genes. From the coefficients b of each gene's
+// lasso on the others, and the covariance r of their residuals,
 //
 //   T_ij = (r_ij + r_ii b_(i in j) + r_jj b_(j in i)) sqrt(n / (r_ii r_jj))
 //
-// is about standard normal where i and j have no edge. Nothing of size genes x genes is stored.
+// is about standard normal where i and j have no edge. What the regressions miss widens that
+// distribution, so T is divided by the spread that null pairs like it show.
+//
+// The regressions and the scan take a range of genes, so that they can run in blocks. Nothing of
+// size genes x genes is stored.
 #pragma once
 
 #include <cstdint>
@@ -14,21 +18,71 @@
 
 namespace netsift {
 
-// kRobust divides T by the observed spread of the residuals' product, where heavy tails raise that
-// above its value under normality.
-enum class TestVariance { kNormal, kRobust };
+inline constexpr SolverOptions kEdgeTestSolver{1e-6, 100000};
 
-struct EdgeStatistics {
-  static constexpr int kBinsPerUnit = 128;
-  static constexpr int kBins = 10 * kBinsPerUnit + 1;  // the last one has no upper end
+// kRobust first divides T by the spread of the product of the pair's own residuals, where that is
+// clearly wider than for normal data. kAuto does so if the genes have heavy tails.
+enum class TestVariance { kNormal, kRobust, kAuto };
 
-  std::vector<std::int64_t> histogram;  // of |T|, over pairs of genes that are not constant
-  EdgeList statistics;                  // T, where |T| >= threshold
-  std::vector<double> correlations;     // for each of those, the refitted partial correlation
+// Genes are classed by how much their residual still shares with the others': the lower half, the
+// next quarter, and so on. Each pair of classes has its own spread.
+struct NullSpread {
+  std::vector<std::int32_t> classes;  // for each gene; -1 for a constant one
+  Index n_classes = 0;
+  std::vector<double> spreads;  // n_classes x n_classes, each at least 1
+  bool robust = false;
 };
 
-// `sample` holds each row of its table once.
-EdgeStatistics test_edges(const Sample& sample, const Coefficients& coefficients,
-                          TestVariance variance, double threshold, Runtime& runtime);
+struct EdgeScan {
+  static constexpr int kBinsPerUnit = 128;
+  static constexpr int kBins = 10 * kBinsPerUnit + 1;  // the last one has no upper end
+  static constexpr Index kGenesPerUnit = 256;          // ranges start at multiples of this
+
+  // Of the absolute statistics.
+  std::vector<std::int64_t> histogram = std::vector<std::int64_t>(kBins);
+  EdgeList statistics;  // where at least the threshold in size
+};
+
+// The sample and the coefficients, which are of all its genes, must outlive it. `n_samples` is less
+// any degrees of freedom that the table has lost.
+class EdgeStatistics {
+ public:
+  EdgeStatistics(const Sample& sample, const Coefficients& coefficients, Index n_samples,
+                 Runtime& runtime);
+
+  // T itself.
+  double at(Gene i, Gene j) const;
+  NullSpread fit_null(TestVariance variance, Runtime& runtime) const;
+  // Of the pairs whose later gene is in `genes`.
+  EdgeScan scan(const NullSpread& null, GeneRange genes, double threshold, Runtime& runtime) const;
+
+ private:
+  class Tile;
+
+  MatrixView residuals() const { return {residuals_.data(), table_.rows, table_.cols}; }
+  double correction(Index entry, Gene target) const;
+
+  MatrixView table_;
+  const Coefficients& coefficients_;
+  double root_n_;
+  std::vector<double> residuals_;  // of unit length, or zero for a constant gene
+  std::vector<double> lengths_;    // before that scaling
+};
+
+// The threshold for a scan whose pairs will be cut at this FDR. It loses nothing, unless there are
+// over 100,000 edges and over 100 for each gene.
+double scan_threshold(double fdr, Index n_genes);
+
+// The lists are parallel.
+struct Discoveries {
+  EdgeList edges;  // each with its partial correlation, refitted without the penalty
+  std::vector<double> statistics;
+  std::vector<double> p_values;
+  std::vector<double> q_values;
+};
+
+// Benjamini-Hochberg on the statistics that scans have listed, out of `n_tests`.
+Discoveries discover_edges(const Sample& sample, const Coefficients& coefficients,
+                           EdgeList statistics, Index n_tests, double fdr, Runtime& runtime);
 
 }  // namespace netsift

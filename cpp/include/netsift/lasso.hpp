@@ -11,6 +11,9 @@
 
 namespace netsift {
 
+// Keeps the scaled lasso's penalty above zero for a gene that has an exact copy.
+inline constexpr double kSmallestResidualScale = 0.01;
+
 // lambda_i = alpha(step) * weight_i * extra_factor(step, i, target)
 class RegressionSet {
  public:
@@ -33,6 +36,9 @@ class RegressionSet {
   // At least 1. Asked for only where a variable passes the test that ignores it.
   virtual double extra_factor(Index step, Gene variable, Gene target) const = 0;
   virtual bool has_extra_factors(Index step) const = 0;
+  // The scaled lasso (Sun and Zhang 2012): each penalty is also multiplied by the standard
+  // deviation of the residual that it leaves. It needs a response, and no offset.
+  virtual bool is_scaled() const { return false; }
 };
 
 // All targets at one step. Column `target` holds entries starts[target] .. starts[target + 1] - 1,
@@ -45,6 +51,9 @@ struct Coefficients {
   std::vector<double> residual_variances;
   Convergence convergence;
 };
+
+// Ranges of targets that start at multiples of this get, to the last bit, the answer of one call.
+inline constexpr Index kTargetsPerUnit = 384;
 
 // One result per step. `max_iter` limits the active-set changes of one target at one step.
 std::vector<Coefficients> solve_regressions(const RegressionSet& regressions,

@@ -12,6 +12,10 @@ enum class EdgeRule { kOr, kAnd };
 // An edge's weight is the mean of its two coefficients.
 EdgeList symmetrize(const Coefficients& coefficients, EdgeRule rule);
 
+// The regressions of some genes only, by the plain or the scaled lasso.
+Coefficients fit_neighborhoods(const Sample& sample, GeneRange genes, double alpha, bool scaled,
+                               const SolverOptions& solver, Runtime& runtime);
+
 class NeighborhoodModel : public NetworkModel {
  public:
   NeighborhoodModel(EdgeRule rule, SolverOptions solver) : rule_(rule), solver_(solver) {}

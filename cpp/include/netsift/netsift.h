@@ -100,7 +100,12 @@ enum netsift_field {
   NETSIFT_X_WEIGHTS = 12,         /* one per gene */
   NETSIFT_Y_WEIGHTS = 13,         /* one per gene */
   NETSIFT_CORRELATIONS = 14,      /* of the data, then of each permutation */
-  NETSIFT_GENE_WEIGHTS = 15       /* sparse: the row is a subsample and the column a gene */
+  NETSIFT_GENE_WEIGHTS = 15,      /* sparse: the row is a subsample and the column a gene */
+  NETSIFT_P_VALUES = 16,          /* sparse */
+  NETSIFT_Q_VALUES = 17,          /* sparse */
+  NETSIFT_FACTORS = 18,           /* dense samples x factors, column-major; empty for none */
+  NETSIFT_REMAINDER = 19,         /* dense samples x genes, column-major */
+  NETSIFT_LOST_DOF = 20           /* one value */
 };
 
 /* It lasts as long as its result. `rows` and `columns` are NULL unless the field is sparse. */
@@ -275,16 +280,32 @@ NETSIFT_API netsift_status netsift_lasso(netsift_context* context, const double*
                                          const netsift_lasso_options* options,
                                          netsift_result** result);
 
+typedef struct netsift_factor_options {
+  size_t size;
+  int64_t lost_dof; /* the number of covariates that were regressed out of the data */
+} netsift_factor_options;
+NETSIFT_API void netsift_factor_options_init(netsift_factor_options* options, size_t size);
+
+/* FACTORS, their orthonormal scores; REMAINDER, the standardised table with them taken out, from
+ * which netsift_data_new makes the data for any model; and the LOST_DOF of that table. */
+NETSIFT_API netsift_status netsift_remove_factors(netsift_context* context,
+                                                  const netsift_data* data,
+                                                  const netsift_factor_options* options,
+                                                  netsift_result** result);
+
 typedef struct netsift_edge_test_options {
   size_t size;
-  double alpha;     /* 0, the default, is 1.4 sqrt(log(genes) / samples) */
-  double threshold; /* the smallest |statistic| to list; 3 by default */
-  int64_t robust;
+  double alpha;         /* one penalty for all genes; 0, the default, scales each gene's own */
+  double threshold;     /* the smallest |statistic| to list; 3 by default */
+  int64_t robust;       /* 1 or 0; -1, the default, is 1 for data with heavy tails */
+  double fdr;           /* above 0, the pairs with a q-value up to this are listed instead */
+  int64_t keep_factors; /* 1 or 0; -1, the default, is 1 only with an alpha */
+  int64_t lost_dof;     /* to covariates or factors that were taken out of the data beforehand */
 } netsift_edge_test_options;
 NETSIFT_API void netsift_edge_test_options_init(netsift_edge_test_options* options, size_t size);
 
-/* Liu's statistics, without EdgeTest's rescaling: STATISTICS, HISTOGRAM, KKT_RESIDUAL, and EDGES
- * with the partial correlations of the same pairs. */
+/* EdgeTest, on independent samples. For the pairs listed: STATISTICS, P_VALUES, Q_VALUES, and EDGES
+ * with their partial correlations. Also HISTOGRAM, KKT_RESIDUAL and the FACTORS taken out. */
 NETSIFT_API netsift_status netsift_edge_test(netsift_context* context, const netsift_data* data,
                                              const netsift_edge_test_options* options,
                                              netsift_result** result);

@@ -34,6 +34,7 @@ class Sample {
   void assign_correlation(MatrixView correlation);
 
   Index n_genes() const { return standardized_.cols; }
+  GeneRange genes() const { return {0, static_cast<Gene>(n_genes())}; }
   Index n_samples() const { return n_samples_; }  // repeats included
 
   // Z with Z'Z = S, one row per draw. Columns have unit length; a constant gene's is zero.

@@ -29,6 +29,14 @@ struct MatrixView {
   double operator()(Index i, Index j) const { return data[i + j * rows]; }
 };
 
+// The genes first .. last - 1.
+struct GeneRange {
+  Gene first = 0;
+  Gene last = 0;
+
+  Index size() const { return last - first; }
+};
+
 // Entries are distinct and in no particular order.
 struct SparseVector {
   std::vector<Gene> index;

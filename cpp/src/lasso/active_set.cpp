@@ -30,6 +30,13 @@ Index ActiveSet::minimize(const GramSource& gram, const std::vector<Member>& mem
   return n_moves_;
 }
 
+double ActiveSet::shrinkage_variance() {
+  const Index n_active = solution_.size();
+  for (Index k = 0; k < n_active; ++k) solved_[k] = signs_[k] * penalties_[slots_[k]];
+  factor_.solve_lower(solved_.data());
+  return kernels().dot(solved_.data(), solved_.data(), n_active);
+}
+
 void ActiveSet::load(const GramSource& gram, const std::vector<Member>& members) {
   const Index n_members = length(members);
   gram_ = &gram;

@@ -32,6 +32,10 @@ class ActiveSet {
   Index minimize(const GramSource& gram, const std::vector<Member>& members, double slack,
                  Index max_moves, Runtime& runtime);
 
+  // The residual variance that the penalties of the last minimize() add to that of least squares
+  // on the same variables.
+  double shrinkage_variance();
+
  private:
   struct Stop {
     double step;

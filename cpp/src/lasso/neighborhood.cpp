@@ -7,28 +7,34 @@ namespace {
 
 class Neighborhoods final : public RegressionSet {
  public:
-  Neighborhoods(const GramSource& correlation, const PenaltyPath& path)
-      : correlation_(correlation), path_(path) {}
+  Neighborhoods(const GramSource& correlation, const PenaltyPath& path, GeneRange genes,
+                bool scaled)
+      : correlation_(correlation), path_(path), genes_(genes), scaled_(scaled) {}
 
   const GramSource& gram() const override { return correlation_; }
-  Index n_targets() const override { return correlation_.size(); }
+  Index n_targets() const override { return genes_.size(); }
   Index n_steps() const override { return path_.size(); }
-  void push_response(Gene target, SparseVector& out) const override { out.push(target, 1); }
+  void push_response(Gene target, SparseVector& out) const override {
+    out.push(genes_.first + target, 1);
+  }
   double alpha(Index step) const override { return path_.steps[step].alpha; }
 
   void fill_weights(Gene target, double* weights) const override {
-    path_.copy_weights(target, n_targets(), weights);
-    weights[target] = kInfinity;
+    path_.copy_weights(genes_.first + target, correlation_.size(), weights);
+    weights[genes_.first + target] = kInfinity;
   }
 
   bool has_extra_factors(Index step) const override { return path_.steps[step].weakness != 1; }
   double extra_factor(Index step, Gene variable, Gene target) const override {
-    return path_.random_factor(step, variable, target);
+    return path_.random_factor(step, variable, genes_.first + target);
   }
+  bool is_scaled() const override { return scaled_; }
 
  private:
   const GramSource& correlation_;
   const PenaltyPath& path_;
+  GeneRange genes_;
+  bool scaled_;
 };
 
 }  // namespace
@@ -55,9 +61,18 @@ EdgeList symmetrize(const Coefficients& coefficients, EdgeRule rule) {
   return edges;
 }
 
+Coefficients fit_neighborhoods(const Sample& sample, GeneRange genes, double alpha, bool scaled,
+                               const SolverOptions& solver, Runtime& runtime) {
+  const PenaltyPath path{{{alpha, 1}}, {}, 0};
+  const Neighborhoods some(sample.correlation(), path, genes, scaled);
+  return std::move(solve_regressions(some, solver, runtime).front());
+}
+
 std::vector<Coefficients> NeighborhoodModel::fit(const Samples& samples, const PenaltyPath& path,
                                                  Runtime& runtime) const {
-  return solve_regressions(Neighborhoods(samples.front()->correlation(), path), solver_, runtime);
+  const Sample& sample = *samples.front();
+  const Neighborhoods all(sample.correlation(), path, sample.genes(), false);
+  return solve_regressions(all, solver_, runtime);
 }
 
 void NeighborhoodModel::select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,

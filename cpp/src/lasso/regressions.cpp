@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "lasso/target_path.hpp"
 #include "netsift/lasso.hpp"
 #include "resample/parallel.hpp"
@@ -90,8 +92,9 @@ Coefficients collect(const std::vector<TargetSolutions>& solutions, Index step) 
 std::vector<Coefficients> solve_regressions(const RegressionSet& regressions,
                                             const SolverOptions& options, Runtime& runtime) {
   std::vector<TargetSolutions> solutions(regressions.n_targets());
+  const GramSource& gram = regressions.gram();
   const Blocks blocks{regressions.n_targets(),
-                      (regressions.gram().screen() ? 8 : 4) * batch_size(regressions.gram())};
+                      std::gcd(kTargetsPerUnit, (gram.screen() ? 8 : 4) * batch_size(gram))};
   parallel_for_with<Lanes>(runtime, blocks.n_blocks(), [&](Index block, Lanes& lanes) {
     lanes.solve(regressions, options, blocks.begin(block), blocks.end(block), solutions, runtime);
   });

@@ -1,5 +1,6 @@
 #include "lasso/target_path.hpp"
 
+#include <cmath>
 #include <utility>
 
 #include "lasso/l1.hpp"
@@ -23,6 +24,7 @@ void TargetPath::start(const RegressionSet& regressions, const SolverOptions& op
   target_ = target;
   out_ = &out;
   step_ = 0;
+  scale_ = solved_scale_ = 1;
   n_moves_ = 0;
   active_.clear();
   const Index n_variables = regressions.gram().size();
@@ -44,7 +46,7 @@ void TargetPath::start(const RegressionSet& regressions, const SolverOptions& op
 
 Probe* TargetPath::probe() {
   const Index most = most_listed_ + 4 * active_.solution().size();
-  return shortlist_.move_to(residual_, regressions_->alpha(step_), wanted_bar(), most);
+  return shortlist_.move_to(residual_, scale_ * regressions_->alpha(step_), wanted_bar(), most);
 }
 
 bool TargetPath::advance(Runtime& runtime) {
@@ -56,9 +58,9 @@ bool TargetPath::advance(Runtime& runtime) {
   }
   const Index first_step = step_;
   while (step_ < regressions_->n_steps()) {
-    alpha_ = regressions_->alpha(step_);
     varies_ = regressions_->has_extra_factors(step_);
-    if (!screen_) find_suspects();
+    const bool scaled = regressions_->is_scaled();
+    rescale(scaled ? std::sqrt(residual_variance()) : 1);
     const double residual = kkt_residual();
     if (residual <= options_.tol || n_moves_ >= options_.max_iter) {
       if (scanned_bar_ > alpha_) {  // the shortlist may have left a violator out
@@ -68,6 +70,8 @@ bool TargetPath::advance(Runtime& runtime) {
       record_step(residual);
       continue;
     }
+    if (scaled) rescale(settled_scale(residual_variance()));
+    solved_scale_ = scale_;
     build_working_set();
     n_moves_ += active_.minimize(regressions_->gram(), members_, options_.tol / 2,
                                  options_.max_iter - n_moves_, runtime);
@@ -75,6 +79,28 @@ bool TargetPath::advance(Runtime& runtime) {
     return true;
   }
   return false;
+}
+
+void TargetPath::rescale(double scale) {
+  scale_ = std::max(scale, kSmallestResidualScale);
+  alpha_ = scale_ * regressions_->alpha(step_);
+  if (!screen_) find_suspects();
+}
+
+double TargetPath::residual_variance() const {
+  double variance = 0;
+  for (Index k = 0; k < residual_.size(); ++k) {
+    variance += residual_.value[k] * pulls_[residual_.index[k]];
+  }
+  return offset_.empty() ? std::max(0.0, variance) : variance;
+}
+
+// While the same variables stay active, the residual variance is that of least squares plus a
+// multiple of scale^2. So the scale that equals its own residual's has a closed form.
+double TargetPath::settled_scale(double variance) {
+  const double shrinkage = active_.shrinkage_variance();
+  const double growth = shrinkage / (solved_scale_ * solved_scale_);
+  return std::sqrt(growth < 1 ? std::max(0.0, variance - shrinkage) / (1 - growth) : variance);
 }
 
 inline double TargetPath::penalty(Gene variable) const {
@@ -85,7 +111,7 @@ inline double TargetPath::penalty(Gene variable) const {
 // A gradient usually ends one step and starts the next, so one scan looks far enough for both.
 double TargetPath::wanted_bar() const {
   const Index next = std::min(step_ + 1, regressions_->n_steps() - 1);
-  return kNearViolation * std::min(regressions_->alpha(step_), regressions_->alpha(next));
+  return kNearViolation * scale_ * std::min(regressions_->alpha(step_), regressions_->alpha(next));
 }
 
 // The active variables hide behind an infinite weight for the length of the work.
@@ -157,10 +183,7 @@ void TargetPath::build_working_set() {
 void TargetPath::record_step(double kkt_residual) {
   const SparseVector& solution = active_.solution();
   auto& entries = out_->entries;
-  double variance = 0;
-  for (Index k = 0; k < residual_.size(); ++k) {
-    variance += residual_.value[k] * pulls_[residual_.index[k]];
-  }
+  double variance = residual_variance();
   for (Index k = 0; k < solution.size(); ++k) {
     if (!offset_.empty()) variance -= solution.value[k] * offset_[solution.index[k]];
     if (solution.value[k] != 0) entries.push_back({solution.index[k], solution.value[k]});
@@ -168,7 +191,7 @@ void TargetPath::record_step(double kkt_residual) {
   std::sort(entries.begin() + out_->starts.back(), entries.end(),
             [](const auto& a, const auto& b) { return a.variable < b.variable; });
   out_->starts.push_back(length(entries));
-  out_->residual_variances.push_back(offset_.empty() ? std::max(0.0, variance) : variance);
+  out_->residual_variances.push_back(variance);
   out_->convergence.push_back({kkt_residual, n_moves_, kkt_residual <= options_.tol});
   ++step_;
   n_moves_ = 0;

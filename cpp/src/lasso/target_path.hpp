@@ -38,6 +38,9 @@ class TargetPath {
   bool advance(Runtime& runtime);
 
  private:
+  void rescale(double scale);
+  double residual_variance() const;
+  double settled_scale(double variance);
   double penalty(Gene variable) const;
   double wanted_bar() const;
   void read_shortlist();
@@ -55,9 +58,11 @@ class TargetPath {
   TargetSolutions* out_ = nullptr;
 
   Index step_ = 0;
-  double alpha_ = 0;
-  bool varies_ = false;  // whether this step has extra factors
-  Index n_moves_ = 0;    // at this step
+  double scale_ = 1;         // of every penalty: 1, unless the lasso is scaled
+  double solved_scale_ = 1;  // that of the present solution
+  double alpha_ = 0;         // the step's, times the scale
+  bool varies_ = false;      // whether this step has extra factors
+  Index n_moves_ = 0;        // at this step
   ActiveSet active_;
   SparseVector residual_;  // response - b, with the entries of b first
   std::vector<double> offset_;

@@ -29,6 +29,15 @@ void cross_product(MatrixView a, MatrixView b, double* out, Index stride) {
       input(a).transpose() * input(b);
 }
 
+void product(MatrixView a, MatrixView b, double* out) {
+  if (lapack().dgemm) {
+    call(lapack().dgemm, "N", "N", a.rows, b.cols, a.cols, 1.0, a.data, a.rows, b.data, b.rows, 0.0,
+         out, a.rows);
+    return;
+  }
+  Output(out, a.rows, b.cols, Eigen::OuterStride<>(a.rows)).noalias() = input(a) * input(b);
+}
+
 void lower_self_product(MatrixView a, double* out, Index stride) {
   if (lapack().dsyrk) {
     call(lapack().dsyrk, "L", "T", a.cols, a.rows, 1.0, a.data, a.rows, 0.0, out, stride);

@@ -8,6 +8,9 @@ namespace netsift {
 // out = a'b. Columns of `out` lie `stride` apart.
 void cross_product(MatrixView a, MatrixView b, double* out, Index stride);
 
+// out = a b
+void product(MatrixView a, MatrixView b, double* out);
+
 // The lower triangle of a'a. The rest of `out` is left alone.
 void lower_self_product(MatrixView a, double* out, Index stride);
 

@@ -53,29 +53,29 @@ void SpectralMap::apply(std::vector<double>& matrix, Index size, std::function<d
                         Runtime& runtime) {
   matrix_.swap(matrix);
   run_interruptibly(runtime, size >= kLongSpectrum, *this, [size, map](SpectralMap& own) {
-    own.decompose(size);
-    Square scaled(own.vectors_.data(), size, size);
-    for (Index j = 0; j < size; ++j) scaled.col(j) *= std::sqrt(map(own.values_[j]));
+    own.eigen_.decompose(own.matrix_, size);
+    Square scaled(own.eigen_.vectors.data(), size, size);
+    for (Index j = 0; j < size; ++j) scaled.col(j) *= std::sqrt(map(own.eigen_.values[j]));
     lower_outer_product({scaled.data(), size, size}, own.matrix_.data());
   });
   matrix_.swap(matrix);
 }
 
-void SpectralMap::decompose(Index size) {
-  vectors_ = matrix_;
-  values_.resize(size);
+void Eigensystem::decompose(const std::vector<double>& matrix, Index size) {
+  vectors = matrix;
+  values.resize(size);
   bool done = false;
   if (lapack().dsyevd && (lapack().wide_integers || size <= kLargestNarrowSpectrum)) {
     work_.resize(1 + 70 * size + 2 * size * size);  // more than the least, for blocked steps
     integer_work_.resize(3 + 5 * size);
-    done = succeeds(lapack().dsyevd, "V", "L", size, vectors_.data(), size, values_.data(),
+    done = succeeds(lapack().dsyevd, "V", "L", size, vectors.data(), size, values.data(),
                     work_.data(), length(work_), integer_work_.data(), length(integer_work_));
   } else {
-    Square square(vectors_.data(), size, size);
+    Square square(vectors.data(), size, size);
     const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver{Eigen::MatrixXd(square)};
     done = solver.info() == Eigen::Success;
     square = solver.eigenvectors();
-    std::copy_n(solver.eigenvalues().data(), size, values_.data());
+    std::copy_n(solver.eigenvalues().data(), size, values.data());
   }
   if (!done) throw std::runtime_error("the eigenvalues of a matrix did not converge");
 }

@@ -16,6 +16,18 @@ std::optional<double> invert_positive_definite(std::vector<double>& matrix, Inde
                                                Runtime& runtime);
 
 // Keeps its workspace from one call to the next.
+class Eigensystem {
+ public:
+  void decompose(const std::vector<double>& matrix, Index size);
+
+  std::vector<double> values;  // rising
+  std::vector<double> vectors;
+
+ private:
+  std::vector<double> work_;
+  std::vector<std::int64_t> integer_work_;
+};
+
 class SpectralMap {
  public:
   // Replaces each eigenvalue x with map(x), which is positive. `map` holds no reference.
@@ -23,13 +35,8 @@ class SpectralMap {
              Runtime& runtime);
 
  private:
-  void decompose(Index size);
-
   std::vector<double> matrix_;
-  std::vector<double> vectors_;
-  std::vector<double> values_;
-  std::vector<double> work_;
-  std::vector<std::int64_t> integer_work_;
+  Eigensystem eigen_;
 };
 
 }  // namespace netsift

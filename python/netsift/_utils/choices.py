@@ -45,8 +45,10 @@ PREPROCESSING_STEPS = (
     Step("_scale.take_log_cpm", "log_cpm", "Turn raw counts into log2(CPM + 1)."),
     Step("_scale.normalize_samples", "normalize", "Give all samples one median and MAD."),
     Step("_covariates.regress_out"),
+    Step("_subjects.average_subjects"),
     Step("_genes.name_genes"),
     Step("_genes.keep_listed_genes"),
     Step("_variance.keep_most_variable"),
     Step("_scale.take_normal_scores", "normal_scores", "Use ranks, against outliers."),
+    Step("_factors.take_out_factors"),
 )

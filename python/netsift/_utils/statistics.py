@@ -3,12 +3,13 @@
 import numpy as np
 from scipy import special
 
+from netsift import _core
 from netsift._utils.typing import Floats, Integers
 
 
-def largest_chance_correlation(n_samples: float, n_genes: int) -> float:
+def largest_chance_correlation(n_samples: int, n_genes: int) -> float:
     """About the strongest that one gene has with this many unrelated ones."""
-    return float(np.sqrt(2 * np.log(n_genes) / n_samples))
+    return _core.largest_chance_correlation(n_samples, n_genes)
 
 
 def chance_correlation(n_samples: float, probability: float, n_conditions: int = 1) -> float:
@@ -21,11 +22,7 @@ def chance_correlation(n_samples: float, probability: float, n_conditions: int =
 
 def benjamini_hochberg(p_values: Floats, n_tests: int | None = None) -> Floats:
     """With `n_tests`, these are only the smallest of that many, and the rest are taken to be 1."""
-    order = np.argsort(p_values)[::-1]
-    rates = p_values[order] * (n_tests or len(order)) / np.arange(len(order), 0, -1)
-    q_values = np.empty(len(order))
-    q_values[order] = np.minimum(1, np.minimum.accumulate(rates))
-    return q_values
+    return _core.benjamini_hochberg(p_values, n_tests or len(p_values))
 
 
 def permutation_p_value(statistics: Floats | Integers) -> float:

@@ -11,7 +11,13 @@ from netsift._utils.runtime import LAPACK_IS_WIDE, thread_count
 
 
 def system_info() -> dict[str, str]:
-    """The version, the vector path, and the threads, memory and LAPACK that a fit would use."""
+    """The version, the vector path, and the threads, memory and LAPACK that a fit would use.
+
+    Examples
+    --------
+    >>> netsift.system_info()["netsift"] == netsift.__version__
+    True
+    """
     threads = f"{thread_count(None)}, by OpenMP"
     return {
         "netsift": __version__,

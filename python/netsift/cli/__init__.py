@@ -3,6 +3,7 @@
 import click
 
 from netsift import __version__, _utils
+from netsift.cli._check import check
 from netsift.cli._compare import compare
 from netsift.cli._infer import demo, infer
 from netsift.cli._info import info
@@ -14,7 +15,7 @@ __all__ = ["main"]
 
 
 @click.group(
-    commands=[demo, infer, compare, timecourse, modules, simulate, info],
+    commands=[demo, infer, compare, timecourse, modules, check, simulate, info],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="netsift")

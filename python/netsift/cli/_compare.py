@@ -53,7 +53,7 @@ def compare(
         from netsift.io._lists import read_edge_list
 
         result = netsift.compare(
-            job.read(metadata=[by, paired], **reading),
+            job.name_odd_samples(job.read(metadata=[by, paired], **reading), by, paired),
             by,
             paired,
             fdr=fdr,

@@ -16,28 +16,34 @@ if TYPE_CHECKING:
     from netsift import Expression
 
 
+method_options = options.together(
+    options.fdr(),
+    click.option(
+        "--method",
+        type=click.Choice(list(INFER_METHODS), case_sensitive=False),
+        default="auto",
+        help="auto is the edge test, or BINCO where that is sound and finds more. "
+        "ebic, bic and stars give no error rate.",
+    ),
+    click.option(
+        "--estimator",
+        type=click.Choice(INFER_ESTIMATORS, case_sensitive=False),
+        default="space",
+        help="What is resampled or tuned.",
+    ),
+    options.resamples(),
+)
+
+
 @click.command()
-@options.fdr()
-@click.option(
-    "--method",
-    type=click.Choice(list(INFER_METHODS), case_sensitive=False),
-    default="auto",
-    help="auto is BINCO where the data meet its conditions, and the edge test otherwise. "
-    "ebic, bic and stars give no error rate.",
-)
-@click.option(
-    "--estimator",
-    type=click.Choice(INFER_ESTIMATORS, case_sensitive=False),
-    default="space",
-    help="What is resampled or tuned.",
-)
-@options.resamples()
+@method_options
 @options.analysis()
 def infer(
     fdr: float,
     method: str,
     estimator: str,
     n_resamples: int,
+    keep_factors: bool | None,
     **common: Any,
 ) -> None:
     """Find the network in one set of samples.
@@ -47,7 +53,12 @@ def infer(
     """
     with analysing(NETWORK_FILES, **common) as (job, reading, settings):
         settings.update(fdr=fdr, method=method, estimator=estimator, n_resamples=n_resamples)
-        _infer(job, job.read(**reading), **settings)
+        _infer(
+            job,
+            job.read(**reading, warn_of_size=method not in ("auto", "edge-test")),
+            keep_factors=keep_factors,
+            **settings,
+        )
 
 
 @click.command()

@@ -11,7 +11,7 @@ import click
 
 import netsift
 from netsift._utils.errors import counted, listing
-from netsift.results._record import CommandRecord, InputRecord
+from netsift.results._record import CommandRecord, InputRecord, adjustment_notes
 
 if TYPE_CHECKING:
     from netsift import Expression, Network
@@ -49,13 +49,22 @@ class Job:
         covariates: Collection[str] = (),
         gene_sets: Path | None = None,
         metadata: Collection[str | None] = (),
+        keep_factors: bool | None = None,
+        n_jobs: int | None = None,
+        warn_of_size: bool = True,
         **steps: Any,
     ) -> Expression:
         """`metadata` are columns that the command needs, and `steps` go to `prepare`."""
         from netsift.io._lists import read_gene_list
         from netsift.storage._folder import check_folder, checksum
 
-        needed = [*filter(None, metadata), *covariates, *steps.get("where", ())]
+        design = list(filter(None, metadata))
+        needed = [
+            *design,
+            *covariates,
+            *steps.get("where", ()),
+            *filter(None, [steps.get("subject")]),
+        ]
         expression = netsift.read_expression(
             data, genes_in=genes_in, metadata=needed, samples=samples, layer=layer
         )
@@ -65,6 +74,9 @@ class Job:
             gene_names=netsift.read_gene_names(gene_names) if gene_names else None,
             genes=read_gene_list(genes) if genes else None,
             covariates=covariates,
+            design=design,
+            remove_factors=keep_factors is False,
+            n_jobs=n_jobs,
             **steps,
         )
         notes = list(expression.notes)
@@ -76,7 +88,7 @@ class Job:
             membership(self._gene_sets, list(expression.data.columns))  # a mismatch shows at once
         size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
         self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
-        if expression.shape[1] > _MANY_GENES:
+        if expression.shape[1] > _MANY_GENES and warn_of_size:
             self.say("Size", "This many genes take minutes or hours. --top 2000 is much quicker.")
         files = {
             "samples": samples,
@@ -84,7 +96,13 @@ class Job:
             "genes": genes,
             "gene_sets": gene_sets,
         }
-        options = {"genes_in": genes_in, "layer": layer, "covariates": list(covariates), **steps}
+        options = {
+            "genes_in": genes_in,
+            "layer": layer,
+            "covariates": list(covariates),
+            "keep_factors": keep_factors,
+            **steps,
+        }
         self._input = InputRecord(
             file=data.name,
             sha256=checksum(data),
@@ -97,7 +115,21 @@ class Job:
         )
         return expression
 
+    def name_odd_samples(self, expression: Expression, *design: str | None) -> Expression:
+        """For the analyses that take the samples as they are."""
+        from netsift.preprocess._subjects import check_samples
+
+        if expression.adjustments.samples is None and expression.data.notna().all(axis=None):
+            checked = check_samples(expression, design=filter(None, design), average=False)
+            if checked.adjustments.samples and checked.adjustments.samples.note:
+                self.say("Samples", checked.adjustments.samples.note)
+        return expression
+
     def describe(self, network: Network) -> None:
+        said = self._input.notes if self._input else ()
+        for name, note in adjustment_notes(network.info).items():
+            if note not in said:
+                self.say(name.capitalize(), note)
         self.say("Method", f"{network.info['method']}. {network.info['reason']}")
         self.say("Found", network._finding())
         if hubs := _hubs(network):

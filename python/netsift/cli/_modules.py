@@ -38,8 +38,9 @@ def modules(
         from netsift.io._lists import read_gene_list
         from netsift.results._modules import STABLE
 
+        expression = job.read(metadata=[experiment], **reading)
         found = netsift.find_modules(
-            job.read(metadata=[experiment], **reading),
+            expression if experiment else job.name_odd_samples(expression),
             experiment,
             n_modules=n_modules,
             method=method,

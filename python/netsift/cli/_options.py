@@ -22,22 +22,25 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
+seed_and_quiet = together(
+    click.option(
+        "--seed", type=click.IntRange(0, 2**64 - 1), default=0, metavar="N", help="Random seed."
+    ),
+    click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
+)
+
+
 def output(default: str) -> Decorator:
     """Where results go, and how much is said on the way."""
-    return together(
-        click.option(
-            "-o",
-            "--output",
-            type=click.Path(path_type=Path),
-            default=default,
-            metavar="DIR",
-            help="Folder for the results.",
-        ),
-        click.option(
-            "--seed", type=click.IntRange(0, 2**64 - 1), default=0, metavar="N", help="Random seed."
-        ),
-        click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
+    folder = click.option(
+        "-o",
+        "--output",
+        type=click.Path(path_type=Path),
+        default=default,
+        metavar="DIR",
+        help="Folder for the results.",
     )
+    return together(folder, seed_and_quiet)
 
 
 def _values_by_column(
@@ -101,6 +104,11 @@ def reading() -> Decorator:
             help="Regress it out, as for a batch. KIND is categorical or numeric, and by default "
             "follows from the column. May be repeated.",
         ),
+        click.option(
+            "--subject",
+            metavar="COLUMN",
+            help="Average the samples with the same value: replicates, or repeated measures.",
+        ),
         file("--gene-names", "The gene symbol of each probe, such as a GEO platform's table."),
         file("--genes", "Keep only the genes in this list."),
         click.option(
@@ -109,7 +117,6 @@ def reading() -> Decorator:
             metavar="N",
             help="Keep only the N most variable genes.",
         ),
-        file("--gene-sets", "A GMT file of pathways, to test for enrichment."),
     )
 
 
@@ -121,12 +128,27 @@ threads = click.option(
 )
 
 
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Spread the work over a Dask cluster."
+)
+
+
+factors = click.option(
+    "--keep-factors/--remove-factors",
+    default=None,
+    help="Whether to leave in hidden factors, such as batch. By default they are taken out where "
+    "infer gives an error rate, as far as the data call for it.",
+)
+
+
 def analysis() -> Decorator:
     """All that the four analyses share. `analysing` takes these."""
     return together(
         reading(),
+        factors,
+        file("--gene-sets", "A GMT file of pathways, to test for enrichment."),
         threads,
-        click.option("--scheduler", metavar="ADDRESS", help="Spread the work over a Dask cluster."),
+        scheduler,
         click.option(
             "--resume",
             is_flag=True,

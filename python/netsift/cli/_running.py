@@ -34,14 +34,33 @@ def plain_errors() -> Iterator[None]:
 
 
 @contextmanager
-def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
-    """The body of a command that will write `files` to `output`."""
+def printing(quiet: bool, output: Path = Path()) -> Iterator[Job]:
+    """The body of any command that reads a table."""
     job = Job(output, quiet)
     with plain_errors(), warnings.catch_warnings():
-        from netsift.storage._folder import check_folder
-
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = job.warn
+        yield job
+
+
+@contextmanager
+def scheduled(
+    seed: int, threads: int | None, scheduler: str | None, quiet: bool
+) -> Iterator[dict[str, Any]]:
+    """The arguments that every analysis takes, for as long as its cluster is connected."""
+    from netsift.scheduling._cluster import connected
+
+    with connected(scheduler) as client:
+        verbose = not quiet and sys.stderr.isatty()
+        yield {"random_state": seed, "n_jobs": threads, "verbose": verbose, "client": client}
+
+
+@contextmanager
+def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
+    """The body of a command that will write `files` to `output`."""
+    with printing(quiet, output) as job:
+        from netsift.storage._folder import check_folder
+
         try:
             if check_folder(output, files):
                 job.say("Output", f"This will replace the earlier result in {output}.")
@@ -68,22 +87,17 @@ def analysing(
 ) -> Iterator[tuple[Job, dict[str, Any], dict[str, Any]]]:
     """`running` for an analysis. Also yields the arguments for `Job.read`, and for the method."""
     with running(output, quiet, files) as job:
-        from netsift.scheduling._cluster import connected
-
         _protect_inputs(output)
         unfinished = UnfinishedRuns(output, _identity())
         try:
             if note := unfinished.start(resume):
                 job.say("Resume", note)
-            with connected(scheduler) as client:
-                settings = {
-                    "random_state": seed,
-                    "n_jobs": threads,
-                    "verbose": not quiet and sys.stderr.isatty(),
-                    "client": client,
-                    "checkpoint": unfinished.blocks,
-                }
-                yield job, reading, settings
+            with scheduled(seed, threads, scheduler, quiet) as settings:
+                yield (
+                    job,
+                    {**reading, "n_jobs": threads},
+                    {**settings, "checkpoint": unfinished.blocks},
+                )
             unfinished.remove()
         except KeyboardInterrupt:
             if unfinished.can_resume:

@@ -18,7 +18,7 @@ from netsift.engine._problem import Draws, Problem, Step, fit_bytes
 from netsift.engine._user_estimator import check_user_estimator, count_user_selections
 from netsift.scheduling._runner import Runner
 from netsift.tables._conditions import Conditions, Data, as_conditions
-from netsift.tables._table import FEWEST_SAMPLES, as_table
+from netsift.tables._table import FEWEST_SAMPLES, Table, as_table
 
 FEWEST_SAMPLES_TO_RESAMPLE = 2 * FEWEST_SAMPLES
 COUNTING_TOL = 1e-4  # counts and ranks of edges need no more digits than this
@@ -110,7 +110,10 @@ class Resampler:
 
     def grid_correlation(self, position: int) -> float:
         """A grid of correlations, 7% apart. By chance, a gene has about two above position 0."""
-        n_samples = self.data.n_samples / self.data.n_networks
+        data = self.data
+        n_samples = (
+            data.n_independent if isinstance(data, Table) else data.n_samples / data.n_networks
+        )
         return float(chance_correlation(n_samples, 2 / max(self.data.n_genes, 20)) * 1.07**position)
 
     def grid_penalty(self, position: int) -> float:

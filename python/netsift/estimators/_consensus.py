@@ -62,6 +62,14 @@ class ConsensusLasso(JointRegression):
     consensus_network_ : Network
     conditions_ : list
     alpha_, criterion_path_, kkt_residual_, n_iter_, converged_
+
+    Examples
+    --------
+    >>> made = netsift.simulate_conditions(20, (100, 100))
+    >>> y = made.metadata["condition"]
+    >>> fit = netsift.ConsensusLasso(0.3, mu=1).fit(made.data, y)
+    >>> fit.consensus_.shape
+    (20, 20)
     """
 
     def __init__(

@@ -63,6 +63,12 @@ class GraphicalLasso(PenalizedNetwork):
         Where a criterion chose the penalty: its value at each penalty tried.
     kkt_residual_, n_iter_, converged_
         Of the worst block.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_network("hub", n_genes=30)
+    >>> netsift.GraphicalLasso(0.3).fit(made.data).precision_.shape
+    (30, 30)
     """
 
     def __init__(

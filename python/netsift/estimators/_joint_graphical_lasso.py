@@ -69,6 +69,14 @@ class JointGraphicalLasso(JointNetworks):
         Where a criterion chose the penalty: its value at each penalty tried.
     kkt_residual_, n_iter_, converged_
         Of the worst block.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_conditions(20, (100, 100))
+    >>> y = made.metadata["condition"]
+    >>> fit = netsift.JointGraphicalLasso(0.2, fusion=0.1).fit(made.data, y)
+    >>> list(fit.precisions_)
+    ['c1', 'c2']
     """
 
     def __init__(

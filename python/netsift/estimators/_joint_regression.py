@@ -71,6 +71,14 @@ class JointNeighborhoodSelection(JointRegression):
     networks_ : dict of Network
     conditions_ : list
     alpha_, criterion_path_, kkt_residual_, n_iter_, converged_
+
+    Examples
+    --------
+    >>> made = netsift.simulate_conditions(20, (100, 100))
+    >>> y = made.metadata["condition"]
+    >>> fit = netsift.JointNeighborhoodSelection(0.4, "group").fit(made.data, y)
+    >>> len({network.n_edges for network in fit.networks_.values()})
+    1
     """
 
     def __init__(

@@ -52,6 +52,13 @@ class NeighborhoodSelection(PenalizedNetwork):
         Where a criterion chose the penalty: its value at each penalty tried.
     kkt_residual_, n_iter_, converged_
         Of the worst regression.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_network("hub", n_genes=30)
+    >>> fit = netsift.NeighborhoodSelection(0.25).fit(made.data)
+    >>> netsift.score_network(fit.network_, made.truth).precision > 0.8
+    True
     """
 
     def __init__(

@@ -91,6 +91,13 @@ class PairedGraphicalLasso(Scheduled, NetworkEstimator):
     permuted_counts_ : array of shape (n_permutations,)
         The number of differential edges in each permutation.
     conditions_, kkt_residual_, n_iter_, converged_
+
+    Examples
+    --------
+    >>> made = netsift.simulate_pairs(20, 60)
+    >>> X, y, pairs = made.data, made.metadata["condition"], made.metadata["subject"]
+    >>> list(netsift.PairedGraphicalLasso(0.01).fit(X, y, pairs).networks_)
+    ['c1', 'c2']
     """
 
     def __init__(

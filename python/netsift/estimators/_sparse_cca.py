@@ -53,6 +53,12 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
         Between the scores, in the data that were fitted. They overstate those in new data.
     p_value_ : float or None
     n_iter_, converged_
+
+    Examples
+    --------
+    >>> X = netsift.load_example().data
+    >>> netsift.SparseCCA(30, 30).fit(X.iloc[:, :20], X.iloc[:, 20:50]).x_weights_.shape
+    (20, 1)
     """
 
     def __init__(

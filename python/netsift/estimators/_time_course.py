@@ -86,6 +86,13 @@ class TimeCourseLasso(PenalizedEstimator):
         Empty unless the weighting is "hubs".
     residual_variance_ : array of shape (n_genes,)
     alpha_, criterion_path_, kkt_residual_, n_iter_, converged_
+
+    Examples
+    --------
+    >>> made = netsift.simulate_timecourse(10, n_times=100)
+    >>> fit = netsift.TimeCourseLasso(0.3).fit(made.data, time=made.metadata["time"])
+    >>> fit.network_.directed
+    True
     """
 
     _CRITERIA = ("bic", "aic", "ebic", "stars")

@@ -13,5 +13,10 @@ def load_example() -> Expression:
 
     The metadata column ``lineage`` is B or T. From Chiaretti et al. (2004), by way of
     Bioconductor's ALL package (Xiaochun Li), under the Artistic-2.0 licence.
+
+    Examples
+    --------
+    >>> netsift.load_example().shape
+    (128, 300)
     """
     return read_expression(EXAMPLE_PATH, genes_in="columns")

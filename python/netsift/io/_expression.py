@@ -33,7 +33,7 @@ def read_expression(
     samples: str | os.PathLike[str] | pd.DataFrame | None = None,
     layer: str | None = None,
 ) -> Expression:
-    """Read delimited text (gzip too), xlsx, Parquet, h5ad, a GEO series matrix, GCT or counts.
+    r"""Read delimited text (gzip too), xlsx, Parquet, h5ad, a GEO series matrix, GCT or counts.
 
     Names are kept as literal text. Columns that are wholly text, or have a title such as ``time``
     or ``batch``, become metadata. Missing values are read as NaN; `prepare` can deal with them.
@@ -50,6 +50,13 @@ def read_expression(
         A sample sheet, joined to the metadata by the samples' names.
     layer : str, optional
         Of an h5ad file, instead of its main matrix.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("table.csv").write_text("gene,s1,s2,s3\nTP53,1,2,3\nMYC,6,4,5\n")
+    >>> list(netsift.read_expression("table.csv").data)
+    ['TP53', 'MYC']
     """
     path = Path(path)
     wanted = [metadata] if isinstance(metadata, str) else list(metadata)

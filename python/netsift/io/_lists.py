@@ -51,10 +51,17 @@ def read_gene_list(path: Path) -> list[str]:
 
 
 def read_gene_names(path: str | os.PathLike[str]) -> dict[str, str]:
-    """Read the name of each probe or identifier, for `prepare`.
+    r"""Read the name of each probe or identifier, for `prepare`.
 
     The file is a GEO platform's table, or any table with identifiers in its first column. The names
     are in the column with a title such as "Gene symbol", or else in the second of two.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("names.csv").write_text("probe,symbol\n1939_at,TP53\n")
+    >>> netsift.read_gene_names("names.csv")
+    {'1939_at': 'TP53'}
     """
     rows = takewhile(lambda row: row[0] != "!platform_table_end", plain_rows(Path(path)))
     table = [row for row in rows if not row[0].startswith(("!", "^"))]
@@ -79,7 +86,15 @@ def read_gene_names(path: str | os.PathLike[str]) -> dict[str, str]:
 
 
 def read_gene_sets(path: str | os.PathLike[str]) -> dict[str, list[str]]:
-    """Read a GMT file: on each line a name, a description and the genes, with tabs between."""
+    r"""Read a GMT file: on each line a name, a description and the genes, with tabs between.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("sets.gmt").write_text("repair\tabout\tTP53\tATM\n")
+    >>> netsift.read_gene_sets("sets.gmt")
+    {'repair': ['TP53', 'ATM']}
+    """
     sets: dict[str, list[str]] = {}
     for number, line in enumerate(read_text(Path(path)).splitlines(), 1):
         if not line.strip() or line.startswith("#"):

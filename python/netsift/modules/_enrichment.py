@@ -28,6 +28,12 @@ def enrich_modules(modules: Modules, gene_sets: Mapping[str, Iterable[str]]) -> 
     DataFrame
         For pairs that overlap, most significant first: ``module``, ``gene_set``, ``set_size``
         (in the background), ``overlap``, ``expected``, ``p_value``, ``q_value``, ``genes``.
+
+    Examples
+    --------
+    >>> modules = netsift.Modules([["a", "b", "c"]], [1], netsift.Network("abcdefghij"))
+    >>> netsift.enrich_modules(modules, {"set": "abc"})["overlap"].tolist()
+    [3]
     """
     from scipy import stats  # slow to load
 
@@ -71,6 +77,12 @@ def enrich_network(
         For sets that hold an edge, most significant first: ``gene_set``, ``set_size``, ``edges``,
         ``expected``, ``p_value`` and ``q_value``. The row "(any gene set)" tests them all at once,
         with a tenth of the permutations.
+
+    Examples
+    --------
+    >>> network = netsift.Network("abcdefghij", [("a", "b"), ("b", "c")])
+    >>> netsift.enrich_network(network, {"set": "abc"})["edges"].tolist()
+    [2, 2]
     """
     n_permutations = check_count("n_permutations", n_permutations, at_least=10)
     rng = np.random.default_rng(check_seed(random_state))

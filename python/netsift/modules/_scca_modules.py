@@ -95,6 +95,13 @@ class SCCAModules(Scheduled, NetworkEstimator):
     entropy_ : DataFrame
         ``stage``, ``alpha_x``, ``alpha_y``, ``entropy``, and whether the pair ``voted``.
     whitening_ : array of shape (n_experiments, n_experiments), or None
+
+    Examples
+    --------
+    >>> made = netsift.simulate_modules(60, n_modules=1)
+    >>> fit = netsift.SCCAModules(1).fit(made.data, experiment=made.metadata["experiment"])
+    >>> len(fit.modules_)
+    1
     """
 
     def __init__(

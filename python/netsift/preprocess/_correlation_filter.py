@@ -48,6 +48,13 @@ def filter_correlated_genes(
     DataFrame, indexed by gene
         ``strength_<condition>`` and ``q_value_<condition>`` for each condition, ``shift`` and
         ``shift_q_value``, and ``keep``, which is true if any q-value is at most `fdr`.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_pairs(20, 60)
+    >>> X, y, pairs = made.data, made.metadata["condition"], made.metadata["subject"]
+    >>> netsift.filter_correlated_genes(X, y, pairs)["keep"].shape
+    (20,)
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     plan = _core.PermutationPlan(0, check_count("n_permutations", n_permutations, 10) + 1, seed)

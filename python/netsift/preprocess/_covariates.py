@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import COVARIATE_KINDS
-from netsift._utils.errors import InputError, counted, listing, warn
+from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.typing import Floats
 from netsift.tables._annotation import is_blank
 from netsift.tables._expression import Expression
@@ -69,12 +70,10 @@ def regress_out(
             f"Regressing out {', '.join(described)} would use up most of the samples. Use fewer "
             "groups."
         )
-    if rank > len(data) / 10 + 1:
-        warn(
-            f"The covariates use up {rank - 1} of the {len(data)} samples, which the error rates "
-            "do not allow for."
-        )
     residuals = values - design @ coefficients
     residuals[:, np.abs(residuals).max(axis=0) <= 1e-12 * np.abs(values).max(axis=0)] = 0
     adjusted = pd.DataFrame(residuals + values.mean(axis=0), data.index, data.columns)
-    return expression._after(f"Regressed out {', '.join(described)}.", adjusted)
+    lost = expression.adjustments.covariate_dof + int(rank) - 1
+    adjustments = replace(expression.adjustments, covariate_dof=lost)
+    note = f"Regressed out {', '.join(described)}."
+    return expression._after(note, adjusted, adjustments=adjustments)

@@ -5,14 +5,13 @@ from importlib import import_module
 from inspect import signature
 from typing import Any
 
-import pandas as pd
-
 from netsift._utils.checks import check_flag
 from netsift._utils.choices import PREPROCESSING_STEPS
 from netsift._utils.typing import TableLike
+from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._genes import listed_names
-from netsift.tables._expression import Expression
-from netsift.tables._table import as_frame, as_table
+from netsift.preprocess._subjects import average_subjects
+from netsift.tables._expression import Expression, as_expression
 
 
 def prepare(
@@ -28,6 +27,10 @@ def prepare(
     genes: Iterable[Any] | None = None,
     top: int | None = None,
     normal_scores: bool = False,
+    subject: Any = None,
+    design: Iterable[Any] = (),
+    remove_factors: bool = False,
+    n_jobs: int | None = None,
     **switches: bool,
 ) -> Expression:
     """Apply these steps, in this order. Each that is taken adds a sentence to ``notes``.
@@ -50,6 +53,11 @@ def prepare(
         Metadata columns to regress out of every gene. Text is categorical, and so are whole numbers
         under a title such as "batch" or "plate". A dict says which each is: "categorical",
         "numeric", or None for that rule.
+    subject : str, or array of shape (n_samples,), optional
+        Average the samples that have the same value in this column: replicates, or repeated
+        measures.
+    design : list of str
+        Columns, such as the condition, whose different values are never averaged together.
     gene_names : dict, optional
         A name for each probe or identifier, as from `read_gene_names`. Of those with one name, the
         most variable is kept. Those without a name stay as they are.
@@ -59,6 +67,13 @@ def prepare(
         Keep only this many, of largest variance.
     normal_scores : bool
         Replace each gene's values by the normal quantiles of their ranks, against outliers.
+    remove_factors : bool
+        Take out hidden factors, as the function `remove_factors` does, with `n_jobs` threads.
+
+    Examples
+    --------
+    >>> netsift.prepare(netsift.load_example(), where={"lineage": "B"}, top=100).shape
+    (95, 100)
     """
     arguments = {**locals(), **switches}
     if unknown := switches.keys() - {step.switch for step in PREPROCESSING_STEPS}:
@@ -77,8 +92,32 @@ def prepare(
     return prepared._after(None, prepared.data, identifiers=kept)
 
 
-def as_expression(X: TableLike) -> Expression:
-    if isinstance(X, Expression):
-        return X
-    table = as_table(X, fewest_samples=1, note_constant=False, allow_missing=True)
-    return Expression(as_frame(table), pd.DataFrame(index=table.samples))
+def remove_factors(X: TableLike, *, subject: Any = None, n_jobs: int | None = None) -> Expression:
+    """Take out the hidden factors of a table, such as batch or the mix of cell types.
+
+    A leading principal component is a factor if it improves the prediction of many genes, beyond
+    what their own neighbours give. The greater the improvement, the more of it is taken out. A
+    table that a sparse network explains has none, and stays as it is. `infer`, `EdgeTest` and
+    `Binco` take this step themselves.
+
+    Parameters
+    ----------
+    X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+    subject : array of shape (n_samples,), or the name of a column, optional
+        Samples with the same value are averaged first. By default, near-duplicate samples are.
+    n_jobs : int, optional
+
+    Returns
+    -------
+    Expression
+        Any estimator takes it. Its ``factors`` are the scores, and its ``notes`` say what was taken
+        out and which columns of the metadata go with it.
+
+    Examples
+    --------
+    >>> adjusted = netsift.remove_factors(netsift.load_example())
+    >>> print(adjusted.notes[-1])
+    Took out ... hidden factors ... 'lineage' goes with factor 1 ...
+    """
+    expression = average_subjects(as_expression(X), subject, (), n_jobs)
+    return take_out_factors(expression, n_jobs=n_jobs)

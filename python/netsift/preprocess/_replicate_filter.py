@@ -39,6 +39,12 @@ def filter_replicated_genes(
     -------
     DataFrame, indexed by gene
         ``variance``, ``discrepancy``, ``level`` and ``keep``.
+
+    Examples
+    --------
+    >>> X = [[8.0, 1.0], [9.0, 2.0], [10.0, 3.0]]
+    >>> netsift.filter_replicated_genes(X)["keep"].tolist()
+    [True, False]
     """
     table, (experiment,) = annotated_table(X, experiment=experiment)
     groups = as_frame(table).groupby(

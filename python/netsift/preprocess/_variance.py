@@ -17,6 +17,11 @@ def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:
     X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
     n_genes : int
         If the table has no more than this, all are kept.
+
+    Examples
+    --------
+    >>> list(netsift.most_variable(netsift.load_example(), 2))
+    ['38355_at', '36638_at']
     """
     n_genes = check_count("n_genes", n_genes, at_least=2)
     frame = as_frame(as_table(X, note_constant=False))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from netsift.report._chart import BLUE, GREY, VERMILION, Chart, Series
 
@@ -41,6 +42,30 @@ def _along_path(alphas: Any, values: Any, chosen: float) -> list[Series]:
 
 
 def _edge_test(found: Any, info: dict[str, Any]) -> Chart:
+    if "histogram" not in found:
+        return _edge_test_path(found, info)
+    counts = np.array(found["histogram"])
+    borders = np.arange(len(counts) + 1) / 4
+    null = 2 * found["n_tests"] * -np.diff(special.ndtr(-borders))
+    series = [
+        Series("bars", borders, counts, GREY, "pairs of genes"),
+        Series(
+            "line",
+            (borders[1:] - 1 / 8)[null > 0.01],
+            null[null > 0.01],
+            BLUE,
+            "expected without any edge",
+        ),
+    ]
+    caption = (
+        "Most pairs have no edge, and follow the line. The edges are the surplus on the right. The "
+        "last bar holds all statistics above 10."
+    )
+    return Chart("Size of the test statistic", "Pairs", series, caption, log_floor=0.5)
+
+
+def _edge_test_path(found: Any, info: dict[str, Any]) -> Chart:
+    """For results of release 0.1, whose edge test searched for its penalty."""
     path = pd.DataFrame(found["calibration"])
     caption = (
         "The test statistics fit their null distribution where the excess is near zero. They were "

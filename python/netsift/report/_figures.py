@@ -27,7 +27,15 @@ def _axes(ax: Axes | None) -> Axes:
 def plot_network(
     result: Any, ax: Axes | None = None, *, max_edges: int = MOST_EDGES_DRAWN, n_labels: int = 15
 ) -> Axes:
-    """Draw the strongest edges of a Network, Comparison or Modules, and name the hubs."""
+    """Draw the strongest edges of a Network, Comparison or Modules, and name the hubs.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> figure = Figure()
+    >>> _ = netsift.plot_network(netsift.simulate_network("hub", 30).truth, figure.subplots())
+    >>> figure.savefig("network.svg")
+    """
     from matplotlib.collections import LineCollection
 
     picture, ax = picture_of(result, check_count("max_edges", max_edges)), _axes(ax)
@@ -59,7 +67,15 @@ def plot_network(
 
 
 def plot_diagnostic(result: Any, ax: Axes | None = None) -> Axes:
-    """Draw the evidence behind a result of `infer`, `compare`, `timecourse` or `find_modules`."""
+    """Draw the evidence behind a result of `infer`, `compare`, `timecourse` or `find_modules`.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> network = netsift.infer(netsift.load_example())
+    >>> netsift.plot_diagnostic(network, Figure().subplots()).get_xlabel()
+    'Size of the test statistic'
+    """
     if not (charts := diagnostic_charts(result.info)):
         raise InputError(
             "This result has no diagnostic to draw. Those of the one-call functions do."

@@ -11,6 +11,7 @@ from netsift.report._diagnostics import diagnostic_charts
 from netsift.report._picture import Picture, picture_of
 from netsift.report._svg import format_svg
 from netsift.report._templates import render
+from netsift.results._record import adjustment_notes
 
 _MOST_ROWS = 500
 
@@ -22,6 +23,7 @@ def format_report(result: Any) -> str:
         finding=result._finding(),
         meaning=wording.meaning(result),
         methods=wording.methods(result.info),
+        adjustments=" ".join(adjustment_notes(result.info).values()),
         info=result.info,
         picture=picture,
         drawing=_drawing(picture),

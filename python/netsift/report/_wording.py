@@ -6,11 +6,12 @@ from netsift import __version__
 from netsift._utils.errors import counted
 from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules
+from netsift.results._record import adjustment_notes
 
 _SPACE = "Peng, Wang, Zhou and Zhu (2009)"
 _SOURCES = {
     "Binco": "BINCO, from Li, Hsu, Peng and Wang (2013)",
-    "EdgeTest": "the test of Liu (2013), with Benjamini and Hochberg's correction",
+    "EdgeTest": "the test of Liu (2013), on the scaled lasso of Sun and Zhang (2012)",
     "StabilitySelection": "stability selection, from Meinshausen and Bühlmann (2010)",
     "Space": f"SPACE, from {_SPACE}",
     "NeighborhoodSelection": "neighbourhood selection, from Meinshausen and Bühlmann (2006)",
@@ -73,6 +74,7 @@ def methods(info: dict[str, Any]) -> str:
     if read:
         size = f"{counted(read['n_samples'], 'sample')} and {counted(read['n_genes'], 'gene')}"
         sentences += [f"The table had {size}.", *read.get("preparation", read["notes"])]
+    sentences += [note for note in adjustment_notes(info).values() if note not in sentences]
     source = _SOURCES.get(info.get("method", ""))
     sentences.append(
         f"The analysis used netsift {__version__}" + (f" and {source}." if source else ".")

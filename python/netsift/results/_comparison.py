@@ -28,6 +28,13 @@ class Comparison(Summarized):
     info : dict
     enrichment : DataFrame or None
         Both as for `Network`.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_conditions(20, (100, 100))
+    >>> result = netsift.compare(made.data, made.metadata["condition"], n_permutations=40)
+    >>> list(result.edges)
+    ['source', 'target', 'weight', 'condition', 'frequency', 'status']
     """
 
     networks: Mapping[Any, Network]

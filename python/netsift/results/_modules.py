@@ -28,6 +28,12 @@ class Modules(Summarized):
         The edges within modules.
     enrichment : DataFrame or None
         A place for the result of `enrich_modules`, which `save` then stores too.
+
+    Examples
+    --------
+    >>> modules = netsift.Modules([["a", "b"]], [0.9], netsift.Network("abc", [("a", "b")]))
+    >>> modules[0], modules.n_stable
+    (['a', 'b'], 1)
     """
 
     modules: list[list[str]]

@@ -54,6 +54,12 @@ class Network(Summarized):
         From `timecourse`: every pair with a score, significant or not.
     enrichment : DataFrame or None
         A place for the result of `enrich_network`, which `save` then stores too.
+
+    Examples
+    --------
+    >>> network = netsift.Network(["a", "b", "c"], [("a", "b"), ("b", "c")])
+    >>> network.nodes["degree"].tolist()
+    [1, 2, 1]
     """
 
     ranking: pd.DataFrame | None = None

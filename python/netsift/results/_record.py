@@ -33,6 +33,7 @@ class Record:
 
     # What it ran on.
     n_samples: int | Sequence[int] | Absent = ABSENT  # by condition, where there are several
+    adjustments: Plain | Absent = ABSENT  # from `Adjustments.as_plain`
     paired: bool | Absent = ABSENT
     n_steps: int | Absent = ABSENT
     n_replicates: int | Absent = ABSENT
@@ -78,6 +79,12 @@ class CommandRecord:
         if read := own.pop("input"):
             own["input"] = {**read.pop("options"), **read}
         return {**info, **own}
+
+
+def adjustment_notes(info: Plain) -> dict[str, str]:
+    """What was done about "samples" and "factors", where anything was."""
+    parts = {name: info.get("adjustments", {}).get(name) for name in ("samples", "factors")}
+    return {name: part["note"] for name, part in parts.items() if part and part["note"]}
 
 
 def _plain(value: Any) -> Any:

@@ -21,6 +21,12 @@ class Simulation:
         The design, such as each sample's ``condition``. It has no columns for one plain set.
     truths : dict of Network
         By condition, where there are several.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_network("hub", n_genes=30)
+    >>> made.data.shape, made.truth.n_edges
+    ((200, 30), 35)
     """
 
     data: pd.DataFrame

@@ -13,8 +13,8 @@ class Scheduled(BaseEstimator):
 
     n_jobs: int | None
     verbose: bool
-    client: Any
-    checkpoint: FolderPath | None
+    client: Any = None
+    checkpoint: FolderPath | None = None
 
     def _runner(self, estimator: object = None) -> Runner:
         """Without threads of its own, it takes those of the estimator that it wraps."""

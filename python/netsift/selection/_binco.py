@@ -6,18 +6,30 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from netsift._utils.checks import check_choice, check_fdr, check_flag, check_penalties
+from netsift._utils.sklearn import clone
+from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import FolderPath, RandomState
+from netsift.engine._capabilities import capabilities
 from netsift.engine._resampling import (
     COUNTING_TOL,
+    Resampler,
     check_weakness,
     searches_penalty,
     settled_alpha,
 )
 from netsift.estimators._space import Space
-from netsift.results._record import Record
+from netsift.preprocess._independence import independent_table
+from netsift.results._record import ABSENT, Record
+from netsift.scheduling._runner import Runner
 from netsift.selection._binco_search import Search
+from netsift.selection._confirmation import Confirmation
 from netsift.selection._wrapper import ResamplingEstimator
 from netsift.tables._conditions import Data
+from netsift.tables._table import Table
+
+_FORECAST_POSITION = 6
+# With so few samples that chance reaches this correlation, the lasso's false edges cannot be told.
+_MOST_CHANCE_TO_FORECAST = 1 / 3
 
 
 class Binco(ResamplingEstimator):
@@ -27,6 +39,10 @@ class Binco(ResamplingEstimator):
     U-shaped histogram, a distribution fitted to its falling side counts the null edges above any
     cut-off, and so the FDR. Of all penalties, the one with most estimated true edges is kept. If
     none gives a U, the network is empty and `reason_` says why. Conditions share one histogram.
+
+    For one set of samples, near-duplicates are averaged and hidden factors taken out first. Among
+    strongly correlated genes, every resample can select the same false edges, which the histogram
+    cannot show. So a penalty is declined if the edge test finds too many of its edges unremarkable.
 
     Parameters
     ----------
@@ -46,6 +62,8 @@ class Binco(ResamplingEstimator):
     pilot : bool
         Give up on penalties whose first 10 or 20 resamples plainly show no U. That saves most of
         the time on a large table where BINCO does not apply; `frequencies_` is then of those few.
+    keep_factors : bool
+        Leave the hidden factors in the table.
     n_jobs, random_state, verbose, client, checkpoint
         As for `Bootstrap`.
 
@@ -64,7 +82,16 @@ class Binco(ResamplingEstimator):
         What was chosen, or why nothing was, in plain words.
     search_ : DataFrame
         One row for each penalty and ``l`` tried.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_network(n_genes=100)
+    >>> fit = netsift.Binco(fdr=0.05).fit(made.data)
+    >>> netsift.score_network(fit.network_, made.truth).precision > 0.8
+    True
     """
+
+    keep_factors = False  # for pickles of release 0.1
 
     def __init__(
         self,
@@ -76,6 +103,7 @@ class Binco(ResamplingEstimator):
         n_resamples: int = 100,
         resampling: str = "bootstrap",
         pilot: bool = False,
+        keep_factors: bool = False,
         n_jobs: int | None = None,
         random_state: RandomState = 0,
         verbose: bool = False,
@@ -89,6 +117,7 @@ class Binco(ResamplingEstimator):
         self.n_resamples = n_resamples
         self.resampling = resampling
         self.pilot = pilot
+        self.keep_factors = keep_factors
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
@@ -105,10 +134,13 @@ class Binco(ResamplingEstimator):
             check_choice("weakness, unless it is a number,", self.weakness, ["search"])
         weakness = 1.0 if searches_weakness else check_weakness(self.weakness)
 
+        adjustments: Any = ABSENT
+        if isinstance(data, Table):
+            data = independent_table(data, None, self.keep_factors, self.n_jobs)
+            adjustments = data.adjustments.as_plain()
+        resampler = self._resampler(estimator, data, resampling=self.resampling)
         search = Search(
-            self._resampler(estimator, data, resampling=self.resampling),
-            fdr,
-            check_flag("pilot", self.pilot),
+            resampler, fdr, check_flag("pilot", self.pilot), _confirmation(resampler, fdr)
         )
         if self.alphas is not None:
             alphas = sorted(set(check_penalties("alphas", self.alphas).tolist()), reverse=True)
@@ -130,5 +162,27 @@ class Binco(ResamplingEstimator):
             fdr=fdr,
             alpha=self.alpha_,
             threshold=self.threshold_,
+            adjustments=adjustments,
         )
         self._keep(best.counts, self.threshold_, record, q_value=best.null_fit.q_values)
+
+
+def _confirmation(resampler: Resampler, fdr: float) -> Confirmation | None:
+    """It applies where the edges are partial correlations that the data alone decide."""
+    data = resampler.data
+    is_plain = capabilities(resampler.estimator).runs_in_core and resampler.problem.weights is None
+    if not (is_plain and isinstance(data, Table)):
+        return None
+    return Confirmation(data, fdr, resampler.runner.n_jobs)
+
+
+def suits_binco(estimator: Any, table: Table, fdr: float, n_jobs: int | None) -> bool:
+    """A forecast from one fit, at a penalty so far above chance that resamples keep its edges."""
+    if largest_chance_correlation(table.n_independent, table.n_genes) > _MOST_CHANCE_TO_FORECAST:
+        return False
+    resampler = Resampler(estimator, table, Runner(n_jobs), n_resamples=1, random_state=0)
+    if (confirmation := _confirmation(resampler, fdr)) is None:
+        return True
+    alpha = resampler.grid_penalty(_FORECAST_POSITION)
+    fitted = clone(estimator).set_params(alpha=alpha, n_jobs=n_jobs).fit(table)
+    return confirmation.holds(*fitted.network_._positioned()[:2])

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from netsift._utils.errors import counted
 from netsift.engine._counts import Counts
 from netsift.engine._problem import Step
 from netsift.engine._resampling import PILOT_RESAMPLES, Resampler
+from netsift.selection._confirmation import Confirmation
 from netsift.selection._null_fit import NullFit, fit_null
 from netsift.selection._u_shape import HIGHEST_VALLEY, find_shape
 
@@ -55,7 +58,10 @@ class Trial:
 
 
 class Search:
-    def __init__(self, resampler: Resampler, fdr: float, pilot: bool) -> None:
+    def __init__(
+        self, resampler: Resampler, fdr: float, pilot: bool, confirmation: Confirmation | None
+    ) -> None:
+        self._confirmation = confirmation
         self._resampler = resampler
         self._pilot = pilot
         self._fdr = fdr
@@ -71,11 +77,22 @@ class Search:
         hopeless = self._hopeless if self._pilot else None
         all_counts, _ = self._resampler.count(steps, label, hopeless=hopeless)
         trials = [
-            Trial(alpha, weakness, counts, fit_null(counts.histogram()))
+            Trial(alpha, weakness, counts, self._fit_null(counts))
             for (alpha, weakness), counts in zip(settings, all_counts, strict=True)
         ]
         self.trials += trials
         return trials
+
+    def _fit_null(self, counts: Counts) -> NullFit:
+        null = fit_null(counts.histogram())
+        if self._confirmation is None:
+            return null
+        (found,) = counts.parts
+        kept = null.q_values[found.times] <= self._fdr
+        if self._confirmation.holds(found.source[kept], found.target[kept]):
+            return null
+        fault = "genes correlate so strongly that false edges are selected as often as true ones"
+        return replace(null, fault=fault, q_values=np.ones(len(null.q_values)))
 
     def _hopeless(self, pilot: Counts) -> bool:
         is_short = pilot.n_resamples < PILOT_RESAMPLES[-1]

@@ -67,6 +67,13 @@ class Bootstrap(ResamplingEstimator):
         by their degree across resamples.
     alpha_ : float or None
     threshold_ : float
+
+    Examples
+    --------
+    >>> made = netsift.simulate_network("hub", n_genes=30)
+    >>> fit = netsift.Bootstrap(netsift.Space(0.5), n_resamples=20).fit(made.data)
+    >>> float(fit.frequencies_.max())
+    1.0
     """
 
     def __init__(

@@ -38,6 +38,11 @@ class NullFit:
     q_values : array of shape (n_resamples + 1,)
         The lowest estimated FDR of a cut-off that keeps such an edge. It is 1 below `fit_range`,
         and everywhere if there is a fault.
+
+    Examples
+    --------
+    >>> netsift.fit_null([100, 0, 0]).fault
+    'there are too few resamples to give the histogram a shape'
     """
 
     histogram: Integers
@@ -70,6 +75,13 @@ def fit_null(histogram: ArrayLike) -> NullFit:
     histogram : array of shape (n_resamples + 1,)
         Entry k is the number of edges that were selected in exactly k resamples. Entry 0 has no
         effect on the error rates, and may be left at 0.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_network(n_genes=200)
+    >>> histogram = netsift.Bootstrap(netsift.Space(0.4)).fit(made.data).histogram_
+    >>> netsift.fit_null(histogram).n_selected(fdr=0.05) > 150
+    True
     """
     counts = _check_histogram(histogram)
     n_resamples = len(counts) - 1

@@ -63,6 +63,13 @@ class StabilitySelection(ResamplingEstimator):
     mean_selected_ : float
         ``q``.
     alphas_ : list
+
+    Examples
+    --------
+    >>> made = netsift.simulate_network("hub", n_genes=30)
+    >>> fit = netsift.StabilitySelection(netsift.Space(), threshold=0.9).fit(made.data)
+    >>> netsift.score_network(fit.network_, made.truth).precision > 0.8
+    True
     """
 
     def __init__(

@@ -52,6 +52,11 @@ def simulate_conditions(
     -------
     Simulation
         ``truth`` is the mother, ``truths`` the children, and ``metadata`` has ``condition``.
+
+    Examples
+    --------
+    >>> list(netsift.simulate_conditions(20, (30, 40)).truths)
+    ['c1', 'c2']
     """
     n_genes = check_count("n_genes", n_genes, at_least=10)
     sizes = [check_count("Each of n_samples", size) for size in np.ravel(n_samples)]
@@ -100,6 +105,11 @@ def simulate_pairs(
     Simulation
         ``truth`` has the common edges, ``truths`` those of c1 and c2 in the joint matrix, and
         ``metadata`` has ``condition`` and ``subject``.
+
+    Examples
+    --------
+    >>> list(netsift.simulate_pairs(20, 30).metadata)
+    ['condition', 'subject']
     """
     n_genes = check_count("n_genes", n_genes, at_least=10)
     n_subjects = check_count("n_subjects", n_subjects)

@@ -53,6 +53,11 @@ def simulate_network(
     tail_df : float, optional
         Draw from a multivariate t distribution with these degrees of freedom.
     random_state : int, RandomState or None
+
+    Examples
+    --------
+    >>> netsift.simulate_network("empty", n_genes=10).truth
+    <Network: 10 genes, 0 edges>
     """
     draw_graph = _graph_maker(kind, degree_distribution)
     n_genes = check_count("n_genes", n_genes, at_least=2)

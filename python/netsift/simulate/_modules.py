@@ -42,6 +42,11 @@ def simulate_modules(
     Simulation
         ``truth`` joins all genes of a module, ``truth.info["modules"]`` lists them, and
         ``metadata`` has ``experiment``.
+
+    Examples
+    --------
+    >>> netsift.simulate_modules(60, n_modules=1).data.shape
+    (150, 60)
     """
     n_modules = check_count("n_modules", n_modules, at_least=0)
     size = check_count("module_size", module_size, at_least=6)

@@ -14,6 +14,11 @@ class Score:
 
     A network without edges makes no false claim: its precision is 1 and its FDR 0. Likewise recall
     is 1 where there was nothing to find.
+
+    Examples
+    --------
+    >>> netsift.Score(true_positives=9, false_positives=1, false_negatives=3).fdr
+    0.1
     """
 
     true_positives: int
@@ -49,6 +54,12 @@ def score_network(network: Network, truth: Network | pd.DataFrame) -> Score:
     ----------
     network : Network
     truth : Network, or DataFrame with the columns ``source`` and ``target``
+
+    Examples
+    --------
+    >>> truth = netsift.Network("abc", [("a", "b"), ("b", "c")])
+    >>> netsift.score_network(netsift.Network("abc", [("a", "b")]), truth).recall
+    0.5
     """
     if isinstance(truth, pd.DataFrame):
         ends = truth.filter(["source", "target"]).astype(str).to_numpy().ravel()

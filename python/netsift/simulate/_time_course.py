@@ -44,6 +44,11 @@ def simulate_timecourse(
     Simulation
         ``truth`` is directed, with the hubs in ``truth.info["hubs"]``, and ``metadata`` has
         ``time`` and ``replicate``.
+
+    Examples
+    --------
+    >>> netsift.simulate_timecourse(10, n_times=5, n_replicates=3).data.shape
+    (15, 10)
     """
     n_genes = check_count("n_genes", n_genes, at_least=10)
     n_times = check_count("n_times", n_times, at_least=3)
@@ -84,6 +89,12 @@ def irrepresentability(
 
     With ``A`` the true regulators, this is the largest entry of ``|S[~A, A] S[A, A]^-1 sign|``. The
     plain lasso can recover a target's regulators and their signs only where it is below 1.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_timecourse(10, n_times=100)
+    >>> len(netsift.irrepresentability(made.data, made.truth))
+    10
     """
     data = as_transitions(X, time, replicate)
     if truth.genes != data.genes or not truth.directed:

@@ -46,6 +46,12 @@ def save(result: Any, folder: str | os.PathLike[str], *, report: bool = True) ->
     folder : str or path
     report : bool
         Whether to write report.html, which takes a second or two.
+
+    Examples
+    --------
+    >>> netsift.save(netsift.Network("ab", [("a", "b")]), "result")
+    >>> netsift.load("result").n_edges
+    1
     """
     name = next((name for name, kind in _KINDS.items() if isinstance(result, kind.result_type)), "")
     if not name:
@@ -66,7 +72,14 @@ def save(result: Any, folder: str | os.PathLike[str], *, report: bool = True) ->
 
 
 def load(folder: str | os.PathLike[str]) -> Any:
-    """Reopen what `save` or a command wrote, with exact names and values."""
+    """Reopen what `save` or a command wrote, with exact names and values.
+
+    Examples
+    --------
+    >>> netsift.save(netsift.simulate_network("hub", 30), "made")
+    >>> netsift.load("made").data.shape
+    (200, 30)
+    """
     record = read_record(Path(folder))
     kind = _KINDS.get(str(record.get("result")))
     if kind is None:

@@ -10,7 +10,7 @@ import pandas as pd
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Floats, Integers, TableLike
 from netsift.tables._annotation import annotated_table, in_natural_order
-from netsift.tables._table import FEWEST_SAMPLES, Table
+from netsift.tables._table import FEWEST_SAMPLES, Table, warn_of_lost_dof
 from netsift.tables._transitions import Transitions
 
 
@@ -88,6 +88,7 @@ def as_conditions(
             "of each sample."
         )
     table, (y, pairs) = annotated_table(X, y=y, pairs=pairs)
+    warn_of_lost_dof(table)
     labels = _labels(y, only)
     rows = rows_by_label(table, y, labels)
     if pairs is not None:  # counted before matching too, where a mistyped label shows

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import InputError, listing
-from netsift._utils.typing import Floats
+from netsift._utils.typing import Floats, TableLike
+from netsift.tables._adjustments import NO_ADJUSTMENTS, Adjustments
 from netsift.tables._annotation import find_column
+from netsift.tables._table import Table, as_frame, as_table
 
 
 @dataclass(frozen=True)
@@ -24,17 +26,32 @@ class Expression:
         The decisions that were taken in reading it.
     identifiers : dict
         For each gene that `prepare` has named, the probe or identifier that it had.
+    adjustments
+        What `prepare` has averaged or regressed out. Estimators read from it how many degrees of
+        freedom are left, so give them the Expression and not just its `data`.
+
+    Examples
+    --------
+    >>> example = netsift.load_example()
+    >>> example.shape, list(example.metadata)
+    ((128, 300), ['lineage'])
     """
 
     data: pd.DataFrame
     metadata: pd.DataFrame
     notes: tuple[str, ...] = ()
     identifiers: dict[str, str] = field(default_factory=dict)
+    adjustments: Adjustments = NO_ADJUSTMENTS
 
     @property
     def shape(self) -> tuple[int, int]:
         """(n_samples, n_genes)"""
         return self.data.shape
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """The scores of the hidden factors that were taken out, as samples x factors."""
+        return self.adjustments.factor_scores(self.data.index)
 
     def _after(self, note: str | None, data: pd.DataFrame, **changes: Any) -> "Expression":
         """What a step of `prepare` leaves, with the sentence that tells of it."""
@@ -53,3 +70,22 @@ class Expression:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
         return np.array(self.data, dtype=dtype, copy=copy)
+
+
+def as_expression(X: TableLike, table: Table | None = None) -> Expression:
+    """With the metadata of an Expression or AnnData. `table` is `X`, if that has been checked."""
+    if table is None:
+        if isinstance(X, Expression):
+            return X
+        table = as_table(X, fewest_samples=1, note_constant=False, allow_missing=True)
+    data = as_frame(table)
+    about = X.metadata if isinstance(X, Expression) else getattr(X, "obs", None)
+    if isinstance(X, pd.DataFrame) or not isinstance(about, pd.DataFrame):
+        about = pd.DataFrame(index=data.index)
+    metadata = as_text(about.reindex(data.index) if about.empty else about.set_axis(data.index))
+    return Expression(data, metadata, adjustments=table.adjustments)
+
+
+def as_text(metadata: pd.DataFrame) -> pd.DataFrame:
+    """Missing values become blank."""
+    return metadata.astype(object).where(metadata.notna(), "").astype(str)

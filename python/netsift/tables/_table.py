@@ -9,6 +9,7 @@ import pandas as pd
 
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Flags, Floats, TableLike
+from netsift.tables._adjustments import NO_ADJUSTMENTS, Adjustments
 from netsift.tables._cells import as_numbers, distinct_names, refuse_gaps, unpack
 
 FEWEST_SAMPLES = 3  # two samples correlate every pair of genes perfectly
@@ -23,6 +24,7 @@ class Table:
     genes: list[str]
     samples: Any  # their names, by position
     named: bool  # whether the names came with the data
+    adjustments: Adjustments = NO_ADJUSTMENTS
 
     paired = False
     directed = False
@@ -31,6 +33,11 @@ class Table:
     @property
     def n_samples(self) -> int:
         return int(self.values.shape[0])
+
+    @property
+    def n_independent(self) -> int:
+        """The samples, less the covariates and factors that were regressed out."""
+        return self.n_samples - self.adjustments.lost_dof
 
     @property
     def n_genes(self) -> int:
@@ -76,12 +83,26 @@ def as_table(
             f"The table has {counted(table.n_samples, 'sample')}, and this method needs at least "
             f"{fewest_samples}. Samples must be in rows and genes in columns."
         )
-    if note_constant and table is not X and (constant := table.constant_genes()).any():
+    if note_constant and table is not X:
+        warn_of_constant_genes(table)
+    return table
+
+
+def warn_of_constant_genes(table: Table) -> None:
+    if (constant := table.constant_genes()).any():
         warn(
             "Genes with the same value in every sample stay unconnected: "
             f"{listing(np.array(table.genes)[constant])}."
         )
-    return table
+
+
+def warn_of_lost_dof(table: Table) -> None:
+    """For the methods whose error rates take every row for a whole sample."""
+    if table.adjustments.lost_dof > table.n_samples / 10:
+        warn(
+            f"Covariates and factors use up {table.adjustments.lost_dof} of the {table.n_samples} "
+            "samples, which this method's error rates do not allow for."
+        )
 
 
 def standardized(values: Floats) -> Floats:
@@ -132,4 +153,5 @@ def _convert(X: TableLike, name: str, fewest_genes: int, allow_missing: bool) ->
     values = as_numbers(cells, genes, sample_names)
     checked = np.where(np.isnan(values), 0, values) if allow_missing else values
     refuse_gaps(checked, genes, sample_names)
-    return Table(values, genes, sample_names, named=labels is not None)
+    adjustments = X.adjustments if hasattr(X, "__netsift_table__") else NO_ADJUSTMENTS
+    return Table(values, genes, sample_names, labels is not None, adjustments)

@@ -11,7 +11,7 @@ from netsift._utils.checks import check_choice, check_flag
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Floats, TableLike
 from netsift.tables._annotation import annotated_table, in_natural_order
-from netsift.tables._table import Table
+from netsift.tables._table import Table, warn_of_lost_dof
 
 _NUMBER_IN_TEXT = re.compile(r"(\D*?)(-?\d*\.?\d+)(\D*)")
 
@@ -69,6 +69,7 @@ def as_transitions(
     table, (time, replicate) = annotated_table(
         X, fewest_samples=1, allow_missing=fill, time=time, replicate=replicate
     )
+    warn_of_lost_dof(table)
     series = pd.Series(np.zeros(table.n_samples)) if replicate is None else replicate
     times = _as_numbers(series.groupby(series, observed=True).cumcount() if time is None else time)
     values, earlier, later = table.values.copy(), [], []

@@ -86,6 +86,13 @@ def compare(
         For the bootstrap frequencies; 0 leaves them out.
     n_jobs, random_state, verbose, client, checkpoint
         As for `infer`.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_conditions(20, (100, 100))
+    >>> result = netsift.compare(made.data, made.metadata["condition"], n_permutations=40)
+    >>> list(result.networks)
+    ['c1', 'c2']
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     n_permutations = check_count("n_permutations", n_permutations)

@@ -44,6 +44,12 @@ def find_modules(
         Steers the search towards their pathway.
     n_jobs, random_state, verbose, client, checkpoint
         As for `infer`.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_modules(60, n_modules=1)
+    >>> netsift.find_modules(made.data, made.metadata["experiment"], n_modules=1)
+    <Modules: 1 module, 1 stable>
     """
     seed = check_seed(random_state)
     fit = SCCAModules(

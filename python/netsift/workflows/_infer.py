@@ -7,12 +7,12 @@ from typing import Any
 from netsift._utils.checks import check_choice, check_count, check_fdr, check_seed
 from netsift._utils.choices import CRITERION_NAMES, INFER_ESTIMATORS, INFER_METHODS
 from netsift._utils.typing import FolderPath, RandomState, TableLike
-from netsift.engine._resampling import COUNTING_TOL, FEWEST_SAMPLES_TO_RESAMPLE
+from netsift.engine._resampling import COUNTING_TOL
 from netsift.estimators._graphical_lasso import GraphicalLasso
 from netsift.estimators._neighborhood import NeighborhoodSelection
 from netsift.estimators._space import Space
+from netsift.preprocess._independence import independent_table
 from netsift.results._network import Network
-from netsift.tables._table import as_table
 from netsift.workflows._methods.job import Found, Job
 
 _ESTIMATORS = dict(
@@ -28,6 +28,8 @@ def infer(
     method: str = "auto",
     estimator: Any = "space",
     n_resamples: int = 100,
+    subject: Any = None,
+    keep_factors: bool | None = None,
     n_jobs: int | None = None,
     verbose: bool = False,
     client: Any = None,
@@ -42,11 +44,17 @@ def infer(
         The share of the edges that may be false.
     random_state : int, RandomState or None
     method : {"auto", "binco", "edge-test", "stability", "ebic", "bic", "stars"}
-        "auto" is `Binco` where the data meet its conditions, and `EdgeTest` otherwise. "stability"
-        is `StabilitySelection`. The last three only choose a penalty, and ignore `fdr`.
+        "auto" is `EdgeTest`, or `Binco` where that is sound and finds more. "stability" is
+        `StabilitySelection`. The last three only choose a penalty, and ignore `fdr`.
     estimator : {"space", "neighborhood", "glasso"} or estimator
         What is resampled or tuned. `EdgeTest` does not use it.
     n_resamples : int
+    subject : array of shape (n_samples,), or the name of a column, optional
+        Samples with the same value are replicates or repeated measures, and are averaged. By
+        default, near-duplicate samples are, with a warning.
+    keep_factors : bool, optional
+        Whether to leave the hidden factors in the table. By default `remove_factors` takes them out
+        first for every method that claims an error rate.
     n_jobs : int, optional
         Threads; by default every core that the process may use. The result is the same for any.
     verbose : bool
@@ -60,7 +68,15 @@ def infer(
     -------
     Network
         Its ``info`` gives the ``method`` used, the ``reason``, the ``assumptions`` behind the error
-        rate, the ``parameters`` and ``diagnostics``. ``fdr`` is None where no rate is claimed.
+        rate, the ``adjustments`` to the table, the ``parameters`` and ``diagnostics``. ``fdr`` is
+        None where no rate is claimed.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_network("hub", n_genes=30)
+    >>> network = netsift.infer(made.data, fdr=0.05)
+    >>> netsift.score_network(network, made.truth).precision > 0.8
+    True
     """
     method = check_choice("method", method, INFER_METHODS)
     if isinstance(estimator, str):
@@ -69,6 +85,7 @@ def infer(
         estimator = _ESTIMATORS[name]().set_params(**precision)
     else:
         name = getattr(estimator, "__name__", type(estimator).__name__)
+    keep_factors = method in CRITERION_NAMES if keep_factors is None else keep_factors
     job = Job(
         method=method,
         estimator=estimator,
@@ -79,7 +96,7 @@ def infer(
         verbose=verbose,
         client=client,
         checkpoint=checkpoint,
-        table=as_table(X, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE),
+        table=independent_table(X, subject, keep_factors, n_jobs),
     )
     network, record = _run(job)
     parameters = {
@@ -87,8 +104,15 @@ def infer(
         "fdr": job.fdr,
         "estimator": name,
         "n_resamples": job.n_resamples,
+        "keep_factors": bool(keep_factors),
     }
-    record = replace(record, n_samples=job.table.n_samples, seed=job.seed, parameters=parameters)
+    record = replace(
+        record,
+        n_samples=job.table.n_samples,
+        adjustments=job.table.adjustments.as_plain(),
+        seed=job.seed,
+        parameters=parameters,
+    )
     return network._recorded(record)
 
 

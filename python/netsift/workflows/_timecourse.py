@@ -67,6 +67,13 @@ def timecourse(
         Directed, with each edge's mean coefficient as ``weight``, its score as ``frequency``, and a
         ``q_value``. ``ranking`` lists every pair that was ever selected, significant or not, and
         ``nodes`` has each gene's ``self_effect``.
+
+    Examples
+    --------
+    >>> made = netsift.simulate_timecourse(10, n_times=100)
+    >>> network = netsift.timecourse(made.data, n_permutations=5)
+    >>> list(network.ranking)
+    ['source', 'target', 'score', 'weight', 'q_value']
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     n_permutations = check_count("n_permutations", n_permutations)

@@ -2,11 +2,11 @@
 
 from netsift.results._record import Record
 from netsift.selection._binco import Binco
-from netsift.workflows._methods.job import INDEPENDENT, Found, Job, plain_rows
+from netsift.workflows._methods.job import Found, Job, plain_rows
 
 
 def find_network(job: Job, pilot: bool = False) -> Found:
-    binco = Binco(**job.resampling, pilot=pilot).fit(job.table)
+    binco = Binco(**job.resampling, pilot=pilot, keep_factors=True).fit(job.table)
     null = binco.null_fit_
     return binco.network_, Record(
         method="Binco",
@@ -15,7 +15,7 @@ def find_network(job: Job, pilot: bool = False) -> Found:
         alpha=binco.alpha_,
         threshold=binco.threshold_,
         assumptions=[
-            INDEPENDENT,
+            job.independence,
             "The distribution fitted to the seldom-selected edges also holds for the null edges "
             "that are selected often.",
         ],

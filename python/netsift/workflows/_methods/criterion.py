@@ -5,7 +5,7 @@ from netsift._utils.errors import InputError
 from netsift._utils.sklearn import clone
 from netsift.engine._capabilities import capabilities
 from netsift.results._record import Record
-from netsift.workflows._methods.job import INDEPENDENT, Found, Job, plain_rows
+from netsift.workflows._methods.job import Found, Job, plain_rows
 
 
 def find_network(job: Job) -> Found:
@@ -24,6 +24,6 @@ def find_network(job: Job) -> Found:
         ),
         fdr=None,
         alpha=fitted.alpha_,
-        assumptions=[INDEPENDENT],
+        assumptions=[job.independence],
         diagnostics={"criterion_path": plain_rows(fitted.criterion_path_)},
     )

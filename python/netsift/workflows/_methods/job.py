@@ -10,8 +10,6 @@ from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.tables._table import Table
 
-INDEPENDENT = "Samples are independent, and no unmeasured factor such as batch drives many genes."
-
 Found: TypeAlias = tuple[Network, Record]
 
 
@@ -19,7 +17,7 @@ Found: TypeAlias = tuple[Network, Record]
 class Job:
     """The checked arguments of `infer`."""
 
-    table: Table
+    table: Table  # with any factors taken out already
     method: str
     estimator: Any
     fdr: float
@@ -29,6 +27,16 @@ class Job:
     verbose: bool
     client: Any
     checkpoint: FolderPath | None
+
+    @property
+    def independence(self) -> str:
+        """The assumption that all methods share."""
+        if self.table.adjustments.factors is None:
+            return "Samples are independent, and no hidden factor such as batch drives many genes."
+        return (
+            "Samples are independent. An unmeasured regulator of only a few genes is not taken for "
+            "a hidden factor, and joins those genes."
+        )
 
     @property
     def scheduling(self) -> dict[str, Any]:

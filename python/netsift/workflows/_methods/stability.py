@@ -2,7 +2,7 @@
 
 from netsift.results._record import Record
 from netsift.selection._stability import StabilitySelection
-from netsift.workflows._methods.job import INDEPENDENT, Found, Job
+from netsift.workflows._methods.job import Found, Job
 
 
 def find_network(job: Job) -> Found:
@@ -23,7 +23,7 @@ def find_network(job: Job) -> Found:
         fdr=job.fdr,
         threshold=stable.threshold_,
         false_selection_bound=stable.false_selection_bound_,
-        assumptions=[INDEPENDENT, "All null edges are equally likely to be selected."],
+        assumptions=[job.independence, "All null edges are equally likely to be selected."],
         diagnostics={
             "stability": {"alphas": stable.alphas_, "mean_selected": stable.mean_selected_}
         },

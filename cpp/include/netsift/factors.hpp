@@ -1,0 +1,33 @@
+// Hidden factors: what many genes share, beyond what a sparse network among them explains.
+//
+// The candidates are the leading principal components. A network has large components too, but
+// those tell nothing about a gene once its neighbours are known. So each gene is regressed first on
+// its best few predictors, and then on components that were computed without it. The leading
+// components that still improve these regressions are the factors.
+//
+// Each is shrunk by the ratio of the improvement that would be tolerable to its own. A strong
+// factor all but vanishes. A weak one, which holds much of the network too, mostly stays.
+#pragma once
+
+#include <vector>
+
+#include "netsift/sample.hpp"
+
+namespace netsift {
+
+struct HiddenFactors {
+  Index count = 0;
+  std::vector<double> scores;     // samples x count, centred and orthonormal
+  std::vector<double> kept;       // what each is multiplied by, from 0 to 1 and rising
+  Index lost_dof = 0;             // by that shrinkage
+  std::vector<double> remainder;  // the standardised table, as Sample has it, after the shrinkage
+};
+
+// `lost_dof` counts the covariates that were regressed out of the table beforehand.
+HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& runtime);
+
+// The genes that correlate with some other beyond chance. The rest say nothing of what genes or
+// samples share, and would only dilute the evidence for it.
+std::vector<Gene> related_genes(const Sample& sample, Index lost_dof, Runtime& runtime);
+
+}  // namespace netsift

@@ -1,0 +1,133 @@
+#include "netsift/factors.hpp"
+
+#include <Eigen/Core>
+#include <cmath>
+
+#include "factors/factor_count.hpp"
+#include "linalg/correlations.hpp"
+#include "linalg/dense.hpp"
+#include "netsift/significance.hpp"
+
+namespace netsift {
+namespace {
+
+constexpr double kRelatedFdr = 0.05;
+
+using Matrix = Eigen::Map<Eigen::MatrixXd>;
+using ConstMatrix = Eigen::Map<const Eigen::MatrixXd>;
+
+// Shortens each row to the median length at most, or an outlying sample would pass for a factor.
+Eigen::VectorXd row_weights(MatrixView z) {
+  Eigen::ArrayXd lengths = Eigen::ArrayXd::Zero(z.rows);
+  for (Index j = 0; j < z.cols; ++j)
+    lengths += ConstMatrix(z.column(j), z.rows, 1).array().square();
+  Eigen::ArrayXd sorted = lengths;
+  std::nth_element(sorted.data(), sorted.data() + z.rows / 2, sorted.data() + z.rows);
+  const double median = std::max(sorted[z.rows / 2], 1e-3 * lengths.mean());
+  return (lengths > median).select((median / lengths).sqrt(), 1.0);
+}
+
+// The weighted table's related genes, in an order that follows from their values. Empty for none.
+std::vector<double> related_table(MatrixView z, const Eigen::VectorXd& weights, Index lost_dof,
+                                  Runtime& runtime) {
+  Sample weighted(GramStorage::kOnDemand);
+  {
+    Eigen::MatrixXd values = ConstMatrix(z.data, z.rows, z.cols);
+    // Centred on the weighted mean, which an outlying sample moves little.
+    values.rowwise() -= (weights.transpose() * values / weights.sum()).eval();
+    values.array().colwise() *= weights.array();
+    weighted.assign({values.data(), z.rows, z.cols}, runtime);
+  }
+  const std::vector<Gene> genes = related_genes(weighted, lost_dof, runtime);
+  std::vector<double> unordered, ordered;
+  if (genes.empty()) return ordered;
+  const MatrixView related = copy_columns(weighted.standardized(), genes, unordered);
+  copy_columns(related, by_shared_variance(related, runtime), ordered);
+  return ordered;
+}
+
+void center_and_orthonormalize(Matrix scores) {
+  for (Index k = 0; k < scores.cols(); ++k) {
+    for (int pass = 0; pass < 2; ++pass) {
+      scores.col(k).array() -= scores.col(k).mean();
+      for (Index j = 0; j < k; ++j)
+        scores.col(k) -= scores.col(j).dot(scores.col(k)) * scores.col(j);
+    }
+    Index largest = 0;  // whose score is made positive, since the sign is arbitrary
+    scores.col(k).cwiseAbs().maxCoeff(&largest);
+    scores.col(k) /= std::copysign(scores.col(k).norm(), scores(largest, k));
+  }
+}
+
+// A residual has unit variance along every direction but the factors'. Unequal variances leave as
+// many degrees of freedom as Satterthwaite's formula says.
+Index lost_by_shrinking(const Factors& factors, Index dof) {
+  auto sum = static_cast<double>(dof - length(factors.kept)), squares = sum;
+  for (Index k = 0; k < length(factors.kept); ++k) {
+    const double variance = std::pow(factors.kept[k], 2) * factors.variance_ratios[k];
+    sum += variance;
+    squares += variance * variance;
+  }
+  return dof - std::lround(sum * sum / squares);
+}
+
+std::vector<double> remainder(MatrixView z, MatrixView scores, const std::vector<double>& kept) {
+  Eigen::MatrixXd taken(scores.cols, z.cols);
+  cross_product(scores, z, taken.data(), scores.cols);
+  taken.array().colwise() *= 1 - ConstMatrix(kept.data(), scores.cols, 1).col(0).array();
+  std::vector<double> left(z.rows * z.cols);
+  product(scores, {taken.data(), scores.cols, z.cols}, left.data());
+  for (Index k = 0; k < length(left); ++k) left[k] = z.data[k] - left[k];
+  return left;
+}
+
+}  // namespace
+
+std::vector<Gene> related_genes(const Sample& sample, Index lost_dof, Runtime& runtime) {
+  const MatrixView z = sample.standardized();
+  const Index dof = z.rows - 1 - lost_dof;
+  std::vector<double> p_values = strongest_correlations(z, runtime);
+  for (double& value : p_values) {
+    const double unexplained = std::max(1 - value * value, 1e-300);
+    const double statistic = std::sqrt(-(static_cast<double>(dof) - 0.5) * std::log(unexplained));
+    value = static_cast<double>(z.cols - 1) * two_sided_p_value(statistic);
+  }
+  const std::vector<double> q_values = benjamini_hochberg(p_values, z.cols);
+  std::vector<Gene> related;
+  for (Gene j = 0; j < z.cols; ++j) {
+    if (q_values[j] <= kRelatedFdr) related.push_back(j);
+  }
+  return related;
+}
+
+HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& runtime) {
+  const Index n = table.rows, dof = n - 1 - lost_dof;
+  Sample plain(GramStorage::kOnDemand);
+  plain.assign(table, runtime);
+  const Eigen::VectorXd weights = row_weights(plain.standardized());
+  const auto none = [z = plain.standardized()] {
+    return HiddenFactors{0, {}, {}, 0, {z.data, z.column(z.cols)}};
+  };
+  Sample related;
+  {
+    const std::vector<double> values =
+        related_table(plain.standardized(), weights, lost_dof, runtime);
+    if (values.empty()) return none();
+    related.assign({values.data(), n, length(values) / n}, runtime);
+  }
+  const Factors factors = select_factors(related, dof, runtime);
+  const Index count = length(factors.kept);
+  if (count == 0) return none();
+
+  HiddenFactors found{
+      count, std::vector<double>(n * count), factors.kept, lost_by_shrinking(factors, dof), {}};
+  product(related.standardized(), {factors.components.weights.data(), related.n_genes(), count},
+          found.scores.data());
+  Matrix scores(found.scores.data(), n, count);
+  scores = weights.cwiseInverse().asDiagonal() * scores;
+  center_and_orthonormalize(scores);
+  found.remainder = remainder(plain.standardized(), {scores.data(), n, count}, found.kept);
+  return found;
+}
+
+}  // namespace netsift

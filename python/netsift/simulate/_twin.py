@@ -1,0 +1,128 @@
+"""A simulated table with a real one's correlations and tails, and a known network."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from scipy import linalg, sparse
+from scipy.sparse.linalg import spsolve_triangular
+
+from netsift import _core
+from netsift._utils.checks import check_count, check_seed
+from netsift._utils.edges import matrix_edges
+from netsift._utils.errors import DataWarning
+from netsift._utils.memory import require_memory
+from netsift._utils.runtime import execution, single_threaded_blas
+from netsift._utils.typing import Edges, Floats, RandomState, TableLike
+from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.results._network import Network
+from netsift.results._record import Record
+from netsift.results._simulation import Simulation
+from netsift.simulate._gaussian import labelled
+from netsift.tables._table import as_table
+
+_MOST_PARENTS = 3
+_SMALLEST_VARIANCE = 1e-12  # of a gene that is an exact copy of another
+
+
+def simulate_twin(
+    X: TableLike,
+    n_samples: int | None = None,
+    *,
+    n_factors: int | None = None,
+    n_jobs: int | None = None,
+    random_state: RandomState = 0,
+) -> Simulation:
+    """Draw a table like `X`, whose network is known.
+
+    The leading components of `X` are set aside as hidden factors. The genes are put in a random
+    order, and each is regressed on at most three earlier ones. New samples are drawn through those
+    regressions, from each gene's own residuals, and the factors are added back in shuffled rows.
+    A twin is sparse and linear, so what holds on it is evidence about `X`, and not proof.
+
+    Parameters
+    ----------
+    X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+    n_samples : int, optional
+        By default, as many as `X` has. The network does not depend on it.
+    n_factors : int, optional
+        By default, as many as `remove_factors` takes out for the most part.
+    n_jobs : int, optional
+    random_state : int, RandomState or None
+
+    Returns
+    -------
+    Simulation
+        Its `data` has the genes of `X`, on their own scales. Its `truth` is the network that
+        remains once the factors are given.
+
+    Examples
+    --------
+    >>> twin = netsift.simulate_twin(netsift.load_example(), 200)
+    >>> twin.data.shape
+    (200, 300)
+    """
+    table = as_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES)
+    (n, p), rng = table.values.shape, np.random.default_rng(check_seed(random_state))
+    n_drawn = n if n_samples is None else check_count("n_samples", n_samples)
+    require_memory(8.0 * p * (5 * n + 4 * n_drawn), f"A twin of {n_drawn:,} samples")
+    if n_factors is None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)  # a twin's samples are independent anyway
+            n_factors = independent_table(table, None, False, n_jobs).adjustments.n_strong_factors
+    n_factors = check_count("n_factors", n_factors, at_least=0, at_most=min(n - 2, p - 1))
+
+    order = rng.permutation(p)
+    with single_threaded_blas:  # whose rounding does not depend on the machine's cores
+        z = table.standardized()[:, order]
+        scores = linalg.svd(z, full_matrices=False)[0][:, :n_factors] if n_factors else z[:, :0]
+        loadings = scores.T @ z
+        z -= scores @ loadings
+        structure = _fit_structure(z, n_jobs)
+        residuals = z @ structure
+        innovations = np.take_along_axis(residuals, rng.integers(n, size=(n_drawn, p)), axis=0)
+        drawn = spsolve_triangular(_narrow(structure.T), innovations.T, lower=True).T
+        drawn += _shuffled(scores, n_drawn, rng) @ loadings
+
+    mean, spread = table.mean_and_spread
+    values = mean + drawn[:, np.argsort(order)] * np.sqrt(n - 1) * spread
+    source, target, weight = _partial_correlations(structure, (residuals**2).sum(axis=0))
+    ends = np.sort([order[source], order[target]], axis=0)
+    record = Record(parameters={"n_samples": n_drawn, "n_factors": n_factors})
+    truth = Network._from_positions(table.genes, (ends[0], ends[1], weight), record=record)
+    return Simulation(labelled(values).set_axis(pd.Index(table.genes), axis=1), truth)
+
+
+def _fit_structure(z: Floats, n_jobs: int | None) -> sparse.csc_array:
+    """I - B, where column j of B has the coefficients of gene j's parents, which come before it."""
+    lengths = np.linalg.norm(z, axis=0)
+    z = np.where(lengths > 1e-10, z, 0)
+    with execution(n_jobs) as run:
+        parent, child, slope = _core.select_parents(_core.Sample(z, run), _MOST_PARENTS, run)
+    shape = (len(lengths),) * 2
+    slopes = sparse.csc_array((slope * lengths[child] / lengths[parent], (parent, child)), shape)
+    return sparse.eye_array(len(lengths), format="csc") - slopes
+
+
+def _narrow(matrix: sparse.csr_array) -> sparse.csr_matrix:
+    """In the form that SciPy's triangular solver takes in all its versions."""
+    return sparse.csr_matrix(
+        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), matrix.shape
+    )
+
+
+def _shuffled(scores: Floats, n_rows: int, rng: Generator) -> Floats:
+    """Whole rows at first. Further ones mix the factors anew, or they would be near-duplicates."""
+    further = rng.integers(len(scores), size=(max(0, n_rows - len(scores)), scores.shape[1]))
+    return np.vstack(
+        [rng.permutation(scores)[:n_rows], np.take_along_axis(scores, further, axis=0)]
+    )
+
+
+def _partial_correlations(structure: sparse.csc_array, variances: Floats) -> Edges:
+    precision = (
+        structure @ sparse.diags_array(1 / np.maximum(variances, _SMALLEST_VARIANCE)) @ structure.T
+    )
+    scale = sparse.diags_array(1 / np.sqrt(precision.diagonal()))
+    return matrix_edges(-(scale @ precision @ scale))

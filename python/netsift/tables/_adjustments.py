@@ -1,0 +1,125 @@
+"""What was done to a table so that its samples count as independent, and what that cost."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._utils.errors import counted, listing
+from netsift._utils.typing import Floats
+
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class SampleCheck:
+    n_samples: int
+    n_left: int  # after any averaging
+    by_subject: bool
+    near_duplicates: list[list[str]]
+    outliers: list[str]
+
+    @property
+    def duplicates_note(self) -> str:
+        groups = [" = ".join(map(repr, group)) for group in self.near_duplicates]
+        rest = f"; and {len(groups) - _MOST_NAMED:,} more" if len(groups) > _MOST_NAMED else ""
+        named = "; ".join(groups[:_MOST_NAMED]) + rest
+        averaged = f", and were averaged to leave {self.n_left:,}" * (self.n_left < self.n_samples)
+        return f"Some samples are near-duplicates{averaged}: {named}." if groups else ""
+
+    @property
+    def note(self) -> str:
+        subjects = f"Averaging the {self.n_samples:,} samples by subject left {self.n_left:,}."
+        outliers = f"These samples lie far from the rest: {listing(self.outliers)}."
+        sentences = subjects * self.by_subject, self.duplicates_note, outliers * bool(self.outliers)
+        return " ".join(filter(None, sentences))
+
+
+@dataclass(frozen=True)
+class Association:
+    """A column of the sample sheet, and the factor that it explains best."""
+
+    column: str
+    factor: int  # from 1
+    r_squared: float
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    scores: Floats  # samples x factors, orthonormal
+    kept: list[float]  # what each was multiplied by
+    variance_shares: list[float]  # that this took from the standardised table
+    lost_dof: int
+    associations: list[Association]  # the strongest first
+
+    @property
+    def count(self) -> int:
+        return len(self.variance_shares)
+
+    @property
+    def n_strong(self) -> int:
+        """Those that were taken out for the most part."""
+        return sum(share < 0.5 for share in self.kept)
+
+    @property
+    def note(self) -> str:
+        if not self.count:
+            return ""
+        share = f"{sum(self.variance_shares):.0%} of the variance"
+        named = [
+            f"{each.column!r} goes with factor {each.factor} (R2 {each.r_squared:.2f})"
+            for each in self.associations[:_MOST_NAMED]
+        ]
+        n_weak = self.count - self.n_strong
+        if not self.n_strong:
+            what = f"part of {counted(n_weak, 'weak hidden factor')}"
+        else:
+            what = counted(self.n_strong, "hidden factor")
+            what += f" and part of {counted(n_weak, 'weaker one')}" * bool(n_weak)
+        taken = f"Took out {what}: {share}."
+        return f"{taken} {', '.join(named)}." if named else taken
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    covariate_dof: int = 0
+    samples: SampleCheck | None = None  # None until they have been checked
+    factors: Factors | None = None  # None until they have been looked for
+
+    @property
+    def n_factors(self) -> int:
+        return self.factors.count if self.factors else 0
+
+    @property
+    def n_strong_factors(self) -> int:
+        return self.factors.n_strong if self.factors else 0
+
+    @property
+    def lost_dof(self) -> int:
+        return self.covariate_dof + (self.factors.lost_dof if self.factors else 0)
+
+    def factor_scores(self, samples: Any) -> pd.DataFrame:
+        """Samples x factors, each with unit variance."""
+        scores = self.factors.scores if self.factors else np.zeros((len(samples), 0))
+        names = [f"factor_{k + 1}" for k in range(self.n_factors)]
+        return pd.DataFrame(scores * np.sqrt(len(scores) - 1), samples, names)
+
+    def as_plain(self) -> dict[str, Any]:
+        """For the record of a run."""
+        samples, factors = self.samples, self.factors
+        return {
+            "lost_dof": self.lost_dof,
+            "samples": samples and {**asdict(samples), "note": samples.note},
+            "factors": factors
+            and {
+                "count": factors.count,
+                "kept": factors.kept,
+                "variance_shares": factors.variance_shares,
+                "associations": list(map(asdict, factors.associations)),
+                "note": factors.note,
+            },
+        }
+
+
+NO_ADJUSTMENTS = Adjustments()

@@ -1,0 +1,125 @@
+"""The error rate and the power of `infer`, measured on twins of the user's own table."""
+
+import warnings
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._utils.checks import check_count, check_fdr, check_number, check_seed
+from netsift._utils.errors import DataWarning, InputError
+from netsift._utils.runtime import progress_bar
+from netsift._utils.typing import FolderPath, RandomState, TableLike
+from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.simulate._scoring import score_network
+from netsift.simulate._twin import simulate_twin
+from netsift.workflows._infer import infer
+
+
+def check_error_rate(
+    X: TableLike,
+    fdr: float = 0.05,
+    *,
+    n_twins: int = 5,
+    multiples: Sequence[float] = (1, 2, 4),
+    method: str = "auto",
+    estimator: Any = "space",
+    n_resamples: int = 100,
+    subject: Any = None,
+    keep_factors: bool | None = None,
+    n_jobs: int | None = None,
+    random_state: RandomState = 0,
+    verbose: bool = False,
+    client: Any = None,
+    checkpoint: FolderPath | None = None,
+) -> pd.DataFrame:
+    """Run `infer` on twins of `X`, and count its true and false edges.
+
+    A twin has the table's correlations, tails and hidden factors, and a known network; see
+    `simulate_twin`. Its edges are those that the table itself shows clearly, so the power is about
+    edges of that strength. Weaker ones will be found less often.
+
+    Parameters
+    ----------
+    X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+    fdr : float
+    n_twins : int
+    multiples : list of float
+        Each twin is drawn with these multiples of the table's independent samples.
+    method, estimator, n_resamples, subject, keep_factors
+    n_jobs, random_state, verbose, client, checkpoint
+        As for `infer`.
+
+    Returns
+    -------
+    DataFrame
+        One row for each multiple: ``n_samples``, the mean ``n_edges`` found and ``n_true_edges`` in
+        the twins, the observed ``fdr`` with its standard error ``fdr_error``, and the ``power``.
+
+    Examples
+    --------
+    >>> X = netsift.most_variable(netsift.load_example(), 50)
+    >>> netsift.check_error_rate(X, n_twins=2)["n_samples"].tolist()
+    [128, 256, 512]
+    """
+    fdr, seed = check_fdr(fdr), check_seed(random_state)
+    n_twins = check_count("n_twins", n_twins)
+    table = independent_table(X, subject, True, n_jobs)
+    if table.adjustments.n_factors:
+        raise InputError(
+            "The hidden factors have been taken out of this table, so its twins would lack them. "
+            "Give the table as it was before."
+        )
+    n_factors = independent_table(table, None, False, n_jobs).adjustments.n_strong_factors
+    sizes = _sample_sizes(multiples, table.n_samples, table.adjustments.covariate_dof)
+    seeds = np.random.default_rng(seed).integers(2**31, size=n_twins).tolist()
+    rows: list[tuple[int, int, int, float, float]] = []
+    with progress_bar("Twins" if verbose else None) as show, warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # they would be about the twins
+        for (n_samples, n_drawn), twin_seed in product(sizes.items(), seeds):
+            show(len(rows), len(sizes) * n_twins)
+            twin = simulate_twin(
+                table, n_drawn, n_factors=n_factors, n_jobs=n_jobs, random_state=twin_seed
+            )
+            network = infer(
+                twin.data,
+                fdr,
+                seed,
+                method=method,
+                estimator=estimator,
+                n_resamples=n_resamples,
+                keep_factors=keep_factors,
+                n_jobs=n_jobs,
+                client=client,
+                checkpoint=checkpoint,
+            )
+            score = score_network(network, twin.truth)
+            power = score.true_positives / max(1, twin.truth.n_edges)
+            rows.append((n_samples, network.n_edges, twin.truth.n_edges, score.fdr, power))
+    columns = ["n_samples", "n_edges", "n_true_edges", "fdr", "power"]
+    runs = pd.DataFrame(rows, columns=columns).groupby("n_samples", sort=False)
+    summary = runs.mean()
+    summary.insert(3, "fdr_error", _standard_errors(runs["fdr"].sem(), summary, n_twins))
+    return summary.reset_index()
+
+
+def _sample_sizes(multiples: Any, n_samples: int, covariate_dof: int) -> dict[int, int]:
+    """For each size of study, the independent samples that its covariates leave."""
+    if not np.size(multiples):
+        raise InputError("multiples needs one number or more, such as (1, 2, 4).")
+    least = (FEWEST_INDEPENDENT_SAMPLES + covariate_dof) / n_samples
+    sizes = [
+        round(n_samples * check_number("Each of multiples", multiple, at_least=least))
+        for multiple in np.ravel(multiples).tolist()
+    ]
+    return {size: size - covariate_dof for size in sizes}
+
+
+def _standard_errors(between_twins: Any, summary: pd.DataFrame, n_twins: int) -> Any:
+    """A few twins can agree by luck, so it is at least that of counting the edges."""
+    counting = np.sqrt(
+        summary["fdr"] * (1 - summary["fdr"]) / (n_twins * summary["n_edges"]).clip(1)
+    )
+    return np.fmax(between_twins, counting)

@@ -1,0 +1,70 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import netsift
+from netsift.cli import main
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_examples_print_something(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for block in blocks(page, "python"):
+        exec(block, {})
+        assert capsys.readouterr().out
+
+
+NUMBER = r"(?<![\w.])(\d[\d,]*(?:\.\d+)?)"
+
+
+def shows(printed, passage):
+    """The same words, and numbers within 5%: a processor's rounding can tip an edge."""
+    parts = re.split(NUMBER, " ".join(passage.split()))
+    found = re.search(NUMBER.join(map(re.escape, parts[::2])), " ".join(printed.split()))
+    assert found, passage
+    numbers = [[float(x.replace(",", "")) for x in each] for each in (found.groups(), parts[1::2])]
+    assert numbers[0] == pytest.approx(numbers[1], rel=0.05), found[0]
+
+
+@pytest.mark.parametrize(
+    "block", blocks(ROOT / "docs/examples.md", "console"), ids=lambda b: b[10:16]
+)
+def test_worked_examples_print_what_they_show(block, run):
+    shutil.copy(ROOT / "python/netsift/data/leukemia300.csv.gz", ".")
+    for example in block.split("$ netsift ")[1:]:
+        command, shown = example.split("\n", 1)
+        printed = run(*shlex.split(command)).stdout
+        for passage in shown.split("...\n"):
+            shows(printed, passage)
+
+
+def test_every_option_and_public_name_is_in_its_reference():
+    commands = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
+    for name in "infer", "compare", "timecourse", "modules", "check":
+        for option in main.commands[name].params:
+            flags = [flag for flag in option.opts if flag.startswith("-")]
+            assert not flags or any(re.search(rf"`{flag}\b", commands) for flag in flags), flags
+    python = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    assert [name for name in netsift.__all__ if f"`{name}" not in python] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
