@@ -1,5 +1,4 @@
 import click
-import joblib
 
 from bench import (
     accuracy_compare,
@@ -16,6 +15,7 @@ from bench import (
     twins,
 )
 from bench.harness import MissingData, Settings, describe_machine
+from netsift._utils.cores import usable_cores
 
 STUDIES = {
     "S1": speed_lasso.bootstrap,
@@ -61,7 +61,7 @@ _NAMES = click.Choice([*STUDIES, *GROUPS], case_sensitive=False)
 @click.command(epilog=f"Studies: {' '.join(STUDIES)}. Groups: {' '.join(GROUPS)}.")
 @click.argument("names", nargs=-1, metavar="[STUDY]...", type=_NAMES)
 @click.option("--quick", is_flag=True, help="Fewer repeats and data sets: a check, not a figure.")
-@click.option("--threads", type=click.IntRange(1), default=joblib.cpu_count())
+@click.option("--threads", type=click.IntRange(1), default=usable_cores())
 def main(names: tuple[str, ...], quick: bool, threads: int) -> None:
     """Run the named studies, or all. Public data are read from NETSIFT_DATA."""
     print(describe_machine(threads))

@@ -32,6 +32,17 @@ SEEDS = [
     b"source\ttarget\tweight\na\tb\t0.5\nb\tc\t-1\n",
     b"^PLATFORM = x\n!platform_table_begin\nID\tTitle\tGene symbol\np1\tt\tA\np2\tt\t\n",
     b"set one\tabout\ta\tb\tc\nset two\t\tb\td\n",
+    b"gene,sample,value,diet\ng1,a,1,x\ng1,b,2,y\ng2,a,4,x\ng2,b,5,y\n",
+    b"REF\ta\ta\tb\tb\ngene_id\tcount\ttpm\tcount\ttpm\ng1\t1\t.1\t2\t.2\ng2\t4\t.4\t5\t.5\n",
+    b"id\tiBAQ a\tiBAQ b\tPeptides a\tPeptides b\tReverse\nP1\t1\t2\t3\t4\t\nP2\t5\t6\t7\t8\t+\n",
+    b"^DATASET = x\n^SUBSET = y\n!subset_description = a\n!subset_sample_id = G1\n"
+    b"!subset_type = t\n!dataset_table_begin\nID_REF\tIDENTIFIER\tG1\tG2\np\tA\t1\t2\n"
+    b"!dataset_table_end\n",
+    b"Name\tLength\tEffectiveLength\tTPM\tNumReads\nt1\t9\t7\t1.5\t3\n",
+    b"%%MatrixMarket matrix coordinate integer general\n2 2 1\n1 1 3\n",
+    # Large enough for its columns to be judged by their values.
+    b"gene,at,s1,s2,s3,s4,s5\n"
+    + b"".join(b"g%d,%d,%d,%d,%d,%d,%d\n" % (j, 7**j % 9973, *range(j, j + 5)) for j in range(12)),
     "gene,s1,s2,s3\né,1,2,3\nb,4,5,7\n".encode("utf-16"),
 ]
 

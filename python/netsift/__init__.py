@@ -2,7 +2,11 @@
 
 import lazy_loader
 
+from netsift._utils import cores as _cores
+
 __version__ = "0.1.0"
+
+_cores.load_core_before_binding()
 
 # The public names are listed in __init__.pyi. Each is imported on first use, so that
 # `netsift --help` does not wait for pandas.

@@ -11,6 +11,7 @@ from .estimators._paired import PairedGraphicalLasso as PairedGraphicalLasso
 from .estimators._space import Space as Space
 from .estimators._sparse_cca import SparseCCA as SparseCCA
 from .estimators._time_course import TimeCourseLasso as TimeCourseLasso
+from .expression._expression import Expression as Expression
 from .io._example import load_example as load_example
 from .io._expression import read_expression as read_expression
 from .io._lists import read_gene_names as read_gene_names
@@ -46,7 +47,6 @@ from .simulate._time_course import simulate_timecourse as simulate_timecourse
 from .simulate._twin import simulate_twin as simulate_twin
 from .storage._results import load as load
 from .storage._results import save as save
-from .tables._expression import Expression as Expression
 from .workflows._check import check_error_rate as check_error_rate
 from .workflows._compare import compare as compare
 from .workflows._find_modules import find_modules as find_modules

@@ -3,6 +3,8 @@
 import os
 import pickle
 import signal
+import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -136,3 +138,32 @@ def test_what_is_no_client_is_refused(small, run):
     with pytest.raises(ns.InputError, match=r"must be a dask\.distributed\.Client"):
         ns.infer(small.data, client="cluster")
     assert "Cannot reach" in run("infer", "x.csv", "--scheduler", "no://127.0.0.1", status=1).stderr
+
+
+def test_a_worker_without_netsift_is_named(client, small, monkeypatch):
+    run = client.run
+    monkeypatch.setattr(client, "run", lambda check: dict.fromkeys(run(check), False))
+    with pytest.raises(ns.InputError, match="netsift is not installed for 'tcp://127"):
+        ns.StabilitySelection(ns.Space(0.5), n_resamples=4, client=client).fit(small.data)
+
+
+def test_a_lost_scheduler_is_named(small):
+    def slow(X):
+        time.sleep(0.3)
+        return np.eye(X.shape[1])
+
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            processes=False,
+            protocol="tcp://",
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        distributed.Client(cluster.scheduler_address, set_as_default=False, timeout=2) as client,
+    ):
+        (closer := threading.Timer(1.5, cluster.close)).start()
+        with pytest.raises(ns.InputError, match="connection to the Dask scheduler was lost"):
+            ns.StabilitySelection(slow, n_resamples=200, client=client).fit(small.data)
+        closer.join()

@@ -44,6 +44,7 @@ PREPROCESSING_STEPS = (
     Step("_scale.take_logarithms", "log", "Turn intensities or TPM into log2(value + 1)."),
     Step("_scale.take_log_cpm", "log_cpm", "Turn raw counts into log2(CPM + 1)."),
     Step("_scale.normalize_samples", "normalize", "Give all samples one median and MAD."),
+    Step("_covariates.drop_quiet_sparse_genes"),
     Step("_covariates.regress_out"),
     Step("_subjects.average_subjects"),
     Step("_genes.name_genes"),

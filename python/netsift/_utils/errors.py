@@ -48,6 +48,11 @@ def listing(names: Iterable[object], most: int = 5) -> str:
     return ", ".join(quoted[:most]) + rest
 
 
+def readable(text: str, encoding: str = "utf-8") -> str:
+    """Escapes what the encoding cannot hold, such as the bytes of a Latin-1 file name."""
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
 def counted(number: int, noun: str) -> str:
     """Write a number with its noun: '1 gene', '2,000 genes'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -8,14 +8,15 @@ from pathlib import Path
 
 import psutil
 
+from netsift._utils.cgroups import control_groups
 from netsift._utils.errors import InputError, TooLargeError
 
 FEWER_GENES = "Keep fewer genes, as with --top, or use a machine with more memory."
 _UNITS = {"": 1, "K": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
-# For each version of control groups: its folder, and the files of the limit and the usage.
+# For each version of control groups: the files of the limit and the usage.
 _CGROUP_FILES = {
-    "": ("", "memory.max", "memory.current"),
-    "memory": ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes"),
+    1: ("memory.limit_in_bytes", "memory.usage_in_bytes"),
+    2: ("memory.max", "memory.current"),
 }
 
 
@@ -33,23 +34,13 @@ def free_memory() -> float:
 
 def container_room(root: Path = Path("/")) -> Iterator[float]:
     """What each control group above this process leaves. Cached files count as free."""
-    try:
-        lines = (root / "proc/self/cgroup").read_text().splitlines()
-    except OSError:
-        return
-    for _, controllers, group in (line.split(":", 2) for line in lines):
-        version = "memory" if "memory" in controllers.split(",") else controllers
-        if version not in _CGROUP_FILES:
-            continue
-        mount, limit, usage = _CGROUP_FILES[version]
-        own = Path(group.lstrip("/"))
-        # Inside a container the group's own folder is often mounted as the root.
-        for folder in (root / "sys/fs/cgroup" / mount / path for path in (own, *own.parents)):
-            with suppress(OSError, ValueError):  # absent, or "max"
-                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
-                stat = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
-                prefix = "total_" if version else ""
-                yield room + sum(int(stat.get(f"{prefix}{s}active_file", 0)) for s in ("", "in"))
+    for version, folder in control_groups("memory", root):
+        limit, usage = _CGROUP_FILES[version]
+        with suppress(OSError, ValueError):  # absent, or "max"
+            room = int((folder / limit).read_text()) - int((folder / usage).read_text())
+            stat = dict(map(str.split, (folder / "memory.stat").read_text().splitlines()))
+            prefix = "total_" if version == 1 else ""
+            yield room + sum(int(stat.get(f"{prefix}{s}active_file", 0)) for s in ("", "in"))
 
 
 def require_memory(needed: float, what: str, remedy: str = FEWER_GENES) -> None:

@@ -8,12 +8,12 @@ from contextlib import ExitStack, contextmanager
 from numbers import Integral
 from typing import Any, TypeAlias
 
-import joblib
 import numpy as np
 from scipy.linalg import cython_blas, cython_lapack
 from threadpoolctl import ThreadpoolController
 
 from netsift import _core
+from netsift._utils.cores import usable_cores
 from netsift._utils.errors import InputError, warn
 from netsift._utils.memory import free_memory, too_large
 from netsift._utils.sklearn import convergence_warning
@@ -83,7 +83,7 @@ class _SingleThreadedBlas:
 
 LAPACK_IS_WIDE = _lend_lapack_to_core()
 single_threaded_blas = _SingleThreadedBlas()
-_usable_cores = functools.cache(joblib.cpu_count)
+_usable_cores = functools.cache(usable_cores)
 
 
 def thread_count(n_jobs: int | None) -> int:

@@ -7,6 +7,7 @@ from netsift.cli._check import check
 from netsift.cli._compare import compare
 from netsift.cli._infer import demo, infer
 from netsift.cli._info import info
+from netsift.cli._inspect import inspect
 from netsift.cli._modules import modules
 from netsift.cli._simulate import simulate
 from netsift.cli._timecourse import timecourse
@@ -15,7 +16,7 @@ __all__ = ["main"]
 
 
 @click.group(
-    commands=[demo, infer, compare, timecourse, modules, check, simulate, info],
+    commands=[demo, inspect, infer, compare, timecourse, modules, check, simulate, info],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="netsift")

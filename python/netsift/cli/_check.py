@@ -55,10 +55,10 @@ def check(
         )
         n_edges = counted(round(table["n_true_edges"][0]), "true edge")
         job.say("Twins", f"{n_twins:,} simulated tables like this one, with about {n_edges} each.")
-        click.echo(f"{'':10}Samples    Edges     Observed FDR   Power")
+        job.print(f"{'':10}Samples    Edges     Observed FDR   Power")
         for row in table.itertuples():
             rate = f"{row.fdr:.3f} +- {row.fdr_error:.3f}"
-            click.echo(f"{'':10}{row.n_samples:7,} {row.n_edges:8,.0f} {rate:>16} {row.power:7.2f}")
+            job.print(f"{'':10}{row.n_samples:7,} {row.n_edges:8,.0f} {rate:>16} {row.power:7.2f}")
         job.say("Found", _verdict(table, fdr))
 
 

@@ -64,9 +64,9 @@ def compare(
             n_resamples=n_resamples,
             **settings,
         )
-        job.say("Method", f"{result.info['method']}. {result.info['reason']}")
-        job.say("Networks", _networks(result))
-        job.say("Found", result._finding())
+        job.tell("Method", f"{result.info['method']}. {result.info['reason']}")
+        job.tell("Networks", _networks(result))
+        job.tell("Found", result._finding())
         job.save(result, by=by, paired=paired, prior=prior and prior.name)
 
 

@@ -48,8 +48,8 @@ def infer(
 ) -> None:
     """Find the network in one set of samples.
 
-    DATA is delimited text (gzip too), xlsx, Parquet, h5ad, a GEO series matrix or GCT. Text columns
-    are set aside as sample metadata.
+    DATA is a table (text, xlsx or Parquet), a GEO series matrix, a single-cell file (h5ad, 10x or
+    loom), or a folder with each sample's counts. `netsift inspect DATA` shows how it is read.
     """
     with analysing(NETWORK_FILES, **common) as (job, reading, settings):
         settings.update(fdr=fdr, method=method, estimator=estimator, n_resamples=n_resamples)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import os
+import sys
 import textwrap
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import netsift
-from netsift._utils.errors import counted, listing
+from netsift._utils.errors import counted, listing, readable
 from netsift.results._record import CommandRecord, InputRecord, adjustment_notes
 
 if TYPE_CHECKING:
@@ -18,6 +21,24 @@ if TYPE_CHECKING:
 
 NETWORK_FILES = ("edges.tsv", "nodes.tsv", "network.graphml", "report.html")
 _MANY_GENES = 5000
+_READING = (
+    "genes_in",
+    "samples",
+    "layer",
+    "worksheet",
+    "quantity",
+    "id_column",
+    "sample_columns",
+    "gene_columns",
+    "ignore_columns",
+)
+_ABOUT_CODE = (
+    DeprecationWarning,
+    PendingDeprecationWarning,
+    FutureWarning,
+    ImportWarning,
+    ResourceWarning,
+)
 
 
 class Job:
@@ -27,23 +48,36 @@ class Job:
         self._gene_sets: dict[str, list[str]] | None = None
         self._warnings: list[str] = []
         self._input: InputRecord | None = None
+        self._findings: list[tuple[str, str]] = []
+
+    def print(self, text: str, to_errors: bool = False) -> None:
+        """A closed pipe or an odd name must not cost the run."""
+        stream = sys.stderr if to_errors else sys.stdout
+        try:
+            click.echo(printable(text, stream), err=to_errors)
+        except OSError:
+            with suppress(OSError, ValueError):  # or Python fails again as it flushes at exit
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
     def say(self, label: str, text: str) -> None:
         if not self.quiet:
             lines = textwrap.wrap(text, 70, break_long_words=False, break_on_hyphens=False)
-            click.echo(f"{label:<10}" + ("\n" + " " * 10).join(lines))
+            self.print(f"{label:<10}" + ("\n" + " " * 10).join(lines))
 
-    def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in self._warnings:
-            self._warnings.append(str(message))
-            click.echo(f"Warning: {message}", err=True)
+    def tell(self, label: str, text: str) -> None:
+        """Says it once the result is saved."""
+        self._findings.append((label, text))
+
+    def warn(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        """What libraries say of their own future is no news about the data."""
+        is_deprecation = issubclass(category, _ABOUT_CODE) or "Deprecat" in category.__name__
+        if not is_deprecation and (text := readable(str(message))) not in self._warnings:
+            self._warnings.append(text)
+            self.print(f"Warning: {text}", to_errors=True)
 
     def read(
         self,
         data: Path,
-        genes_in: str | None = None,
-        samples: Path | None = None,
-        layer: str | None = None,
         gene_names: Path | None = None,
         genes: Path | None = None,
         covariates: Collection[str] = (),
@@ -54,20 +88,14 @@ class Job:
         warn_of_size: bool = True,
         **steps: Any,
     ) -> Expression:
-        """`metadata` are columns that the command needs, and `steps` go to `prepare`."""
+        """`metadata` are columns that the command needs. `steps` are for reading and `prepare`."""
         from netsift.io._lists import read_gene_list
         from netsift.storage._folder import check_folder, checksum
 
+        reading = {name: steps.pop(name) for name in _READING if name in steps}
         design = list(filter(None, metadata))
-        needed = [
-            *design,
-            *covariates,
-            *steps.get("where", ()),
-            *filter(None, [steps.get("subject")]),
-        ]
-        expression = netsift.read_expression(
-            data, genes_in=genes_in, metadata=needed, samples=samples, layer=layer
-        )
+        named = [*design, *covariates, *steps.get("where", ()), steps.get("subject")]
+        expression = netsift.read_expression(data, metadata=filter(None, named), **reading)
         (n_samples, n_genes), n_notes = expression.shape, len(expression.notes)
         expression = netsift.prepare(
             expression,
@@ -85,31 +113,21 @@ class Job:
 
             check_folder(self.output, ["enrichment.tsv"])
             self._gene_sets = netsift.read_gene_sets(gene_sets)
-            membership(self._gene_sets, list(expression.data.columns))  # a mismatch shows at once
+            membership(self._gene_sets, list(expression._cells.columns))  # a mismatch shows at once
         size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
         self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
         if expression.shape[1] > _MANY_GENES and warn_of_size:
             self.say("Size", "This many genes take minutes or hours. --top 2000 is much quicker.")
-        files = {
-            "samples": samples,
-            "gene_names": gene_names,
-            "genes": genes,
-            "gene_sets": gene_sets,
-        }
-        options = {
-            "genes_in": genes_in,
-            "layer": layer,
-            "covariates": list(covariates),
-            "keep_factors": keep_factors,
-            **steps,
-        }
+        lists = {"gene_names": gene_names, "genes": genes, "gene_sets": gene_sets}
+        options = {**reading, **lists, **steps, "covariates": list(covariates)}
+        options["keep_factors"] = keep_factors
         self._input = InputRecord(
-            file=data.name,
+            file=readable(data.name),
             sha256=checksum(data),
             n_samples=n_samples,
             n_genes=n_genes,
-            options=options | {name: path and path.name for name, path in files.items()},
-            notes=notes,
+            options={name: _recorded(value) for name, value in options.items()},
+            notes=list(map(readable, notes)),
             preparation=notes[n_notes:],
             identifiers=expression.identifiers,
         )
@@ -129,11 +147,11 @@ class Job:
         said = self._input.notes if self._input else ()
         for name, note in adjustment_notes(network.info).items():
             if note not in said:
-                self.say(name.capitalize(), note)
-        self.say("Method", f"{network.info['method']}. {network.info['reason']}")
-        self.say("Found", network._finding())
+                self.tell(name.capitalize(), note)
+        self.tell("Method", f"{network.info['method']}. {network.info['reason']}")
+        self.tell("Found", network._finding())
         if hubs := _hubs(network):
-            self.say("Hubs", hubs)
+            self.tell("Hubs", hubs)
 
     def _enriched(self, result: Any, gene_sets: dict[str, list[str]]) -> Any:
         if isinstance(result, netsift.Modules):
@@ -142,7 +160,7 @@ class Job:
             network = result.union if isinstance(result, netsift.Comparison) else result
             table = netsift.enrich_network(network, gene_sets, random_state=result.info["seed"])
         names = table.query("q_value <= 0.05")["gene_set"].unique()
-        self.say("Gene sets", f"Enriched at an FDR of 0.05: {listing(names) or 'none'}.")
+        self.tell("Gene sets", f"Enriched at an FDR of 0.05: {listing(names) or 'none'}.")
         return result._replace(enrichment=table)
 
     def save(self, result: Any, **parameters: Any) -> None:
@@ -158,7 +176,17 @@ class Job:
             parameters=parameters,
         )
         netsift.save(result._with_info(record.added_to(result.info)), self.output)
+        for finding in self._findings:
+            self.say(*finding)
         self.say("Wrote", f"{self.output}: {', '.join(sorted(own_files(self.output)))}")
+
+
+def printable(text: str, stream: Any) -> str:
+    return readable(text, getattr(stream, "encoding", None) or "utf-8")
+
+
+def _recorded(value: Any) -> Any:
+    return readable(value.name) if isinstance(value, Path) else value
 
 
 def _hubs(network: Network) -> str:

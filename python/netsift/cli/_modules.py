@@ -47,10 +47,12 @@ def modules(
             known_genes=read_gene_list(known_genes) if known_genes else None,
             **settings,
         )
-        job.say("Method", f"{found.info['method']}. {found.info['reason']}")
-        job.say("Found", found._finding())
+        job.tell("Method", f"{found.info['method']}. {found.info['reason']}")
+        job.tell("Found", found._finding())
         for number, (genes, score) in enumerate(zip(found, found.stability, strict=True), 1):
             doubt = "" if score >= STABLE else ", which noise could give"
             some = ", ".join(genes[:3]) + (", ..." if len(genes) > 3 else "")
-            job.say(f"Module {number}", f"{len(genes)} genes, stability {score:.2f}{doubt}: {some}")
+            job.tell(
+                f"Module {number}", f"{len(genes)} genes, stability {score:.2f}{doubt}: {some}"
+            )
         job.save(found, experiment=experiment)

@@ -66,6 +66,11 @@ def _kinds_by_column(
     return kinds
 
 
+def _columns(flag: str, text: str) -> Decorator:
+    text += " Separate titles by commas; * stands for any text."
+    return click.option(flag, multiple=True, metavar="TITLES", help=text)
+
+
 def reading() -> Decorator:
     """The table and what is done to it before the fit. `Job.read` takes these."""
     return together(
@@ -76,7 +81,13 @@ def reading() -> Decorator:
             help="Which way round the table is.",
         ),
         file("--samples", "A sample sheet, joined by the samples' names."),
-        click.option("--layer", metavar="NAME", help="Of an h5ad file."),
+        click.option("--layer", metavar="NAME", help="Of an h5ad or loom file; raw is its .raw."),
+        click.option("--worksheet", "--sheet", metavar="NAME", help="Of a workbook."),
+        click.option("--quantity", metavar="NAME", help="Where each sample has several, as TPM."),
+        click.option("--id-column", metavar="COLUMN", help="The column that names the rows."),
+        _columns("--sample-columns", "Only these are samples."),
+        _columns("--gene-columns", "Only these are genes."),
+        _columns("--ignore-columns", "Leave these out."),
         click.option(
             "--where",
             multiple=True,

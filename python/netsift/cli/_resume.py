@@ -20,7 +20,6 @@ class UnfinishedRuns:
     def __init__(self, output: Path, identity: Mapping[str, Any]) -> None:
         """`identity` names all that the result depends on."""
         self._root = output / _FOLDER
-        self._created = [path for path in (output, *output.parents) if not path.exists()]
         self._identity = json.loads(json.dumps({"netsift's version": __version__, **identity}))
         self._text = json.dumps(self._identity, sort_keys=True)
         self.blocks = self._root / hashlib.sha256(self._text.encode()).hexdigest()[:16]
@@ -65,6 +64,3 @@ class UnfinishedRuns:
         """After a failure: leaves nothing behind unless it is worth resuming."""
         if not any(self._root.glob("*/*.npz")):
             self.remove()
-            with suppress(OSError):
-                for folder in self._created:
-                    folder.rmdir()

@@ -1,5 +1,6 @@
 """The frame of a command: its output folder, cluster and checkpoint, and failure in plain words."""
 
+import errno
 import os
 import sys
 import warnings
@@ -11,10 +12,12 @@ from typing import Any
 import click
 
 from netsift._utils.errors import InputError
-from netsift.cli._job import Job
+from netsift.cli._job import Job, printable
+from netsift.cli._lock import locked
 from netsift.cli._resume import UnfinishedRuns
 
 _INTERRUPTED = 130
+_DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.EACCES)
 _NO_EFFECT_ON_RESULT = ("output", "quiet", "threads", "scheduler", "resume")
 
 
@@ -23,9 +26,11 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise click.ClickException(str(error)) from error
+        raise click.ClickException(printable(str(error), sys.stderr)) from error
     except MemoryError as error:
-        raise click.ClickException("Out of memory. Keep fewer genes, with --top.") from error
+        raise click.ClickException(
+            "Out of memory: an allocation failed. Keep fewer genes, with --top."
+        ) from error
     except KeyboardInterrupt as interrupt:
         click.echo(" ".join(["Interrupted.", *map(str, interrupt.args)]), err=True)
         if (core := sys.modules.get("netsift._core")) and core.has_unfinished_calls():
@@ -62,15 +67,20 @@ def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
         from netsift.storage._folder import check_folder
 
         try:
-            if check_folder(output, files):
-                job.say("Output", f"This will replace the earlier result in {output}.")
-            yield job
-        except BrokenPipeError:
-            raise
+            earlier = check_folder(output, files)
+            with locked(output):
+                if earlier:
+                    job.say("Output", f"This will replace the earlier result in {output}.")
+                yield job
         except OSError as error:
+            if error.errno == errno.ENOMEM:
+                raise MemoryError from error
+            if error.errno not in _DISK_ERRORS and error.filename is None:
+                raise InputError(f"The system reported: {error}. Nothing was written.") from error
+            is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
             raise InputError(
-                f"Cannot write to {output}: {error.strerror or error}. Free some space, or use "
-                "another folder."
+                f"Cannot write to {output}: {error.strerror or error}. "
+                f"{'Free some space, or use' if is_full else 'Use'} another folder."
             ) from error
 
 

@@ -63,7 +63,7 @@ def _add(kind: str, summary: str, simulator: str, /, *own: options.Decorator, **
             made = getattr(netsift, simulator)(random_state=seed, **design, **fixed)
             n_samples, n_genes = made.data.shape
             size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
-            job.say("Made", f"{size}, with {counted(made.truth.n_edges, 'true edge')}.")
+            job.tell("Made", f"{size}, with {counted(made.truth.n_edges, 'true edge')}.")
             job.save(made._with_info(Record(seed=seed).as_info() | made.info), kind=kind, **design)
 
 

@@ -60,5 +60,5 @@ def timecourse(
         )
         job.describe(network)
         if network.n_edges == 0:
-            job.say("", "ranking.tsv still lists the likeliest edges, as leads.")
+            job.tell("", "ranking.tsv still lists the likeliest edges, as leads.")
         job.save(network, time=time, replicate=replicate)

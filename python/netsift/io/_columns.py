@@ -1,120 +1,183 @@
 """Which cells of a grid are genes' values, which name samples, and which describe them."""
 
 import re
-from pathlib import Path
+from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from netsift._utils.errors import InputError, listing
-from netsift._utils.typing import Flags
+from netsift._utils.errors import InputError, listing, warn
+from netsift._utils.typing import Flags, Integers
+from netsift.expression._metadata import find_column
 from netsift.io._grid import Grid
-from netsift.io._orientation import ANNOTATION_TITLE, METADATA_TITLE, NAME_TITLE
-from netsift.tables._annotation import find_column
-from netsift.tables._cells import distinct_names
+from netsift.io._names import METADATA_TITLE, NAME_TITLE, SUMMARY_TITLE, shape_of
+from netsift.io._request import Matrix, Request, matching_titles
+from netsift.io._sample_columns import sample_columns
+from netsift.io._values import beyond_genes, near_edge, whole_among_decimals
+
+_ALSO_A_GENE = "rep"  # a helicase of bacteria
 
 
-def genes_and_metadata(
-    grid: Grid, genes_in_rows: bool, wanted: list[str], path: Path
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """The values, what describes the samples, and notes. `wanted` are metadata in any case."""
-    view = _View(grid, genes_in_rows)
-    is_filled = np.array([bool(title) for title in view.titles])
+def split_grid(grid: Grid, genes_in_rows: bool, request: Request, where: object) -> Matrix:
+    view = _View.by_rows(grid, request) if genes_in_rows else _View.by_columns(grid, request)
+    titles = view.titles
+    is_filled = np.array(list(map(bool, titles)), dtype=bool)
     is_filled |= view.is_word.any(axis=0) | ~np.isnan(view.numbers).all(axis=0)
     is_text = np.asarray(view.is_word.any(axis=0) & ~np.isfinite(view.numbers).any(axis=0))
-    is_metadata = np.array([bool(METADATA_TITLE.fullmatch(t.lower())) for t in view.titles], bool)
-    is_metadata |= is_text
-    for name in wanted:
-        if (title := find_column(view.titles, name)) is not None:
-            is_metadata[view.titles.index(title)] = True
+    if request.gene_columns and not genes_in_rows:
+        chosen = matching_titles(titles, request.gene_columns, "--gene-columns")
+        is_metadata = is_filled & np.array([title not in chosen for title in titles])
+    else:
+        is_metadata = is_text | _titled_as_metadata(view, request)
+        is_metadata |= _traits(view, is_filled & ~is_metadata)
     is_gene = is_filled & ~is_metadata
-    _refuse_words(view, is_gene, path)
-    _refuse_marked_numbers(view, is_text, path)
+    _refuse_words(view, is_gene, where)
+    _refuse_marked_numbers(view, is_text, where)
     if not is_gene.any() or not view.samples:
         raise InputError(
-            f"{path} has no gene with numbers as its values. Check that it has one header "
+            f"{where} has no gene with numbers as its values. Check that it has one header "
             "line, and that numbers have no marks of thousands."
         )
-    if untitled := [j for j in np.flatnonzero(is_gene).tolist() if not view.titles[j]]:
-        raise InputError(f"The gene in {view.place(untitled[0])} of {path} has no name. Name it.")
+    if untitled := [j for j in np.flatnonzero(is_gene).tolist() if not titles[j]]:
+        raise InputError(f"The gene in {view.place(untitled[0])} of {where} has no name. Name it.")
 
-    samples = pd.Index(view.samples, name="sample", dtype=str)
-    genes = distinct_names(view.titles[j] for j in np.flatnonzero(is_gene))
-    data = pd.DataFrame(view.numbers[:, is_gene], index=samples, columns=genes, copy=False)
     described = np.flatnonzero(is_metadata).tolist()
-    about = pd.DataFrame([view.text(j) for j in described], columns=samples, dtype=str).T
-    about.columns = pd.Index([view.titles[j] for j in described], dtype=str)
-    left_out = f"Left out as gene annotation: {listing(view.annotations, 10)}."
-    return data, about, [left_out] if view.annotations else []
+    about = pd.DataFrame(
+        [view.text(j) for j in described], columns=range(len(view.samples)), dtype=str
+    ).T
+    about.columns = pd.Index([titles[j] for j in described], dtype=str)
+    left_out = (
+        [f"Left out as gene annotation: {listing(view.left_out, 10)}."] if view.left_out else []
+    )
+    genes = [titles[j] for j in np.flatnonzero(is_gene)]
+    values = view.numbers if is_gene.all() else view.numbers[:, is_gene]
+    return Matrix(values, view.samples, genes, left_out, about)
 
 
+@dataclass
 class _View:
     """The grid without its names, turned so that samples are in rows."""
 
-    def __init__(self, grid: Grid, genes_in_rows: bool) -> None:
-        self._grid = grid
-        self._turned = genes_in_rows
-        title = grid.header[0].lower()
-        named = genes_in_rows or NAME_TITLE.fullmatch(title) or _holds_names(grid)
-        self._columns = np.arange(1 if named else 0, len(grid.header))
-        n_rows = len(grid.numbers)
-        row_names = grid.column_text(0) if named else [str(i + 1) for i in range(n_rows)]
-        self.annotations: list[str] = []
-        if genes_in_rows:
-            is_sample = np.isfinite(grid.numbers[:, self._columns]).any(axis=0)
-            is_sample |= ~grid.is_word[:, self._columns].any(axis=0) & np.array(
-                [bool(grid.header[j]) for j in self._columns]
-            )
-            is_sample &= np.array(
-                [not ANNOTATION_TITLE.fullmatch(grid.header[j].lower()) for j in self._columns]
-            )
-            self.annotations = [grid.header[j] for j in self._columns[~is_sample] if grid.header[j]]
-            self._columns = self._columns[is_sample]
-        column_names = [grid.header[j] for j in self._columns]
-        self.numbers = grid.numbers[:, self._columns]
-        self.is_word = grid.is_word[:, self._columns]
-        self.samples, self.titles = row_names, column_names
-        if genes_in_rows:
-            self.numbers, self.is_word = self.numbers.T, self.is_word.T
-            self.samples, self.titles = column_names, row_names
+    grid: Grid
+    turned: bool
+    columns: Integers  # of the grid
+    samples: list[str]
+    titles: list[str]
+    left_out: list[str]
+
+    def __post_init__(self) -> None:
+        numbers, is_word = self.grid.numbers[:, self.columns], self.grid.is_word[:, self.columns]
+        self.numbers, self.is_word = (numbers.T, is_word.T) if self.turned else (numbers, is_word)
+
+    @classmethod
+    def by_rows(cls, grid: Grid, request: Request) -> "_View":
+        is_sample = sample_columns(grid, request)
+        titles = np.array(grid.header, dtype=object)
+        left_out = list(dict.fromkeys(filter(None, titles[1:][~is_sample[1:]])))
+        return cls(
+            grid,
+            True,
+            np.flatnonzero(is_sample),
+            list(titles[is_sample]),
+            grid.column_text(0),
+            left_out,
+        )
+
+    @classmethod
+    def by_columns(cls, grid: Grid, request: Request) -> "_View":
+        named = bool(
+            request.id_column or NAME_TITLE.fullmatch(grid.header[0]) or _holds_names(grid)
+        )
+        samples = grid.column_text(0) if named else [str(i + 1) for i in range(len(grid.numbers))]
+        columns = np.arange(int(named), len(grid.header))
+        return cls(grid, False, columns, samples, grid.header[named:], [])
 
     def text(self, variable: int) -> list[str]:
-        if self._turned:
-            cells = self._grid.row_text(variable)
-            return [cells[j] for j in self._columns]
-        return self._grid.column_text(self._columns[variable])
+        if self.turned:
+            cells = self.grid.row_text(variable)
+            return [cells[j] for j in self.columns]
+        return self.grid.column_text(self.columns[variable])
 
     def place(self, variable: int) -> str:
-        if self._turned:
+        if self.turned:
             return f"row {variable + 1:,} under the header"
-        return f"column {self._columns[variable] + 1:,}"
+        return f"column {self.columns[variable] + 1:,}"
 
 
 def _holds_names(grid: Grid) -> bool:
     """Whether the first column is text that differs in every row."""
     names = grid.column_text(0)
     is_text = grid.is_word[:, 0].any() and not np.isfinite(grid.numbers[:, 0]).any()
-    is_metadata = METADATA_TITLE.fullmatch(grid.header[0].lower())
+    is_metadata = METADATA_TITLE.fullmatch(grid.header[0])
     return bool(is_text and not is_metadata and len(set(names)) == len(names))
 
 
-def _refuse_marked_numbers(view: _View, is_text: Flags, path: Path) -> None:
+def _titled_as_metadata(view: _View, request: Request) -> Flags:
+    titles = view.titles
+    found = np.array(
+        [bool(METADATA_TITLE.fullmatch(t) or SUMMARY_TITLE.fullmatch(t)) for t in titles], bool
+    )
+    for j in np.flatnonzero(found).tolist():
+        values = view.numbers[:, j]
+        counts_replicates = np.isin(values, np.arange(len(values) + 1)).all()
+        found[j] = titles[j] != _ALSO_A_GENE or counts_replicates
+    for name in request.metadata:
+        if (title := find_column(titles, name)) is not None:
+            found[titles.index(title)] = True
+    return found
+
+
+def _traits(view: _View, is_candidate: Flags) -> Flags:
+    """Numeric traits that no title gives away, told by their values and their place."""
+    positions = np.flatnonzero(is_candidate)
+    found = np.zeros(len(is_candidate), dtype=bool)
+    if not positions.size or not view.samples:
+        return found
+    numbers = view.numbers[:: -(-len(view.numbers) // 2000), positions]
+    names = np.array(view.titles, dtype=object)[positions]
+    shapes = Counter(map(shape_of, names[:: -(-len(names) // 2000)]))
+    edge = near_edge(len(names))
+    is_rare, is_numbered = np.zeros((2, len(names)), dtype=bool)
+    is_rare[edge] = [shapes[shape_of(name)] <= shapes.total() / 10 for name in names[edge]]
+    is_numbered[edge] = ["0" in shape_of(name) for name in names[edge]]
+    stands_apart = is_rare & ~is_numbered
+    is_whole = whole_among_decimals(numbers)
+    is_beyond = beyond_genes(numbers) & (is_rare | ~is_numbered)
+    found[positions] = is_trait = is_beyond | (is_whole & stands_apart)
+    if is_trait.any():
+        warn(
+            "These have whole numbers or a scale unlike the genes', so they were set aside "
+            f"as metadata: {listing(names[is_trait])}. To keep them, use --gene-columns."
+        )
+    is_word = np.array(
+        [bool(re.fullmatch(r"[A-Za-z][a-z]{5,}([ _.][A-Za-z]+)*", name)) for name in names]
+    )
+    if (is_doubtful := (is_whole | (stands_apart & is_word)) & ~is_trait).any():
+        warn(
+            f"These were read as genes, but have only whole numbers or a name unlike the others': "
+            f"{listing(names[is_doubtful])}. If they describe the samples, use --ignore-columns."
+        )
+    return found
+
+
+def _refuse_marked_numbers(view: _View, is_text: Flags, where: object) -> None:
     """A gene whose every value has a mark of thousands must not pass for metadata."""
     for variable in np.flatnonzero(is_text).tolist():
         if all(re.fullmatch(r"[+-]?\d+([,.]\d+)+", cell) for cell in view.text(variable)):
             raise InputError(
-                f"{view.titles[variable]!r} in {path} has numbers such as "
+                f"{view.titles[variable]!r} in {where} has numbers such as "
                 f"{view.text(variable)[0]!r}, whose marks could mean decimals or thousands. Save "
                 "them without marks of thousands."
             )
 
 
-def _refuse_words(view: _View, is_gene: Flags, path: Path) -> None:
+def _refuse_words(view: _View, is_gene: Flags, where: object) -> None:
     stray = np.argwhere((view.is_word & is_gene).T)
     if stray.size:
         gene, sample = stray[0]
         raise InputError(
             f"Gene {view.titles[gene]!r} has {view.text(gene)[sample]!r} in sample "
-            f"{view.samples[sample]!r}, which is not a number ({view.place(gene)} of {path}). "
-            "Correct the value, or remove the column if it is not a gene."
+            f"{view.samples[sample]!r}, which is not a number ({view.place(gene)} of {where}). "
+            "Correct the value, or if that is no gene or no sample, use --ignore-columns."
         )

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from netsift.expression._expression import Expression
 from netsift.io._expression import read_expression
-from netsift.tables._expression import Expression
 
 EXAMPLE_PATH = Path(__file__).parents[1] / "data" / "leukemia300.csv.gz"
 

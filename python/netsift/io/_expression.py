@@ -7,17 +7,18 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from netsift._utils.checks import check_choice
 from netsift._utils.errors import InputError, listing, warn
-from netsift.io._columns import genes_and_metadata
-from netsift.io._files import file_rows
-from netsift.io._grid import Grid
-from netsift.io._h5ad import is_hdf5, read_h5ad
-from netsift.io._layout import find_table
-from netsift.io._orientation import decide_orientation
+from netsift.expression._expression import Expression, expression_of
+from netsift.expression._gene_names import distinct_names, with_gene_names
+from netsift.expression._metadata import find_column, tidied
+from netsift.expression._sparse import SparseFrame, as_csr
+from netsift.io._formats import FORMATS
+from netsift.io._request import Matrix, Request
 from netsift.io._sample_sheet import join_sample_sheet, read_sample_sheet
-from netsift.tables._annotation import find_column
-from netsift.tables._expression import Expression
+from netsift.io._source import Source
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
@@ -32,8 +33,14 @@ def read_expression(
     metadata: Iterable[str] = (),
     samples: str | os.PathLike[str] | pd.DataFrame | None = None,
     layer: str | None = None,
+    worksheet: str | None = None,
+    quantity: str | None = None,
+    id_column: str | None = None,
+    sample_columns: Iterable[str] = (),
+    gene_columns: Iterable[str] = (),
+    ignore_columns: Iterable[str] = (),
 ) -> Expression:
-    r"""Read delimited text (gzip too), xlsx, Parquet, h5ad, a GEO series matrix, GCT or counts.
+    r"""Read a table, a GEO file, a single-cell matrix or a folder of counts; see docs/formats.md.
 
     Names are kept as literal text. Columns that are wholly text, or have a title such as ``time``
     or ``batch``, become metadata. Missing values are read as NaN; `prepare` can deal with them.
@@ -42,14 +49,23 @@ def read_expression(
     ----------
     path : str or path
     genes_in : {"rows", "columns"}, optional
-        By default it follows from the format, the sample sheet and the names, and where those leave
-        doubt it must be given. `Expression.notes` states the decision.
+        By default it follows from the format, the sample sheet, the names and the values. Where
+        those leave doubt it must be given. `Expression.notes` states the decision.
     metadata : list of str
         Further columns that describe the samples, in any letter case.
     samples : path or DataFrame, optional
         A sample sheet, joined to the metadata by the samples' names.
     layer : str, optional
-        Of an h5ad file, instead of its main matrix.
+        Of an h5ad or loom file, instead of its main matrix. "raw" is an AnnData's ``.raw``.
+    worksheet : str, optional
+        Of a workbook. By default the largest is read.
+    quantity : str, optional
+        Which to read, where each sample has several, such as "TPM" or "raw_count".
+    id_column : str, optional
+        The column that names the rows.
+    sample_columns, gene_columns, ignore_columns : list of str
+        The columns that are samples, that are genes, or that are to be left out. A * stands for
+        any text.
 
     Examples
     --------
@@ -58,64 +74,71 @@ def read_expression(
     >>> list(netsift.read_expression("table.csv").data)
     ['TP53', 'MYC']
     """
-    path = Path(path)
-    wanted = [metadata] if isinstance(metadata, str) else list(metadata)
+    if genes_in is not None:
+        check_choice("genes_in", genes_in, ("rows", "columns"))
     sheet = None if samples is None else read_sample_sheet(samples)
-    if is_hdf5(path):
-        if genes_in not in (None, "columns"):
-            raise InputError("An h5ad file has its genes in columns. Leave out --genes-in.")
-        data, about = read_h5ad(path, layer)
-        notes = ["Genes are in columns, since this is an h5ad file."]
-    elif layer is not None:
-        raise InputError(f"Only h5ad files have layers, and {path} is not one. Leave out --layer.")
-    else:
-        layout = find_table(file_rows(path), path)
-        _require_header(layout.grid, path)
-        listed = set() if sheet is None else set(sheet.to_numpy().ravel())
-        in_rows, note = decide_orientation(layout.grid, genes_in, layout.format, listed, wanted)
-        data, about, notes = genes_and_metadata(layout.grid, in_rows, wanted, path)
-        notes = [note, *layout.notes, *notes]
-        for title, by_sample in layout.about_samples.items():
-            about[title] = pd.Series(
-                [by_sample.get(s, "") for s in data.index], data.index, dtype=str
-            )
-    if about.shape[1]:
-        notes.append(f"Set aside as sample metadata: {listing(about.columns, 10)}.")
-    if sheet is not None:
-        about = join_sample_sheet(about, sheet)
-        notes.append("The sample sheet was joined by name.")
-    for name in wanted:
-        if find_column(about.columns, name) is None:
-            known = listing(about.columns, 10) or "none"
-            raise InputError(
-                f"{path} has no column {name!r}. Those that describe samples: {known}."
-            )
-    _warn_of_coded_columns(data)
-    if dates := [gene for gene in data.columns if _DATE.fullmatch(gene)]:
+    request = Request(
+        genes_in,
+        _listed(metadata),
+        layer,
+        worksheet,
+        quantity,
+        id_column,
+        _listed(sample_columns),
+        _listed(gene_columns),
+        _listed(ignore_columns),
+        () if sheet is None else set(sheet.to_numpy().ravel()),
+    )
+    source = Source.at(Path(path))
+    format = next(each for each in FORMATS if each.matches(source))
+    if layer is not None and not getattr(format, "HAS_LAYERS", False):
+        raise InputError(f"Only h5ad and loom files have layers, not {path}. Leave out --layer.")
+    matrix = format.read(source, request)
+    expression = _as_expression(matrix, sheet, request, source)
+    if matrix.gene_names:
+        expression = with_gene_names(expression, matrix.gene_names)
+    if dates := [gene for gene in expression._cells.columns if _DATE.fullmatch(gene)]:
         warn(
             f"These gene names look like dates that a spreadsheet made of names such as MARCH1 or "
             f"SEPT2, and are kept as they are: {listing(dates)}."
         )
+    return expression
+
+
+def _listed(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _as_expression(
+    matrix: Matrix, sheet: pd.DataFrame | None, request: Request, source: Source
+) -> Expression:
+    samples = pd.Index(matrix.samples, name="sample", dtype=str)
+    genes = pd.Index(distinct_names(matrix.genes), dtype=str)
+    if matrix.values.shape != (len(samples), len(genes)) or not min(matrix.values.shape):
+        raise InputError(f"{source} has no values, or not one for each of its samples and genes.")
+    if matrix.values.dtype.kind not in "biuf":
+        raise InputError(f"The values in {source} are not real numbers.")
+    about = (
+        matrix.metadata.set_axis(samples)
+        if matrix.metadata.shape[1]
+        else pd.DataFrame(index=samples)
+    )
+    notes = list(matrix.notes)
+    if about.shape[1]:
+        notes.append(f"Set aside as sample metadata: {listing(about.columns, 10)}.")
+    if sheet is not None:
+        about, note = join_sample_sheet(about, sheet, request.metadata)
+        notes.append(note)
+    for name in request.metadata:
+        if find_column(about.columns, name) is None:
+            known = listing(about.columns, 10) or "none"
+            raise InputError(
+                f"{source} has no column {name!r}. Those that describe samples: {known}."
+            )
+    about = tidied(about.set_axis(distinct_names(about.columns, "Titles"), axis=1))
+    if sparse.issparse(matrix.values):
+        return expression_of(
+            SparseFrame(as_csr(matrix.values), samples, genes), about, tuple(notes)
+        )
+    data = pd.DataFrame(np.asarray(matrix.values, dtype=float), samples, genes, copy=False)
     return Expression(data, about, tuple(notes))
-
-
-def _warn_of_coded_columns(data: pd.DataFrame) -> None:
-    """Among decimals, a column of whole numbers is more likely a stage or a count than a gene."""
-    values = np.nan_to_num(data.to_numpy(), posinf=0, neginf=0)
-    is_whole = (values % 1 == 0).all(axis=0) & (np.ptp(values, axis=0) > 0)
-    if len(values) >= 10 and 0 < is_whole.mean() <= 0.25:
-        warn(
-            "These have only whole numbers, unlike the other genes: "
-            f"{listing(data.columns[is_whole])}. If they describe the samples, move them to a "
-            "sample sheet."
-        )
-
-
-def _require_header(grid: Grid, path: Path) -> None:
-    """Whole numbers can be names (Entrez genes, sample numbers). A row of decimals cannot."""
-    n_decimals = sum(bool(re.fullmatch(r"[+-]?\d*[.,]\d+([eE][+-]?\d+)?", x)) for x in grid.header)
-    if n_decimals > len(grid.header) / 2:
-        raise InputError(
-            f"The first line of {path} holds numbers ({listing(grid.header, 3)}), not names. "
-            "Add a header line that names each column."
-        )

@@ -1,11 +1,12 @@
 """A rectangle of cells, whatever file it came from."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from netsift._utils.typing import Flags, Floats
+from netsift._utils.typing import Flags, Floats, Integers
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none"})
 _JOIN = "\0"  # no text file holds it
@@ -19,6 +20,7 @@ class Grid:
     numbers: Floats  # NaN where a cell is missing or a word
     is_word: Flags
     _rows: list[str]  # one string per row takes a tenth of the memory of one per cell
+    _places: Integers  # of each column, in those strings
 
     @classmethod
     def from_rows(
@@ -36,13 +38,30 @@ class Grid:
             numbers.append(values)
             words.append(is_word)
         shape = len(texts), len(header)
-        return cls(header, np.reshape(numbers, shape), np.reshape(words, shape).astype(bool), texts)
+        is_word = np.array(words, dtype=bool).reshape(shape)
+        return cls(header, np.reshape(numbers, shape), is_word, texts, np.arange(len(header)))
+
+    def part(self, columns: Sequence[int] | None, rows: Any = slice(None)) -> "Grid":
+        """These columns, or all, of these rows."""
+        chosen: Any = slice(None) if columns is None else list(columns)
+        return Grid(
+            np.array(self.header, dtype=object)[chosen].tolist(),
+            self.numbers[rows][:, chosen],
+            self.is_word[rows][:, chosen],
+            np.array(self._rows, dtype=object)[rows].tolist(),
+            self._places[chosen],
+        )
+
+    def titled(self, header: list[str]) -> "Grid":
+        return replace(self, header=header)
 
     def row_text(self, row: int) -> list[str]:
-        return [cell.strip() for cell in self._rows[row].split(_JOIN)]
+        cells = self._rows[row].split(_JOIN)
+        return [cells[place].strip() for place in self._places]
 
     def column_text(self, column: int) -> list[str]:
-        return [row.split(_JOIN, column + 1)[column].strip() for row in self._rows]
+        place = self._places[column]
+        return [row.split(_JOIN, place + 1)[place].strip() for row in self._rows]
 
 
 def _parse_row(cells: Sequence[str], awkward: list[int]) -> tuple[Floats, Flags, list[int]]:

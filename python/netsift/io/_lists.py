@@ -9,13 +9,20 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import InputError, listing
-from netsift.io._files import plain_rows
-from netsift.io._text import read_text
+from netsift.io._rows import plain_rows
+from netsift.io._source import Source
+from netsift.io._text import text_lines
 
 _LIST_TITLES = {"gene", "genes", "regulator", "regulators", "hub", "hubs", "symbol", "name", "id"}
 _END_TITLES = {"source", "from", "gene1", "gene_1", "gene a", "gene_a", "regulator", "node1"}
 # In order of preference, since on some platforms a gene's "name" is its description.
-_NAME_TITLES = (r"(gene|hgnc|mgi)?[ _.]?symbol", r"(external_)?gene[ _.]?name")
+_NAME_TITLES = (
+    r"(gene|hgnc|mgi)?[ _.]?symbol",
+    r"(external_)?gene[ _.]?name",
+    "gene_assignment",
+    "gene|identifier",
+)
+_TABLE_ENDS = ("!platform_table_end", "!dataset_table_end")
 _NO_NAME = {"", "---", "NA"}
 
 
@@ -63,7 +70,9 @@ def read_gene_names(path: str | os.PathLike[str]) -> dict[str, str]:
     >>> netsift.read_gene_names("names.csv")
     {'1939_at': 'TP53'}
     """
-    rows = takewhile(lambda row: row[0] != "!platform_table_end", plain_rows(Path(path)))
+    rows = takewhile(
+        lambda row: row[0] not in _TABLE_ENDS, plain_rows(Path(path), keep_header=True)
+    )
     table = [row for row in rows if not row[0].startswith(("!", "^"))]
     titles = table[0] if table else []
     titled = [
@@ -80,9 +89,16 @@ def read_gene_names(path: str | os.PathLike[str]) -> dict[str, str]:
     column = titled[0] if titled else 1
     names: dict[str, dict[str, None]] = {}
     for row in table[bool(titled) :]:
-        if column < len(row) and row[column] not in _NO_NAME:
-            names.setdefault(row[0], {})[row[column]] = None
+        cell = "".join(row[column : column + 1])
+        for name in _assigned(cell) if titles[column].lower() == "gene_assignment" else [cell]:
+            if name not in _NO_NAME:
+                names.setdefault(row[0], {})[name] = None
     return {identifier: " /// ".join(found) for identifier, found in names.items()}  # as GEO does
+
+
+def _assigned(cell: str) -> list[str]:
+    """Affymetrix lists transcripts with /// between, each as accession // symbol // title // ..."""
+    return [fields[1].strip() for each in cell.split("///") if len(fields := each.split("//")) > 1]
 
 
 def read_gene_sets(path: str | os.PathLike[str]) -> dict[str, list[str]]:
@@ -96,7 +112,7 @@ def read_gene_sets(path: str | os.PathLike[str]) -> dict[str, list[str]]:
     {'repair': ['TP53', 'ATM']}
     """
     sets: dict[str, list[str]] = {}
-    for number, line in enumerate(read_text(Path(path)).splitlines(), 1):
+    for number, line in enumerate(text_lines(Source.at(Path(path))), 1):
         if not line.strip() or line.startswith("#"):
             continue
         name, *rest = (cell.strip() for cell in line.split("\t"))

@@ -1,49 +1,109 @@
 """A separate table about the samples, joined by their names."""
 
 import os
+import re
+from collections.abc import Sequence
+from itertools import chain, takewhile
 from pathlib import Path
 
 import pandas as pd
 
 from netsift._utils.errors import InputError, listing, warn
-from netsift.io._files import file_rows
-from netsift.io._layout import find_table
+from netsift.expression._metadata import as_text, find_column
+from netsift.io._formats import geo_series
+from netsift.io._header import find_header, header_and_body
+from netsift.io._names import SUMMARY_TITLE
+from netsift.io._rows import word_rows
+from netsift.io._source import Source
+
+_FEWEST_LINES_ABOUT_COLUMNS = 3  # cBioPortal has four, each as wide as the header under them
 
 
-def read_sample_sheet(source: str | os.PathLike[str] | pd.DataFrame) -> pd.DataFrame:
+def read_sample_sheet(sheet: str | os.PathLike[str] | pd.DataFrame) -> pd.DataFrame:
     """All as text, with the samples' names in some column."""
-    if isinstance(source, pd.DataFrame):
-        named = source if isinstance(source.index, pd.RangeIndex) else source.reset_index()
-        return named.astype(object).where(named.notna(), "").astype(str).rename(columns=str)
-    grid = find_table(file_rows(Path(source)), Path(source)).grid
-    rows = [grid.row_text(row) for row in range(len(grid.numbers))]
-    return pd.DataFrame(rows, columns=grid.header, dtype=str)
+    if isinstance(sheet, pd.DataFrame):
+        is_numbered = isinstance(sheet.index, pd.RangeIndex) and sheet.index.name is None
+        return as_text(sheet if is_numbered else sheet.reset_index(allow_duplicates=True)).rename(
+            columns=str
+        )
+    source = Source.at(Path(sheet))
+    if geo_series.matches(source):
+        return geo_series.read_sheet(source)
+    rows = list(word_rows(source))
+    n_comments = len(list(takewhile(lambda row: row[1][0].startswith("#"), rows)))
+    start = n_comments if n_comments >= _FEWEST_LINES_ABOUT_COLUMNS else 0
+    header, body = header_and_body(find_header(chain(rows[start:]), source), source)
+    cells = ([cell.strip() for cell in row] for row in body)
+    kept = [row for row in cells if not (SUMMARY_TITLE.fullmatch(row[0]) or row[0] == "#q2:types")]
+    return pd.DataFrame(kept, columns=header, dtype=str)
 
 
-def join_sample_sheet(metadata: pd.DataFrame, sheet: pd.DataFrame) -> pd.DataFrame:
+def join_sample_sheet(
+    metadata: pd.DataFrame, sheet: pd.DataFrame, wanted: Sequence[str]
+) -> tuple[pd.DataFrame, str]:
     """The column that names most of the samples is the key. The sheet's other columns prevail."""
-    samples = metadata.index
-    n_named = [samples.isin(sheet.iloc[:, j]).sum() for j in range(sheet.shape[1])]
-    key = n_named.index(max(n_named))
-    names = pd.Index(sheet.iloc[:, key])
-    unknown, unlisted = names[~names.isin(samples)], samples[~samples.isin(names)]
+    samples, note = metadata.index, "The sample sheet was joined by name."
+    columns = [pd.Index(sheet.iloc[:, j]) for j in range(sheet.shape[1])]
+    key = max(range(len(columns)), key=lambda j: samples.isin(columns[j]).sum())
+    if not samples.isin(columns[key]).all():
+        for j, names in enumerate(columns):
+            if (spelt := _as_in_sheet(samples, names)) is not None:
+                own, other = next((a, b) for a, b in zip(samples, spelt, strict=True) if a != b)
+                key, samples, note = (
+                    j,
+                    spelt,
+                    f"{note[:-1]}, taking {own!r} for {other!r} and so on.",
+                )
+                break
+    names = columns[key]
+    unknown, unlisted = names[~names.isin(samples)].unique(), samples[~samples.isin(names)]
     if len(unlisted):
-        others = (
-            f", while it has {listing(unknown, 10)}, which the table lacks" if len(unknown) else ""
+        others = f", while it has {listing(unknown, 10)}, which the table lacks" * bool(
+            len(unknown)
         )
         raise InputError(
             f"The sample sheet has no row for the samples {listing(unlisted, 10)}{others}. Names "
-            "must match exactly."
-        )
-    if (repeated := names[names.duplicated() & names.isin(samples)]).size:
-        raise InputError(
-            f"The sample sheet lists {listing(repeated)} more than once. Keep one row each."
+            "must match."
         )
     if len(unknown):
         warn(f"The sample sheet lists samples that the table lacks: {listing(unknown, 10)}.")
     others_only = sheet.iloc[:, [j for j, title in enumerate(sheet.columns) if j != key and title]]
-    joined = others_only.set_axis(names)[names.isin(samples)].reindex(samples)
-    all_columns: pd.DataFrame = pd.concat(
-        [metadata.drop(columns=joined.columns, errors="ignore"), joined], axis=1
-    )
-    return all_columns
+    joined, remark = _one_row_each(others_only.set_axis(names)[names.isin(samples)], wanted)
+    joined = joined.reindex(samples).set_axis(metadata.index)
+    own_only = metadata.drop(columns=joined.columns, errors="ignore")
+    return pd.concat([own_only, joined], axis=1), note + remark
+
+
+def _as_in_sheet(samples: pd.Index, names: pd.Index) -> pd.Index | None:
+    """Sees through R's make.names, and the folders and endings of files, if that is one to one."""
+    distinct = names.unique()
+    by_key = dict(zip(map(_key, distinct), distinct, strict=True))
+    if len(by_key) < len(distinct):
+        return None
+    found = []
+    for sample in samples:
+        words = _key(re.split(r"[/\\]", sample)[-1]).split(".")
+        folder = _key("".join(re.split(r"[/\\]", sample)[-2:-1]))
+        keys = [_key(sample), *(".".join(words[:k]) for k in range(len(words), 0, -1)), folder]
+        found.append(next((by_key[key] for key in keys if key and key in by_key), None))
+    return pd.Index(found) if None not in found and len(set(found)) == len(found) else None
+
+
+def _key(name: str) -> str:
+    return re.sub(r"^X(?=[\d.])", "", re.sub(r"[\W_]", ".", name))
+
+
+def _one_row_each(rows: pd.DataFrame, wanted: Sequence[str]) -> tuple[pd.DataFrame, str]:
+    """A sheet may have a row for each file of a sample. The columns that agree are kept."""
+    is_repeat = rows.index.duplicated()
+    if not is_repeat.any():
+        return rows, ""
+    agree = (rows.groupby(level=0).transform("first").to_numpy() == rows.to_numpy()).all(axis=0)
+    differing = rows.columns[~agree]
+    if not agree.any() or any(find_column(differing, name) is not None for name in wanted):
+        raise InputError(
+            f"The sample sheet lists {listing(rows.index[is_repeat].unique())} more than once, "
+            f"with different values under {listing(differing)}. Keep one row each."
+        )
+    remark = f" Left out {listing(differing)}, which differs between a sample's rows."
+    return rows.loc[~is_repeat, agree], remark * bool(len(differing))

@@ -1,19 +1,25 @@
 """Removing known factors, such as batch, from every gene."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy import linalg
 
-from netsift._utils.checks import check_choice
+from netsift._utils.checks import check_choice, check_count
 from netsift._utils.choices import COVARIATE_KINDS
 from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.typing import Floats
-from netsift.tables._annotation import is_blank
-from netsift.tables._expression import Expression
+from netsift.expression._expression import Expression
+from netsift.expression._metadata import is_blank
+from netsift.expression._sparse import SparseFrame
+from netsift.preprocess._variance import keep_first
 from netsift.tables._table import as_table, standardized
+
+Covariates: TypeAlias = list[str] | Mapping[str, str | None]
 
 # Numbered batches are groups, while ages are a scale. These match whole words of a title.
 _GROUP_WORD = re.compile(
@@ -40,19 +46,33 @@ def encoded(text: "pd.Series[str]", kind: str | None = None) -> tuple[Floats, bo
     return pd.get_dummies(text).to_numpy(dtype=float), True
 
 
-def regress_out(
-    expression: Expression, covariates: Iterable[str] | Mapping[str, str | None]
+def drop_quiet_sparse_genes(
+    expression: Expression, covariates: Covariates, gene_names: Any, genes: Any, top: int | None
 ) -> Expression:
-    names = [covariates] if isinstance(covariates, str) else list(covariates)
-    if not names:
+    """Choose the genes that `top` will, before regressing fills the table in."""
+    cells = expression._cells
+    if not (isinstance(cells, SparseFrame) and covariates and gene_names is None):
         return expression
-    data = expression.data
-    columns, described = [np.ones((len(data), 1))], []
-    for name in names:
+    if genes is not None:
+        return drop_quiet_sparse_genes(
+            expression._part(None, genes=cells.columns.isin(genes)), covariates, None, None, top
+        )
+    if top is None or check_count("top", top, at_least=2) >= cells.shape[1]:
+        return expression
+    basis = linalg.orth(standardized(_design(expression, covariates)[0]))
+    explained = ((cells.values.T @ basis) ** 2).sum(axis=1) / max(1, cells.shape[0] - 1)
+    return keep_first(expression, np.argsort(explained - cells.variances(), kind="stable"), top)
+
+
+def _design(expression: Expression, covariates: Covariates) -> tuple[Floats, list[str]]:
+    """The columns to regress on, and each covariate in words."""
+    samples = expression._cells.index
+    columns, described = [np.ones((len(samples), 1))], []
+    for name in covariates:
         text = expression._column(name, "covariate {}")
         if (blank := is_blank(text)).any():
             raise InputError(
-                f"The covariate {text.name!r} is missing for {listing(data.index[blank])}. "
+                f"The covariate {text.name!r} is missing for {listing(samples[blank])}. "
                 "--missing is for genes alone: fill these in, in the file or as a new column of a "
                 "sample sheet, or leave the covariate out."
             )
@@ -63,7 +83,14 @@ def regress_out(
         columns.append(design)
         shape = counted(design.shape[1], "group") if is_categorical else "a scale"
         described.append(f"{text.name!r} ({shape})")
-    design, values = np.hstack(columns), as_table(data, note_constant=False).values
+    return np.hstack(columns), described
+
+
+def regress_out(expression: Expression, covariates: Covariates) -> Expression:
+    if not covariates:
+        return expression
+    (design, described), data = _design(expression, covariates), expression.data
+    values = as_table(data, note_constant=False).values
     coefficients, _, rank, _ = np.linalg.lstsq(design, values, rcond=None)
     if rank > len(data) / 2:
         raise InputError(

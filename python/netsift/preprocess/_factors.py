@@ -12,10 +12,10 @@ from netsift._utils.checks import check_flag
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats
+from netsift.expression._adjustments import Association, Factors
+from netsift.expression._expression import Expression
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._subjects import check_samples
-from netsift.tables._adjustments import Association, Factors
-from netsift.tables._expression import Expression
 from netsift.tables._table import Table, as_table
 
 _FEWEST_SAMPLES = 6

@@ -5,12 +5,16 @@ import numpy as np
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import MISSING_RULES
 from netsift._utils.errors import InputError, counted, listing
-from netsift.tables._expression import Expression
+from netsift.expression._expression import Expression
+from netsift.expression._sparse import SparseFrame
 from netsift.tables._table import as_table
 
 
 def handle_gaps(expression: Expression, missing: str) -> Expression:
-    rule, data = check_choice("missing", missing, (*MISSING_RULES, "keep")), expression.data
+    rule, cells = check_choice("missing", missing, (*MISSING_RULES, "keep")), expression._cells
+    if isinstance(cells, SparseFrame) and np.isfinite(cells.values.data).all():
+        return expression
+    data = expression.data
     as_table(data, fewest_samples=1, note_constant=False, allow_missing=True)  # refuses infinities
     gaps = data.isna().to_numpy()
     if rule == "keep" or not gaps.any():

@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from netsift._utils.errors import InputError, counted, listing
-from netsift.preprocess._variance import by_falling_variance
-from netsift.tables._expression import Expression
+from netsift._utils.errors import InputError, counted
+from netsift.expression._expression import Expression
+from netsift.expression._gene_names import with_gene_names
 from netsift.tables._gene_lists import gene_flags
 
 
-def listed_names(data: pd.DataFrame, genes: Iterable[Any]) -> list[str]:
-    return list(data.columns[gene_flags("listed genes", genes, list(data.columns))])
+def listed_names(expression: Expression, genes: Iterable[Any]) -> list[str]:
+    names = expression._cells.columns
+    return list(names[gene_flags("listed genes", genes, list(names))])
 
 
 def drop_unneeded_genes(
@@ -22,41 +22,22 @@ def drop_unneeded_genes(
     """Drop unlisted genes early where no step needs them, so that their gaps do not matter."""
     if genes is None or gene_names is not None or log_cpm or normalize:
         return expression
-    return expression._after(None, expression.data[genes])
+    return expression._part(None, genes=expression._cells.columns.isin(genes))
 
 
 def keep_listed_genes(expression: Expression, genes: Any, gene_names: Any) -> Expression:
     if genes is None:
         return expression
-    data = expression.data
-    data = data.loc[
-        :, data.columns.isin(genes if gene_names is None else listed_names(data, genes))
-    ]
-    return expression._after(f"Kept the {counted(data.shape[1], 'listed gene')}.", data)
+    names = genes if gene_names is None else listed_names(expression, genes)
+    is_listed = expression._cells.columns.isin(names)
+    return expression._part(f"Kept the {counted(is_listed.sum(), 'listed gene')}.", genes=is_listed)
 
 
 def name_genes(expression: Expression, gene_names: Any) -> Expression:
-    """Keep each gene's most variable probe only, or its probes would be each other's best edges."""
     if gene_names is None:
         return expression
-    data = expression.data
     if not isinstance(gene_names, Mapping | pd.Series):
         raise InputError(
             "gene_names must map the table's identifiers to names. read_gene_names reads a file."
         )
-    known = {str(key): str(name) for key, name in gene_names.items() if pd.notna(name) and name}
-    n_named = sum(column in known for column in data.columns)
-    if n_named == 0:
-        raise InputError(
-            f"The gene names are for {listing(known, 3) or 'nothing'}, but the table has "
-            f"{listing(data.columns, 3)}. Use the annotation of this table's platform."
-        )
-    names = pd.Index([known.get(column, column) for column in data.columns])
-    order = by_falling_variance(data)
-    kept = np.sort(order[~names[order].duplicated()])
-    probes = {names[k]: data.columns[k] for k in kept if data.columns[k] in known}
-    note = f"Found names for {n_named:,} of {counted(len(names), 'identifier')}."
-    if len(kept) < len(names):
-        note += f" Kept the most variable of each name, which leaves {len(kept):,}."
-    named = data.iloc[:, kept].set_axis(names[kept], axis=1)
-    return expression._after(note, named, identifiers=probes)
+    return with_gene_names(expression, dict(gene_names.items()))

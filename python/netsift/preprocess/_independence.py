@@ -12,8 +12,8 @@ from netsift._utils.typing import TableLike
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._subjects import check_samples
 from netsift.tables._annotation import annotated_table
-from netsift.tables._expression import as_expression
-from netsift.tables._table import Table, warn_of_constant_genes
+from netsift.tables._conversion import as_expression
+from netsift.tables._table import Table, opened, warn_of_constant_genes
 
 FEWEST_INDEPENDENT_SAMPLES = 6
 _BYTES_PER_GENE = 8000  # the least that any later fit needs, which is better refused now
@@ -22,6 +22,7 @@ _BYTES_PER_GENE = 8000  # the least that any later fit needs, which is better re
 def independent_table(X: TableLike, subject: Any, keep_factors: bool, n_jobs: int | None) -> Table:
     """Each step is taken once, however often a table passes through here."""
     keep_factors = check_flag("keep_factors", keep_factors)
+    X = opened(X, [subject])
     table, (subjects,) = annotated_table(
         X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, subject=subject
     )

@@ -8,10 +8,12 @@ from typing import Any
 from netsift._utils.checks import check_flag
 from netsift._utils.choices import PREPROCESSING_STEPS
 from netsift._utils.typing import TableLike
+from netsift.expression._expression import Expression
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._genes import listed_names
 from netsift.preprocess._subjects import average_subjects
-from netsift.tables._expression import Expression, as_expression
+from netsift.tables._conversion import as_expression
+from netsift.tables._table import opened
 
 
 def prepare(
@@ -37,7 +39,8 @@ def prepare(
 
     Parameters
     ----------
-    expression : Expression, or any table without metadata
+    expression : Expression, AnnData, path, or any table without metadata
+        A sparse one stays sparse until its samples and genes have been chosen.
     where : dict, optional
         Keep the samples that have this value, or one of these, in each named metadata column.
     missing : {"error", "drop-genes", "drop-samples", "impute", "keep"}
@@ -78,9 +81,13 @@ def prepare(
     arguments = {**locals(), **switches}
     if unknown := switches.keys() - {step.switch for step in PREPROCESSING_STEPS}:
         raise TypeError(f"prepare() got an unexpected keyword argument {unknown.pop()!r}")
-    prepared = as_expression(arguments.pop("expression"))
+    columns = [covariates] if isinstance(covariates, str) else list(covariates)
+    arguments["covariates"] = covariates if isinstance(covariates, Mapping) else columns
+    prepared = as_expression(
+        opened(arguments.pop("expression"), [*columns, *(where or ()), subject])
+    )
     if genes is not None and gene_names is None:  # positions count before any gene is dropped
-        arguments["genes"] = listed_names(prepared.data, genes)
+        arguments["genes"] = listed_names(prepared, genes)
     for step in PREPROCESSING_STEPS:
         if step.switch is None or check_flag(step.switch, arguments.get(step.switch, False)):
             module, _, name = step.function.partition(".")
@@ -88,8 +95,8 @@ def prepare(
             wanted = arguments.keys() & signature(function).parameters
             prepared = function(prepared, **{name: arguments[name] for name in wanted})
     probes = prepared.identifiers
-    kept = {gene: probes[gene] for gene in prepared.data.columns if gene in probes}
-    return prepared._after(None, prepared.data, identifiers=kept)
+    kept = {gene: probes[gene] for gene in prepared._cells.columns if gene in probes}
+    return prepared._after(None, identifiers=kept)
 
 
 def remove_factors(X: TableLike, *, subject: Any = None, n_jobs: int | None = None) -> Expression:
@@ -119,5 +126,5 @@ def remove_factors(X: TableLike, *, subject: Any = None, n_jobs: int | None = No
     >>> print(adjusted.notes[-1])
     Took out ... hidden factors ... 'lineage' goes with factor 1 ...
     """
-    expression = average_subjects(as_expression(X), subject, (), n_jobs)
+    expression = average_subjects(as_expression(opened(X, [subject])), subject, (), n_jobs)
     return take_out_factors(expression, n_jobs=n_jobs)

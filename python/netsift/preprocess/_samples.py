@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from netsift._utils.errors import InputError, counted, listing
-from netsift.tables._expression import Expression
+from netsift.expression._expression import Expression
 
 
 def keep_matching_samples(expression: Expression, where: Any) -> Expression:
@@ -15,7 +15,7 @@ def keep_matching_samples(expression: Expression, where: Any) -> Expression:
         return expression
     if not isinstance(where, Mapping):
         raise InputError(f"where must map columns to values, as in {{'sex': 'f'}}; got {where!r}.")
-    kept, rules = np.ones(len(expression.data), dtype=bool), []
+    kept, rules = np.ones(expression.shape[0], dtype=bool), []
     for name, wanted in where.items():
         text = expression._column(str(name), "column {} to choose by")
         title = text.name
@@ -31,4 +31,4 @@ def keep_matching_samples(expression: Expression, where: Any) -> Expression:
     if not kept.any():
         raise InputError(f"There is no sample whose {' and '.join(rules)}. Ask for less.")
     note = f"Kept the {counted(kept.sum(), 'sample')} whose {' and '.join(rules)}."
-    return expression._after(note, expression.data[kept], metadata=expression.metadata[kept])
+    return expression._part(note, samples=kept)

@@ -1,12 +1,15 @@
 """Putting values on the scale that correlations need."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.typing import Floats
-from netsift.tables._expression import Expression
+from netsift.expression._expression import Expression
+from netsift.expression._sparse import SparseFrame
 
 _LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 
@@ -15,8 +18,15 @@ def warn_unless_log_like(expression: Expression, log: bool, log_cpm: bool) -> Ex
     if log and log_cpm:
         raise InputError("--log is for intensities and --log-cpm for counts. Use only one.")
     if not (log or log_cpm):
-        _warn_of_large_values(expression.data.to_numpy())
+        _warn_of_large_values(expression._entries())
     return expression
+
+
+def _with_entries(expression: Expression, entries: Floats, note: str) -> Expression:
+    cells = expression._cells
+    if isinstance(cells, SparseFrame):
+        return expression._after(note, cells.with_entries(entries))
+    return expression._after(note, pd.DataFrame(entries, cells.index, cells.columns, copy=False))
 
 
 def _warn_of_large_values(values: Floats) -> None:
@@ -39,35 +49,41 @@ def _warn_of_large_values(values: Floats) -> None:
 
 def take_logarithms(expression: Expression) -> Expression:
     """Subtracting a background leaves a few intensities below zero, which count as zero."""
-    data = expression.data
-    values = data.to_numpy()
-    if (values < 0).mean() > 0.4:
+    values = expression._entries()
+    if values.size and (values < 0).mean() > 0.4:
         raise InputError(
             f"{(values < 0).mean():.0%} of the values are negative, so they are logarithms or "
             "centred already. Leave out --log."
         )
     if not (values > 25).any():
         warn("No value is above 25, so they may be logarithms already. If so, leave out --log.")
-    logs = pd.DataFrame(np.log2(np.maximum(values, 0) + 1), data.index, data.columns)
-    return expression._after("Values were turned into log2(value + 1).", logs)
+    logs = np.log2(np.maximum(values, 0) + 1)
+    return _with_entries(expression, logs, "Values were turned into log2(value + 1).")
 
 
 def take_log_cpm(expression: Expression) -> Expression:
-    data = expression.data
-    if (negative := (data < 0).any()).any():
+    cells, counts = expression._cells, expression._entries()
+    matrix: Any = cells.values if isinstance(cells, SparseFrame) else counts
+    if (counts < 0).any():
+        negative = cells.columns[(matrix < 0).sum(axis=0) > 0]
         raise InputError(
-            f"Counts cannot be negative, but {listing(data.columns[negative], 3)} are. If the "
-            "values are logarithms already, leave out --log-cpm."
+            f"Counts cannot be negative, but {listing(negative, 3)} are. If the values are "
+            "logarithms already, leave out --log-cpm."
         )
-    if (empty := (depths := data.sum(axis=1)) == 0).any():
-        raise InputError(f"The samples {listing(data.index[empty])} have no counts. Remove them.")
-    if (data > 0).all(axis=None) and (data % 1 > 0).to_numpy().mean() > 0.5:
+    depths = (
+        matrix.sum(axis=1, dtype=float)
+        if isinstance(cells, SparseFrame)
+        else np.nansum(counts, axis=1)
+    )
+    if (empty := depths == 0).any():
+        raise InputError(f"The samples {listing(cells.index[empty])} have no counts. Remove them.")
+    if counts.ndim == 2 and (counts > 0).all() and (counts % 1 > 0).mean() > 0.5:
         warn(
             "Counts are mostly whole numbers, with some zeros. For intensities, use --log instead."
         )
-    logs = np.log2(data.to_numpy() / depths.to_numpy()[:, None] * 1e6 + 1)
+    depths = depths[:, None] if counts.ndim == 2 else np.repeat(depths, np.diff(matrix.indptr))
     note = "Counts were turned into log2(counts per million + 1)."
-    return expression._after(note, pd.DataFrame(logs, data.index, data.columns))
+    return _with_entries(expression, np.log2(counts / depths * 1e6 + 1), note)
 
 
 def normalize_samples(expression: Expression) -> Expression:

@@ -11,10 +11,11 @@ from netsift import _core
 from netsift._utils.errors import warn
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Integers
+from netsift.expression._adjustments import SampleCheck
+from netsift.expression._expression import Expression
+from netsift.expression._metadata import as_text
 from netsift.preprocess._sample_check import near_duplicate_groups, outlying
-from netsift.tables._adjustments import SampleCheck
 from netsift.tables._annotation import annotated_table
-from netsift.tables._expression import Expression, as_text
 from netsift.tables._table import FEWEST_SAMPLES, Table, standardized
 
 _FEWEST_TELLING_GENES = 50

@@ -5,7 +5,8 @@ import pandas as pd
 
 from netsift._utils.checks import check_count
 from netsift._utils.typing import Integers, TableLike
-from netsift.tables._expression import Expression
+from netsift.expression._expression import Expression
+from netsift.tables._conversion import as_expression
 from netsift.tables._table import as_frame, as_table
 
 
@@ -24,24 +25,15 @@ def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:
     ['38355_at', '36638_at']
     """
     n_genes = check_count("n_genes", n_genes, at_least=2)
-    frame = as_frame(as_table(X, note_constant=False))
-    return frame.iloc[:, largest_variances(frame, n_genes)]
+    kept = keep_most_variable(as_expression(X), n_genes)
+    return as_frame(as_table(kept, note_constant=False))
 
 
 def keep_most_variable(expression: Expression, top: int | None) -> Expression:
-    data = expression.data
-    if top is None or check_count("top", top, at_least=2) >= data.shape[1]:
+    if top is None or check_count("top", top, at_least=2) >= expression.shape[1]:
         return expression
-    kept = data.iloc[:, largest_variances(data, top)]
-    return expression._after(f"Kept the {top:,} most variable genes.", kept)
+    return keep_first(expression, expression._by_falling_variance(), top)
 
 
-def largest_variances(data: pd.DataFrame, count: int) -> Integers:
-    """Their positions, rising."""
-    return np.sort(by_falling_variance(data)[:count])
-
-
-def by_falling_variance(data: pd.DataFrame) -> Integers:
-    """The genes' positions. Missing values are passed over."""
-    scale = np.nanmax(np.abs(data.to_numpy()), initial=0) or 1.0  # keeps squares from overflowing
-    return np.argsort(-(data / scale).var().to_numpy(), kind="stable")
+def keep_first(expression: Expression, order: Integers, top: int) -> Expression:
+    return expression._part(f"Kept the {top:,} most variable genes.", genes=np.sort(order[:top]))

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from netsift import __version__
-from netsift._utils.errors import InputError, optional_module
+from netsift._utils.errors import InputError, listing, optional_module
 from netsift._utils.runtime import execution, thread_count
 from netsift._utils.typing import Arrays
 
@@ -60,12 +60,14 @@ class Cluster:
                     numbers = numbers[len(block) :]
                     yield block, arrays
                 return
-            except CancelledError:
+            except CancelledError as error:
+                self._require_scheduler(error)
                 self._sent.pop(id(shared), None)
             except Exception as error:
-                if type(error).__name__ != "KilledWorker":
-                    raise
-                break
+                if type(error).__name__ == "KilledWorker":
+                    break
+                self._require_scheduler(error)
+                raise
             finally:
                 for _, future in pending:
                     future.release()
@@ -73,6 +75,33 @@ class Cluster:
             "The cluster's workers keep dying, perhaps for lack of memory. See their logs, and "
             "give each more memory or fewer threads."
         )
+
+    def _require_scheduler(self, error: BaseException) -> None:
+        """A lost connection shows as any of several errors, or as cancelled work."""
+        is_closed = isinstance(error, ConnectionError) or type(error).__name__ == "CommClosedError"
+        is_cut = getattr(error, "reason", None) == "scheduler-connection-lost"
+        if is_closed or is_cut or self._client.status != "running":
+            raise InputError(
+                "The connection to the Dask scheduler was lost. Start it again, and rerun: a "
+                "command goes on from its checkpoint."
+            ) from error
+
+    def _require_netsift(self) -> None:
+        # A local function travels whole, so it runs where netsift cannot be imported.
+        def has_netsift() -> bool:
+            from importlib.util import find_spec
+
+            return find_spec("netsift") is not None
+
+        found = {
+            "the scheduler": self._client.run_on_scheduler(has_netsift),
+            **self._client.run(has_netsift),
+        }
+        if lacking := [place for place, is_there in found.items() if not is_there]:
+            raise InputError(
+                f"netsift is not installed for {listing(lacking)} of the Dask cluster. Install "
+                f"version {__version__} for the scheduler and every worker."
+            )
 
     def _submit(
         self, work: Callable[..., Arrays], shared: Any, numbers: range, singly: bool
@@ -103,6 +132,7 @@ class Cluster:
                     f"No worker joined the cluster in {_PATIENCE_SECONDS} seconds. Start some "
                     "with `dask worker ADDRESS`."
                 ) from error
+            self._require_netsift()
             (future,) = self._client.scatter([_Parcel(shared)], broadcast=True, hash=False)
             self._sent[id(shared)] = shared, future
         return self._sent[id(shared)][1]

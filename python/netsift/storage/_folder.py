@@ -12,6 +12,7 @@ import pandas as pd
 
 from netsift import __version__
 from netsift._utils.errors import InputError, listing
+from netsift.io._source import Source
 from netsift.storage._atomic import locate, replace_files
 from netsift.storage._tsv import column_types, format_tsv, read_tsv
 
@@ -48,7 +49,7 @@ def write_folder(
     """An earlier result stays whole until the new one is."""
     check_folder(folder, [*tables, *documents])
     texts = {name: format_tsv(table) for name, table in tables.items()} | dict(documents)
-    contents = {name: text.encode("utf-8") for name, text in texts.items()}
+    contents = {name: text.encode("utf-8", "backslashreplace") for name, text in texts.items()}
     layout: dict[str, Any] = {
         name: {"sha256": hashlib.sha256(content).hexdigest()} for name, content in contents.items()
     }
@@ -110,10 +111,15 @@ def own_files(folder: Path) -> set[str]:
 
 
 def checksum(path: Path) -> str | None:
-    """SHA-256. None unless it is a readable file: a pipe can be read only once."""
-    if not (path.is_file() and os.access(path, os.R_OK)):
+    """SHA-256 of a file, or of a folder's files. None for a pipe, which can be read only once."""
+    if not os.access(path, os.R_OK) or not (path.is_file() or path.is_dir()):
         return None
     digest = hashlib.sha256()
+    if path.is_dir():  # which may hold gigabytes of alignments, so sizes and times stand in
+        for member in Source.at(path).members:
+            stamp = member.path.relative_to(path), member.size, member.path.stat().st_mtime_ns
+            digest.update(ascii(stamp).encode())
+        return digest.hexdigest()
     with path.open("rb") as file:
         while block := file.read(1 << 20):
             digest.update(block)

@@ -1,26 +1,14 @@
 """Values that describe the samples, given as a list or as the name of a column."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import InputError, listing
-from netsift._utils.typing import Flags, TableLike
-from netsift.tables._table import FEWEST_SAMPLES, Table, as_table
-
-
-def find_column(columns: Iterable[Any], name: str) -> Any | None:
-    """The exact name, or else the only one that differs in letter case or surrounding space."""
-    columns = list(columns)
-    alike = [c for c in columns if str(c).strip().casefold() == name.strip().casefold()]
-    return name if name in columns else alike[0] if len(alike) == 1 else None
-
-
-def is_blank(text: "pd.Series[str]") -> Flags:
-    """Where a column of text has no value."""
-    return (text.isna() | text.str.strip().str.lower().isin(["", "na", "nan"])).to_numpy()
+from netsift._utils.typing import TableLike
+from netsift.expression._metadata import find_column
+from netsift.tables._table import FEWEST_SAMPLES, Table, as_table, opened
 
 
 def annotated_table(
@@ -35,7 +23,7 @@ def annotated_table(
     A string names a column of an Expression's metadata, of an AnnData's ``obs``, or of the
     DataFrame itself, where it then is no gene.
     """
-    found, taken = [], []
+    X, found, taken = opened(X, annotations.values()), [], []
     for role, value in annotations.items():
         if isinstance(value, str):
             frame = (
@@ -67,13 +55,8 @@ def _per_sample(values: Any, role: str, table: Table) -> "pd.Series[Any]":
         )
     series = pd.Series(values)
     samples = pd.Index(table.samples)
-    # Row numbers name nothing, so only real names are matched.
-    if (
-        samples.is_unique
-        and samples.inferred_type == "string"
-        and set(series.index) == set(samples)
-    ):
-        series = series.reindex(samples)
+    if isinstance(values, pd.Series) and isinstance(table.samples, pd.Index):
+        series = _aligned(series, samples, role)
     missing = (series.isna() | (series.astype(str).str.strip() == "")).to_numpy()
     if missing.any():
         raise InputError(
@@ -83,6 +66,29 @@ def _per_sample(values: Any, role: str, table: Table) -> "pd.Series[Any]":
     if pd.api.types.infer_dtype(series) == "string":  # an accent has two encodings
         series = series.str.normalize("NFC")
     return series.reset_index(drop=True)
+
+
+def _aligned(series: "pd.Series[Any]", samples: pd.Index, role: str) -> "pd.Series[Any]":
+    """By its index, as pandas would. Row numbers that do not match name nothing."""
+    own, wanted = (
+        pd.Index(index.astype(str)) if index.nlevels == 1 else index
+        for index in (series.index, samples)
+    )
+    if own.equals(wanted):
+        return series
+    is_numbered = [index.equals(pd.RangeIndex(len(index))) for index in (series.index, samples)]
+    are_names = [index.inferred_type == "string" for index in (series.index, samples)]
+    if (is_numbered[0] and are_names[1]) or (is_numbered[1] and are_names[0]):
+        return series
+    if own.is_unique and wanted.is_unique and (positions := own.get_indexer(wanted)).min() >= 0:
+        return series.iloc[positions]
+    if is_numbered[0]:
+        return series
+    raise InputError(
+        f"The index of {role} ({listing(own, 3)}) does not match the table's samples "
+        f"({listing(wanted, 3)}) one to one. Correct it; or if the order is the same, pass "
+        ".to_numpy() instead."
+    )
 
 
 def in_natural_order(values: "pd.Series[Any]") -> list[Any]:

@@ -1,17 +1,14 @@
 """Gets numbers and names out of whatever holds them, or says which cell is at fault."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netsift._utils.errors import InputError, listing, warn
-from netsift._utils.memory import require_memory
+from netsift._utils.errors import InputError
 from netsift._utils.typing import Floats, TableLike
+from netsift.expression._sparse import densified
 
 _ROWS_IN_CACHE = 256
 
@@ -25,7 +22,9 @@ def unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
     if hasattr(X, "__netsift_table__"):  # Expression
         X = X.__netsift_table__()
     if hasattr(X, "var_names") and hasattr(X, "X"):  # AnnData
-        return unpack(X.X, name)[0], X.var_names, X.obs_names
+        return unpack(in_memory(X.X), name)[0], X.var_names, X.obs_names
+    if hasattr(X, "column_names") and hasattr(X, "to_pandas"):  # pyarrow
+        X = X.to_pandas()
     if isinstance(X, pd.DataFrame):
         return X.to_numpy(), X.columns, X.index
     if sparse.issparse(X):
@@ -36,6 +35,13 @@ def unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
         return np.asarray(X), getattr(X, "columns", None), None
     except ValueError as error:
         raise InputError(f"{name} must be a table whose rows are all of one length.") from error
+
+
+def in_memory(values: Any) -> Any:
+    """The matrix of an AnnData, which may be backed by its file."""
+    if values is None:
+        raise InputError("The AnnData has no main matrix. Put one of its layers in X.")
+    return values.to_memory() if hasattr(values, "to_memory") else values
 
 
 def as_numbers(cells: Any, genes: list[str], samples: Any) -> Floats:
@@ -89,34 +95,3 @@ def refuse_gaps(values: Floats, genes: list[str], samples: Any) -> None:
     raise InputError(
         f"Gene {genes[column]!r} has {fault} in sample {str(samples[row])!r}{others}. {remedy}."
     )
-
-
-def densified(values: Any) -> Any:
-    """A sparse matrix as an array, if there is room for it and a copy. Anything else as it is."""
-    if not sparse.issparse(values):
-        return values
-    size = " x ".join(f"{length:,}" for length in values.shape)
-    require_memory(16.0 * math.prod(values.shape), f"Filling in the sparse {size} matrix")
-    return values.toarray()
-
-
-def distinct_names(labels: Iterable[object]) -> list[str]:
-    """Names as text. Repeats are kept apart as NAME, NAME.1, NAME.2, with a warning."""
-    names = [str(label) for label in labels]
-    taken = set(names)
-    if len(taken) == len(names):
-        return names
-    repeats: Counter[str] = Counter()
-    seen: set[str] = set()
-    for position, name in enumerate(names):
-        if name in seen:
-            while names[position] in taken:
-                repeats[name] += 1
-                names[position] = f"{name}.{repeats[name]}"
-            taken.add(names[position])
-        seen.add(name)
-    warn(
-        f"Gene names that occur more than once are kept apart as NAME, NAME.1, NAME.2: "
-        f"{listing(repeats)}."
-    )
-    return names

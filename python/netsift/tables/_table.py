@@ -1,5 +1,7 @@
 """The one checked form of an expression table."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,8 +11,10 @@ import pandas as pd
 
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Flags, Floats, TableLike
-from netsift.tables._adjustments import NO_ADJUSTMENTS, Adjustments
-from netsift.tables._cells import as_numbers, distinct_names, refuse_gaps, unpack
+from netsift.expression._adjustments import NO_ADJUSTMENTS, Adjustments
+from netsift.expression._gene_names import distinct_names
+from netsift.io._expression import read_expression
+from netsift.tables._cells import as_numbers, refuse_gaps, unpack
 
 FEWEST_SAMPLES = 3  # two samples correlate every pair of genes perfectly
 MOST_GENES = 1_000_000  # keeps sums of squared ranks within 64 bits
@@ -67,6 +71,13 @@ class CorrelationTable(Table):
     """Its values are the genes' correlations, and the samples are unknown."""
 
 
+def opened(X: TableLike, columns: Iterable[Any] = ()) -> TableLike:
+    """A path is read, with any names among `columns` as its metadata. Anything else stays."""
+    if not isinstance(X, str | os.PathLike):
+        return X
+    return read_expression(X, metadata=[name for name in columns if isinstance(name, str)])
+
+
 def as_table(
     X: TableLike,
     *,
@@ -77,7 +88,7 @@ def as_table(
     allow_missing: bool = False,
 ) -> Table:
     """Check a samples x genes table. Genes without names are called "0", "1" and so on."""
-    table = X if isinstance(X, Table) else _convert(X, name, fewest_genes, allow_missing)
+    table = X if isinstance(X, Table) else _convert(opened(X), name, fewest_genes, allow_missing)
     if table.n_samples < fewest_samples:
         raise InputError(
             f"The table has {counted(table.n_samples, 'sample')}, and this method needs at least "

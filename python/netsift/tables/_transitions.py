@@ -9,7 +9,7 @@ import pandas as pd
 
 from netsift._utils.checks import check_choice, check_flag
 from netsift._utils.errors import InputError, counted, listing, warn
-from netsift._utils.typing import Floats, TableLike
+from netsift._utils.typing import Floats, Integers, TableLike
 from netsift.tables._annotation import annotated_table, in_natural_order
 from netsift.tables._table import Table, warn_of_lost_dof
 
@@ -72,6 +72,8 @@ def as_transitions(
     warn_of_lost_dof(table)
     series = pd.Series(np.zeros(table.n_samples)) if replicate is None else replicate
     times = _as_numbers(series.groupby(series, observed=True).cumcount() if time is None else time)
+    if replicate is None and (restarts := _restarts(times)) is not None:
+        replicate = series = pd.Series(restarts)
     values, earlier, later = table.values.copy(), [], []
     runs = {label: np.flatnonzero(series == label) for label in in_natural_order(series)}
     for label, rows in runs.items():
@@ -111,6 +113,16 @@ def as_transitions(
             f"Genes that never change stay unconnected: {listing(np.array(table.genes)[constant])}."
         )
     return Transitions(before, after, len(runs) - len(lone), len(np.unique(times)))
+
+
+def _restarts(times: Floats) -> Integers | None:
+    """Each row's series, where the times rise from one start again and again, as in DREAM."""
+    is_first = np.r_[True, np.diff(times) <= 0]
+    series: Integers = np.cumsum(is_first)
+    is_stacked = (
+        series[-1] > 1 and np.ptp(times[is_first]) == 0 and np.bincount(series)[1:].min() >= 3
+    )
+    return series if is_stacked else None
 
 
 def _as_numbers(time: "pd.Series[Any]") -> Floats:

@@ -127,7 +127,8 @@ def timecourse(
         method="TimeCourseLasso",
         reason=(
             f"Edges are ranked by how often {resampler.n_resamples} bootstrap resamples of the "
-            f"{data.n_samples:,} time steps select them, along {_N_ALPHAS} penalties. The FDR "
+            f"{data.n_samples:,} time steps in {data.n_replicates:,} series select them, "
+            f"along {_N_ALPHAS} penalties. The FDR "
             f"comes from {n_permutations} permutations of the residuals."
         ),
         fdr=fdr,

@@ -1,0 +1,1 @@
+"""An expression table with what is known about its samples."""

@@ -1,0 +1,57 @@
+"""Giving genes their names."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._utils.errors import InputError, counted, listing, warn
+from netsift.expression._expression import Expression
+
+_VERSION = re.compile(r"(?<=\d{5})\.\d+$")  # of an Ensembl or RefSeq identifier
+
+
+def distinct_names(labels: Iterable[object], what: str = "Gene names") -> list[str]:
+    """Names as text. Repeats are kept apart as NAME, NAME.1, NAME.2, with a warning."""
+    names = [str(label) for label in labels]
+    taken = set(names)
+    if len(taken) == len(names):
+        return names
+    repeats: Counter[str] = Counter()
+    seen: set[str] = set()
+    for position, name in enumerate(names):
+        if name in seen:
+            while names[position] in taken:
+                repeats[name] += 1
+                names[position] = f"{name}.{repeats[name]}"
+            taken.add(names[position])
+        seen.add(name)
+    warn(
+        f"{what} that occur more than once are kept apart as NAME, NAME.1, NAME.2: "
+        f"{listing(repeats)}."
+    )
+    return names
+
+
+def with_gene_names(expression: Expression, gene_names: Mapping[Any, Any]) -> Expression:
+    """Keep each gene's most variable probe only, or its probes would be each other's best edges."""
+    probes = expression._cells.columns
+    known = {str(key): str(name) for key, name in gene_names.items() if pd.notna(name) and name}
+    known = {_VERSION.sub("", key): name for key, name in known.items()} | known
+    found = [known.get(probe) or known.get(_VERSION.sub("", probe)) for probe in probes]
+    if not any(found):
+        raise InputError(
+            f"The gene names are for {listing(gene_names, 3) or 'nothing'}, but the table has "
+            f"{listing(probes, 3)}. Use the annotation of this table's platform."
+        )
+    names = pd.Index([name or probe for name, probe in zip(found, probes, strict=True)])
+    order = expression._by_falling_variance()
+    kept = np.sort(order[~names[order].duplicated()])
+    note = f"Found names for {sum(map(bool, found)):,} of {counted(len(names), 'identifier')}."
+    if len(kept) < len(names):
+        note += f" Kept the most variable of each name, which leaves {len(kept):,}."
+    identifiers = {names[k]: probes[k] for k in kept if found[k]}
+    return expression._part(note, genes=kept)._renamed(names[kept], identifiers)

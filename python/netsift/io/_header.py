@@ -1,0 +1,91 @@
+"""Finds the header among a file's rows, under any titles and comments."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from netsift._utils.errors import InputError, counted, listing
+from netsift.io._delimited import Row
+from netsift.io._grid import Grid
+from netsift.io._names import GENE_NAME, GENE_TITLE, NAME_TITLE, shape_of
+from netsift.io._request import Request
+
+N_ROWS_TO_JUDGE = 60
+
+
+def find_header(rows: Iterator[Row], where: object) -> Iterator[Row]:
+    """The rows from the header on."""
+    first = list(islice(rows, N_ROWS_TO_JUDGE))
+    if len(first) < 2:
+        raise InputError(f"{where} has no data: it needs a header and at least one row under it.")
+    return chain(first[_header_position(first) :], rows)
+
+
+def require_names(grid: Grid, request: Request, where: object) -> None:
+    """Whole numbers can name Entrez genes or samples, but not after the name of a gene."""
+    corner, titles = grid.header[0], grid.header[1:]
+    n_decimals = sum(bool(re.fullmatch(r"[+-]?\d*[.,]\d+([eE][+-]?\d+)?", x)) for x in grid.header)
+    is_title = request.id_column or GENE_TITLE.fullmatch(corner) or NAME_TITLE.fullmatch(corner)
+    is_row = not is_title and all(re.fullmatch(r"\d{1,18}", title, re.ASCII) for title in titles)
+    if is_row:
+        shapes = Counter(map(shape_of, grid.column_text(0)[:500]))
+        is_name = GENE_NAME.fullmatch(corner) or shapes[shape_of(corner)] > 0
+        is_row = bool(is_name and (np.diff(list(map(int, titles))) <= 0).any())
+    if is_row or n_decimals > len(grid.header) / 2:
+        raise InputError(
+            f"The first line of {where} holds numbers ({listing(grid.header, 3)}), not names. "
+            "Add a header line that names each column."
+        )
+
+
+def _width(cells: list[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
+def _header_position(rows: list[Row]) -> int:
+    """The first row that is about as full as the data under it. Titles and comments are not."""
+    widths = sorted(_width(cells) for _, cells in rows[len(rows) // 2 :])
+    width = widths[len(widths) // 2]
+
+    def is_header(cells: list[str]) -> bool:
+        if cells[0].lstrip().startswith("#"):  # only "#gene", not "# a remark"
+            return _width(cells) == width and not re.match(r"\s*#+(\s|$)", cells[0])
+        has_corner = len(cells) == width and not cells[0].strip()  # blank, above the names
+        return _width(cells) + has_corner >= max(2, min(width - 1, 0.75 * width + 1))
+
+    return next((k for k, (_, cells) in enumerate(rows) if is_header(cells)), 0)
+
+
+def header_and_body(rows: Iterator[Row], where: object) -> tuple[list[str], Iterator[list[str]]]:
+    _, cells = next(rows, (0, []))
+    header = [name.strip() for name in cells]
+
+    def is_remark(cells: list[str]) -> bool:
+        is_short = _width(cells) == 1 or len(cells) != len(header)
+        return cells[0].lstrip().startswith(("#", "```")) and is_short
+
+    body = (row for row in rows if not is_remark(row[1]))
+    if (second := next(body, None)) is None:
+        raise InputError(f"{where} has no data: it needs a header and at least one row under it.")
+    if len(second[1]) == len(header) + 1 and second[1][-1].strip():
+        header.insert(0, "")  # R's write.table leaves out the title of the row names
+    if len(header) < 2:
+        raise InputError(
+            f"{where} has only one column. Save it with commas or tabs between the values."
+        )
+    header[0] = header[0].removeprefix("#")
+    return header, (_fitted(row, header, where) for row in chain([second], body))
+
+
+def _fitted(row: Row, header: list[str], where: object) -> list[str]:
+    """Only empty fields at the end of a line may differ in number from the header's."""
+    line, cells = row
+    if any(cell.strip() for cell in cells[len(header) :]) or any(header[len(cells) :]):
+        raise InputError(
+            f"Line {line:,} of {where} has {counted(len(cells), 'field')}, but the header has "
+            f"{len(header):,}. Every line needs one field per column."
+        )
+    return (cells + [""] * len(header))[: len(header)]

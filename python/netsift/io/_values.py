@@ -1,0 +1,142 @@
+"""What the numbers in a table say about its rows and columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netsift._utils.typing import Flags, Floats
+
+FEWEST_TO_JUDGE = 10
+_MOST_TO_JUDGE = 400
+_UNLIKE_SPREAD = 6  # times wider or narrower
+_UNLIKE_CENTRE = 3  # spreads apart
+_NEAR_EDGE = 20
+
+
+def _thinned(count: int) -> slice:
+    return slice(None, None, -(-count // _MOST_TO_JUDGE) or 1)
+
+
+def _finite(numbers: Floats) -> pd.DataFrame:
+    return pd.DataFrame(np.where(np.isfinite(numbers), np.clip(numbers, -1e100, 1e100), np.nan))
+
+
+def levels_differ_by_row(numbers: Floats) -> bool | None:
+    """Genes differ in level far more than samples do. None where it is not plain."""
+    part = _finite(numbers[_thinned(len(numbers)), _thinned(numbers.shape[1])])
+    part = part.dropna(axis=0, how="all").dropna(axis=1, how="all")
+    if min(part.shape) < FEWEST_TO_JUDGE / 2 or max(part.shape) < FEWEST_TO_JUDGE:
+        return None
+    ranks = pd.DataFrame(pd.Series(part.to_numpy().ravel()).rank().to_numpy().reshape(part.shape))
+    total = np.nanvar(ranks.to_numpy()) or np.inf
+    by_row, by_column = (ranks.median(axis=axis).var(ddof=0) / total for axis in (1, 0))
+    if max(by_row, by_column) < max(0.5, 4 * min(by_row, by_column)):
+        return None
+    return bool(by_row > by_column)
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The centre and spread of each column."""
+
+    centres: Floats
+    spreads: Floats
+
+    @classmethod
+    def of(cls, numbers: Floats) -> "Scales":
+        part = _finite(numbers[_thinned(len(numbers))])
+        return cls(part.median().to_numpy(), part.std().fillna(0).to_numpy())
+
+    def like(self, column: int) -> Flags:
+        narrower = np.minimum(self.spreads, self.spreads[column])
+        wider = np.maximum(self.spreads, self.spreads[column])
+        is_near = np.abs(self.centres - self.centres[column]) <= _UNLIKE_CENTRE * wider
+        alike: Flags = is_near & (wider <= _UNLIKE_SPREAD * narrower)
+        return alike
+
+
+@dataclass(frozen=True)
+class ColumnVerdicts:
+    """With genes in rows, how each column differs from the largest group of like ones."""
+
+    unrelated: Flags  # samples agree on which genes are high, and it does not
+    off_scale: Flags  # and does not agree either, like a position
+    rescaled: Flags  # it agrees on another scale, like a deep library or a mean of counts
+    summary: Flags  # it agrees better than any sample can, like a mean
+
+    @property
+    def odd(self) -> Flags:
+        return self.unrelated | self.off_scale | self.rescaled | self.summary
+
+
+def judge_columns(numbers: Floats) -> ColumnVerdicts:
+    n_rows, n_columns = numbers.shape
+    none = np.zeros(n_columns, dtype=bool)
+    if n_rows < FEWEST_TO_JUDGE or n_columns < 4:
+        return ColumnVerdicts(none, none, none, none)
+    part, scales = _finite(numbers[_thinned(n_rows)]), Scales.of(numbers)
+    core = max((scales.like(j) for j in range(n_columns)[_thinned(n_columns)]), key=np.sum)
+    if core.sum() < 3:
+        return ColumnVerdicts(none, none, none, none)
+    ranks = part.rank(pct=True)
+    with np.errstate(all="ignore"):
+        agreement = ranks.corrwith(ranks.loc[:, core].median(axis=1)).fillna(0).to_numpy()
+    usual = np.median(agreement[core])
+    noise = (1 - usual**2) / np.sqrt(len(part))
+    is_telling = usual >= 0.6 and usual / 2 > 2 * noise
+    agrees = is_telling & (agreement >= usual - max(4 * noise, usual / 4))
+    return ColumnVerdicts(
+        unrelated=is_telling & (agreement < usual / 2),
+        off_scale=~core & ~agrees,
+        rescaled=~core & agrees,
+        summary=_summaries(part, core)
+        | (is_telling & (core.sum() > 5) & (1 - agreement < (1 - usual) / 5)),
+    )
+
+
+def _summaries(part: pd.DataFrame, core: Flags) -> Flags:
+    """The outer columns that are a multiple of the others' mean, up to rounding."""
+    found = np.zeros(len(core), dtype=bool)
+    for j in {*range(len(core))[:3], *range(len(core))[-3:]}:
+        mean = part.loc[:, core & (np.arange(len(core)) != j)].mean(axis=1)
+        with np.errstate(all="ignore"):
+            own, usual = (
+                mean.corr(part[j]),
+                mean.corr(part.iloc[:, np.flatnonzero(core)[core.sum() // 2]]),
+            )
+        found[j] = 1 - own < min(1e-3, (1 - usual) / 50)
+    return found
+
+
+def near_edge(count: int) -> Flags:
+    """Where a table has its traits, if it has any: before the genes or after them."""
+    reach = min(_NEAR_EDGE, count // 4)
+    return (np.arange(count) < reach) | (np.arange(count) >= count - reach)
+
+
+def beyond_genes(numbers: Floats) -> Flags:
+    """With genes in columns and on a log scale: the outer columns far beyond all the inner ones."""
+    outer = near_edge(numbers.shape[1])
+    if len(numbers) < FEWEST_TO_JUDGE or (~outer).sum() < FEWEST_TO_JUDGE:
+        return np.zeros(len(outer), dtype=bool)
+    scales = Scales.of(numbers)
+    inner = np.isfinite(scales.centres) & ~outer
+    centres, widest = scales.centres[inner], scales.spreads[inner].max(initial=0)
+    is_log_like = inner.any() and np.abs(centres).max() < 25 and 0 < widest < 5
+    if (
+        not is_log_like
+        or (np.nan_to_num(numbers[:FEWEST_TO_JUDGE, inner], posinf=0, neginf=0) % 1 == 0).all()
+    ):
+        return np.zeros(len(outer), dtype=bool)
+    margin = max(np.ptp(centres) / 2, 4 * widest)
+    is_far = (scales.centres > centres.max() + margin) | (scales.centres < centres.min() - margin)
+    beyond: Flags = outer & (is_far | (scales.spreads > _UNLIKE_SPREAD * widest))
+    return beyond
+
+
+def whole_among_decimals(numbers: Floats) -> Flags:
+    """The columns of whole numbers, if those are few: more likely stages than genes."""
+    part = np.nan_to_num(numbers[_thinned(len(numbers))], posinf=0, neginf=0)
+    is_whole: Flags = (part % 1 == 0).all(axis=0) & (part != part[:1]).any(axis=0)
+    return is_whole & (len(numbers) >= FEWEST_TO_JUDGE and is_whole.mean() <= 0.25)
