@@ -88,12 +88,25 @@ def test_gene_names_match_whatever_the_version(write, text):
     [
         ("a,b,c", "#Id\tDose\n#Id\tDose\n#STRING\tNUMBER\n#1\t1\nID\tx\na\t1\nb\t2\nc\t3\n", "123"),
         ("a,b,c", "id;x\na;1,5\nb;2\nc;0,25\n", ["1.5", "2", "0.25"]),
+        ("a,b,c", "id;x\na;1,5\nb;2\nc;1.200,5\n", ["1.5", "2", "1200.5"]),
+        ("a,b,c", 'id,x\na,1.5\nb,2\nc,"1,200"\n', ["1.5", "2", "1200"]),
+        ("a,b,c", "Details,\nid,x\na,u\nb,v\nc,v\n", "uvv"),
         ("a,b,c", "id,x\na,u\nb,NA\nc,v\n", ["u", "", "v"]),
         ("a,b,c", "id,x,file\na,u,1\na,u,2\nb,v,3\nc,v,4\n", "uvv"),
         ("in/a.sorted.bam,in/b.sorted.bam,in/c.sorted.bam", "id,x\nc,w\nb,v\na,u\n", "uvw"),
         ("X1.a,X2.a,X3.a", "id,x\n1-a,u\n2-a,v\n3-a,w\n", "uvw"),
     ],
-    ids=["cBioPortal", "decimal commas", "NA", "rows by file", "paths", "make.names"],
+    ids=[
+        "cBioPortal",
+        "decimal commas",
+        "points of thousands",
+        "commas of thousands",
+        "two headers",
+        "NA",
+        "rows by file",
+        "paths",
+        "make.names",
+    ],
 )
 def test_sample_sheets(write, header, sheet, values):
     table = write(f"gene,{header}\nTP53,1,2,3\nMYC,4,5,7\n", "t.csv")

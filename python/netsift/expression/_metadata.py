@@ -29,13 +29,18 @@ def as_text(metadata: pd.DataFrame) -> pd.DataFrame:
 
 
 def tidied(text: pd.DataFrame) -> pd.DataFrame:
-    """As read from a file: marks of missing values become blank, and decimal commas points."""
+    """As read from a file: marks of missing values become blank, and numbers plain."""
     tidy = text.copy()
     for j in range(text.shape[1]):
-        column = text.iloc[:, j].mask(is_blank(text.iloc[:, j]), "")
-        # 1,200 could be a thousand and more, so some other cell must show what the comma is.
-        is_number = column.str.fullmatch(r"([+-]?\d+(,\d+)?)?").all()
-        if is_number and column.str.contains(r",(?!\d{3}$)|^[+-]?0,").any():
-            column = column.str.replace(",", ".")
-        tidy.iloc[:, j] = column
+        tidy.iloc[:, j] = _plain_numbers(text.iloc[:, j].mask(is_blank(text.iloc[:, j]), ""))
     return tidy
+
+
+def _plain_numbers(column: "pd.Series[str]") -> "pd.Series[str]":
+    """1,200 could be a thousand and more, so some other cell must show the decimal mark."""
+    for decimal, thousands in (",", "[. \xa0\u202f]"), ("[.]", "[, \xa0\u202f']"):
+        number = rf"([+-]?(\d+|\d{{1,3}}({thousands}\d{{3}})+)({decimal}\d+)?)?"
+        proof = rf"{decimal}(?:\d{{1,2}}$|\d{{4}})|^[+-]?0{decimal}|{thousands}\d+{decimal}"
+        if column.str.fullmatch(number).all() and column.str.contains(proof).any():
+            return column.str.replace(thousands, "", regex=True).str.replace(",", ".")
+    return column

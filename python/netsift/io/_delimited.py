@@ -11,7 +11,7 @@ from netsift.io._text import opening_text, text_lines
 Row = tuple[int, list[str]]  # a line number and its cells
 
 _SEPARATORS = "\t;,| "  # names hold tabs least often, and spaces most
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d+)?|\.\d+)([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d+([.\xa0\u202f]\d{3})*([.,]\d+)?|\.\d+)([eE][+-]?\d+)?")
 _N_LINES_TO_JUDGE = 12
 _BYTES_TO_JUDGE = 1_000_000
 

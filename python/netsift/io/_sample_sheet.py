@@ -32,10 +32,22 @@ def read_sample_sheet(sheet: str | os.PathLike[str] | pd.DataFrame) -> pd.DataFr
     rows = list(word_rows(source))
     n_comments = len(list(takewhile(lambda row: row[1][0].startswith("#"), rows)))
     start = n_comments if n_comments >= _FEWEST_LINES_ABOUT_COLUMNS else 0
-    header, body = header_and_body(find_header(chain(rows[start:]), source), source)
+    first, *rest = find_header(chain(rows[start:]), source)
+    is_above_header = _groups_titles(first[1], [cells for _, cells in rest])
+    header, body = header_and_body(chain([first] * (not is_above_header), rest), source)
     cells = ([cell.strip() for cell in row] for row in body)
     kept = [row for row in cells if not (SUMMARY_TITLE.fullmatch(row[0]) or row[0] == "#q2:types")]
     return pd.DataFrame(kept, columns=header, dtype=str)
+
+
+def _groups_titles(line: list[str], below: list[list[str]]) -> bool:
+    """Whether a line is a spreadsheet's merged cells: it has gaps above full titles."""
+    if len(below) < 2 or len(below[0]) != len(line) or all(cell.strip() for cell in line[1:]):
+        return False
+    return all(
+        title.strip() and all(row[j : j + 1] != [title] for row in below[1:])
+        for j, title in enumerate(below[0])
+    ) and not re.search(r"\d", "".join(below[0]))
 
 
 def join_sample_sheet(

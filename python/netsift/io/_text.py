@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 
 from netsift._utils.errors import InputError, warn
@@ -59,7 +60,11 @@ def _mended(line: str) -> str:
     try:
         line.encode("utf-8")
     except UnicodeEncodeError:
-        return line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+        return re.sub(
+            "[\udc80-\udcff]+",
+            lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
+            line,
+        )
     return line
 
 
