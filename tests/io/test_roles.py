@@ -1,5 +1,7 @@
 """Which way round a table is, and what each column holds, judged from values and titles."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -176,3 +178,23 @@ def test_parquet_keeps_a_named_range_index_and_its_nulls(levels, tmp_path):
     found = netsift.read_expression(path)
     assert list(found.data.index) == list(map(str, range(101, 115)))
     assert list(found.metadata["group"]) == ["a", ""] * 7
+
+
+@given(seed=st.integers(0, 10**6), n_genes=st.integers(10, 60), depth=st.floats(0, 1.5))
+def test_samples_named_by_words_are_never_dropped(tmp_path_factory, seed, n_genes, depth):
+    rng, tissues = (
+        np.random.default_rng(seed),
+        ["liver", "brain", "heart", "lung", "skin", "gut", "bone", "eye"],
+    )
+    noise = rng.normal(size=(n_genes, 8)) * rng.uniform(0.2, 1, 8) + rng.normal(0, depth, 8)
+    values = np.exp(rng.uniform(2, 8, (n_genes, 1)) + noise).round()
+    frame = pd.DataFrame(values, [f"G{j}" for j in range(n_genes)], tissues).rename_axis("gene")
+    frame.to_csv(path := tmp_path_factory.getbasetemp() / "tissues.csv")
+    with contextlib.suppress(netsift.InputError):  # a conflict stops, and loses nothing
+        assert list(netsift.read_expression(path).data.index) == tissues
+
+
+def test_z_scores_say_nothing_by_their_levels(levels, read_frame, assert_holds):
+    frame = levels + np.linspace(-3, 3, 14)  # the samples differ, and the genes will not
+    frame = frame.sub(frame.mean(axis=1), axis=0).round(2).rename_axis("")
+    assert_holds(read_frame(frame), frame)

@@ -29,3 +29,10 @@ def test_an_arrow_table_and_a_path_keep_their_gene_names(small, tmp_path):
     expected = netsift.EdgeTest().fit(small.data).network_.edges
     for X in pa.Table.from_pandas(small.data, preserve_index=False), path, str(path):
         pd.testing.assert_frame_equal(netsift.EdgeTest().fit(X).network_.edges, expected)
+
+
+@pytest.mark.parametrize("analyse", [netsift.infer, netsift.find_modules])
+def test_samples_may_have_an_index_of_several_levels(small, tmp_path, analyse):
+    X = small.data.set_axis(pd.MultiIndex.from_product([range(40), ["a", "b"]]))
+    netsift.save(found := analyse(X), tmp_path, report=False)
+    assert repr(netsift.load(tmp_path)) == repr(found) == repr(analyse(small.data))

@@ -143,8 +143,8 @@ def _traits(view: _View, is_candidate: Flags) -> Flags:
     is_numbered[edge] = ["0" in shape_of(name) for name in names[edge]]
     stands_apart = is_rare & ~is_numbered
     is_whole = whole_among_decimals(numbers)
-    is_beyond = beyond_genes(numbers) & (is_rare | ~is_numbered)
-    found[positions] = is_trait = is_beyond | (is_whole & stands_apart)
+    is_beyond = beyond_genes(numbers)
+    found[positions] = is_trait = (is_beyond & ~is_numbered) | (is_whole & stands_apart)
     if is_trait.any():
         warn(
             "These have whole numbers or a scale unlike the genes', so they were set aside "
@@ -153,9 +153,11 @@ def _traits(view: _View, is_candidate: Flags) -> Flags:
     is_word = np.array(
         [bool(re.fullmatch(r"[A-Za-z][a-z]{5,}([ _.][A-Za-z]+)*", name)) for name in names]
     )
-    if (is_doubtful := (is_whole | (stands_apart & is_word)) & ~is_trait).any():
+    if (
+        is_doubtful := (is_whole | (is_beyond & is_rare) | (stands_apart & is_word)) & ~is_trait
+    ).any():
         warn(
-            f"These were read as genes, but have only whole numbers or a name unlike the others': "
+            f"These were read as genes, but have whole numbers, an odd scale or an odd name: "
             f"{listing(names[is_doubtful])}. If they describe the samples, use --ignore-columns."
         )
     return found

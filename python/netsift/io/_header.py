@@ -42,7 +42,7 @@ def require_names(grid: Grid, request: Request, where: object) -> None:
 
 
 def _width(cells: list[str]) -> int:
-    return sum(bool(cell.strip()) for cell in cells)
+    return sum(map(bool, map(str.strip, cells)))
 
 
 def _header_position(rows: list[Row]) -> int:
@@ -64,8 +64,8 @@ def header_and_body(rows: Iterator[Row], where: object) -> tuple[list[str], Iter
     header = [name.strip() for name in cells]
 
     def is_remark(cells: list[str]) -> bool:
-        is_short = _width(cells) == 1 or len(cells) != len(header)
-        return cells[0].lstrip().startswith(("#", "```")) and is_short
+        is_marked = cells[0].lstrip().startswith(("#", "```"))
+        return is_marked and (_width(cells) == 1 or len(cells) != len(header))
 
     body = (row for row in rows if not is_remark(row[1]))
     if (second := next(body, None)) is None:

@@ -48,14 +48,15 @@ def _not_samples(grid: Grid, columns: np.ndarray, names: list[str], request: Req
         ]
     )
     is_other: Flags = verdicts.odd & ~is_named_alike
-    # Where samples have plain words for names, a name is no evidence, and low agreement is little.
+    # Where samples have plain words for names, a name is no evidence. A deep library or a typical
+    # sample then stays, and any other oddness is a conflict.
     is_usual_shape = np.array([shapes[shape_of(name)] > 0 for name in names])
-    is_doubtful = is_other & ~verdicts.off_scale & ~verdicts.summary & is_usual_shape
-    # A column that agrees on another scale is a deep library, unless its name and place say not.
-    only_rescaled = verdicts.rescaled & ~verdicts.summary
-    is_other &= ~(only_rescaled & is_usual_shape)
-    plain = np.pad(is_other & ~only_rescaled, 1)
-    is_doubtful = np.where(only_rescaled, is_other & ~plain[:-2] & ~plain[2:], is_doubtful)
+    agrees = (verdicts.rescaled | verdicts.central) & ~verdicts.summary
+    is_other &= ~(agrees & is_usual_shape)
+    is_doubtful = is_other & ~verdicts.summary & is_usual_shape
+    # On another scale and under another kind of name, only annotation beside it settles a column.
+    plain = np.pad(is_other & ~agrees, 1)
+    is_doubtful |= is_other & agrees & ~verdicts.central & ~plain[:-2] & ~plain[2:]
     if is_doubtful.any():
         raise InputError(
             f"The columns {listing(np.array(names)[is_doubtful])} do not vary with the others as "

@@ -28,6 +28,8 @@ def levels_differ_by_row(numbers: Floats) -> bool | None:
     part = part.dropna(axis=0, how="all").dropna(axis=1, how="all")
     if min(part.shape) < FEWEST_TO_JUDGE / 2 or max(part.shape) < FEWEST_TO_JUDGE:
         return None
+    if (part < 0).sum().sum() > part.count().sum() / 4:  # ratios and z-scores have no levels
+        return None
     ranks = pd.DataFrame(pd.Series(part.to_numpy().ravel()).rank().to_numpy().reshape(part.shape))
     total = np.nanvar(ranks.to_numpy()) or np.inf
     by_row, by_column = (ranks.median(axis=axis).var(ddof=0) / total for axis in (1, 0))
@@ -63,22 +65,23 @@ class ColumnVerdicts:
     unrelated: Flags  # samples agree on which genes are high, and it does not
     off_scale: Flags  # and does not agree either, like a position
     rescaled: Flags  # it agrees on another scale, like a deep library or a mean of counts
-    summary: Flags  # it agrees better than any sample can, like a mean
+    central: Flags  # it agrees far better than most, like a mean of some of them
+    summary: Flags  # it is a multiple of the others' mean
 
     @property
     def odd(self) -> Flags:
-        return self.unrelated | self.off_scale | self.rescaled | self.summary
+        return self.unrelated | self.off_scale | self.rescaled | self.central | self.summary
 
 
 def judge_columns(numbers: Floats) -> ColumnVerdicts:
     n_rows, n_columns = numbers.shape
     none = np.zeros(n_columns, dtype=bool)
     if n_rows < FEWEST_TO_JUDGE or n_columns < 4:
-        return ColumnVerdicts(none, none, none, none)
+        return ColumnVerdicts(*[none] * 5)
     part, scales = _finite(numbers[_thinned(n_rows)]), Scales.of(numbers)
     core = max((scales.like(j) for j in range(n_columns)[_thinned(n_columns)]), key=np.sum)
     if core.sum() < 3:
-        return ColumnVerdicts(none, none, none, none)
+        return ColumnVerdicts(*[none] * 5)
     ranks = part.rank(pct=True)
     with np.errstate(all="ignore"):
         agreement = ranks.corrwith(ranks.loc[:, core].median(axis=1)).fillna(0).to_numpy()
@@ -90,8 +93,8 @@ def judge_columns(numbers: Floats) -> ColumnVerdicts:
         unrelated=is_telling & (agreement < usual / 2),
         off_scale=~core & ~agrees,
         rescaled=~core & agrees,
-        summary=_summaries(part, core)
-        | (is_telling & (core.sum() > 5) & (1 - agreement < (1 - usual) / 5)),
+        central=is_telling & (core.sum() > 5) & (1 - agreement < (1 - usual) / 5),
+        summary=_summaries(part, core),
     )
 
 

@@ -50,7 +50,7 @@ def check_samples(
         subject=subject,
         **{f"design {k}": x for k, x in enumerate(design)},
     )
-    names = expression.data.index.astype(str)
+    names = expression.data.index.to_flat_index().map(str)
     is_given = subjects is not None
     genes = _telling_genes(table, n_jobs)
     keys = [
@@ -64,16 +64,13 @@ def check_samples(
     if (is_given or average) and len(members) < len(names):
         labels = subjects.astype(str) if is_given and not columns else names
         expression = _averaged(expression, groups.ngroup().to_numpy(), np.asarray(labels))
+    is_outlier = outlying(standardized(expression.data.to_numpy(float)[:, genes]))
     check = SampleCheck(
         n_samples=len(names),
         n_left=len(expression.data),
         by_subject=is_given,
         near_duplicates=[list(names[rows]) for rows in members if len(rows) > 1 and not is_given],
-        outliers=list(
-            expression.data.index[
-                outlying(standardized(expression.data.to_numpy(float)[:, genes]))
-            ].astype(str)
-        ),
+        outliers=list(map(str, expression.data.index[is_outlier])),
     )
     if check.near_duplicates:
         warn(f"{check.duplicates_note} To say which samples belong together, use --subject.")

@@ -39,7 +39,7 @@ _KINDS = (
     _Kind("GDC STAR", r"gene_id\t.*unstranded\tstranded_first", None),
     _Kind("STAR", r"N_unmapped(\t\d+){3}\r?\n", None, ("gene", *_STRANDS)),
     _Kind("featureCounts", r"Geneid\tChr\tStart\tEnd\tStrand\tLength\t[^\t\n]+\n", ""),
-    _Kind("HTSeq", r"([^\t\n]*[^\d.\t\n][^\t\n]*\t\d+\r?\n){3}", "count", ("gene", "count")),
+    _Kind("HTSeq", r"((?![\d.]*\t)[^\t\n]+\t\d+\r?\n){3}", "count", ("gene", "count")),
 )
 
 
