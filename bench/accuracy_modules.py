@@ -51,6 +51,10 @@ def planted(settings: Settings) -> None:
                 scores[name].append(
                     _scores(model.fit(made.data, experiment=experiment).modules_, truth)
                 )
+            found = netsift.find_modules(made.data, experiment, n_jobs=settings.threads)
+            scores["find_modules"].append(_scores(found.modules, truth))
+            found = netsift.find_modules(made.data, experiment, method="correlation")
+            scores["correlation"].append(_scores(found.modules, truth))
             whitened = model.whitening_ @ made.data.groupby(experiment).mean().to_numpy()
             pearson = np.corrcoef(whitened.T)
             for name, groups in [

@@ -24,10 +24,9 @@ _DESIGNS = [
     ("power-law", 100, 200, 3),
 ]
 _WITH_RATE = {"infer": "auto", "stability selection": "stability"}
-_WITHOUT_RATE = ("StARS", "GraphicalLassoCV")
 _FIGURE = Path("build/fdr.png")
 
-Scores = dict[tuple[str, float | None], list[netsift.Score]]  # by method and nominal rate
+Scores = dict[tuple[str, float], list[netsift.Score]]  # by method and nominal rate
 
 
 def _cross_validated(X: pd.DataFrame, threads: int) -> netsift.Network:
@@ -49,10 +48,6 @@ def _scores(settings: Settings, kind: str, p: int, n: int, tail_df: int | None) 
                 for name, method in _WITH_RATE.items()
                 for fdr in _NOMINAL
             }
-        if seed < 5:  # these are slow, and vary little
-            stars = netsift.infer(X, method="stars", estimator="glasso", n_jobs=threads)
-            found["StARS", None] = stars
-            found["GraphicalLassoCV", None] = _cross_validated(X, threads)
         for key, network in found.items():
             scores[key].append(netsift.score_network(network, made.truth))
     return scores
@@ -68,13 +63,10 @@ def _draw(by_design: dict[str, Scores]) -> Figure:
             runs = [rates[name, fdr] for fdr in _NOMINAL]
             errors = list(map(standard_error, runs))
             axes.errorbar(_NOMINAL, np.mean(runs, axis=1), errors, marker=marker, ms=4, label=name)
-        for name, color, dashes in zip(_WITHOUT_RATE, ("C2", "C3"), ("--", ":"), strict=True):
-            axes.axhline(np.mean(rates[name, None]), color=color, linestyle=dashes, label=name)
-        axes.set_yscale("function", functions=(lambda y: np.sqrt(np.abs(y)), np.square))
-        axes.set(ylim=(0, 1), yticks=(0, *_NOMINAL, 0.5, 1), xticks=_NOMINAL, xlim=(0, 0.22))
+        axes.set(ylim=(0, 0.25), yticks=_NOMINAL, xticks=_NOMINAL, xlim=(0, 0.22))
         axes.set_title(title, size=9)
     figure.supxlabel("Nominal FDR", size="medium")
-    figure.supylabel("Observed FDR (square-root scale)", size="medium")
+    figure.supylabel("Observed FDR", size="medium")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     return figure
 
@@ -86,7 +78,7 @@ def calibration(settings: Settings) -> None:
         title = f"{kind}, {p} genes, {n} samples" + (f", t({tail_df})" if tail_df else "")
         by_design[title] = scores = _scores(settings, kind, p, n, tail_df)
         print(f"  {title}")
-        for name in (*_WITH_RATE, *_WITHOUT_RATE):
+        for name in _WITH_RATE:
             cells = [
                 f"{mean_and_error([s.fdr for s in runs])} ({np.mean([s.recall for s in runs]):.2f})"
                 for (method, _), runs in scores.items()
@@ -96,6 +88,23 @@ def calibration(settings: Settings) -> None:
     _FIGURE.parent.mkdir(exist_ok=True)
     _draw(by_design).savefig(_FIGURE, dpi=100)
     print(f"  drawn in {_FIGURE}")
+
+
+def without_a_rate(settings: Settings) -> None:
+    """The FDR (and power) of StARS and of cross-validation, on the same designs."""
+    for kind, p, n, tail_df in _DESIGNS[:1] if settings.quick else _DESIGNS:
+        scores = defaultdict(list)
+        for seed in settings.seeds(5):  # these are slow, and vary little
+            made = netsift.simulate_network(kind, p, n, tail_df=tail_df, random_state=seed)
+            X, threads = made.data, settings.threads
+            for name, network in {
+                "StARS": netsift.infer(X, method="stars", estimator="glasso", n_jobs=threads),
+                "GraphicalLassoCV": _cross_validated(X, threads),
+            }.items():
+                scores[name].append(netsift.score_network(network, made.truth))
+        for name, runs in scores.items():
+            fdr, power = mean_and_error([s.fdr for s in runs]), np.mean([s.recall for s in runs])
+            print(f"  {kind}, {p} genes, {n} samples, {name}: {fdr} ({power:.2f})", flush=True)
 
 
 def _spoiled(X: pd.DataFrame, rng: np.random.Generator) -> dict[str, netsift.Expression]:

@@ -86,7 +86,9 @@ def _timecourse(n_genes: int, settings: Settings) -> str:
 
 
 def _modules(n_genes: int, settings: Settings) -> str:
-    found = netsift.find_modules(leukemia(n_genes), n_modules=1, n_jobs=settings.threads)
+    found = netsift.find_modules(
+        leukemia(n_genes), n_modules=1, method="ward", n_jobs=settings.threads
+    )
     stages = {row["stage"] for row in found.info["diagnostics"]["entropy"]}
     return f"{len(stages)} stages"
 

@@ -16,9 +16,12 @@ from .io._example import load_example as load_example
 from .io._expression import read_expression as read_expression
 from .io._lists import read_gene_names as read_gene_names
 from .io._lists import read_gene_sets as read_gene_sets
+from .modules._eigengenes import module_membership as module_membership
 from .modules._enrichment import enrich_modules as enrich_modules
 from .modules._enrichment import enrich_network as enrich_network
+from .modules._preservation import module_preservation as module_preservation
 from .modules._scca_modules import SCCAModules as SCCAModules
+from .modules._traits import module_traits as module_traits
 from .preprocess._correlation_filter import filter_correlated_genes as filter_correlated_genes
 from .preprocess._prepare import prepare as prepare
 from .preprocess._prepare import remove_factors as remove_factors

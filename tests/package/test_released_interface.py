@@ -31,6 +31,10 @@ def test_module_paths():
     assert (ns.network.Network, ns.comparison.Comparison) == (ns.Network, ns.Comparison)
 
 
+# The old values are still taken, with their old meaning.
+NEW_DEFAULTS = {("find_modules", "method"): "'auto'", ("find_modules", "n_modules"): "None"}
+
+
 def test_names_keep_their_parameters_positions_and_defaults():
     for name, parameters in released("names"):
         member = functools.reduce(getattr, name.split("."), ns)
@@ -41,6 +45,7 @@ def test_names_keep_their_parameters_positions_and_defaults():
             assert parameter in now, name
             if kind == "POSITIONAL_OR_KEYWORD":
                 assert (list(now)[position], now[parameter].kind.name) == (parameter, kind), name
+            default = NEW_DEFAULTS.get((name, parameter), default)
             assert default in (None, repr(now[parameter].default)), (name, parameter)
         for added in (now[key] for key in now.keys() - {row[0] for row in parameters}):
             assert added.default is not added.empty or added.kind is added.VAR_KEYWORD, name

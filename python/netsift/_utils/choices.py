@@ -18,7 +18,8 @@ INFER_METHODS = {
 CRITERION_NAMES = {"bic": "BIC", "ebic": "the extended BIC", "stars": "StARS"}
 INFER_ESTIMATORS = ("space", "neighborhood", "glasso")
 COMPARE_METHODS = ("auto", "fused", "group", "paired", "consensus", "cooperative", "intertwined")
-MODULE_METHODS = ("ward", "sbm", "degree-corrected-sbm")
+MODULE_CLUSTERINGS = ("ward", "sbm", "degree-corrected-sbm")  # of sparse CCA's edge weights
+MODULE_METHODS = ("auto", "correlation", *MODULE_CLUSTERINGS)
 MISSING_RULES = ("error", "drop-genes", "drop-samples", "impute")
 COVARIATE_KINDS = ("categorical", "numeric")
 

@@ -143,12 +143,15 @@ class Job:
                 self.say("Samples", checked.adjustments.samples.note)
         return expression
 
-    def describe(self, network: Network) -> None:
+    def describe_method(self, info: dict[str, Any]) -> None:
         said = self._input.notes if self._input else ()
-        for name, note in adjustment_notes(network.info).items():
+        for name, note in adjustment_notes(info).items():
             if note not in said:
                 self.tell(name.capitalize(), note)
-        self.tell("Method", f"{network.info['method']}. {network.info['reason']}")
+        self.tell("Method", f"{info['method']}. {info['reason']}")
+
+    def describe(self, network: Network) -> None:
+        self.describe_method(network.info)
         self.tell("Found", network._finding())
         if hubs := _hubs(network):
             self.tell("Hubs", hubs)

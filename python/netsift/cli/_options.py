@@ -148,7 +148,7 @@ factors = click.option(
     "--keep-factors/--remove-factors",
     default=None,
     help="Whether to leave in hidden factors, such as batch. By default they are taken out where "
-    "infer gives an error rate, as far as the data call for it.",
+    "infer gives an error rate and in the search for modules, as far as the data call for it.",
 )
 
 

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
 
 from netsift import _core
 from netsift._utils.typing import Arrays, Floats, Integers
@@ -29,6 +29,7 @@ class EdgeWeights:
     penalties: tuple[float, float]  # per n - 1
     genes: Integers
     matrix: Floats
+    factor: sparse.csr_array  # subsamples x all genes; its Gram matrix is the whole matrix
 
     @property
     def entropy(self) -> float:
@@ -151,4 +152,10 @@ class Ensemble:
         columns = factor[:, heaviest].astype(float)
         matrix = columns.T @ columns
         np.fill_diagonal(matrix, 0)
-        return EdgeWeights(penalties, self.genes[heaviest], matrix / (matrix.max(initial=0) or 1))
+        largest = matrix.max(initial=0) or 1
+        rows, places = np.nonzero(factor)
+        whole = sparse.csr_array(
+            (factor[rows, places] / np.sqrt(largest), (rows, self.genes[places])),
+            shape=(len(factor), self.experiments.values.shape[1]),
+        )
+        return EdgeWeights(penalties, self.genes[heaviest], matrix / largest, whole)

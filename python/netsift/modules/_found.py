@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.typing import Floats, Integers
+from netsift.modules._eigengenes import eigengene
 from netsift.modules._ensemble import EdgeWeights
-from netsift.modules._stability import eigengene
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.tables._table import standardized
+
+WORTH_REPORTING = 0.25  # a stability
+SAME_MODULE = 0.8  # a correlation between two groups' signals
 
 
 @dataclass
@@ -18,9 +21,13 @@ class Found:
     genes: Integers
     stability: float
     edges: list[tuple[int, int, float]]
+    is_broad: bool = False
 
 
-def mean_edges(voters: list[EdgeWeights], genes: Integers) -> list[tuple[int, int, float]]:
+def mean_edges(
+    voters: list[EdgeWeights], genes: Integers, profiles: Floats
+) -> list[tuple[int, int, float]]:
+    """With the sign of the genes' correlation."""
     genes = np.sort(genes)
     mean = np.mean(
         [
@@ -30,11 +37,13 @@ def mean_edges(voters: list[EdgeWeights], genes: Integers) -> list[tuple[int, in
         ],
         axis=0,
     )
+    z = standardized(profiles[:, genes])
+    mean = np.copysign(mean, z.T @ z)
     return [(genes[i], genes[j], mean[i, j]) for i, j in np.argwhere(np.triu(mean))]
 
 
 def describe(
-    found: list[Found], profiles: Floats, genes: list[str]
+    found: list[Found], profiles: Floats, genes: list[str], method: str = "SCCAModules"
 ) -> tuple[list[list[str]], Network]:
     z = standardized(profiles)
     modules, numbers = [], np.zeros(len(genes), dtype=int)
@@ -44,11 +53,10 @@ def describe(
         numbers[module.genes] = number
     edges = np.reshape([edge for module in found for edge in module.edges], (-1, 3))
     source, target = edges[:, :2].T.astype(int)
-    signed = np.copysign(edges[:, 2], (z[:, source] * z[:, target]).sum(axis=0))
     network = Network._from_positions(
         genes,
-        (source, target, signed),
+        (source, target, edges[:, 2]),
         nodes={"module": numbers},
-        record=Record(method="SCCAModules"),
+        record=Record(method=method),
     )
     return modules, network

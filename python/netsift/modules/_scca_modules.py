@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from netsift import _core
 from netsift._utils.checks import (
@@ -17,16 +19,17 @@ from netsift._utils.checks import (
     check_penalties,
     check_seed,
 )
-from netsift._utils.choices import MODULE_METHODS
+from netsift._utils.choices import MODULE_CLUSTERINGS
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.runtime import execution
 from netsift._utils.sklearn import convergence_warning
 from netsift._utils.typing import Floats, FolderPath, Integers, RandomState, TableLike
 from netsift.estimators._base import NetworkEstimator
 from netsift.modules._communities import block_model_groups, majority_groups, ward_groups
+from netsift.modules._eigengenes import eigengene
 from netsift.modules._ensemble import N_VOTERS, EdgeWeights, Ensemble, Experiments
-from netsift.modules._found import Found, describe, mean_edges
-from netsift.modules._stability import StabilityScorer, eigengene
+from netsift.modules._found import SAME_MODULE, WORTH_REPORTING, Found, describe, mean_edges
+from netsift.modules._stability import StabilityScorer
 from netsift.scheduling._scheduled import Scheduled
 from netsift.tables._annotation import annotated_table
 from netsift.tables._conditions import rows_by_label
@@ -36,14 +39,18 @@ from netsift.tables._table import Table
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-_WORTH_GOING_ON = 0.25
+_MOST_WEAK_IN_A_ROW = 3
+_LIGHTEST_EDGE_KEPT = 0.01
 _FEWEST_EXPERIMENTS = 5
 _FEWEST_GENES = 6
-# A stage often finds the rest of an earlier module, whose eigengene it then shares.
-_SAME_MODULE = 0.8
 _ENTROPY_COLUMNS = ["stage", "alpha_x", "alpha_y", "entropy", "voted"]
 
-_Outcome = tuple[list[Found], list[tuple[Any, ...]]]  # the groups, and rows of `entropy_`
+
+@dataclass
+class _Outcome:
+    groups: list[Found]
+    entropies: list[tuple[Any, ...]]  # rows of `entropy_`
+    voters: list[EdgeWeights]  # of the first stage, which weighs all genes
 
 
 class SCCAModules(Scheduled, NetworkEstimator):
@@ -58,7 +65,7 @@ class SCCAModules(Scheduled, NetworkEstimator):
     n_modules : int
         The most to report.
     staged : bool
-        Find one group at a time and remove it, until the groups are no tighter than noise. A group
+        Find one group at a time and remove it, until three in a row are like noise. A group
         whose eigengene correlates with an earlier module's by 0.8 joins that module. Otherwise one
         pass looks for exactly `n_modules`, as in the paper's simulations.
     alphas : list of float, optional
@@ -92,6 +99,9 @@ class SCCAModules(Scheduled, NetworkEstimator):
     network_ : Network
         The edges within modules: their weights relative to the largest of their stage, with the
         sign of the genes' correlation. ``nodes`` has ``module``, from 1, or 0 for none.
+    edge_weights_ : sparse array of shape (n_genes, n_genes)
+        The paper's matrix for all genes, averaged over the ten pairs of penalties that voted in the
+        first stage, each scaled to a largest weight of 1. Weights under 0.01 are stored as zero.
     entropy_ : DataFrame
         ``stage``, ``alpha_x``, ``alpha_y``, ``entropy``, and whether the pair ``voted``.
     whitening_ : array of shape (n_experiments, n_experiments), or None
@@ -155,7 +165,7 @@ class SCCAModules(Scheduled, NetworkEstimator):
         """
         n_modules = check_count("n_modules", self.n_modules)
         staged = check_flag("staged", self.staged)
-        check_choice("clustering", self.clustering, MODULE_METHODS)
+        check_choice("clustering", self.clustering, MODULE_CLUSTERINGS)
         check_count("max_size", self.max_size, at_least=4)
         check_number("level", self.level, above=0, at_most=1)
         table, (experiment,) = annotated_table(X, experiment=experiment)
@@ -164,15 +174,16 @@ class SCCAModules(Scheduled, NetworkEstimator):
             profiles = ensemble.experiments.profiles()
             scorer = StabilityScorer(profiles, ensemble.seed)
             if staged:
-                found, entropies = self._search(ensemble, n_modules, scorer, profiles)
+                outcome = self._search(ensemble, n_modules, scorer, profiles)
             else:
-                found, entropies = self._stage(ensemble, 1, n_modules, scorer)
+                outcome = self._stage(ensemble, 1, n_modules, scorer)
 
         self._remember_input(table)
         self.whitening_ = ensemble.experiments.whitening
-        self.entropy_ = pd.DataFrame(entropies, columns=_ENTROPY_COLUMNS)
-        self.stability_ = np.array([module.stability for module in found])
-        self.modules_, self.network_ = describe(found, profiles, table.genes)
+        self.entropy_ = pd.DataFrame(outcome.entropies, columns=_ENTROPY_COLUMNS)
+        self.edge_weights_ = _whole_matrix(outcome.voters)
+        self.stability_ = np.array([module.stability for module in outcome.groups])
+        self.modules_, self.network_ = describe(outcome.groups, profiles, table.genes)
         return self
 
     def _ensemble(self, table: Table, experiment: Any, run: _core.Execution) -> Ensemble:
@@ -211,29 +222,36 @@ class SCCAModules(Scheduled, NetworkEstimator):
     def _search(
         self, ensemble: Ensemble, n_modules: int, scorer: StabilityScorer, profiles: Floats
     ) -> _Outcome:
-        """The first group is reported however weak it is, and later ones only above the noise."""
+        """Groups like noise are passed over. If all are, the first is reported."""
         found: list[Found] = []
-        entropies = []
-        for stage in range(1, 2 * n_modules + 1):
-            groups, rows = self._stage(ensemble, stage, 1, scorer)
-            entropies += rows
-            if not groups or (found and groups[0].stability < _WORTH_GOING_ON):
+        stages: list[_Outcome] = []
+        n_weak = 0
+        while (
+            len(stages) < 2 * n_modules + _MOST_WEAK_IN_A_ROW * (len(found) < n_modules)
+            and n_weak < _MOST_WEAK_IN_A_ROW
+        ):
+            stages.append(self._stage(ensemble, len(stages) + 1, 1, scorer))
+            if not stages[-1].groups:
                 break
-            group, axis = groups[0], eigengene(profiles, groups[0].genes)
+            (group,) = stages[-1].groups
+            n_weak = n_weak + 1 if group.stability < WORTH_REPORTING else 0
+            axis = eigengene(profiles, group.genes)
             likeness = [abs(axis @ eigengene(profiles, module.genes)) for module in found]
-            if max(likeness, default=0) >= _SAME_MODULE:
+            # A stage often finds the rest of an earlier module, whose eigengene it then shares.
+            if not n_weak and max(likeness, default=0) >= SAME_MODULE:
                 module = found[int(np.argmax(likeness))]
                 module.genes = np.r_[module.genes, group.genes]
                 module.edges += group.edges
                 module.stability = scorer.score(module.genes)
-            elif len(found) < n_modules:
-                found.append(group)
-            else:
+            elif len(found) == n_modules:
                 break
+            elif not n_weak:
+                found.append(group)
             ensemble = ensemble.without(group.genes)
             if len(ensemble.genes) < _FEWEST_GENES:
                 break
-        return found, entropies
+        entropies = [row for stage in stages for row in stage.entropies]
+        return _Outcome(found or stages[0].groups, entropies, stages[0].voters)
 
     def _stage(
         self, ensemble: Ensemble, stage: int, n_groups: int, scorer: StabilityScorer
@@ -260,8 +278,9 @@ class SCCAModules(Scheduled, NetworkEstimator):
         ballots = [self._ballot(weights, n_groups) for weights in voters]
         # Two equally strong groups can split the vote, and then the lowest entropy decides.
         groups = majority_groups(ballots)[:n_groups] or next(filter(None, ballots), [])
-        found = [Found(genes, scorer.score(genes), mean_edges(voters, genes)) for genes in groups]
-        return found, rows
+        profiles = ensemble.experiments.profiles()
+        found = [Found(g, scorer.score(g), mean_edges(voters, g, profiles)) for g in groups]
+        return _Outcome(found, rows, voters)
 
     def _ballot(self, weights: EdgeWeights, n_groups: int) -> list[Integers]:
         if self.clustering == "ward":
@@ -270,3 +289,14 @@ class SCCAModules(Scheduled, NetworkEstimator):
             corrected = self.clustering == "degree-corrected-sbm"
             groups = block_model_groups(weights.matrix, n_groups, self.level, corrected)
         return [weights.genes[group] for group in groups]
+
+
+def _whole_matrix(voters: list[EdgeWeights]) -> sparse.csr_array:
+    factor = sparse.vstack([voter.factor for voter in voters], "csc") / np.sqrt(len(voters))
+    blocks = []
+    for first in range(0, factor.shape[1], 256):  # nearly all products are slight, and go at once
+        block = sparse.coo_array(factor[:, first : first + 256].T @ factor)
+        block.data[(block.data < _LIGHTEST_EDGE_KEPT) | (block.row + first == block.col)] = 0
+        block.eliminate_zeros()
+        blocks.append(block)
+    return sparse.csr_array(sparse.vstack(blocks))

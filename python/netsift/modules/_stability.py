@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from netsift._utils.typing import Floats, Integers
+from netsift._utils.typing import Flags, Floats, Integers
 from netsift.tables._table import standardized
 
 _N_ROUNDS = 20
+_N_SHUFFLES_FOR_MANY = 5
 _SHARE = 0.8
+_CELLS_PER_BLOCK = 1 << 20
 _N_STARTS = 32
 _N_STEPS = 5
 
@@ -27,32 +29,53 @@ class StabilityScorer:
         self._seed = seed
 
     def score(self, genes: Integers) -> float:
-        own = (
-            np.linalg.svd(standardized(self._values[:, genes][self._rows]), compute_uv=False)[:, 0]
-            ** 2
-        )
+        return self._share_above(genes, self._rivals([len(genes)], _N_ROUNDS)[0])
+
+    def score_many(self, groups: list[Integers]) -> list[float]:
+        """Rivals are sought at doubling sizes, and interpolated between those."""
+        if not groups:
+            return []
+        sizes = np.array([len(genes) for genes in groups])
+        n_doublings = int(np.ceil(np.log2(sizes.max() / sizes.min())))
+        grid = np.unique(np.geomspace(sizes.min(), sizes.max(), n_doublings + 1).round())
+        rivals = self._rivals(grid.astype(int).tolist(), _N_SHUFFLES_FOR_MANY)
+        between = np.exp(np.interp(np.log(sizes), np.log(grid), np.log(rivals)))
+        return [self._share_above(*each) for each in zip(groups, between, strict=True)]
+
+    def _share_above(self, genes: Integers, rival: float) -> float:
+        own = self._values[:, genes]
+        n_blocks = min(_N_ROUNDS, 1 + _N_ROUNDS * own.size // _CELLS_PER_BLOCK)
+        blocks = np.array_split(self._rows, n_blocks)
+        return float(np.mean(np.concatenate([_exceed(own[rows], rival + 1e-9) for rows in blocks])))
+
+    def _rivals(self, sizes: list[int], n_shuffles: int) -> Floats:
         rng = np.random.default_rng(self._seed)
-        rivals = [
-            _tightest(standardized(rng.permuted(self._values[rows], axis=0)), len(genes))
-            for rows in self._rows
-        ]
-        return float(np.mean(own > max(rivals) + 1e-9))
+        shuffled = (rng.permuted(self._values[rows], axis=0) for rows in self._rows[:n_shuffles])
+        rivals: Floats = np.max([_tightest(standardized(x), sizes) for x in shuffled], axis=0)
+        return rivals
 
 
-def _tightest(z: Floats, size: int) -> float:
+def _exceed(tables: Floats, limit: float) -> Flags:
+    """Whether the largest eigenvalue of each table's correlations is above the limit."""
+    z = standardized(tables)
+    flipped = z.transpose(0, 2, 1)
+    gram = z @ flipped if z.shape[1] < z.shape[2] else flipped @ z
+    # This is a lower bound on it, and settles nearly all real modules.
+    is_above: Flags = (gram**2).sum(axis=(1, 2)) > limit * np.trace(gram, axis1=1, axis2=2)
+    is_above[~is_above] = np.linalg.eigvalsh(gram[~is_above])[:, -1] > limit
+    return is_above
+
+
+def _tightest(z: Floats, sizes: list[int]) -> list[float]:
     # Chance groups grow from the genes that lean most on the table's own leading directions.
-    leaning = ((z @ z.T @ z) * z).sum(axis=0)
-    scores = z[:, np.argsort(-leaning)[:_N_STARTS]].T
-    for _ in range(_N_STEPS):
-        loadings = scores @ z
-        loadings[np.abs(loadings) < np.partition(np.abs(loadings), -size)[:, -size, None]] = 0
-        scores = (
-            loadings @ z.T / np.maximum(np.linalg.norm(loadings, axis=1, keepdims=True), 1e-300)
-        )
-    return float((scores**2).sum(axis=1).max())
-
-
-def eigengene(values: Floats, genes: Integers) -> Floats:
-    """The module's leading principal component, of unit length."""
-    component: Floats = np.linalg.svd(standardized(values[:, genes]), full_matrices=False)[0][:, 0]
-    return component
+    leaning = (np.linalg.multi_dot([z, z.T, z]) * z).sum(axis=0)
+    starts, found = z[:, np.argsort(-leaning)[:_N_STARTS]].T, []
+    for size in sizes:
+        scores = starts
+        for _ in range(_N_STEPS):
+            loadings = scores @ z
+            loadings[np.abs(loadings) < np.partition(np.abs(loadings), -size)[:, -size, None]] = 0
+            lengths = np.maximum(np.linalg.norm(loadings, axis=1, keepdims=True), 1e-300)
+            scores = loadings @ z.T / lengths
+        found.append(float((scores**2).sum(axis=1).max()))
+    return found

@@ -8,9 +8,11 @@ import pandas as pd
 from netsift.report import _wording as wording
 from netsift.report._chart import Chart
 from netsift.report._diagnostics import diagnostic_charts
+from netsift.report._module_maps import module_maps
 from netsift.report._picture import Picture, picture_of
 from netsift.report._svg import format_svg
 from netsift.report._templates import render
+from netsift.results._modules import Modules
 from netsift.results._record import adjustment_notes
 
 _MOST_ROWS = 500
@@ -25,6 +27,7 @@ def format_report(result: Any) -> str:
         methods=wording.methods(result.info),
         adjustments=" ".join(adjustment_notes(result.info).values()),
         info=result.info,
+        maps=module_maps(result) if isinstance(result, Modules) else None,
         picture=picture,
         drawing=_drawing(picture),
         tables=[_table(title, frame) for title, frame in result._filled_tables().items()],

@@ -21,6 +21,7 @@ _SOURCES = {
     "ConsensusLasso": "the consensus lasso, from Villa-Vialaneix et al. (2014)",
     "JointNeighborhoodSelection": "the joint regressions of Chiquet et al. (2011)",
     "TimeCourseLasso": "the weighted lasso of Charbonnier, Chiquet and Ambroise (2010)",
+    "Correlation": "average linkage of the genes' correlations",
     "SCCAModules": "sparse CCA over random partitions, from Wang et al. (2015)",
 }
 
@@ -31,6 +32,8 @@ _COLUMN_MEANINGS = {
     "frequency": "the share of resamples that chose the edge",
     "statistic": "standard errors away from no edge",
     "q_value": "the lowest false discovery rate at which the row is kept",
+    "highest": "the group in which the module is highest",
+    "density": "the mean correlation of the module's genes, beside that expected of random genes",
     "degree": "the gene's number of edges",
 }
 
@@ -39,7 +42,7 @@ def meaning(result: Any) -> str:
     """What an edge is, and what the error rate promises."""
     if isinstance(result, Modules):
         return (
-            "A module is a small group of genes that move together. Its stability is near 0 for a "
+            "A module is a group of genes that move together. Its stability is near 0 for a "
             "group that noise could give; 0.5 or more counts as stable."
         )
     fdr = result.info.get("fdr")

@@ -12,6 +12,12 @@ from netsift.results._network import Network
 from netsift.results._summary import Summarized
 
 STABLE = 0.5
+SIGNIFICANT = 0.05  # a q-value
+_N_HUBS = 3
+
+
+def module_numbers(count: int) -> pd.Index:
+    return pd.RangeIndex(1, count + 1, name="module")
 
 
 @dataclass(eq=False, repr=False)
@@ -26,6 +32,18 @@ class Modules(Summarized):
         For each module: near 0 for noise, and 0.5 or more for a group worth trusting.
     network : Network
         The edges within modules.
+    eigengenes : DataFrame or None
+        Samples x modules, from 1: each module's leading principal component, with unit variance and
+        the sign of most of its genes. Hidden factors are not taken out of it.
+    membership : DataFrame or None
+        For every gene: its ``module`` (0 for none), its ``nearest`` one, and its ``membership``,
+        the correlation with the eigengene of its own module or else of the nearest.
+    traits, preservation : DataFrame or None
+        Places for the results of `module_traits` and `module_preservation`.
+    profiles : DataFrame or None
+        The heat maps of the report; see docs/formats.md.
+    edge_weights : DataFrame or None
+        Of sparse CCA: `SCCAModules.edge_weights_` as ``source``, ``target`` and ``weight``.
     enrichment : DataFrame or None
         A place for the result of `enrich_modules`, which `save` then stores too.
 
@@ -40,6 +58,12 @@ class Modules(Summarized):
     stability: list[float]
     network: Network
     enrichment: pd.DataFrame | None = None
+    eigengenes: pd.DataFrame | None = None
+    membership: pd.DataFrame | None = None
+    traits: pd.DataFrame | None = None
+    preservation: pd.DataFrame | None = None
+    profiles: pd.DataFrame | None = None
+    edge_weights: pd.DataFrame | None = None
 
     @property
     def info(self) -> dict[str, Any]:
@@ -57,6 +81,11 @@ class Modules(Summarized):
                 "stability": np.repeat(np.array(self.stability, dtype=float), sizes),
             }
         )
+
+    @property
+    def hubs(self) -> list[list[str]]:
+        """The three most central genes of each module."""
+        return [genes[:_N_HUBS] for genes in self.modules]
 
     @property
     def n_stable(self) -> int:
@@ -89,8 +118,12 @@ class Modules(Summarized):
         }
         return {
             "Modules": pd.DataFrame(overview),
-            "Edges": self.network.edges,
+            "Traits": None
+            if self.traits is None
+            else self.traits.query(f"q_value <= {SIGNIFICANT}"),
+            "Preservation in the second table": self.preservation,
             "Gene sets": self.enrichment,
+            "Edges": self.network.edges,
         }
 
     def __repr__(self) -> str:

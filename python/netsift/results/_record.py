@@ -39,6 +39,7 @@ class Record:
     n_replicates: int | Absent = ABSENT
     n_times: int | Absent = ABSENT
 
+    broad_modules: Sequence[int] | Absent = ABSENT  # by their numbers
     hubs: Sequence[str] | Absent = ABSENT  # of a simulated time course
 
     seed: int | Absent = ABSENT

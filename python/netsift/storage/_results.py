@@ -12,14 +12,23 @@ import pandas as pd
 from netsift._utils.errors import InputError
 from netsift.report._page import format_report
 from netsift.results._comparison import Comparison
-from netsift.results._modules import Modules
+from netsift.results._modules import Modules, module_numbers
 from netsift.results._network import Network
 from netsift.results._simulation import Simulation
 from netsift.storage._folder import read_record, read_table, write_folder
 from netsift.storage._graphml import format_graphml
 
 _LAYOUT_KEYS = ("format_version", "netsift_version", "result", "directed", "files")
-_EXTRAS = ("ranking", "enrichment")  # optional tables, each an attribute and a file
+# Optional tables, each an attribute and a file.
+_EXTRAS = (
+    "ranking",
+    "enrichment",
+    "membership",
+    "traits",
+    "preservation",
+    "profiles",
+    "edge_weights",
+)
 
 Tables = dict[str, pd.DataFrame]
 Record = Mapping[str, Any]
@@ -150,13 +159,22 @@ def _join_comparison(read: Reader, record: Record) -> Comparison:
 
 def _split_modules(result: Modules) -> tuple[Tables, Record]:
     tables, record = _split_network(result.network)
+    if result.eigengenes is not None:
+        by_sample = result.eigengenes.add_prefix("module_").rename_axis("sample", axis=0)
+        tables["eigengenes.tsv"] = by_sample.rename_axis(None, axis=1).reset_index()
     return {**tables, "modules.tsv": result.table}, record
 
 
 def _join_modules(read: Reader, record: Record) -> Modules:
     groups = [rows for _, rows in read("modules.tsv").groupby("module")]
     stability = [float(rows["stability"].iloc[0]) for rows in groups]
-    return Modules([list(rows["gene"]) for rows in groups], stability, _join_network(read, record))
+    result = Modules(
+        [list(rows["gene"]) for rows in groups], stability, _join_network(read, record)
+    )
+    if "eigengenes.tsv" in record["files"]:
+        by_sample = read("eigengenes.tsv").set_index("sample")
+        result.eigengenes = by_sample.set_axis(module_numbers(by_sample.shape[1]), axis=1)
+    return result
 
 
 def _split_simulation(simulation: Simulation) -> tuple[Tables, Record]:

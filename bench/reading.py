@@ -1,0 +1,36 @@
+"""How the time and memory of reading grow with the size of a table."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+import netsift
+from bench.harness import Settings, in_fresh_process
+
+_N_SAMPLES, _N_GENES = 100, 20_000
+
+
+def _read(path: Path) -> tuple[float, int]:
+    """The seconds, and the memory that was in use before."""
+    read, before = netsift.read_expression, psutil.Process().memory_info().rss
+    start = time.perf_counter()
+    read(path)
+    return time.perf_counter() - start, before
+
+
+def growth(settings: Settings) -> None:
+    """A text table of 20,000 genes in rows: 100 samples, and ten times as many."""
+    rng, figures = np.random.default_rng(0), []
+    with tempfile.TemporaryDirectory() as folder:
+        for n_samples in _N_SAMPLES, 10 * _N_SAMPLES:
+            values = rng.uniform(4, 12, (_N_GENES, 1)) + rng.normal(size=(_N_GENES, n_samples))
+            frame = pd.DataFrame(values.round(3)).add_prefix("s").add_prefix("g", axis=0)
+            frame.rename_axis("gene").to_csv(path := Path(folder, "table.tsv"), sep="\t")
+            (seconds, before), _, peak = in_fresh_process(_read, path)
+            figures.append((seconds, peak - before))
+            print(f"  {n_samples:5,} samples: {seconds:.1f} s, {(peak - before) / 1e6:.0f} MB")
+    print("  {:.1f}x the time, {:.1f}x the memory".format(*np.divide(figures[1], figures[0])))

@@ -1,0 +1,120 @@
+"""Which traits of the samples go with each module."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._utils.errors import InputError, listing
+from netsift._utils.statistics import benjamini_hochberg
+from netsift._utils.typing import Floats, TableLike
+from netsift.expression._gene_names import distinct_names
+from netsift.expression._metadata import as_text, is_blank
+from netsift.modules._eigengenes import GeneGroups, eigengenes_of
+from netsift.preprocess._associations import explained_by
+from netsift.preprocess._covariates import encoded
+from netsift.preprocess._subjects import check_samples
+from netsift.tables._annotation import annotated_table
+from netsift.tables._conversion import as_expression
+from netsift.tables._table import as_table, opened, standardized
+
+_COLUMNS = {
+    "module": int,
+    "trait": str,
+    "n_samples": int,
+    "correlation": float,
+    "highest": str,
+    "p_value": float,
+}
+
+
+def module_traits(
+    modules: GeneGroups, X: TableLike, traits: pd.DataFrame | None = None, *, subject: Any = None
+) -> pd.DataFrame:
+    """Test each module's eigengene against each trait of the samples.
+
+    A numeric trait gets Pearson's test, and a categorical one the analysis of variance. Samples
+    without a value, or with a word among measurements, are left out for that trait. A column that
+    is constant, has fewer than six values, or tells nearly all samples apart is passed over.
+
+    Parameters
+    ----------
+    modules : Modules, or lists of genes
+    X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+        With its hidden factors, since a trait often is one.
+    traits : DataFrame, optional
+        Matched to `X` by its index, or by position if `X` is an array. By default, the metadata of
+        an Expression or the ``obs`` of an AnnData.
+    subject : array of shape (n_samples,), or the name of a column, optional
+        Samples with the same value are averaged. By default, near-duplicate samples are.
+
+    Returns
+    -------
+    DataFrame
+        ``module``, ``trait``, ``n_samples``, ``correlation``, ``highest``, ``p_value`` and
+        ``q_value``, the strongest first. For a categorical trait, the correlation is the root of R
+        squared, and ``highest`` names the group with the highest eigengene.
+
+    Examples
+    --------
+    >>> X = netsift.load_example()
+    >>> netsift.module_traits([["38319_at", "38147_at"]], X).loc[0, ["trait", "highest"]].tolist()
+    ['lineage', 'T']
+    """
+    X = opened(X, [subject])
+    table, (subjects,) = annotated_table(X, subject=subject)
+    expression = as_expression(X, table)
+    if traits is not None:
+        expression = replace(expression, metadata=_aligned(traits, table.samples))
+    expression = check_samples(expression, None if subjects is None else subjects.to_numpy())
+    eigengenes = eigengenes_of(modules, as_table(expression, note_constant=False)).to_numpy()
+    rows = [
+        row
+        for _, column in expression.metadata.items()
+        for row in _tested(_without_remarks(column.astype(str).str.strip()), eigengenes)
+    ]
+    found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy()) if rows else 0.0
+    return found.sort_values("p_value", kind="stable", ignore_index=True)
+
+
+def _aligned(traits: pd.DataFrame, samples: Any) -> pd.DataFrame:
+    traits = pd.DataFrame(traits)
+    traits = traits.set_axis(distinct_names(traits.columns, "Titles"), axis=1)
+    if not isinstance(samples, pd.Index):
+        if len(traits) != len(samples):
+            raise InputError(f"traits needs {len(samples):,} rows; got {len(traits):,}.")
+    elif not traits.index.equals(samples):
+        if traits.index.has_duplicates or not samples.isin(traits.index).any():
+            raise InputError(
+                f"The index of traits must name the samples ({listing(samples, 3)}), each once; "
+                f"got {listing(traits.index, 3)}."
+            )
+        traits = traits.reindex(samples)
+    return as_text(traits.set_axis(pd.Index(samples)))
+
+
+def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
+    """A few cells such as "<5" or "lost" among measurements are gaps, not groups."""
+    is_number = np.isfinite(pd.to_numeric(text, errors="coerce").to_numpy(dtype=float))
+    is_measured = is_number.sum() >= 0.8 * (~is_blank(text)).sum()
+    return text.where(is_number, "") if is_measured and text[is_number].nunique() > 10 else text
+
+
+def _tested(text: "pd.Series[str]", eigengenes: Floats) -> list[tuple[Any, ...]]:
+    if not eigengenes.size or (explained := explained_by(text, eigengenes)) is None:
+        return []
+    known = ~is_blank(text)
+    design, is_categorical = encoded(text[known])
+    if is_categorical:
+        correlations = np.sqrt(explained[0])
+        means = pd.DataFrame(eigengenes[known]).groupby(text[known].to_numpy()).mean()
+        highest = list(map(str, means.idxmax()))
+    else:
+        correlations = design[:, 0] @ standardized(eigengenes[known])
+        highest = [""] * len(correlations)
+    return [
+        (k + 1, text.name, known.sum(), correlations[k], highest[k], explained[1][k])
+        for k in range(len(correlations))
+    ]
