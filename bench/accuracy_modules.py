@@ -65,7 +65,10 @@ def planted(settings: Settings) -> None:
         for name, rows in scores.items():
             precision, recall = map(mean_and_error, np.transpose(rows))
             theirs = f"  (paper {paper[name]})" if name in paper else ""
-            print(f"  {dependence:4.0%} dependent, {name:16}: {precision}, {recall}{theirs}")
+            print(
+                f"  {dependence:4.0%} dependent, {name:16}: {precision}, {recall}{theirs}",
+                flush=True,
+            )
 
 
 def stability(settings: Settings) -> None:

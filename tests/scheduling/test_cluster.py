@@ -81,8 +81,8 @@ def test_timecourse_is_the_same(client):
 
 
 def test_modules_are_the_same(client):
-    X = ns.simulate_modules(80).data
-    here, there = (ns.find_modules(X, n_modules=1, client=c) for c in (None, client))
+    X = ns.simulate_modules(80, n_replicates=1).data
+    here, there = (ns.find_modules(X, n_modules=1, method="ward", client=c) for c in (None, client))
     same(here.table, there.table)
     same(here.network.edges, there.network.edges)
 
