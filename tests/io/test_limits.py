@@ -13,6 +13,8 @@ from scipy import sparse
 
 import netsift
 
+pytestmark = pytest.mark.slow
+
 
 def peak_of(action):
     tracemalloc.start()

@@ -16,9 +16,12 @@ import netsift as ns
 
 distributed = pytest.importorskip("distributed")
 # Dask's own sockets and threads, as workers die and as the cluster closes.
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
-)
+pytestmark = [
+    pytest.mark.filterwarnings(
+        "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+    ),
+    pytest.mark.slow,
+]
 
 
 @pytest.fixture(scope="module")
