@@ -9,14 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from netsift import _core
-from netsift._utils.runtime import execution, thread_count
+from netsift._utils.runtime import single_threaded_blas, thread_count
 from netsift._utils.statistics import chance_correlation, largest_chance_correlation
 from netsift._utils.typing import Floats, Integers
 from netsift.modules._eigengenes import eigengene
 from netsift.modules._found import SAME_MODULE, WORTH_REPORTING, Found
 from netsift.modules._linkage import linked_groups
 from netsift.modules._stability import StabilityScorer
+from netsift.preprocess._subjects import related_genes
 from netsift.tables._table import Table
 
 _SMALLEST_MODULE = 5
@@ -34,23 +34,17 @@ def correlated_modules(table: Table, trimmed: Table, seed: int, n_jobs: int | No
     `trimmed` is `table` without its hidden factors.
     """
     z, w = table.standardized(), trimmed.standardized()
-    with execution(n_jobs) as run:
-        # Genes that correlate with nothing would only shift the size of chance.
-        sample = _core.Sample(table.values, run, _core.GramStorage.on_demand)
-        related = _core.related_genes(sample, table.adjustments.lost_dof, run).astype(int)
-        if len(related) < _SMALLEST_MODULE:
-            return []
+    related = related_genes(table, n_jobs)  # the others would only shift the size of chance
+    if len(related) < _SMALLEST_MODULE:
+        return []
+    with single_threaded_blas:
         link, n = partial(_groups, n_threads=thread_count(n_jobs)), table.n_independent
         n_effective = _effective_samples(w[:, related], trimmed)
-        groups = link(w, related, largest_chance_correlation(n_effective, len(related)))
-        # Taking out a factor joins the genes that made it up, so those must hold together in z too.
-        shares = _shares_of_factors(z, trimmed)
-        groups = [
-            part
-            for genes in groups
-            for is_suspect in [(shares[:, genes].sum(axis=1) > _SHAPES_A_FACTOR).any()]
-            for part in (link(z, genes, chance_correlation(n, 0.01)) if is_suspect else [genes])
-        ]
+        shares, groups = _shares_of_factors(z, trimmed), []
+        for genes in link(w, related, largest_chance_correlation(n_effective, len(related))):
+            # Taking out a factor joins the genes that made it up, so those must hold in z too.
+            is_suspect = (shares[:, genes].sum(axis=1) > _SHAPES_A_FACTOR).any()
+            groups += link(z, genes, chance_correlation(n, 0.01)) if is_suspect else [genes]
         found = _scored(groups, w, seed, is_broad=False)
         left = np.setdiff1d(related, [gene for module in found for gene in module.genes])
         if trimmed.adjustments.n_factors and len(left) >= _SMALLEST_MODULE:
@@ -100,7 +94,6 @@ def _is_factor(genes: Integers, z: Floats, chance: float) -> bool:
 
 
 def _scored(groups: list[Integers], z: Floats, seed: int, is_broad: bool) -> list[Found]:
-    groups = [genes for genes in groups if len(genes) >= _SMALLEST_MODULE]
     scores = StabilityScorer(z, seed).score_many(groups)
     return [
         Found(genes, score, _strongest_edges(z, genes), is_broad)

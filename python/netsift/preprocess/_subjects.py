@@ -78,11 +78,16 @@ def check_samples(
     return expression._after(check.note, expression.data, adjustments=adjustments)
 
 
-def _telling_genes(table: Table, n_jobs: int | None) -> Integers:
-    """Those by which samples are compared. Genes that are mere noise would make all look alike."""
+def related_genes(table: Table, n_jobs: int | None) -> Integers:
+    """Those that correlate with some other beyond chance."""
     with execution(n_jobs) as run:
         sample = _core.Sample(table.values, run, _core.GramStorage.on_demand)
-        related = _core.related_genes(sample, table.adjustments.lost_dof, run)
+        return _core.related_genes(sample, table.adjustments.lost_dof, run).astype(int)
+
+
+def _telling_genes(table: Table, n_jobs: int | None) -> Integers:
+    """Those by which samples are compared. Genes that are mere noise would make all look alike."""
+    related = related_genes(table, n_jobs)
     return related if len(related) >= _FEWEST_TELLING_GENES else np.arange(table.n_genes)
 
 
