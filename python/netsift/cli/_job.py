@@ -48,6 +48,7 @@ class Job:
         self._gene_sets: dict[str, list[str]] | None = None
         self._warnings: list[str] = []
         self._input: InputRecord | None = None
+        self._expression: Expression | None = None
         self._findings: list[tuple[str, str]] = []
 
     def print(self, text: str, to_errors: bool = False) -> None:
@@ -131,6 +132,7 @@ class Job:
             preparation=notes[n_notes:],
             identifiers=expression.identifiers,
         )
+        self._expression = expression
         return expression
 
     def name_odd_samples(self, expression: Expression, *design: str | None) -> Expression:
@@ -178,7 +180,9 @@ class Job:
             input=self._input,
             parameters=parameters,
         )
-        netsift.save(result._with_info(record.added_to(result.info)), self.output)
+        netsift.save(
+            result._with_info(record.added_to(result.info)), self.output, X=self._expression
+        )
         for finding in self._findings:
             self.say(*finding)
         self.say("Wrote", f"{self.output}: {', '.join(sorted(own_files(self.output)))}")

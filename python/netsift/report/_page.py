@@ -18,7 +18,7 @@ from netsift.results._record import adjustment_notes
 _MOST_ROWS = 500
 
 
-def format_report(result: Any) -> str:
+def format_report(result: Any, X: Any = None) -> str:
     picture = picture_of(result)
     return render(
         "page.html",

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from netsift._utils.errors import InputError
+from netsift._utils.typing import TableLike
 from netsift.report._page import format_report
 from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules, module_numbers
@@ -44,7 +45,9 @@ class _Kind:
     join: Callable[[Reader, Record], Any]
 
 
-def save(result: Any, folder: str | os.PathLike[str], *, report: bool = True) -> None:
+def save(
+    result: Any, folder: str | os.PathLike[str], *, report: bool = True, X: TableLike | None = None
+) -> None:
     """Write a result's tables and run.json, and for a network its GraphML and report.html.
 
     An earlier result in the folder is replaced. A file that netsift did not write never is.
@@ -55,6 +58,8 @@ def save(result: Any, folder: str | os.PathLike[str], *, report: bool = True) ->
     folder : str or path
     report : bool
         Whether to write report.html, which takes a second or two.
+    X : table or Expression, optional
+        What the result was found from. The report then shows the samples too.
 
     Examples
     --------
@@ -76,7 +81,7 @@ def save(result: Any, folder: str | os.PathLike[str], *, report: bool = True) ->
         graph = tables["nodes.tsv"], tables["edges.tsv"], record["directed"]
         documents["network.graphml"] = format_graphml(*graph)
         if report:
-            documents["report.html"] = format_report(result)
+            documents["report.html"] = format_report(result, X)
     write_folder(Path(folder), tables, documents, {"result": name, **record})
 
 
