@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+from scipy import sparse, special
 
 from netsift import _core
 from netsift._utils.checks import (
@@ -37,6 +37,8 @@ if TYPE_CHECKING:
 
 _FEWEST_PAIRS = 6  # a triangle's test has n - 5 degrees of freedom
 _FEWEST_GENES_TO_TUNE = 5
+_MOST_CLASSES, _FEWEST_IN_CLASS = 8, 300  # of pairs with similar weights, as in the core's tuning
+_MOST_QUANTILES = 101
 
 
 class PairedGraphicalLasso(Scheduled, NetworkEstimator):
@@ -87,6 +89,10 @@ class PairedGraphicalLasso(Scheduled, NetworkEstimator):
         ``n_genes``, ``alpha`` and ``fusion`` of each cluster.
     fusion_weights_ : sparse array of shape (n_genes, n_genes)
         ``W``, within clusters.
+    qq_ : DataFrame
+        For the paper's normal QQ plot, of the largest cluster: ``expected`` normal quantiles, and
+        those of the estimates before thresholding, in robust standard units. ``joint`` is the mean
+        of the two conditions, and ``differential`` their weighted difference.
     p_value_ : float or None
     permuted_counts_ : array of shape (n_permutations,)
         The number of differential edges in each permutation.
@@ -185,6 +191,7 @@ class PairedGraphicalLasso(Scheduled, NetworkEstimator):
             [{"n_genes": len(p.weights), "alpha": p.alpha, "fusion": p.fusion} for p in parts]
         )
         self.alpha_, self.fusion_ = parts[0].alpha, parts[0].fusion
+        self.qq_ = _normal_quantiles(data.with_genes(members[0]), parts[0])
         counts = np.sum([part.counts for part in parts], axis=0)
         self.permuted_counts_ = counts[1:]
         self.p_value_ = permutation_p_value(counts) if len(counts) else None
@@ -261,6 +268,30 @@ class _ClusterFit:
     edges: list[sparse.csr_array]
     counts: Integers  # of differential edges: in the data, then in each permutation
     convergence: _core.Convergence
+
+
+def _normal_quantiles(data: Conditions, fit: _ClusterFit) -> pd.DataFrame:
+    """The tuning takes the estimates that ADMM thresholds to be normal where there is no edge."""
+    pairs = np.triu_indices(data.n_genes, 1)
+    dense = []
+    for table, precision in zip(data.tables, fit.precisions, strict=True):
+        z, matrix = table.standardized(), precision.toarray()
+        dense.append((matrix + np.linalg.inv(matrix) - z.T @ z)[pairs])  # ADMM's fixed point
+    varies = np.abs(dense).sum(axis=0) > 1e-12  # a constant gene's pairs do not
+    (first, second), weights = np.array(dense)[:, varies], fit.weights[pairs][varies]
+    if not len(weights):
+        return pd.DataFrame(columns=["expected", "joint", "differential"], dtype=float)
+    n_classes = np.clip(len(weights) // _FEWEST_IN_CLASS, 1, _MOST_CLASSES)
+    classes = np.array_split(np.argsort(weights, kind="stable"), n_classes)
+    reach = special.ndtri(1 - 0.5 / len(weights))
+    expected = np.linspace(-reach, reach, min(len(weights), _MOST_QUANTILES))
+
+    def quantiles(values: Floats) -> Floats:
+        units = [values[k] / max(1.4826 * np.median(np.abs(values[k])), 1e-12) for k in classes]
+        return np.asarray(np.quantile(np.hstack(units), special.ndtr(expected), method="hazen"))
+
+    joint, differential = quantiles(first + second), quantiles((first - second) / weights)
+    return pd.DataFrame({"expected": expected, "joint": joint, "differential": differential})
 
 
 def _cluster(data: Conditions, n_clusters: int) -> Integers:
