@@ -67,10 +67,10 @@ def infer(
 def demo(**common: Any) -> None:
     """Run `infer` on the bundled leukemia data."""
     with analysing(NETWORK_FILES, **common) as (job, _, settings):
-        from netsift.io._example import EXAMPLE_PATH
+        from netsift.io._example import EXAMPLE_PATH, EXAMPLE_SYMBOLS_PATH
 
         job.say("Data", "Acute lymphoblastic leukemia, from Chiaretti et al. (2004).")
-        _infer(job, job.read(EXAMPLE_PATH), **settings)
+        _infer(job, job.read(EXAMPLE_PATH, gene_names=EXAMPLE_SYMBOLS_PATH), **settings)
 
 
 def _infer(job: Job, expression: Expression, **settings: Any) -> None:

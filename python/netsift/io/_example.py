@@ -6,6 +6,7 @@ from netsift.expression._expression import Expression
 from netsift.io._expression import read_expression
 
 EXAMPLE_PATH = Path(__file__).parents[1] / "data" / "leukemia300.csv.gz"
+EXAMPLE_SYMBOLS_PATH = EXAMPLE_PATH.with_name("leukemia300_symbols.tsv")
 
 
 def load_example() -> Expression:
