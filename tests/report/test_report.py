@@ -1,102 +1,53 @@
 import re
-import shutil
 from pathlib import Path
 
 import igraph
 import networkx
-import numpy as np
-import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from playwright.sync_api import sync_playwright
 
 import netsift as ns
 
-ODD = ["</script><script>document.title='run'</script>", "=1+1", 'a\t"b', "$x_$", "<!--", "é & ü"]
+from .cases import compared, oddly_named, over_time, page_data
 
 
 @pytest.fixture(scope="module")
 def results(medium):
-    def renamed(X):
-        return X.set_axis([*ODD, *X.columns[len(ODD) :]], axis=1)
-
-    rewired = ns.simulate_conditions(20, (300, 300), rewired=0.2)
-    series = ns.simulate_timecourse(12, 10, 10)
     return {
-        "binco": ns.infer(renamed(medium.data), estimator="neighborhood"),
-        "edge-test": ns.infer(renamed(medium.data.iloc[:, :20])),
-        "ebic": ns.infer(renamed(medium.data), method="ebic"),
-        "compare": ns.compare(renamed(rewired.data), np.repeat(["<i>", "$b"], 300)),
-        "timecourse": ns.timecourse(renamed(series.data), *series.metadata.T.to_numpy()),
-        "modules": ns.find_modules(renamed(ns.simulate_modules(60, 40, 1).data), n_modules=1),
+        "binco": ns.infer(oddly_named(medium.data), estimator="neighborhood"),
+        "edge-test": ns.infer(oddly_named(medium.data.iloc[:, :20])),
+        "ebic": ns.infer(oddly_named(medium.data), method="ebic"),
+        "compare": compared()[0],
+        "timecourse": over_time()[0],
+        "modules": ns.find_modules(oddly_named(ns.simulate_modules(60, 40, 1).data), n_modules=1),
     }
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    if program is None:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Opens a result's report, and afterwards checks that nothing went wrong or was fetched."""
-    page, faults = browser.new_page(), []
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
-
-    def opened(result):
-        ns.save(result, tmp_path)
-        page.goto((tmp_path / "report.html").as_uri())
-        return page
-
-    yield opened
-    assert page.title() == "netsift"
-    page.close()
-    assert faults == []
-
-
-def test_every_kind_of_result_has_its_network_tables_and_diagnostic(opened, results):
-    for result in results.values():
-        page = opened(result)
-        assert page.locator("#network canvas").count() == 1
+def test_every_method_has_its_network_tables_and_diagnostic(opened, results):
+    for name in "ebic", "compare", "timecourse", "modules":
+        page = opened(results[name])
+        assert page.locator("#network .edge").count() > 0
         assert page.locator("tbody tr").count() > 0
-        assert page.locator("figure img").first.evaluate("image => image.naturalWidth") > 0
+        assert page.locator("#diagnostic-0 svg text").count() > 4
     assert opened(ns.Network("ab")).inner_text("h1") == "No edges."
 
 
-def test_search_slider_and_sorting_work_on_odd_names(opened):
-    edges = pd.DataFrame(
-        {"source": ODD[0], "target": ODD[1:], "weight": [0.1, -0.5, 0.3, 0.2, 0.4]}
-    )
-    page = opened(ns.Network(ODD, edges))
-    page.fill("#search", "=1+1")
-    assert page.inner_text("#status") == f"=1+1 is joined to {ODD[0]}."
-    page.fill("#search", "absent")
-    assert "No gene" in page.inner_text("#status")
-    page.fill("#search", "")
-    before = page.locator("#network").screenshot()
-    page.fill("#evidence", "1")
-    assert page.inner_text("#shown") == "1"
-    assert page.locator("#network").screenshot() != before
-    page.click("th:text('weight')")
-    targets = page.locator("table").first.locator("td:nth-child(2)").all_text_contents()
-    assert targets == list(edges.sort_values("weight")["target"])
+def test_results_of_earlier_versions_still_have_a_report(opened):
+    for name in "infer", "compare", "timecourse", "modules":
+        page = opened(ns.load(Path(__file__).parents[1] / "stored/v1" / name))
+        assert page.locator("#network .label").count() > 1
 
 
-def test_a_large_network_shows_its_strongest_edges(opened):
-    source, target = np.array(np.triu_indices(320, 1))[:, :50_000].astype(str)
-    weight = np.random.default_rng(0).random(50_000) * (
-        np.abs(source.astype(int) - target.astype(int)) < 5
-    )
-    edges = pd.DataFrame({"source": source, "target": target, "weight": weight})
-    page = opened(ns.Network(map(str, range(320)), edges))
-    assert "the strongest 1000 of 50,000" in page.inner_text(".controls")
-    assert page.locator("tbody tr").count() <= 510
+def test_hub_ranks_are_drawn_with_their_spread(opened, results):
+    hubs = results["binco"].nodes.query("degree > 1").sort_values("hub_rank").head(15)
+    chart = page_data(results["binco"])["diagnostics"][-1]
+    assert chart["rows"] == list(hubs["gene"])
+    highs = hubs["mean_degree_rank"] + hubs["sd_degree_rank"]
+    assert chart["series"][0]["high"] == pytest.approx(list(highs), rel=1e-3)
+    page = opened(results["binco"])
+    assert page.locator("#diagnostics .interval").count() == 15
+    assert page.locator("#diagnostic-0 polyline").count() == 1
+    assert "Hub ranks" not in [x["title"] for x in page_data(results["edge-test"])["diagnostics"]]
 
 
 def test_graphml_comes_back_whole_in_networkx_and_igraph(results, tmp_path):
@@ -132,5 +83,16 @@ def test_hubs_go_by_their_rank_across_resamples(run):
     assert re.findall(r"(g\d+) \(", printed) == ranked
     labels = ns.plot_network(network, Figure().subplots(), n_labels=3).texts
     assert [label.get_text().strip() for label in labels] == ranked[:3]
-    page = Path("netsift-results/report.html").read_text("utf-8").split("<h2>Hubs")[1]
-    assert re.findall(r"<td>(g\d+)", page)[:3] == ranked[:3]
+    data = page_data(network)
+    assert (
+        data["network"]["genes"][:3] == data["tables"][1]["columns"][0]["cells"][:3] == ranked[:3]
+    )
+
+
+def test_the_demo_names_genes_and_the_example_keeps_its_probes(run):
+    run("demo")
+    network = ns.load("netsift-demo")
+    assert {"HBA1", "HBB"} in map(set, network.edges[["source", "target"]].to_numpy())
+    assert sum(gene.endswith("_at") for gene in network.genes) == 6
+    assert '"HBA1"' in Path("netsift-demo/report.html").read_text("utf-8")
+    assert "HBA1" not in ns.load_example().data

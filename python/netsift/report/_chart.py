@@ -6,8 +6,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-# Okabe and Ito's colours, which stay apart under colour blindness.
-BLUE, VERMILION, GREY, INK = "#0072B2", "#D55E00", "#B8BEC4", "#22303C"
+from netsift.report._colours import BLUE
 
 
 @dataclass(frozen=True)
@@ -19,12 +18,16 @@ class Series:
     y: ArrayLike = ()
     colour: str | Sequence[str] = BLUE  # squares have one each
     label: str | None = None
+    low: ArrayLike = ()  # with `high`, an interval of x around each point
+    high: ArrayLike = ()
 
 
 @dataclass(frozen=True)
 class Chart:
+    title: str
     x_label: str
     y_label: str
     series: Sequence[Series]
     caption: str
     log_floor: float | None = None  # makes the y axis logarithmic, from this value up
+    rows: Sequence[str] = ()  # makes the y axis a list of names, with y = 0 at the top

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from netsift.report._chart import BLUE, GREY, VERMILION, Chart, Series
+from netsift.report._chart import Chart, Series
+from netsift.report._colours import BLUE, GREY, INK, VERMILION
 
 
 def diagnostic_charts(info: dict[str, Any]) -> list[Chart]:
@@ -33,7 +34,9 @@ def _binco(found: Any, info: dict[str, Any]) -> Chart:
         "BINCO needs a U shape: null edges on the left, true ones on the right, and a valley at "
         "0.8 or below."
     )
-    return Chart("Selection frequency", "Edges", series, caption, log_floor=0.5)
+    return Chart(
+        "Selection frequencies", "Selection frequency", "Edges", series, caption, log_floor=0.5
+    )
 
 
 def _along_path(alphas: Any, values: Any, chosen: float) -> list[Series]:
@@ -61,7 +64,9 @@ def _edge_test(found: Any, info: dict[str, Any]) -> Chart:
         "Most pairs have no edge, and follow the line. The edges are the surplus on the right. The "
         "last bar holds all statistics above 10."
     )
-    return Chart("Size of the test statistic", "Pairs", series, caption, log_floor=0.5)
+    return Chart(
+        "Test statistics", "Size of the test statistic", "Pairs", series, caption, log_floor=0.5
+    )
 
 
 def _edge_test_path(found: Any, info: dict[str, Any]) -> Chart:
@@ -72,14 +77,16 @@ def _edge_test_path(found: Any, info: dict[str, Any]) -> Chart:
         f"divided by {found['inflation']:.2f} to allow for what remains."
     )
     series = _along_path(path["alpha"], 100 * path["excess"], info["alpha"])
-    return Chart("Penalty", "Excess over the normal distribution (%)", series, caption)
+    return Chart(
+        "Calibration", "Penalty", "Excess over the normal distribution (%)", series, caption
+    )
 
 
 def _criterion(found: Any, info: dict[str, Any]) -> Chart:
     path = pd.DataFrame(found)
     series = _along_path(path["alpha"], path.iloc[:, -1], info["alpha"])
     caption = "The criterion along the path of penalties."
-    return Chart("Penalty", str(path.columns[-1]).upper(), series, caption)
+    return Chart("Choice of penalty", "Penalty", str(path.columns[-1]).upper(), series, caption)
 
 
 def _permutation(found: Any, info: dict[str, Any]) -> Chart:
@@ -92,7 +99,7 @@ def _permutation(found: Any, info: dict[str, Any]) -> Chart:
         "How much the networks differ, beside how much they differ by chance. The p-value also "
         "weighs the largest single difference."
     )
-    return Chart("Summed squared differences", "Permutations", series, caption)
+    return Chart("Permutation test", "Summed squared differences", "Permutations", series, caption)
 
 
 def _scores(found: Any, info: dict[str, Any]) -> Chart:
@@ -105,7 +112,7 @@ def _scores(found: Any, info: dict[str, Any]) -> Chart:
     caption = (
         "Edges are kept from the score at which the data have many more than the permutations."
     )
-    return Chart("Score", "Edges", series, caption, log_floor=0.04)
+    return Chart("Scores", "Score", "Edges", series, caption, log_floor=0.04)
 
 
 def _entropy(found: Any, info: dict[str, Any]) -> Chart:
@@ -121,7 +128,21 @@ def _entropy(found: Any, info: dict[str, Any]) -> Chart:
         "The first stage's edge weights are sharpest where their entropy is low, shown dark. The "
         "ten sharpest voted."
     )
-    return Chart("Smaller penalty", "Larger penalty", series, caption)
+    return Chart("Choice of penalties", "Smaller penalty", "Larger penalty", series, caption)
+
+
+def _qq(found: Any, info: dict[str, Any]) -> Chart:
+    ends = [min(found["expected"]), max(found["expected"])]
+    series = [
+        Series("points", found["expected"], found["joint"], BLUE, "mean of the conditions"),
+        Series("points", found["expected"], found["differential"], VERMILION, "difference"),
+        Series("line", ends, ends, INK),
+    ]
+    caption = (
+        "The paired method sets its penalties as if the estimates for pairs without an edge were "
+        "normal. The middle should follow the line. True edges and differences bend the ends away."
+    )
+    return Chart("Normal QQ plot", "Normal quantile", "Standardised estimate", series, caption)
 
 
 _CHARTS = {
@@ -129,6 +150,7 @@ _CHARTS = {
     "binco": _binco,
     "criterion_path": _criterion,
     "permutation": _permutation,
+    "qq": _qq,
     "scores": _scores,
     "entropy": _entropy,
 }

@@ -8,7 +8,7 @@ import numpy as np
 
 from netsift._utils.checks import check_count
 from netsift._utils.errors import InputError
-from netsift.report._chart import INK, Series
+from netsift.report._chart import Series
 from netsift.report._diagnostics import diagnostic_charts
 from netsift.report._picture import MOST_EDGES_DRAWN, picture_of
 
@@ -40,18 +40,23 @@ def plot_network(
 
     picture, ax = picture_of(result, check_count("max_edges", max_edges)), _axes(ax)
     at, degrees = picture.positions, picture.degrees
-    for kind, colour in picture.colours.items():
+    for kind, style in picture.kinds.items():
+        colour = style.colour
         chosen = picture.edges[picture.edges["kind"] == kind]
         lines = np.array(
             [(at[a], at[b]) for a, b in zip(chosen["source"], chosen["target"], strict=True)]
         )
         label = kind.replace("$", r"\$")
-        ax.add_collection(LineCollection(list(lines), colors=colour, linewidths=0.8, label=label))
+        dashes = "dashed" if style.is_dashed else "solid"
+        pen: dict[str, Any] = {"linewidths": 2 if style.stands_out else 0.8, "linestyles": dashes}
+        ax.add_collection(LineCollection(list(lines), colors=colour, label=label, **pen))
         for start, end in lines if picture.directed else ():
             ax.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 0})
-    if at:
-        x, y = np.transpose([at[gene] for gene in degrees.index])
-        ax.scatter(x, y, 6 + 3 * degrees.to_numpy(), INK, linewidths=0, zorder=2)
+    for group in picture.groups:
+        x, y = np.transpose([at[gene] for gene in group.genes])
+        sizes = [12 + 5 * degrees[gene] for gene in group.genes]
+        ax.scatter(x, y, sizes, group.colour, linewidths=0, zorder=2)
+    if picture.kinds:
         ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     for gene in picture.hubs[: check_count("n_labels", n_labels, at_least=0)]:
         ax.text(

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _N_FACTS = 3
 
 def module_maps(result: Modules) -> dict[str, Any]:
     return {
+        "n_modules": len(result),
         "traits": _trait_grid(result),
         "cards": _cards(result),
         "edge_weights": _edge_weights(result),
@@ -43,6 +45,14 @@ def _significant(table: pd.DataFrame | None) -> pd.DataFrame:
     if table is None:
         return pd.DataFrame(columns=["module", "trait"])
     return table[table["q_value"] <= SIGNIFICANT].sort_values("p_value", kind="stable")
+
+
+def _strongest_rows(table: pd.DataFrame | None) -> defaultdict[Any, list[Any]]:
+    """The first few that are significant, by module."""
+    rows = defaultdict(list)
+    for row in _significant(table).groupby("module").head(_N_FACTS).itertuples():
+        rows[row.module].append(row)
+    return rows
 
 
 def _trait_grid(result: Modules) -> dict[str, Any] | None:
@@ -72,25 +82,27 @@ def _trait_grid(result: Modules) -> dict[str, Any] | None:
 def _cards(result: Modules) -> list[dict[str, Any]]:
     if result.profiles is None:
         return []
-    traits, sets = _significant(result.traits), _significant(result.enrichment)
+    traits, sets = _strongest_rows(result.traits), _strongest_rows(result.enrichment)
+    names, owners = (result.profiles[column].to_numpy() for column in ("gene", "module"))
+    levels = result.profiles.iloc[:, 2:].to_numpy(dtype=float) / _FULL_COLOUR_AT
     cards = []
     for number, genes in enumerate(result.modules[:_MOST_MODULES], 1):
-        if (rows := result.profiles[result.profiles["module"] == number]).empty:
+        if not (rows := owners == number).any():
             continue
         facts = [("Stability", f"{result.stability[number - 1]:.2f}")]
-        if len(own := traits[traits["module"] == number].head(_N_FACTS)):
-            facts.append(("Traits", "; ".join(map(trait_in_words, own.itertuples()))))
+        if own := traits[number]:
+            facts.append(("Traits", "; ".join(map(trait_in_words, own))))
         if result.preservation is not None:
             facts.append(("Second table", _preserved(result.preservation, number)))
-        for row in sets[sets["module"] == number].head(_N_FACTS).itertuples():
+        for row in sets[number]:
             facts.append((f"{row.overlap} in", f"{row.gene_set} (q = {row.q_value:.1g})"))
         cards.append(
             {
                 "number": number,
                 "size": len(genes),
                 "is_broad": number in result.info.get("broad_modules", ()),
-                "genes": list(rows["gene"]),
-                "png": _png(rows.iloc[:, 2:].to_numpy(dtype=float) / _FULL_COLOUR_AT),
+                "genes": list(names[rows]),
+                "png": _png(levels[rows]),
                 "facts": facts,
             }
         )

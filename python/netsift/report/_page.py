@@ -1,67 +1,66 @@
 """report.html: one file, which loads nothing."""
 
-import base64
 from typing import Any
 
-import pandas as pd
-
+from netsift._utils.typing import TableLike
 from netsift.report import _wording as wording
 from netsift.report._chart import Chart
+from netsift.report._colours import BLUE, INK, VERMILION
+from netsift.report._data_check import data_check
 from netsift.report._diagnostics import diagnostic_charts
+from netsift.report._differences import differences
+from netsift.report._drawing import drawing_of
+from netsift.report._edge_values import edge_values
+from netsift.report._hub_ranks import hub_rank_chart
 from netsift.report._module_maps import module_maps
-from netsift.report._picture import Picture, picture_of
-from netsift.report._svg import format_svg
+from netsift.report._picture import Picture, ends_of, picture_of
+from netsift.report._regulators import regulator_view
+from netsift.report._samples import samples_of
+from netsift.report._tables import table_of
 from netsift.report._templates import render
+from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules
+from netsift.results._network import Network
 from netsift.results._record import adjustment_notes
 
-_MOST_ROWS = 500
 
-
-def format_report(result: Any, X: Any = None) -> str:
+def format_report(result: Any, X: TableLike | None = None) -> str:
     picture = picture_of(result)
+    has_arrows = picture.directed and picture.n_edges > 0
+    # What the scripts draw from. The rest is written into the page here.
+    data = {
+        "colours": {"blue": BLUE, "ink": INK, "red": VERMILION},
+        "network": drawing_of(picture, result) if len(picture.edges) else None,
+        "differences": differences(result) if isinstance(result, Comparison) else None,
+        "regulators": regulator_view(result) if has_arrows else None,
+        "tables": [{"title": name, **table_of(x)} for name, x in result._filled_tables().items()],
+        "diagnostics": _diagnostics(result),
+        **_views_of_samples(result, picture, X),
+    }
     return render(
         "page.html",
+        data=data,
         finding=result._finding(),
         meaning=wording.meaning(result),
         methods=wording.methods(result.info),
-        adjustments=" ".join(adjustment_notes(result.info).values()),
+        adjustments=adjustment_notes(result.info),
         info=result.info,
+        is_time_course=wording.is_time_course(result.info),
         maps=module_maps(result) if isinstance(result, Modules) else None,
         picture=picture,
-        drawing=_drawing(picture),
-        tables=[_table(title, frame) for title, frame in result._filled_tables().items()],
-        figures=list(map(_figure, diagnostic_charts(result.info))),
     )
 
 
-def _drawing(picture: Picture) -> dict[str, Any]:
-    """Genes go by number, so that no name can be mistaken for anything else."""
-    number = {gene: k for k, gene in enumerate(picture.positions)}
-    degrees = picture.degrees
-    edges = picture.edges[["source", "target", "kind"]].itertuples(index=False)
-    return {
-        "genes": [
-            [g, *(95 * at).round().tolist(), int(degrees.get(g, 0))]
-            for g, at in picture.positions.items()
-        ],
-        "edges": [
-            [number[a], number[b], picture.colours[kind], kind == "undecided"]
-            for a, b, kind in edges
-        ],
-        "directed": picture.directed,
-    }
+def _diagnostics(result: Any) -> list[Chart]:
+    hubs = hub_rank_chart(result) if isinstance(result, Network) else None
+    return [*diagnostic_charts(result.info), *filter(None, [hubs])]
 
 
-def _table(title: str, frame: pd.DataFrame) -> dict[str, Any]:
-    return {
-        "title": title,
-        "n_rows": len(frame),
-        "legend": wording.legend(frame.columns),
-        "columns": [(name, dtype.kind in "iuf") for name, dtype in frame.dtypes.items()],
-        "rows": list(frame.head(_MOST_ROWS).itertuples(index=False, name=None)),
-    }
-
-
-def _figure(chart: Chart) -> dict[str, str]:
-    return {"caption": chart.caption, "svg": base64.b64encode(format_svg(chart).encode()).decode()}
+def _views_of_samples(result: Any, picture: Picture, X: TableLike | None) -> dict[str, Any]:
+    if X is None:
+        return {"check": None, "values": None}
+    samples = samples_of(result, X)
+    check = data_check(samples, result.info)
+    colour_by = check.colourings[0].title if check and check.colourings else samples.design
+    values = edge_values(samples, ends_of(picture.edges), colour_by, result.info)
+    return {"check": check, "values": values}

@@ -1,6 +1,9 @@
 """What is drawn of a result: its strongest edges, their kinds, and the genes to name."""
 
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,80 +11,119 @@ import pandas as pd
 
 from netsift._utils.errors import InputError
 from netsift._utils.typing import Floats
-from netsift.report._chart import BLUE, GREY, VERMILION
+from netsift.report._colours import GREY, SLATE, VERMILION, category_colour
+from netsift.report._differences import drawn_networks, rewired_genes, weights_by_condition
+from netsift.report._groups import Group, communities, module_cores
 from netsift.report._layout import lay_out
 from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules
 from netsift.results._network import Network
 
-_CONDITION_COLOURS = (VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_EDGES_DRAWN = 1000
+_EDGES_PER_GENE_AT_FIRST = 2
+_ENDS = ["source", "target"]
+
+
+@dataclass(frozen=True)
+class EdgeStyle:
+    colour: str
+    is_dashed: bool = False
+    stands_out: bool = False
+
+
+_SIGNS = {"positive": EdgeStyle(SLATE), "negative": EdgeStyle(VERMILION)}
 
 
 @dataclass(frozen=True)
 class Picture:
-    edges: pd.DataFrame  # source, target and kind; strongest first
+    edges: pd.DataFrame  # source, target, kind and the evidence; strongest first
     n_edges: int  # before the cut
-    colours: dict[str, str]  # by kind
-    positions: dict[str, Floats]  # neighbours lie about 1 apart
-    directed: bool
-    hubs: list[str]  # the genes that are drawn, the most connected first
+    styles: Mapping[str, EdgeStyle]  # by kind
+    groups: list[Group]
+    hubs: list[str]  # the genes that are drawn, in the order in which they deserve a name
+    directed: bool = False
 
     @property
-    def degrees(self) -> "pd.Series[int]":
-        return pd.Series(self.edges[["source", "target"]].to_numpy().ravel()).value_counts()
+    def kinds(self) -> dict[str, EdgeStyle]:
+        """The styles that are in use."""
+        used = set(self.edges["kind"])
+        return {kind: style for kind, style in self.styles.items() if kind in used}
 
+    @property
+    def degrees(self) -> Counter[str]:
+        return Counter(ends_of(self.edges))
 
-def graph_of(result: Any) -> Network | Comparison:
-    if isinstance(result, Modules):
-        return result.network
-    if not isinstance(result, Network | Comparison):
-        raise InputError(f"Expected a Network, Comparison or Modules; got {type(result).__name__}.")
-    return result
+    @property
+    def n_edges_at_first(self) -> int:
+        """A dense network opens on its strongest edges, or it would be a tangle."""
+        n_prominent = sum(self.styles[kind].stands_out for kind in self.edges["kind"])
+        return min(len(self.edges), max(_EDGES_PER_GENE_AT_FIRST * len(self.hubs), n_prominent))
+
+    @cached_property
+    def positions(self) -> dict[str, Floats]:
+        """Neighbours lie about 1 apart."""
+        return lay_out([group.genes for group in self.groups], self.edges)
 
 
 def picture_of(result: Any, max_edges: int = MOST_EDGES_DRAWN) -> Picture:
-    graph = graph_of(result)
-    if isinstance(graph, Comparison):
-        edges, colours = _compared(graph)
-    else:
-        colours = {"positive": BLUE, "negative": VERMILION}
-        edges = graph.edges.assign(kind=np.where(graph.edges["weight"] >= 0, *colours))
-    shown = (_backbone(edges) if isinstance(result, Modules) else edges).head(max_edges)
-    ties = shown[["source", "target"]]
-    if isinstance(result, Modules):  # keeps a module together that was found in several stages
-        spokes = [(genes[0], gene) for genes in result for gene in genes[1:]]
-        ties = pd.concat([ties, pd.DataFrame(spokes, columns=ties.columns)])
-    colours = {kind: colour for kind, colour in colours.items() if (shown["kind"] == kind).any()}
-    drawn = pd.unique(shown[["source", "target"]].to_numpy().ravel())
-    hubs = graph._hubs()["gene"]
-    return Picture(
-        shown,
-        len(edges),
-        colours,
-        lay_out(ties),
-        isinstance(graph, Network) and graph.directed,
-        list(dict.fromkeys([*hubs[hubs.isin(drawn)], *drawn])),
-    )
+    if isinstance(result, Modules):
+        return _of_modules(result, max_edges)
+    if isinstance(result, Comparison):
+        return _of_comparison(result, max_edges)
+    if not isinstance(result, Network):
+        raise InputError(f"Expected a Network, Comparison or Modules; got {type(result).__name__}.")
+    edges = _signed(result.edges.head(max_edges))
+    hubs = _drawn_genes(edges, result._hubs()["gene"])
+    groups = communities(edges, hubs, coloured=True)
+    return Picture(edges, result.n_edges, _SIGNS, groups, hubs, result.directed)
+
+
+def ends_of(edges: pd.DataFrame) -> list[str]:
+    """The source and the target of each edge in turn."""
+    return list(edges[_ENDS].to_numpy().ravel())
+
+
+def _signed(edges: pd.DataFrame) -> pd.DataFrame:
+    return edges.assign(kind=np.where(edges["weight"] >= 0, *_SIGNS))
+
+
+def _drawn_genes(edges: pd.DataFrame, first: Iterable[str]) -> list[str]:
+    """The edges' genes: those among `first`, and then the others by degree."""
+    degrees = dict(Counter(ends_of(edges)).most_common())
+    return list(dict.fromkeys([*(gene for gene in first if gene in degrees), *degrees]))
+
+
+def _of_modules(result: Modules, max_edges: int) -> Picture:
+    groups, edges = module_cores(result), result.network.edges
+    ranks = {gene: rank for group in groups for rank, gene in enumerate(group.genes)}
+    among = edges[edges["source"].isin(ranks) & edges["target"].isin(ranks)]
+    shown = _signed(_backbone(among).head(max_edges))
+    return Picture(shown, len(edges), _SIGNS, groups, sorted(ranks, key=ranks.__getitem__))
 
 
 def _backbone(edges: pd.DataFrame) -> pd.DataFrame:
     """Each gene's two strongest edges. A module has nearly all, which would show nothing."""
-    ends = pd.Series(edges[["source", "target"]].to_numpy().ravel())
+    ends = pd.Series(ends_of(edges))
     ranks = ends.groupby(ends).cumcount().to_numpy().reshape(-1, 2)
     return edges.iloc[np.flatnonzero(ranks.min(axis=1) < 2)]
 
 
-def _compared(result: Comparison) -> tuple[pd.DataFrame, dict[str, str]]:
+def _of_comparison(result: Comparison, max_edges: int) -> Picture:
     """One row per pair: those that differ, and then the others by their strongest condition."""
-    kinds = [f"differs, strongest in {str(label)!r}" for label in result.networks]
-    colours = {"shared": BLUE, "undecided": GREY} | {
-        kind: _CONDITION_COLOURS[k % len(_CONDITION_COLOURS)] for k, kind in enumerate(kinds)
+    kinds = [f"differs, strongest in {label}" for label in result.networks]
+    styles = {"shared": EdgeStyle(SLATE), "undecided": EdgeStyle(GREY, is_dashed=True)} | {
+        kind: EdgeStyle(category_colour(k), stands_out=True) for k, kind in enumerate(kinds)
     }
-    sizes = result.differential[[f"weight_{label}" for label in result.networks]].abs().to_numpy()
-    differing = result.differential[["source", "target"]].assign(
-        kind=np.array(kinds)[sizes.argmax(axis=1)]
+    strongest = weights_by_condition(result).abs().fillna(0).to_numpy(float).argmax(axis=1)
+    differing = result.differential.assign(kind=np.array(kinds)[strongest])
+    rest = pd.concat(
+        [network.edges for network in drawn_networks(result).values()], ignore_index=True
     )
-    rest = result.edges.sort_values("weight", key=np.abs, ascending=False, kind="stable")
-    both = pd.concat([differing, rest[["source", "target"]].assign(kind=rest["status"])])
-    return both.drop_duplicates(["source", "target"]), colours
+    rest = rest.sort_values("weight", key=np.abs, ascending=False, kind="stable")
+    is_shared = rest.reindex(columns=["status"])["status"] == "shared"  # an empty one has no status
+    rest = rest[_ENDS].assign(kind=np.where(is_shared, "shared", "undecided"))
+    pairs = pd.concat([differing, rest], ignore_index=True).drop_duplicates(_ENDS)
+    edges = pairs.head(max_edges)
+    hubs = _drawn_genes(edges, [*rewired_genes(result), *_drawn_genes(differing, ())])
+    groups = communities(edges, hubs, coloured=differing.empty)  # else colour means a condition
+    return Picture(edges, len(pairs), styles, groups, hubs)

@@ -30,12 +30,18 @@ _COLUMN_MEANINGS = {
     "weight": "the sign and strength of the dependence",
     "difference": "the largest between two conditions' weights",
     "frequency": "the share of resamples that chose the edge",
+    "score": "the strength of the evidence, by which edges are ranked",
     "statistic": "standard errors away from no edge",
     "q_value": "the lowest false discovery rate at which the row is kept",
     "highest": "the group in which the module is highest",
     "density": "the mean correlation of the module's genes, beside that expected of random genes",
     "degree": "the gene's number of edges",
+    "mean_degree_rank": "the gene's place by degree, averaged over resamples",
 }
+
+
+def is_time_course(info: dict[str, Any]) -> bool:
+    return info.get("method") == "TimeCourseLasso"
 
 
 def meaning(result: Any) -> str:
@@ -47,16 +53,22 @@ def meaning(result: Any) -> str:
         )
     fdr = result.info.get("fdr")
     if isinstance(result, Comparison):
+        others = (
+            ", and as many of the edges drawn for each condition."
+            if getattr(result, "significant", None)
+            else ". The other edges have no error rate."
+        )
         return (
             f"Up to about {100 * (fdr or 0.05):g}% of the differential edges are expected to be "
-            "false. The other edges have no error rate. One that is missing from some networks "
-            "without being shown to differ is undecided: chance alone can explain it."
+            f"false{others} An edge that is missing from some networks without being shown to "
+            "differ is undecided: chance alone can explain it."
         )
-    what = (
-        "An arrow means that one gene's level predicts the other's next level."
-        if result.directed
-        else "An edge joins two genes whose dependence no other measured gene explains."
-    )
+    if is_time_course(result.info):
+        what = "An arrow means that one gene's level predicts the other's next level."
+    elif result.directed:
+        what = "An arrow means that a regulator's level helps to predict its target's."
+    else:
+        what = "An edge joins two genes whose dependence no other measured gene explains."
     if fdr is None:
         return f"{what} No error rate is claimed, and many edges may be false."
     return (
@@ -66,9 +78,10 @@ def meaning(result: Any) -> str:
 
 
 def legend(columns: Any) -> str:
-    return "; ".join(
-        f"{name}: {text}" for name, text in _COLUMN_MEANINGS.items() if name in columns
-    )
+    meanings = dict(_COLUMN_MEANINGS)
+    if "source" not in columns:  # a gene's or a set's statistic is another thing
+        del meanings["statistic"]
+    return "; ".join(f"{name}: {text}" for name, text in meanings.items() if name in columns)
 
 
 def methods(info: dict[str, Any]) -> str:
@@ -78,7 +91,8 @@ def methods(info: dict[str, Any]) -> str:
         size = f"{counted(read['n_samples'], 'sample')} and {counted(read['n_genes'], 'gene')}"
         sentences += [f"The table had {size}.", *read.get("preparation", read["notes"])]
     sentences += [note for note in adjustment_notes(info).values() if note not in sentences]
-    source = _SOURCES.get(info.get("method", ""))
+    method = info.get("method")
+    source = method and _SOURCES.get(method, f"the method {method}")
     sentences.append(
         f"The analysis used netsift {__version__}" + (f" and {source}." if source else ".")
     )
