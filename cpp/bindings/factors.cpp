@@ -16,8 +16,7 @@ void bind_factors(py::module_& module) {
         const HiddenFactors found = execution.run(
             [&](Runtime& runtime) { return find_hidden_factors(table, lost_dof, runtime); });
         return py::make_tuple(to_matrix(found.scores, table.rows, found.count),
-                              to_array(found.kept), found.lost_dof,
-                              to_matrix(found.remainder, table.rows, table.cols));
+                              to_array(found.kept), to_array(found.trimmed), found.lost_dof);
       },
       "values"_a, "lost_dof"_a, "execution"_a);
 
@@ -31,10 +30,10 @@ void bind_factors(py::module_& module) {
 
   module.def(
       "select_parents",
-      [](const Sample& sample, Index most_parents, const Execution& execution) {
+      [](const Sample& sample, Index most_parents, Index n_candidates, const Execution& execution) {
         std::vector<Gene> genes(sample.n_genes());
         std::iota(genes.begin(), genes.end(), 0);
-        const ForwardOptions options{sample.n_samples(), most_parents, true};
+        const ForwardOptions options{sample.n_samples(), most_parents, true, n_candidates};
         const std::vector<SparseVector> parents = execution.run([&](Runtime& runtime) {
           return select_forward(sample.correlation(), genes, options, runtime);
         });
@@ -46,7 +45,7 @@ void bind_factors(py::module_& module) {
         }
         return to_arrays(edges);
       },
-      "sample"_a, "most_parents"_a, "execution"_a);
+      "sample"_a, "most_parents"_a, "n_candidates"_a, "execution"_a);
 }
 
 }  // namespace netsift::bindings

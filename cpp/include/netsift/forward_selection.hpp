@@ -15,6 +15,7 @@ struct ForwardOptions {
   Index n_samples;
   Index most_predictors;
   bool earlier_only = false;  // a gene's predictors then come before it, which rules out cycles
+  Index n_candidates = std::numeric_limits<Index>::max();  // only the first genes may predict
 };
 
 // The coefficients of each target, in the order in which they entered.

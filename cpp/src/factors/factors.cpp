@@ -71,6 +71,22 @@ Index lost_by_shrinking(const Factors& factors, Index dof) {
   return dof - std::lround(sum * sum / squares);
 }
 
+std::vector<double> trimming(const Factors& factors, Index n_genes) {
+  constexpr double kMostKeptOfStrong = 0.5;
+  const Index n_components = length(factors.components.loadings) / n_genes;
+  const Eigen::VectorXd sizes =
+      ConstMatrix(factors.components.loadings.data(), n_genes, n_components).colwise().norm();
+  const Index n_strong = std::count_if(factors.kept.begin(), factors.kept.end(),
+                                       [](double kept) { return kept < kMostKeptOfStrong; });
+  std::vector<double> trimmed(factors.kept.size(), 1);
+  for (Index k = 0; k < n_strong; ++k) {
+    // Where every component is a strong factor, there is nothing to trim them to.
+    const double share = n_strong < n_components ? sizes[n_strong] / sizes[k] : 0;
+    trimmed[k] = std::clamp(share, factors.kept[k], 1.0);
+  }
+  return trimmed;
+}
+
 std::vector<double> remainder(MatrixView z, MatrixView scores, const std::vector<double>& kept) {
   Eigen::MatrixXd taken(scores.cols, z.cols);
   cross_product(scores, z, taken.data(), scores.cols);
@@ -82,6 +98,13 @@ std::vector<double> remainder(MatrixView z, MatrixView scores, const std::vector
 }
 
 }  // namespace
+
+std::vector<double> shrink_factors(MatrixView table, MatrixView scores,
+                                   const std::vector<double>& kept, Runtime& runtime) {
+  Sample sample(GramStorage::kOnDemand);
+  sample.assign(table, runtime);
+  return remainder(sample.standardized(), scores, kept);
+}
 
 std::vector<Gene> related_genes(const Sample& sample, Index lost_dof, Runtime& runtime) {
   const MatrixView z = sample.standardized();
@@ -106,7 +129,7 @@ HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& run
   plain.assign(table, runtime);
   const Eigen::VectorXd weights = row_weights(plain.standardized());
   const auto none = [z = plain.standardized()] {
-    return HiddenFactors{0, {}, {}, 0, {z.data, z.column(z.cols)}};
+    return HiddenFactors{0, {}, {}, {}, 0, {z.data, z.column(z.cols)}};
   };
   Sample related;
   {
@@ -119,8 +142,12 @@ HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& run
   const Index count = length(factors.kept);
   if (count == 0) return none();
 
-  HiddenFactors found{
-      count, std::vector<double>(n * count), factors.kept, lost_by_shrinking(factors, dof), {}};
+  HiddenFactors found{count,
+                      std::vector<double>(n * count),
+                      factors.kept,
+                      trimming(factors, related.n_genes()),
+                      lost_by_shrinking(factors, dof),
+                      {}};
   product(related.standardized(), {factors.components.weights.data(), related.n_genes(), count},
           found.scores.data());
   Matrix scores(found.scores.data(), n, count);

@@ -124,7 +124,8 @@ std::vector<SparseVector> select_forward(const GramSource& gram, const std::vect
     own.growing.clear();
     for (Index k = 0; k < count; ++k) {
       const Gene target = targets[first + k];
-      own.regressions[k].start(diagonal, target, options.earlier_only ? target : p);
+      own.regressions[k].start(diagonal, target,
+                               std::min(options.n_candidates, options.earlier_only ? target : p));
       own.growing.push_back(&own.regressions[k]);
     }
     for (Index step = 0; step < options.most_predictors && !own.growing.empty(); ++step) {

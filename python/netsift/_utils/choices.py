@@ -15,11 +15,15 @@ INFER_METHODS = {
     "bic": "criterion",
     "stars": "criterion",
 }
-CRITERION_NAMES = {"bic": "BIC", "ebic": "the extended BIC", "stars": "StARS"}
+CRITERION_NAMES = {"aic": "AIC", "bic": "BIC", "ebic": "the extended BIC", "stars": "StARS"}
 INFER_ESTIMATORS = ("space", "neighborhood", "glasso")
 COMPARE_METHODS = ("auto", "fused", "group", "paired", "consensus", "cooperative", "intertwined")
+TIMECOURSE_METHODS = ("auto", "plain", "adaptive", "hubs")
+TIMECOURSE_CRITERIA = ("bic", "aic", "ebic", "stars")
+MOST_LAGS = 10
 MODULE_CLUSTERINGS = ("ward", "sbm", "degree-corrected-sbm")  # of sparse CCA's edge weights
 MODULE_METHODS = ("auto", "correlation", *MODULE_CLUSTERINGS)
+COUNT_KINDS = ("auto", "bulk", "umi", "microbiome", "none")
 MISSING_RULES = ("error", "drop-genes", "drop-samples", "impute")
 COVARIATE_KINDS = ("categorical", "numeric")
 
@@ -41,11 +45,11 @@ PREPROCESSING_STEPS = (
     Step("_samples.keep_matching_samples"),
     Step("_genes.drop_unneeded_genes"),
     Step("_gaps.handle_gaps"),
+    Step("_counts.stabilize_counts"),
     Step("_scale.warn_unless_log_like"),
     Step("_scale.take_logarithms", "log", "Turn intensities or TPM into log2(value + 1)."),
     Step("_scale.take_log_cpm", "log_cpm", "Turn raw counts into log2(CPM + 1)."),
     Step("_scale.normalize_samples", "normalize", "Give all samples one median and MAD."),
-    Step("_covariates.drop_quiet_sparse_genes"),
     Step("_covariates.regress_out"),
     Step("_subjects.average_subjects"),
     Step("_genes.name_genes"),

@@ -45,6 +45,8 @@ def inspect(**reading: Any) -> None:
 def _values(expression: Expression) -> str:
     import numpy as np
 
+    if expression.adjustments.counts not in (None, "none"):
+        return "Counts, on the steadied scale that is named above. --counts none shows them raw."
     entries = expression._entries()
     known = entries[~np.isnan(entries)]
     n_missing, n_zeros = entries.size - known.size, np.prod(expression.shape) - entries.size

@@ -122,6 +122,7 @@ class Job:
         lists = {"gene_names": gene_names, "genes": genes, "gene_sets": gene_sets}
         options = {**reading, **lists, **steps, "covariates": list(covariates)}
         options["keep_factors"] = keep_factors
+        options.pop("always_keep", None)
         self._input = InputRecord(
             file=readable(data.name),
             sha256=checksum(data),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from netsift._utils.choices import COVARIATE_KINDS, MISSING_RULES, PREPROCESSING_STEPS
+from netsift._utils.choices import COUNT_KINDS, COVARIATE_KINDS, MISSING_RULES, PREPROCESSING_STEPS
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -101,6 +101,13 @@ def reading() -> Decorator:
             default="error",
             help="What to do about missing values.",
         ),
+        click.option(
+            "--counts",
+            type=click.Choice(COUNT_KINDS, case_sensitive=False),
+            default="auto",
+            help="The kind of raw counts, whose barely expressed genes are dropped and whose "
+            "variance is steadied. auto tells from the values, and none leaves them as they are.",
+        ),
         *(
             click.option(f"--{step.switch.replace('_', '-')}", is_flag=True, help=step.help)
             for step in PREPROCESSING_STEPS
@@ -118,7 +125,8 @@ def reading() -> Decorator:
         click.option(
             "--subject",
             metavar="COLUMN",
-            help="Average the samples with the same value: replicates, or repeated measures.",
+            help="Average the samples with the same value: replicates, repeated measures, or "
+            "the cells of one donor.",
         ),
         file("--gene-names", "The gene symbol of each probe, such as a GEO platform's table."),
         file("--genes", "Keep only the genes in this list."),

@@ -1,6 +1,6 @@
 """What was done to a table so that its samples count as independent, and what that cost."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,8 @@ class SampleCheck:
     def note(self) -> str:
         subjects = f"Averaging the {self.n_samples:,} samples by subject left {self.n_left:,}."
         outliers = f"These samples lie far from the rest: {listing(self.outliers)}."
-        sentences = subjects * self.by_subject, self.duplicates_note, outliers * bool(self.outliers)
+        is_averaged = self.by_subject and self.n_left < self.n_samples
+        sentences = subjects * is_averaged, self.duplicates_note, outliers * bool(self.outliers)
         return " ".join(filter(None, sentences))
 
 
@@ -52,6 +53,7 @@ class Factors:
     variance_shares: list[float]  # that this took from the standardised table
     lost_dof: int
     associations: list[Association]  # the strongest first
+    trimmed: list[float] = field(default_factory=list)  # a milder `kept`, for ranking regulators
 
     @property
     def count(self) -> int:
@@ -86,6 +88,7 @@ class Adjustments:
     covariate_dof: int = 0
     samples: SampleCheck | None = None  # None until they have been checked
     factors: Factors | None = None  # None until they have been looked for
+    counts: str | None = None  # the kind of counts that the values were taken for, or "none"
 
     @property
     def n_factors(self) -> int:
@@ -110,6 +113,7 @@ class Adjustments:
         samples, factors = self.samples, self.factors
         return {
             "lost_dof": self.lost_dof,
+            **({"counts": self.counts} if self.counts else {}),
             "samples": samples and {**asdict(samples), "note": samples.note},
             "factors": factors
             and {

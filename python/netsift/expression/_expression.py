@@ -1,5 +1,6 @@
 """An expression table with what is known about its samples."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ from netsift._utils.errors import InputError, listing
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import NO_ADJUSTMENTS, Adjustments
 from netsift.expression._metadata import find_column
-from netsift.expression._sparse import SparseFrame
+from netsift.expression._sparse import GeneStep, SparseFrame, frame_of, gene_blocks
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,43 @@ class Expression:
         return np.asarray(
             cells.values.data if isinstance(cells, SparseFrame) else cells, dtype=float
         )
+
+    def _blocks(self) -> Iterator[Floats]:
+        """The cells, a few genes at a time."""
+        if isinstance(cells := self._cells, SparseFrame):
+            return cells.blocks()
+        values = cells.to_numpy(float)
+        return (np.asfortranarray(values[:, genes]) for genes in gene_blocks(self.shape))
+
+    def _by_gene(self, measure: Callable[[Floats], Any]) -> Floats:
+        """What `measure` finds for each gene, along the last axis."""
+        return np.concatenate([measure(block) for block in self._blocks()], axis=-1)
+
+    def _gene_by_gene(
+        self, note: str | None, step: GeneStep, index: pd.Index | None = None, **changes: Any
+    ) -> "Expression":
+        """After a step that takes each gene by itself. A sparse table is not filled in for it."""
+        cells = self._cells
+        index = cells.index if index is None else index
+        if isinstance(cells, SparseFrame):
+            return self._after(note, cells.then(step, index), **changes)
+        stepped = frame_of(map(step, self._blocks()), index, cells.columns)
+        return self._after(note, stepped, **changes)
+
+    def _totals(self, axis: int) -> Floats:
+        """Of the values as they are stored. Missing ones are passed over."""
+        if isinstance(cells := self._cells, SparseFrame):
+            return np.asarray(cells.values.sum(axis=axis, dtype=float))
+        return cells.sum(axis=0 if axis == 0 else 1).to_numpy(float)
+
+    def _n_above(self, levels: float | Floats) -> Floats:
+        """For each gene, the samples whose stored value is above their level of 0 or more."""
+        levels = np.broadcast_to(levels, self.shape[0])
+        if isinstance(cells := self._cells, SparseFrame):
+            values = cells.values
+            is_above = values.data > np.repeat(levels, np.diff(values.indptr))
+            return np.bincount(values.indices[is_above], minlength=self.shape[1]).astype(float)
+        return self._by_gene(lambda block: (block > levels[:, None]).sum(axis=0))
 
     def _renamed(self, genes: pd.Index, identifiers: dict[str, str]) -> "Expression":
         cells = self._cells

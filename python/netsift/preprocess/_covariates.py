@@ -3,20 +3,20 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeAlias
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from netsift._utils.checks import check_choice, check_count
+from netsift._utils.checks import check_choice
 from netsift._utils.choices import COVARIATE_KINDS
 from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import is_blank
 from netsift.expression._sparse import SparseFrame
-from netsift.preprocess._variance import keep_first
 from netsift.tables._table import as_table, standardized
 
 Covariates: TypeAlias = list[str] | Mapping[str, str | None]
@@ -46,24 +46,6 @@ def encoded(text: "pd.Series[str]", kind: str | None = None) -> tuple[Floats, bo
     return pd.get_dummies(text).to_numpy(dtype=float), True
 
 
-def drop_quiet_sparse_genes(
-    expression: Expression, covariates: Covariates, gene_names: Any, genes: Any, top: int | None
-) -> Expression:
-    """Choose the genes that `top` will, before regressing fills the table in."""
-    cells = expression._cells
-    if not (isinstance(cells, SparseFrame) and covariates and gene_names is None):
-        return expression
-    if genes is not None:
-        return drop_quiet_sparse_genes(
-            expression._part(None, genes=cells.columns.isin(genes)), covariates, None, None, top
-        )
-    if top is None or check_count("top", top, at_least=2) >= cells.shape[1]:
-        return expression
-    basis = linalg.orth(standardized(_design(expression, covariates)[0]))
-    explained = ((cells.values.T @ basis) ** 2).sum(axis=1) / max(1, cells.shape[0] - 1)
-    return keep_first(expression, np.argsort(explained - cells.variances(), kind="stable"), top)
-
-
 def _design(expression: Expression, covariates: Covariates) -> tuple[Floats, list[str]]:
     """The columns to regress on, and each covariate in words."""
     samples = expression._cells.index
@@ -89,18 +71,24 @@ def _design(expression: Expression, covariates: Covariates) -> tuple[Floats, lis
 def regress_out(expression: Expression, covariates: Covariates) -> Expression:
     if not covariates:
         return expression
-    (design, described), data = _design(expression, covariates), expression.data
-    values = as_table(data, note_constant=False).values
-    coefficients, _, rank, _ = np.linalg.lstsq(design, values, rcond=None)
-    if rank > len(data) / 2:
+    design, described = _design(expression, covariates)
+    if not isinstance(expression._cells, SparseFrame):
+        as_table(expression.data, note_constant=False)  # refuses gaps
+    basis = linalg.orth(design)
+    if (rank := basis.shape[1]) > len(design) / 2:
         raise InputError(
             f"Regressing out {', '.join(described)} would use up most of the samples. Use fewer "
             "groups."
         )
-    residuals = values - design @ coefficients
-    residuals[:, np.abs(residuals).max(axis=0) <= 1e-12 * np.abs(values).max(axis=0)] = 0
-    adjusted = pd.DataFrame(residuals + values.mean(axis=0), data.index, data.columns)
-    lost = expression.adjustments.covariate_dof + int(rank) - 1
+    lost = expression.adjustments.covariate_dof + rank - 1
     adjustments = replace(expression.adjustments, covariate_dof=lost)
     note = f"Regressed out {', '.join(described)}."
-    return expression._after(note, adjusted, adjustments=adjustments)
+    return expression._gene_by_gene(note, partial(_residuals, basis), adjustments=adjustments)
+
+
+def _residuals(basis: Floats, values: Floats) -> Floats:
+    """Around each gene's own mean."""
+    residuals = values - basis @ (basis.T @ values)
+    residuals[:, np.abs(residuals).max(axis=0) <= 1e-12 * np.abs(values).max(axis=0)] = 0
+    adjusted: Floats = residuals + values.mean(axis=0)
+    return adjusted

@@ -1,7 +1,8 @@
 """Taking out hidden factors, such as batch or the mix of cell types."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from netsift.expression._adjustments import Association, Factors
 from netsift.expression._expression import Expression
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._subjects import check_samples
-from netsift.tables._table import Table, as_table
+from netsift.preprocess._variance import reference_genes
+from netsift.tables._table import as_table
 
 _FEWEST_SAMPLES = 6
 _ASSOCIATION_LEVEL = 0.01  # for all columns and factors together
@@ -37,31 +39,39 @@ def take_out_factors(
     ):
         return expression
     expression = check_samples(expression, design=design, n_jobs=n_jobs)
-    table = as_table(expression, fewest_samples=1, note_constant=False)
-    scores, kept, lost_dof, remainder = _hidden_factors(table, n_jobs)
-    z, data = table.standardized(), expression.data
-    shares = (1 - kept**2) * ((scores.T @ z) ** 2).sum(axis=1) / max((z * z).sum(), 1)
-    factors = Factors(
-        scores, kept.tolist(), shares.tolist(), lost_dof, _associations(expression.metadata, scores)
-    )
-    if factors.count:
-        mean, spread = table.mean_and_spread
-        values = mean + remainder * np.sqrt(table.n_samples - 1) * spread
-        data = pd.DataFrame(values, data.index, data.columns, copy=False)
+    factors = find_factors(expression, n_jobs)
     adjustments = replace(expression.adjustments, factors=factors)
-    return expression._after(factors.note, data, adjustments=adjustments)
+    if not factors.count:
+        return expression._after(None, adjustments=adjustments)
+    step = partial(shrunk, factors.scores, factors.kept)
+    return expression._gene_by_gene(factors.note, step, adjustments=adjustments)
 
 
-def _hidden_factors(table: Table, n_jobs: int | None) -> tuple[Floats, Floats, int, Floats]:
+def find_factors(expression: Expression, n_jobs: int | None) -> Factors:
+    table = as_table(reference_genes(expression), fewest_samples=1, note_constant=False)
     if table.n_independent < _FEWEST_SAMPLES:
-        return np.zeros((table.n_samples, 0)), np.zeros(0), 0, table.values
+        return Factors(np.zeros((table.n_samples, 0)), [], [], 0, [])
     stored = 8.0 * table.n_genes**2 * _core.stores_correlations(table.n_samples, table.n_genes)
     require_memory(
         _TABLE_COPIES * table.values.nbytes + stored,
         f"Looking for hidden factors in {table.n_genes:,} genes",
     )
     with execution(n_jobs) as run:
-        return _core.find_hidden_factors(table.values, table.adjustments.lost_dof, run)
+        scores, kept, trimmed, lost_dof = _core.find_hidden_factors(
+            table.values, table.adjustments.lost_dof, run
+        )
+    z = table.standardized()
+    shares = (1 - kept**2) * ((scores.T @ z) ** 2).sum(axis=1) / max((z * z).sum(), 1)
+    associations = _associations(expression.metadata, scores)
+    return Factors(scores, kept.tolist(), shares.tolist(), lost_dof, associations, trimmed.tolist())
+
+
+def shrunk(scores: Floats, kept: Sequence[float], values: Floats) -> Floats:
+    """Each gene, with its part along each factor multiplied by that factor's entry in `kept`."""
+    # Less a gene's first value, so that a constant one stays exactly constant.
+    taken = (scores.T @ (values - values[0])) * (1 - np.array(kept))[:, None]
+    left: Floats = values - (taken.T @ scores.T).T
+    return left
 
 
 def _associations(metadata: pd.DataFrame, scores: Floats) -> list[Association]:

@@ -17,10 +17,21 @@ def listed_names(expression: Expression, genes: Iterable[Any]) -> list[str]:
 
 
 def drop_unneeded_genes(
-    expression: Expression, genes: Any, gene_names: Any, log_cpm: bool, normalize: bool
+    expression: Expression,
+    genes: Any,
+    gene_names: Any,
+    counts: str | None,
+    log_cpm: bool,
+    normalize: bool,
 ) -> Expression:
     """Drop unlisted genes early where no step needs them, so that their gaps do not matter."""
-    if genes is None or gene_names is not None or log_cpm or normalize:
+    if (
+        genes is None
+        or gene_names is not None
+        or log_cpm
+        or normalize
+        or counts not in (None, "none")
+    ):
         return expression
     return expression._part(None, genes=expression._cells.columns.isin(genes))
 

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from netsift._utils.checks import check_flag
-from netsift._utils.errors import InputError, counted
+from netsift._utils.errors import InputError, counted, warn
 from netsift._utils.memory import require_memory
 from netsift._utils.typing import TableLike
+from netsift.expression._expression import Expression
+from netsift.preprocess._counts import are_raw_counts
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._subjects import check_samples
 from netsift.tables._annotation import annotated_table
@@ -29,16 +31,16 @@ def independent_table(X: TableLike, subject: Any, keep_factors: bool, n_jobs: in
     require_memory(_BYTES_PER_GENE * table.n_genes, f"A network of {table.n_genes:,} genes")
     if table is not X:
         warn_of_constant_genes(table)
-    expression = check_samples(
-        as_expression(X, table), None if subjects is None else subjects.to_numpy(), n_jobs=n_jobs
-    )
-    n_left = len(expression.data) - expression.adjustments.lost_dof
-    if n_left < FEWEST_INDEPENDENT_SAMPLES:
-        raise InputError(
-            f"Subjects and covariates leave {counted(max(n_left, 0), 'independent sample')}, and "
-            f"this method needs at least {FEWEST_INDEPENDENT_SAMPLES}. Use fewer covariates. For "
-            "a few subjects with many samples each, make the subject a covariate instead."
+    expression = as_expression(X, table)
+    if table is not X and are_raw_counts(expression):
+        warn(
+            "The values look like raw counts, whose correlations mostly show sequencing depth. "
+            'Pass them through prepare(X, counts="auto") first.'
         )
+    expression = check_samples(
+        expression, None if subjects is None else subjects.to_numpy(), n_jobs=n_jobs
+    )
+    require_independent_samples(expression)
     expression = take_out_factors(expression, not keep_factors, n_jobs=n_jobs)
     return replace(
         table,
@@ -46,3 +48,13 @@ def independent_table(X: TableLike, subject: Any, keep_factors: bool, n_jobs: in
         samples=expression.data.index,
         adjustments=expression.adjustments,
     )
+
+
+def require_independent_samples(expression: Expression) -> None:
+    n_left = expression.shape[0] - expression.adjustments.lost_dof
+    if n_left < FEWEST_INDEPENDENT_SAMPLES:
+        raise InputError(
+            f"Subjects and covariates leave {counted(max(n_left, 0), 'independent sample')}, and "
+            f"this method needs at least {FEWEST_INDEPENDENT_SAMPLES}. Use fewer covariates. For "
+            "a few subjects with many samples each, make the subject a covariate instead."
+        )

@@ -9,6 +9,7 @@ from netsift._utils.checks import check_flag
 from netsift._utils.choices import PREPROCESSING_STEPS
 from netsift._utils.typing import TableLike
 from netsift.expression._expression import Expression
+from netsift.preprocess._counts import settle_counts
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._genes import listed_names
 from netsift.preprocess._subjects import average_subjects
@@ -21,6 +22,7 @@ def prepare(
     *,
     where: Mapping[str, Any] | None = None,
     missing: str = "error",
+    counts: str | None = None,
     log: bool = False,
     log_cpm: bool = False,
     normalize: bool = False,
@@ -28,6 +30,7 @@ def prepare(
     gene_names: Mapping[str, str] | None = None,
     genes: Iterable[Any] | None = None,
     top: int | None = None,
+    always_keep: Iterable[str] = (),
     normal_scores: bool = False,
     subject: Any = None,
     design: Iterable[Any] = (),
@@ -40,16 +43,21 @@ def prepare(
     Parameters
     ----------
     expression : Expression, AnnData, path, or any table without metadata
-        A sparse one stays sparse until its samples and genes have been chosen.
+        A sparse one is filled in only when its ``data`` are used, or by `normalize`.
     where : dict, optional
         Keep the samples that have this value, or one of these, in each named metadata column.
     missing : {"error", "drop-genes", "drop-samples", "impute", "keep"}
         "impute" uses the gene's median, which weakens its correlations.
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}, optional
+        Drop the barely expressed genes of raw counts, and steady the variance of the rest: by
+        size factors and a stabilised logarithm, by Pearson residuals, or by centred log-ratios.
+        "auto" tells whether the values are counts, and of which kind. It is the default if `top`,
+        `covariates` or `remove_factors` is given, since those need the right scale.
     log : bool
         For intensities, TPM or FPKM: ``log2(value + 1)``, with negative values taken as zero.
     log_cpm : bool
-        For raw counts: ``log2(counts per million + 1)``. Values that need one of the two and
-        do not get it get a warning.
+        For raw counts: ``log2(counts per million + 1)``, with every gene kept. Values that need
+        one of these three steps and do not get it get a warning.
     normalize : bool
         Give every sample the same median and median absolute deviation.
     covariates : list of str, or dict
@@ -58,7 +66,7 @@ def prepare(
         "numeric", or None for that rule.
     subject : str, or array of shape (n_samples,), optional
         Average the samples that have the same value in this column: replicates, or repeated
-        measures.
+        measures. UMI counts are summed first, to give each donor one bulk sample.
     design : list of str
         Columns, such as the condition, whose different values are never averaged together.
     gene_names : dict, optional
@@ -68,6 +76,8 @@ def prepare(
         Keep only these.
     top : int, optional
         Keep only this many, of largest variance.
+    always_keep : list of str
+        Genes that `top` does not drop, such as regulators.
     normal_scores : bool
         Replace each gene's values by the normal quantiles of their ranks, against outliers.
     remove_factors : bool
@@ -88,6 +98,8 @@ def prepare(
     )
     if genes is not None and gene_names is None:  # positions count before any gene is dropped
         arguments["genes"] = listed_names(prepared, genes)
+    if counts is not None or top is not None or columns or remove_factors:
+        arguments["counts"] = settle_counts(prepared, counts or "auto", log or log_cpm)
     for step in PREPROCESSING_STEPS:
         if step.switch is None or check_flag(step.switch, arguments.get(step.switch, False)):
             module, _, name = step.function.partition(".")

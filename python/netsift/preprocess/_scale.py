@@ -17,9 +17,17 @@ _LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 def warn_unless_log_like(expression: Expression, log: bool, log_cpm: bool) -> Expression:
     if log and log_cpm:
         raise InputError("--log is for intensities and --log-cpm for counts. Use only one.")
-    if not (log or log_cpm):
+    if not (log or log_cpm or expression.adjustments.counts or _is_transformed(expression)):
         _warn_of_large_values(expression._entries())
     return expression
+
+
+def _is_transformed(expression: Expression) -> bool:
+    return isinstance(cells := expression._cells, SparseFrame) and bool(cells.steps)
+
+
+def _with_plain_entries(expression: Expression) -> Expression:
+    return expression._after(None, expression.data) if _is_transformed(expression) else expression
 
 
 def _with_entries(expression: Expression, entries: Floats, note: str) -> Expression:
@@ -36,19 +44,20 @@ def _warn_of_large_values(values: Floats) -> None:
     if values.min() >= 0 and (values % 1 == 0).all():
         warn(
             "The values look like raw counts, whose correlations mostly show sequencing depth. Use "
-            "--log-cpm."
+            "--counts bulk, --counts umi or --log-cpm."
         )
         return
     low, middle, high = np.quantile(values, [0.25, 0.5, 0.99])
     if low >= 0 and high > max(_LARGEST_LOG, 5 * middle):
         warn(
             f"The values reach {values.max():,.0f} and do not look like logarithms, so a few large "
-            "ones can make an edge. Use --log."
+            "ones can make an edge. Use --log. For estimated counts, use --counts bulk."
         )
 
 
 def take_logarithms(expression: Expression) -> Expression:
     """Subtracting a background leaves a few intensities below zero, which count as zero."""
+    expression = _with_plain_entries(expression)
     values = expression._entries()
     if values.size and (values < 0).mean() > 0.4:
         raise InputError(
@@ -62,6 +71,7 @@ def take_logarithms(expression: Expression) -> Expression:
 
 
 def take_log_cpm(expression: Expression) -> Expression:
+    expression = _with_plain_entries(expression)
     cells, counts = expression._cells, expression._entries()
     matrix: Any = cells.values if isinstance(cells, SparseFrame) else counts
     if (counts < 0).any():
@@ -70,11 +80,7 @@ def take_log_cpm(expression: Expression) -> Expression:
             f"Counts cannot be negative, but {listing(negative, 3)} are. If the values are "
             "logarithms already, leave out --log-cpm."
         )
-    depths = (
-        matrix.sum(axis=1, dtype=float)
-        if isinstance(cells, SparseFrame)
-        else np.nansum(counts, axis=1)
-    )
+    depths = expression._totals(axis=1)
     if (empty := depths == 0).any():
         raise InputError(f"The samples {listing(cells.index[empty])} have no counts. Remove them.")
     if counts.ndim == 2 and (counts > 0).all() and (counts % 1 > 0).mean() > 0.5:
@@ -100,5 +106,10 @@ def normalize_samples(expression: Expression) -> Expression:
 
 
 def take_normal_scores(expression: Expression) -> Expression:
-    scores = special.ndtri(expression.data.rank() / (expression.data.count() + 1))
-    return expression._after("Each gene's values were replaced by normal scores.", scores)
+    note = "Each gene's values were replaced by normal scores."
+    return expression._gene_by_gene(note, _normal_scores)
+
+
+def _normal_scores(values: Floats) -> Floats:
+    frame = pd.DataFrame(values)
+    return np.asarray(special.ndtri(frame.rank() / (frame.count() + 1)))

@@ -1,6 +1,8 @@
 """A simulated table with a real one's correlations and tails, and a known network."""
 
 import warnings
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,7 @@ from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.results._simulation import Simulation
 from netsift.simulate._gaussian import labelled
+from netsift.tables._gene_lists import gene_flags
 from netsift.tables._table import as_table
 
 _MOST_PARENTS = 3
@@ -31,6 +34,7 @@ def simulate_twin(
     n_samples: int | None = None,
     *,
     n_factors: int | None = None,
+    regulators: Iterable[Any] | None = None,
     n_jobs: int | None = None,
     random_state: RandomState = 0,
 ) -> Simulation:
@@ -48,6 +52,8 @@ def simulate_twin(
         By default, as many as `X` has. The network does not depend on it.
     n_factors : int, optional
         By default, as many as `remove_factors` takes out for the most part.
+    regulators : list of genes, optional
+        Only these are then predictors, and the truth is directed, as that of `find_regulators`.
     n_jobs : int, optional
     random_state : int, RandomState or None
 
@@ -73,13 +79,19 @@ def simulate_twin(
             n_factors = independent_table(table, None, False, n_jobs).adjustments.n_strong_factors
     n_factors = check_count("n_factors", n_factors, at_least=0, at_most=min(n - 2, p - 1))
 
-    order = rng.permutation(p)
+    order, n_sources = rng.permutation(p), p
+    if regulators is not None:
+        is_regulator = gene_flags("regulators", regulators, table.genes)
+        order, n_sources = (
+            order[np.argsort(~is_regulator[order], kind="stable")],
+            is_regulator.sum(),
+        )
     with single_threaded_blas:  # whose rounding does not depend on the machine's cores
         z = table.standardized()[:, order]
         scores = linalg.svd(z, full_matrices=False)[0][:, :n_factors] if n_factors else z[:, :0]
         loadings = scores.T @ z
         z -= scores @ loadings
-        structure = _fit_structure(z, n_jobs)
+        structure = _fit_structure(z, n_sources, n_jobs)
         residuals = z @ structure
         innovations = np.take_along_axis(residuals, rng.integers(n, size=(n_drawn, p)), axis=0)
         drawn = spsolve_triangular(_narrow(structure.T), innovations.T, lower=True).T
@@ -87,19 +99,30 @@ def simulate_twin(
 
     mean, spread = table.mean_and_spread
     values = mean + drawn[:, np.argsort(order)] * np.sqrt(n - 1) * spread
-    source, target, weight = _partial_correlations(structure, (residuals**2).sum(axis=0))
-    ends = np.sort([order[source], order[target]], axis=0)
-    record = Record(parameters={"n_samples": n_drawn, "n_factors": n_factors})
-    truth = Network._from_positions(table.genes, (ends[0], ends[1], weight), record=record)
+    variances = (residuals**2).sum(axis=0)
+    if regulators is None:
+        source, target, weight = _partial_correlations(structure, variances)
+        source, target = np.sort([order[source], order[target]], axis=0)
+    else:
+        source, target, weight = _given_regulators(structure, variances, n_sources)
+        source, target = order[source], order[target]
+    truth = Network._from_positions(
+        table.genes,
+        (source, target, weight),
+        directed=regulators is not None,
+        record=Record(parameters={"n_samples": n_drawn, "n_factors": n_factors}),
+    )
     return Simulation(labelled(values).set_axis(pd.Index(table.genes), axis=1), truth)
 
 
-def _fit_structure(z: Floats, n_jobs: int | None) -> sparse.csc_array:
+def _fit_structure(z: Floats, n_sources: int, n_jobs: int | None) -> sparse.csc_array:
     """I - B, where column j of B has the coefficients of gene j's parents, which come before it."""
     lengths = np.linalg.norm(z, axis=0)
     z = np.where(lengths > 1e-10, z, 0)
     with execution(n_jobs) as run:
-        parent, child, slope = _core.select_parents(_core.Sample(z, run), _MOST_PARENTS, run)
+        parent, child, slope = _core.select_parents(
+            _core.Sample(z, run), _MOST_PARENTS, n_sources, run
+        )
     shape = (len(lengths),) * 2
     slopes = sparse.csc_array((slope * lengths[child] / lengths[parent], (parent, child)), shape)
     return sparse.eye_array(len(lengths), format="csc") - slopes
@@ -126,3 +149,14 @@ def _partial_correlations(structure: sparse.csc_array, variances: Floats) -> Edg
     )
     scale = sparse.diags_array(1 / np.sqrt(precision.diagonal()))
     return matrix_edges(-(scale @ precision @ scale))
+
+
+def _given_regulators(structure: sparse.csc_array, variances: Floats, count: int) -> Edges:
+    """The regulators' own edges, each way, and then the slopes of the other genes on them."""
+    first, second, partial = _partial_correlations(structure[:count, :count], variances[:count])
+    slopes = sparse.coo_array(-structure[:count, count:])
+    return (
+        np.r_[first, second, slopes.row],
+        np.r_[second, first, slopes.col + count],
+        np.r_[partial, partial, slopes.data],
+    )

@@ -1,7 +1,7 @@
 """The one checked form of an expression table."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -64,7 +64,7 @@ class Table:
         return scaled.mean(axis=0) * size, spread
 
     def constant_genes(self) -> Flags:
-        return _constant(self.values)
+        return is_constant(self.values)
 
 
 class CorrelationTable(Table):
@@ -100,11 +100,12 @@ def as_table(
 
 
 def warn_of_constant_genes(table: Table) -> None:
-    if (constant := table.constant_genes()).any():
-        warn(
-            "Genes with the same value in every sample stay unconnected: "
-            f"{listing(np.array(table.genes)[constant])}."
-        )
+    warn_of_constant(np.array(table.genes)[table.constant_genes()])
+
+
+def warn_of_constant(genes: Collection[str]) -> None:
+    if len(genes):
+        warn(f"Genes with the same value in every sample stay unconnected: {listing(genes)}.")
 
 
 def warn_of_lost_dof(table: Table) -> None:
@@ -118,14 +119,14 @@ def warn_of_lost_dof(table: Table) -> None:
 
 def standardized(values: Floats) -> Floats:
     """Centred columns of unit length, in a table or a stack of them. A constant gene's is zero."""
-    constant = _constant(values)[..., None, :]
+    constant = is_constant(values)[..., None, :]
     scaled = values / np.where(constant, np.inf, np.abs(values).max(axis=-2, keepdims=True))
     scaled -= scaled.mean(axis=-2, keepdims=True)
     scaled /= np.where(constant, 1, np.linalg.norm(scaled, axis=-2, keepdims=True))
     return scaled
 
 
-def _constant(values: Floats) -> Flags:
+def is_constant(values: Floats) -> Flags:
     """Genes whose values differ by rounding at most, by the same rule as the core's."""
     high, low = values.max(axis=-2), values.min(axis=-2)
     size = np.maximum(np.abs(high), np.abs(low))

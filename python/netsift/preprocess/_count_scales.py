@@ -1,0 +1,145 @@
+"""For each kind of counts: which genes are expressed, and a scale that steadies the variance."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from netsift._utils.errors import counted
+from netsift._utils.typing import Flags, Floats
+from netsift.expression._expression import Expression
+from netsift.expression._sparse import GeneStep
+
+_FEWEST_SAMPLES = 3
+_SHARE_OF_CELLS = 0.01
+_SHARE_OF_SAMPLES = 0.2
+_FEWEST_READS = 10
+
+_THETA = 100  # the inverse of the technical dispersion of UMI counts
+_MOST_REFERENCE_GENES = 2000
+_FEWEST_REFERENCE_GENES = 20
+_DISPERSION_BINS = 10
+_LOWEST_DISPERSION = 1e-3
+_PSEUDOCOUNT = 0.5
+
+
+@dataclass(frozen=True)
+class CountScale:
+    is_expressed: Flags
+    step: GeneStep
+    # In words:
+    subject: str
+    requirement: str
+    result: str
+
+
+def _pearson_scale(counts: Expression) -> CountScale:
+    """Lause, Berens and Kobak (2021)."""
+    needed = _needed(counts, _SHARE_OF_CELLS)
+    depths = counts._totals(axis=1)
+    return CountScale(
+        counts._n_above(0) >= needed,
+        partial(_pearson_residuals, depths / depths.sum()),
+        "UMI counts of single cells",
+        f"a count in {counted(needed, 'cell')}",
+        "Pearson residuals",
+    )
+
+
+def _pearson_residuals(shares: Floats, counts: Floats) -> Floats:
+    expected = np.outer(np.nansum(counts, axis=0), shares).T
+    residuals: Floats = (counts - expected) / np.sqrt(expected + expected**2 / _THETA)
+    limit = math.sqrt(len(shares))
+    return np.clip(residuals, -limit, limit, out=residuals)
+
+
+def _bulk_scale(counts: Expression) -> CountScale:
+    """Anders and Huber (2010): the median of ratios, and the integral of 1 / standard deviation."""
+    needed, sizes = _needed(counts, _SHARE_OF_SAMPLES), _size_factors(counts)
+    is_expressed = counts._n_above((_FEWEST_READS - 0.5) * sizes / np.median(sizes)) >= needed
+    dispersion, shot_noise = _variance_trend(counts._part(None, genes=is_expressed), sizes)
+    return CountScale(
+        is_expressed,
+        partial(_stabilized, sizes, dispersion / shot_noise),
+        "bulk read counts",
+        f"{_FEWEST_READS} reads in {counted(needed, 'sample')}",
+        "variance-stabilised logarithms, with size factors from the median of ratios",
+    )
+
+
+def _size_factors(counts: Expression) -> Floats:
+    """From the genes that are seldom zero. Unlike a total, a median ignores a few huge genes."""
+    n_seen, totals = counts._n_above(0), counts._totals(axis=0)
+    steady = np.flatnonzero(n_seen >= 0.9 * counts.shape[0])
+    steady = steady[np.argsort(-totals[steady], kind="stable")[:_MOST_REFERENCE_GENES]]
+    sizes = np.log(counts._totals(axis=1))
+    if len(steady) >= _FEWEST_REFERENCE_GENES:
+        values = counts._part(None, genes=steady).data.to_numpy(float)
+        logs = np.log(np.where(values > 0, values, np.nan))
+        if np.isfinite(logs).any(axis=1).all():
+            sizes = np.nanmedian(logs - np.nanmean(logs, axis=0), axis=1)
+    factors: Floats = np.exp(sizes - sizes.mean())
+    return factors
+
+
+def _variance_trend(counts: Expression, sizes: Floats) -> tuple[float, float]:
+    """a and b of the typical gene's variance, a mean^2 + b mean."""
+    poisson = float(np.mean(1 / sizes))
+    if counts.shape[1] == 0:
+        return _LOWEST_DISPERSION, poisson
+    means, variances = counts._by_gene(partial(_moments, sizes))
+    bins = np.array_split(np.argsort(means, kind="stable"), min(_DISPERSION_BINS, len(means)))
+    rarity, spread = (
+        np.array([np.median(each[genes]) for genes in bins])
+        for each in (1 / means, np.maximum(variances, poisson * means) / means**2)
+    )
+    # Each bin is fitted to the same relative accuracy.
+    design = np.c_[np.ones(len(bins)), rarity] / spread[:, None]
+    shot_noise = max(poisson, np.linalg.lstsq(design, np.ones(len(bins)), rcond=None)[0][1])
+    return max(_LOWEST_DISPERSION, np.median(spread - shot_noise * rarity)), float(shot_noise)
+
+
+def _moments(sizes: Floats, counts: Floats) -> Floats:
+    scaled = counts / sizes[:, None]
+    return np.array([np.nanmean(scaled, axis=0), np.nanvar(scaled, axis=0)])
+
+
+def _stabilized(sizes: Floats, ratio: float, counts: Floats) -> Floats:
+    """Like a square root for small counts, and log2 of the scaled count for large ones."""
+    roots = np.sqrt(counts * (ratio / sizes[:, None]))
+    values: Floats = (2 * np.arcsinh(roots) - math.log(4 * ratio)) / math.log(2)
+    return values
+
+
+def _log_ratio_scale(counts: Expression) -> CountScale:
+    needed = _needed(counts, _SHARE_OF_SAMPLES)
+    is_expressed = counts._n_above(0) >= needed
+    logs = np.log(counts._part(None, genes=is_expressed).data.to_numpy(float) + _PSEUDOCOUNT)
+    return CountScale(
+        is_expressed,
+        partial(
+            _log_ratios, np.nansum(logs, axis=1) / np.maximum(1, np.isfinite(logs).sum(axis=1))
+        ),
+        "microbiome counts",
+        f"a count in {counted(needed, 'sample')}",
+        "centred log-ratios",
+    )
+
+
+def _log_ratios(centres: Floats, counts: Floats) -> Floats:
+    ratios: Floats = np.log(counts + _PSEUDOCOUNT) - centres[:, None]
+    return ratios
+
+
+def _needed(counts: Expression, share: float) -> int:
+    n_samples = counts.shape[0]
+    return min(n_samples, max(_FEWEST_SAMPLES, math.ceil(share * n_samples)))
+
+
+SCALES: dict[str, Callable[[Expression], CountScale]] = {
+    "umi": _pearson_scale,
+    "bulk": _bulk_scale,
+    "microbiome": _log_ratio_scale,
+}
