@@ -1,6 +1,7 @@
 #include "netsift/time_course.hpp"
 
 #include "common.hpp"
+#include "netsift/lagged_test.hpp"
 
 namespace netsift::bindings {
 
@@ -14,6 +15,19 @@ void bind_time_course(py::module_& module) {
            }),
            "source_weights"_a, "first_estimate"_a, "penalize_self"_a, "relative"_a, "solver"_a)
       .def("fit", fit_path<TimeCourseModel>, "samples"_a, "penalties"_a, "execution"_a);
+
+  module.def(
+      "weigh_lagged_edges",
+      [](const Matrix& before, const Matrix& after, const py::object& sources,
+         const Execution& execution) {
+        const MatrixView earlier = view(before), later = view(after);
+        const std::vector<Gene> columns = to_vector<Gene>(sources);
+        const LaggedEvidence found = execution.run(
+            [&](Runtime& runtime) { return weigh_lagged_edges(earlier, later, columns, runtime); });
+        return py::make_tuple(to_arrays(found.statistics), to_arrays(found.clear),
+                              to_matrix(found.residuals, later.rows, later.cols));
+      },
+      "before"_a, "after"_a, "sources"_a, "execution"_a);
 }
 
 }  // namespace netsift::bindings

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import netsift
+from netsift._utils.choices import MOST_LAGS, TIMECOURSE_CRITERIA, TIMECOURSE_METHODS
 from netsift.cli import _options as options
 from netsift.cli._job import NETWORK_FILES
 from netsift.cli._running import analysing
@@ -20,6 +21,26 @@ from netsift.cli._running import analysing
     "--rates", is_flag=True, help="Regress the change per unit of time, for uneven steps."
 )
 @click.option("--interpolate", is_flag=True, help="Fill gaps from the neighbouring time points.")
+@click.option(
+    "--lags",
+    type=click.IntRange(1, MOST_LAGS),
+    default=1,
+    metavar="N",
+    help="How many earlier time points may predict the next.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(TIMECOURSE_METHODS, case_sensitive=False),
+    default="auto",
+    help="auto ranks the edges and gives an FDR. The others are one lasso fit without an error "
+    "rate: with one penalty, with adaptive ones, or with lower ones for hubs, which are inferred "
+    "unless --hubs names them.",
+)
+@click.option(
+    "--criterion",
+    type=click.Choice(TIMECOURSE_CRITERIA, case_sensitive=False),
+    help="What chooses the penalty of one lasso fit; by default, bic.",
+)
 @options.fdr()
 @options.permutations(20)
 @options.resamples(50)
@@ -31,6 +52,9 @@ def timecourse(
     hubs: Path | None,
     rates: bool,
     interpolate: bool,
+    lags: int,
+    method: str,
+    criterion: str | None,
     fdr: float,
     n_permutations: int,
     n_resamples: int,
@@ -50,6 +74,9 @@ def timecourse(
             time,
             replicate,
             fdr=fdr,
+            lags=lags,
+            method=method,
+            criterion=criterion,
             regulators=read_gene_list(regulators) if regulators else None,
             hubs=read_gene_list(hubs) if hubs else None,
             rates=rates,
@@ -59,6 +86,6 @@ def timecourse(
             **settings,
         )
         job.describe(network)
-        if network.n_edges == 0:
+        if network.n_edges == 0 and network.ranking is not None:
             job.tell("", "ranking.tsv still lists the likeliest edges, as leads.")
         job.save(network, time=time, replicate=replicate)

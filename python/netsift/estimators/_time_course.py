@@ -13,6 +13,7 @@ from scipy import sparse
 
 from netsift import _core
 from netsift._utils.checks import check_choice, check_flag, check_number
+from netsift._utils.choices import TIMECOURSE_CRITERIA
 from netsift._utils.edges import matrix_edges
 from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.sklearn import clone
@@ -95,7 +96,7 @@ class TimeCourseLasso(PenalizedEstimator):
     True
     """
 
-    _CRITERIA = ("bic", "aic", "ebic", "stars")
+    _CRITERIA = TIMECOURSE_CRITERIA
     _capabilities = Capabilities("transitions", runs_in_core=True)
 
     def __init__(

@@ -4,10 +4,12 @@ Each number has its own random stream, so how they are cut into blocks changes n
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from netsift import _core
 from netsift._utils.errors import TooLargeError
@@ -109,3 +111,8 @@ class Runner:
                 size = n_threads * max(2, int(_BLOCK_SECONDS * rate / n_threads))
             numbers = numbers[len(block) :]
             yield block, arrays
+
+
+def joined(blocks: Sequence[Arrays], *names: str) -> list[np.ndarray]:
+    """Each named array of all the blocks, end to end."""
+    return [np.concatenate([block[name] for block in blocks]) for name in names]

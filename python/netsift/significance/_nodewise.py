@@ -12,7 +12,7 @@ from netsift._utils.runtime import warn_unless_blocks_converged, worst_of
 from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import Arrays, Edges, Floats, Integers
 from netsift.engine._problem import fit_bytes
-from netsift.scheduling._runner import Runner
+from netsift.scheduling._runner import Runner, joined
 from netsift.tables._table import Table
 
 # Each gene's class, the spread for each pair of classes, and whether the variance is robust.
@@ -41,7 +41,7 @@ class Regressions:
             runner.run(work, table.values, units, "Regressing", result_bytes=result_bytes)
         )
         warn_unless_blocks_converged("EdgeTest's lasso", blocks, _core.EDGE_TEST_TOL)
-        values, variables, sizes = _joined(blocks, "values", "variables", "sizes")
+        values, variables, sizes = joined(blocks, "values", "variables", "sizes")
         coefficients = sparse.csc_array((values, variables, np.r_[0, np.cumsum(sizes)]), (p, p))
         return cls(table.values, table.n_independent, alpha, coefficients)
 
@@ -54,12 +54,8 @@ class Regressions:
         work = partial(_scan, null=null, threshold=_core.scan_threshold(fdr, p))
         units = range(-(-p // _core.SCAN_GENES_PER_UNIT))
         blocks = list(runner.run(work, self, units, "Testing pairs"))
-        source, target, statistic = _joined(blocks, "source", "target", "statistic")
+        source, target, statistic = joined(blocks, "source", "target", "statistic")
         return np.sum([block["histogram"] for block in blocks], axis=0), (source, target, statistic)
-
-
-def _joined(blocks: list[Arrays], *names: str) -> list[np.ndarray]:
-    return [np.concatenate([block[name] for block in blocks]) for name in names]
 
 
 def _genes(units: range, unit: int, values: Floats) -> tuple[int, int]:

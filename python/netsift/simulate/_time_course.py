@@ -24,6 +24,8 @@ def simulate_timecourse(
     n_replicates: int = 1,
     *,
     self_effect: float = 0.0,
+    measurement_noise: float = 0.0,
+    perturbation: float = 0.0,
     random_state: RandomState = 0,
 ) -> Simulation:
     """The design of Charbonnier, Chiquet and Ambroise (2010), section 4.1.
@@ -37,6 +39,12 @@ def simulate_timecourse(
     n_genes, n_times, n_replicates : int
     self_effect : float
         Each gene's effect on itself, which the paper does not have.
+    measurement_noise : float
+        Noise that is added to each value without acting on later ones, as a share of the gene's
+        standard deviation.
+    perturbation : float
+        In each replicate, a third of the genes get a steady, unrecorded push for the first half of
+        the times, as in DREAM4. This is its typical size, in standard deviations of a step's noise.
     random_state : int, RandomState or None
 
     Returns
@@ -54,6 +62,8 @@ def simulate_timecourse(
     n_times = check_count("n_times", n_times, at_least=3)
     n_replicates = check_count("n_replicates", n_replicates)
     self_effect = check_number("self_effect", self_effect, at_least=0, at_most=0.9)
+    measurement_noise = check_number("measurement_noise", measurement_noise, at_least=0)
+    perturbation = check_number("perturbation", perturbation, at_least=0)
     rng = np.random.default_rng(check_seed(random_state))
 
     is_hub = rng.permutation(n_genes) < max(2, round(n_genes / 10))
@@ -67,8 +77,12 @@ def simulate_timecourse(
     effects[among_hubs] *= min(1, (_LARGEST_RADIUS - self_effect) / max(radius, 1e-9))
 
     values = np.sqrt(0.1) * rng.standard_normal((n_replicates, n_times, n_genes))
+    shape = n_replicates, 1, n_genes
+    pushes = np.sqrt(0.1) * perturbation * rng.standard_normal(shape) * (rng.random(shape) < 1 / 3)
+    values[:, 1 : n_times // 2 + 1] += pushes
     for time in range(1, n_times):
         values[:, time] += values[:, time - 1] @ effects + self_effect * values[:, time - 1]
+    values += measurement_noise * values.std(axis=(0, 1)) * rng.standard_normal(values.shape)
     data = labelled(values.reshape(-1, n_genes))
     replicate, times = np.divmod(np.arange(len(data)), n_times)
     truth = Network._from_positions(

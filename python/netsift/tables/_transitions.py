@@ -11,7 +11,7 @@ from netsift._utils.checks import check_choice, check_flag
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Floats, Integers, TableLike
 from netsift.tables._annotation import annotated_table, in_natural_order
-from netsift.tables._table import Table, warn_of_lost_dof
+from netsift.tables._table import FEWEST_SAMPLES, Table, warn_of_lost_dof
 
 _NUMBER_IN_TEXT = re.compile(r"(\D*?)(-?\d*\.?\d+)(\D*)")
 
@@ -24,6 +24,8 @@ class Transitions:
     after: Table
     n_replicates: int
     n_times: int
+    levels: Floats  # the later values themselves, also with rates
+    series: Integers  # of each step. Those of one series stand together, in order.
 
     paired = True
     directed = True
@@ -48,6 +50,31 @@ class Transitions:
     @property
     def parts(self) -> list[Floats]:
         return [self.before.values, self.after.values]
+
+    def with_lags(self, lags: int) -> "Transitions":
+        """Adds each gene's earlier values as further genes, which predict and are never targets.
+
+        Gene j at `k` steps before the last has the position ``k * n_genes + j``.
+        """
+        if lags == 1:
+            return self
+        rows = np.arange(lags - 1, self.n_samples)
+        rows = rows[self.series[rows] == self.series[rows - (lags - 1)]]
+        if len(rows) < FEWEST_SAMPLES:
+            raise InputError(
+                f"With {lags} lags, the series leave {counted(len(rows), 'step')} to learn from. "
+                "Use fewer lags."
+            )
+        earlier = np.hstack([self.before.values[rows - k] for k in range(lags)])
+        later = np.hstack([self.after.values[rows], 0 * earlier[:, self.n_genes :]])
+        names = list(map(str, range(lags * self.n_genes)))
+        before, after = (
+            replace(self.before, values=np.asfortranarray(x), genes=names, samples=range(len(x)))
+            for x in (earlier, later)
+        )
+        return replace(
+            self, before=before, after=after, levels=self.levels[rows], series=self.series[rows]
+        )
 
     def require(self, fewest: int) -> "Transitions":
         if self.n_samples < fewest:
@@ -112,7 +139,10 @@ def as_transitions(
         warn(
             f"Genes that never change stay unconnected: {listing(np.array(table.genes)[constant])}."
         )
-    return Transitions(before, after, len(runs) - len(lone), len(np.unique(times)))
+    numbers = np.repeat(np.arange(len(runs)), [len(rows) - 1 for rows in runs.values()])
+    return Transitions(
+        before, after, len(runs) - len(lone), len(np.unique(times)), values[later], numbers
+    )
 
 
 def _restarts(times: Floats) -> Integers | None:

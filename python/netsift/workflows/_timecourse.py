@@ -1,13 +1,21 @@
 """From a time course to ranked, directed edges, with no tuning."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from netsift._utils.checks import check_count, check_fdr, check_seed
+from netsift._utils.checks import check_choice, check_count, check_fdr, check_seed
+from netsift._utils.choices import (
+    CRITERION_NAMES,
+    MOST_LAGS,
+    TIMECOURSE_CRITERIA,
+    TIMECOURSE_METHODS,
+)
 from netsift._utils.errors import warn
-from netsift._utils.statistics import largest_chance_correlation, permutation_q_values
+from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._problem import Step
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler
@@ -15,12 +23,30 @@ from netsift.estimators._time_course import TimeCourseLasso
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
-from netsift.significance._lagged_null import null_histogram
+from netsift.significance._lagged_test import LaggedTest
 from netsift.tables._gene_lists import gene_flags
+from netsift.tables._transitions import Transitions
+from netsift.workflows._methods.job import plain_rows
 
 _N_ALPHAS = 16
 _LARGEST_ALPHA = 0.9
-_FEWEST_STEPS_TO_TRUST = 80
+_EDGE_PARTS = "source", "target", "weight"
+_PENALTY_NAMES = {
+    "plain": "One penalty",
+    "adaptive": "The adaptive penalty",
+    "hubs": "The hub penalty",
+}
+_ASSUMPTIONS = [
+    "The lags are enough history, and the effects are linear and the same at all times.",
+    "No unmeasured factor, such as a stimulus, a daily rhythm or a protein's activity, drives "
+    "several genes with different delays. If one does, an edge shows prediction, not regulation.",
+]
+_MEMORY_WARNING = (
+    "What the model leaves unexplained carries over from one step to the next, as it does with "
+    "measurement noise, unrecorded perturbations or longer delays. The FDR then holds for "
+    "prediction, and not for regulation: on benchmarks of this kind, up to about a third of the "
+    "edges were indirect or reversed. If delays are the cause, --lags 2 helps."
+)
 
 
 def timecourse(
@@ -29,6 +55,9 @@ def timecourse(
     replicate: Any = None,
     *,
     fdr: float = 0.05,
+    method: str = "auto",
+    criterion: str | None = None,
+    lags: int = 1,
     regulators: Iterable[Any] | None = None,
     hubs: Iterable[Any] | None = None,
     rates: bool = False,
@@ -43,9 +72,10 @@ def timecourse(
 ) -> Network:
     """The genes whose level predicts another's next level, beyond that gene's own past.
 
-    An edge's score is how often `TimeCourseLasso` selects it, over bootstrap resamples of the time
-    steps and along a path of penalties. The FDR comes from the same scores with the residuals
-    shuffled.
+    An edge must hold beside any one other gene that could stand in for its source, and its FDR
+    comes from the same test with the residuals shuffled. The ranking is by how often
+    `TimeCourseLasso` selects a pair, over bootstrap resamples and along a path of penalties. It
+    favours the sources with many targets, and the pairs that do not also predict backwards in time.
 
     Parameters
     ----------
@@ -53,19 +83,25 @@ def timecourse(
     time, replicate : arrays of shape (n_samples,), or names of columns, optional
     fdr : float
         The share of the edges that may be false.
+    method : {"auto", "plain", "adaptive", "hubs"}
+        All but "auto" are one fit of `TimeCourseLasso` with that weighting, as in the paper. They
+        give no error rate and no ranking.
+    criterion : {"bic", "aic", "ebic", "stars"}, optional
+        What chooses the penalty of such a fit; by default "bic". Naming one asks for such a fit.
+    lags : int
+        How many earlier time points may predict the next. Above 1, each edge has its ``lag``.
     regulators, hubs, rates, missing
         As for `TimeCourseLasso`.
     n_resamples : int
     n_permutations : int
-        Each repeats the whole bootstrap.
     n_jobs, random_state, verbose, client, checkpoint
         As for `infer`.
 
     Returns
     -------
     Network
-        Directed, with each edge's mean coefficient as ``weight``, its score as ``frequency``, and a
-        ``q_value``. ``ranking`` lists every pair that was ever selected, significant or not, and
+        Directed, with each edge's mean coefficient as ``weight``, its ``frequency``, and a
+        ``q_value``. ``ranking`` lists every pair that was ever selected, by falling ``score``, and
         ``nodes`` has each gene's ``self_effect``.
 
     Examples
@@ -76,86 +112,141 @@ def timecourse(
     ['source', 'target', 'score', 'weight', 'q_value']
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
+    method = check_choice("method", method, TIMECOURSE_METHODS)
+    lags = check_count("lags", lags, at_most=MOST_LAGS)
     n_permutations = check_count("n_permutations", n_permutations)
-    model = TimeCourseLasso(
-        penalize_self=False,
-        relative=True,
-        rates=rates,
-        missing=missing,
-        n_jobs=n_jobs,
-    )
-    data = model._transitions(X, time, replicate).require(FEWEST_SAMPLES_TO_RESAMPLE)
-    is_regulator = np.ones(data.n_genes, dtype=bool)
+    if criterion is not None:
+        criterion = check_choice("criterion", criterion, TIMECOURSE_CRITERIA)
+        method = method if method != "auto" else "plain" if hubs is None else "hubs"
+    model = TimeCourseLasso(rates=rates, missing=missing, n_jobs=n_jobs, random_state=seed)
+    steps = model._transitions(X, time, replicate)
+    genes, data = steps.genes, steps.with_lags(lags)
     if regulators is not None:
-        is_regulator = model.regulators = gene_flags("regulators", regulators, data.genes)
+        model.regulators = np.tile(gene_flags("regulators", regulators, genes), lags)
     if hubs is not None:
-        model.hubs = gene_flags("hubs", hubs, data.genes)
-    runner = Runner(n_jobs, verbose, client, checkpoint)
-    resampler = Resampler(model, data, runner, n_resamples=n_resamples, random_state=seed)
-    chance = largest_chance_correlation(data.n_samples, data.n_genes)
-    alphas = np.geomspace(_LARGEST_ALPHA, min(chance / 2, 0.4), _N_ALPHAS)
-    steps = [Step(alpha) for alpha in alphas.tolist()]
-    (counts,), _ = resampler.count(steps, pooled=True)
-    (found,), n_fits = counts.parts, counts.n_resamples
-    permuted = null_histogram(resampler, steps, is_regulator, n_permutations)
-    n_permuted = np.cumsum(permuted[::-1])[::-1][found.times]
-    q_values = permutation_q_values(found.times, n_permuted, n_permutations)
-
-    def edges(keep: Any, **details: Any) -> Network:
-        return Network._from_positions(
-            data.genes,
-            (found.source[keep], found.target[keep], found.weight[keep]),
-            directed=True,
-            evidence={"frequency": found.times[keep] / n_fits, "q_value": q_values[keep]},
-            **details,
+        model.hubs = np.tile(gene_flags("hubs", hubs, genes), lags)
+    parameters: dict[str, Any] = {
+        "method": method,
+        "lags": lags,
+        "regulators": regulators is not None,
+        "hubs": hubs is not None,
+        "rates": rates,
+        "missing": missing,
+    }
+    if method == "auto":
+        model.set_params(penalize_self=False, relative=True)
+        resampler = Resampler(
+            model,
+            data.require(FEWEST_SAMPLES_TO_RESAMPLE),
+            Runner(n_jobs, verbose, client, checkpoint),
+            n_resamples=n_resamples,
+            random_state=seed,
         )
-
-    self_effects = model.set_params(alpha=min(chance, _LARGEST_ALPHA)).fit(data).coef_.diagonal()
-    network = edges(q_values <= fdr, nodes={"self_effect": self_effects})
-    ranked = edges(slice(None)).edges.rename(columns={"frequency": "score"})
-    network.ranking = ranked[["source", "target", "score", "weight", "q_value"]]
-    if network.n_edges == 0 and fdr * (n_permutations + 1) < 1:
-        warn(f"With {n_permutations} permutations, an FDR of {fdr:g} is hard to reach. Use more.")
-    if network.n_edges and data.n_samples < _FEWEST_STEPS_TO_TRUST:
-        warn(
-            f"With only {data.n_samples} time steps, a regulator is hard to tell from genes that "
-            "move with it, and the true FDR can be two or three times the stated one."
-        )
-    bins, scores = np.linspace(0, 1, 51), np.arange(n_fits + 1) / n_fits
-    mean_permuted, _ = np.histogram(scores, bins, weights=permuted / n_permutations)
-    record = Record(
+        network, record = _at_an_fdr(resampler, data, genes, fdr, n_permutations)
+        parameters |= {
+            "fdr": fdr,
+            "n_resamples": resampler.n_resamples,
+            "n_permutations": n_permutations,
+        }
+    else:
+        parameters["criterion"] = criterion or "bic"
+        model.set_params(weighting=method, alpha=parameters["criterion"])
+        network, record = _by_criterion(model.fit(data), genes)
+    record = replace(
+        record,
         method="TimeCourseLasso",
-        reason=(
-            f"Edges are ranked by how often {resampler.n_resamples} bootstrap resamples of the "
-            f"{data.n_samples:,} time steps in {data.n_replicates:,} series select them, "
-            f"along {_N_ALPHAS} penalties. The FDR "
-            f"comes from {n_permutations} permutations of the residuals."
-        ),
-        fdr=fdr,
-        assumptions=[
-            "One step of history is enough, with the same effects at all times.",
-            "No unmeasured factor, such as a stimulus or a daily rhythm, drives several genes with "
-            "different delays. If one does, an edge shows prediction and not regulation.",
-        ],
         n_steps=data.n_samples,
         n_replicates=data.n_replicates,
         n_times=data.n_times,
         seed=seed,
-        parameters={
-            "fdr": fdr,
-            "regulators": regulators is not None,
-            "hubs": hubs is not None,
-            "rates": rates,
-            "missing": missing,
-            "n_resamples": resampler.n_resamples,
-            "n_permutations": n_permutations,
-        },
-        diagnostics={
-            "scores": {
-                "alphas": alphas.tolist(),
-                "observed": np.histogram(found.times / n_fits, bins)[0].tolist(),
-                "permuted": mean_permuted.tolist(),
-            }
-        },
+        parameters=parameters,
     )
     return network._recorded(record)
+
+
+def _by_criterion(model: TimeCourseLasso, genes: list[str]) -> tuple[Network, Record]:
+    fitted = pd.DataFrame(dict(zip(_EDGE_PARTS, model.network_._positioned(), strict=True)))
+    edges = _by_pair_of_genes(fitted, len(genes), model.coef_.shape[0] > len(genes))
+    nodes = {"self_effect": model.coef_.diagonal()[: len(genes)]}
+    if model.weighting == "hubs":
+        is_hub = np.isin(model.network_.genes, model.hubs_)
+        nodes["hub"] = is_hub.reshape(-1, len(genes)).any(axis=0)
+    penalty, criterion = _PENALTY_NAMES[str(model.weighting)], CRITERION_NAMES[str(model.alpha)]
+    return _network(edges, genes, nodes), Record(
+        reason=f"{penalty} was chosen by {criterion}, which gives no error rate.",
+        fdr=None,
+        alpha=model.alpha_,
+        diagnostics={"criterion_path": plain_rows(model.criterion_path_)},
+    )
+
+
+def _at_an_fdr(
+    resampler: Resampler, data: Transitions, genes: list[str], fdr: float, n_permutations: int
+) -> tuple[Network, Record]:
+    model, p = resampler.estimator, len(genes)
+    chance = largest_chance_correlation(data.n_samples, data.n_genes)
+    alphas = np.geomspace(_LARGEST_ALPHA, min(chance / 2, 0.4), _N_ALPHAS).tolist()
+    (counts,), _ = resampler.count([Step(alpha) for alpha in alphas], pooled=True)
+    (found,) = counts.parts
+    pairs = pd.DataFrame(
+        dict(zip(_EDGE_PARTS, (found.source, found.target, found.weight), strict=True))
+    )
+    pairs["frequency"] = found.times / counts.n_resamples
+
+    tested = LaggedTest(data, p, model.regulators, resampler.runner)
+    evidence = tested.permute(n_permutations, resampler.draws.seed)
+    pairs["q_value"] = evidence.q_values_of(found.source, found.target)
+    pairs["score"] = pairs["frequency"] * tested.forward_shares(found.source, found.target)
+    pairs = _by_pair_of_genes(pairs, p, data.n_genes > p)
+    # Regulators have many targets, so a source's other edges speak for each of its edges.
+    reach = (pairs["score"] ** 3).groupby(pairs["source"]).transform("sum")
+    pairs["score"] *= np.sqrt(reach / reach.max())
+
+    self_effects = model.set_params(alpha=min(chance, _LARGEST_ALPHA)).fit(data).coef_.diagonal()
+    kept = pairs[pairs["q_value"] <= fdr].drop(columns="score")
+    network = _network(kept, genes, {"self_effect": self_effects[:p]})
+    names = pd.Index(genes, dtype=str)
+    ranking = pairs.sort_values("score", ascending=False, kind="stable", ignore_index=True)
+    ranking = ranking.assign(source=names[ranking["source"]], target=names[ranking["target"]])
+    network.ranking = ranking[
+        ["source", "target", "score", "weight", "q_value", *({"lag"} & {*ranking})]
+    ]
+
+    if network.n_edges == 0 and fdr * (n_permutations + 1) < 1:
+        warn(f"With {n_permutations} permutations, an FDR of {fdr:g} is hard to reach. Use more.")
+    if network.n_edges and evidence.memory.is_clear:
+        warn(_MEMORY_WARNING)
+    return network, Record(
+        reason=(
+            f"Each edge was tested beside the gene that could best stand in for its source, on "
+            f"{data.n_samples:,} time steps in {data.n_replicates:,} series. The FDR comes from "
+            f"{n_permutations} permutations of the residuals. The ranking comes from "
+            f"{resampler.n_resamples} bootstrap resamples, along {_N_ALPHAS} penalties."
+        ),
+        fdr=fdr,
+        assumptions=_ASSUMPTIONS,
+        diagnostics={
+            "scores": {"alphas": alphas, **evidence.histograms()},
+            "residual_memory": evidence.memory.ratio,
+        },
+    )
+
+
+def _by_pair_of_genes(edges: pd.DataFrame, n_genes: int, has_lags: bool) -> pd.DataFrame:
+    """Each pair once, at its most telling lag, and with the best score of any lag."""
+    if not has_lags:
+        return edges
+    lag, source = np.divmod(edges["source"], n_genes)
+    edges = edges.assign(source=source, lag=lag + 1).query("source != target")
+    if "score" in edges:
+        edges = edges.sort_values(["q_value", "score"], ascending=[True, False], kind="stable")
+        edges["score"] = edges.groupby(["source", "target"])["score"].transform("max")
+    return edges.drop_duplicates(["source", "target"])
+
+
+def _network(edges: pd.DataFrame, genes: list[str], nodes: dict[str, Any]) -> Network:
+    columns = {str(name): column.to_numpy() for name, column in edges.items()}
+    source, target, weight = (columns.pop(name) for name in _EDGE_PARTS)
+    return Network._from_positions(
+        genes, (source, target, weight), directed=True, evidence=columns, nodes=nodes
+    )

@@ -1,0 +1,27 @@
+// The evidence for each edge of a time course.
+//
+// Each target is regressed on its own past, and then by forward selection on the sources. Most
+// false edges of such a fit are stand-ins: genes that move with a true regulator. So an edge's
+// statistic is the smallest that it keeps when any one other source joins the regression. It is
+// lowered further where the evidence comes in runs of neighbouring steps, as after an unrecorded
+// perturbation.
+#pragma once
+
+#include <vector>
+
+#include "netsift/runtime.hpp"
+
+namespace netsift {
+
+struct LaggedEvidence {
+  EdgeList statistics;            // by target; about chi-square, or less, where there is no edge
+  EdgeList clear;                 // the edges that the regressions kept; the weight is unused
+  std::vector<double> residuals;  // of those regressions, steps x targets
+};
+
+// Both tables have centred columns of unit length, or zero. `before` has the genes of `after`, once
+// for each lag. Edges have a column of `before` as their source, and only `sources` may be one.
+LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
+                                  const std::vector<Gene>& sources, Runtime& runtime);
+
+}  // namespace netsift

@@ -1,0 +1,212 @@
+#include "netsift/lagged_test.hpp"
+
+#include <Eigen/Core>
+#include <cmath>
+
+#include "linalg/correlations.hpp"
+#include "linalg/kernels.hpp"
+#include "netsift/significance.hpp"
+#include "resample/parallel.hpp"
+
+namespace netsift {
+namespace {
+
+using Eigen::ArrayXd;
+using Eigen::VectorXd;
+using ConstVector = Eigen::Map<const VectorXd>;
+
+constexpr Index kMostRegulators = 10;
+constexpr double kChancePerTarget = 0.02;  // of keeping a source that has no effect
+constexpr Index kLongestRun = 5;
+constexpr double kSmallestVariance = 1e-8;
+
+// About chi-square, for a squared partial correlation with these degrees of freedom.
+double chi_square(double square, Index dof) {
+  return -(static_cast<double>(dof) - 0.5) * std::log(std::max(1 - square, 1e-15));
+}
+
+// How many times the variance of sum(x e) exceeds that for independent steps (Newey and West 1987).
+double variance_ratio(const VectorXd& x, const VectorXd& e) {
+  const VectorXd terms = x.cwiseProduct(e);
+  const Index n = terms.size();
+  double sum = terms.squaredNorm();
+  for (Index lag = 1; lag < std::min(kLongestRun, n); ++lag) {
+    const double weight = 1 - static_cast<double>(lag) / kLongestRun;
+    sum += 2 * weight * terms.head(n - lag).dot(terms.tail(n - lag));
+  }
+  return static_cast<double>(n) * sum / std::max(x.squaredNorm() * e.squaredNorm(), 1e-300);
+}
+
+struct Sources {
+  MatrixView table;
+  const std::vector<Gene>& columns;  // in `before`
+  Index n_genes;
+};
+
+// One target's least squares, on an orthonormal basis that grows.
+class Regression {
+ public:
+  void start(const Sources& sources, const double* response) {
+    sources_ = &sources;
+    const Index n = sources.table.rows, most = std::min(n, kMostRegulators + 1 + kMostLags);
+    basis_.resize(n, most);
+    products_.resize(sources.table.cols, most);
+    triangle_.setZero(most, most);
+    fitted_.resize(most);
+    size_ = 0;
+    residual_ = ConstVector(response, n);
+    covariances_.resize(sources.table.cols);
+    kernels().project(sources.table, response, covariances_.data());
+    left_.setOnes(sources.table.cols);
+  }
+
+  Index size() const { return size_; }
+  Index dof() const { return residual_.size() - 1 - size_; }
+  const VectorXd& residual() const { return residual_; }
+
+  void add(const double* predictor) {
+    if (size_ == basis_.cols()) return;
+    VectorXd axis = ConstVector(predictor, residual_.size());
+    triangle_.col(size_).head(size_) = remove_basis(axis);
+    if (axis.squaredNorm() < kSmallestVariance) return;
+    triangle_(size_, size_) = axis.norm();
+    basis_.col(size_) = axis.normalized();
+    kernels().project(sources_->table, basis_.col(size_).data(), products_.col(size_).data());
+    fitted_[size_] = basis_.col(size_).dot(residual_);
+    residual_ -= fitted_[size_] * basis_.col(size_);
+    covariances_ -= fitted_[size_] * products_.col(size_).array();
+    left_ -= products_.col(size_).array().square();
+    ++size_;
+  }
+
+  // The source that would explain most, and its squared partial correlation. -1 for none.
+  std::pair<Index, double> best() const {
+    Index best = -1;
+    double gain = 0;
+    for (Index k = 0; k < left_.size(); ++k) {
+      const double square = covariances_[k] * covariances_[k];
+      if (square > gain * left_[k] && left_[k] > kSmallestVariance) {
+        gain = square / left_[k];
+        best = k;
+      }
+    }
+    const double variance = residual_.squaredNorm();
+    return {variance > kSmallestVariance ? best : -1, gain / std::max(variance, kSmallestVariance)};
+  }
+
+  // Of the predictor at `position`, which is this source, beside its strongest rival.
+  double statistic(Index position, Index source) {
+    // The direction that this predictor alone adds to the others.
+    VectorXd weights = VectorXd::Unit(size_, position);
+    triangle_.topLeftCorner(size_, size_)
+        .triangularView<Eigen::Upper>()
+        .transpose()
+        .solveInPlace(weights);
+    weights.normalize();
+    const double effect = weights.dot(fitted_.head(size_)), variance = residual_.squaredNorm();
+    along_ = products_.leftCols(size_) * weights;
+
+    Index rival = -1;
+    double least = effect * effect / (effect * effect + variance);
+    const Index gene = sources_->columns[source] % sources_->n_genes;
+    for (Index k = 0; k < left_.size(); ++k) {
+      const double whole = left_[k] + along_[k] * along_[k];
+      const double left = std::max(left_[k], kSmallestVariance * 1e-4);
+      // What the predictor explains once k is in, and what remains after both.
+      const double part = effect * left - along_[k] * covariances_[k];
+      const double explained = part * part,
+                   rest = variance * left - covariances_[k] * covariances_[k];
+      if (explained * (1 - least) >= least * rest * whole || whole < kSmallestVariance) continue;
+      if (sources_->columns[k] % sources_->n_genes == gene)
+        continue;  // the same edge, at another lag
+      least = explained / (explained + rest * whole);
+      rival = k;
+    }
+
+    VectorXd own = basis_.leftCols(size_) * weights, error = residual_;
+    if (rival >= 0 && left_[rival] > kSmallestVariance) {
+      VectorXd other = ConstVector(sources_->table.column(rival), own.size());
+      remove_basis(other);
+      error -= other * (other.dot(error) / other.squaredNorm());
+      other += along_[rival] * own;
+      own -= other * (other.dot(own) / other.squaredNorm());
+    }
+    return chi_square(least, dof() - 1) / std::max(1.0, variance_ratio(own, error));
+  }
+
+ private:
+  static constexpr Index kMostLags = 10;
+
+  // Returns the coordinates that were removed. A second pass takes out the first one's rounding.
+  VectorXd remove_basis(VectorXd& vector) const {
+    VectorXd all = VectorXd::Zero(size_);
+    for (int pass = 0; pass < 2; ++pass) {
+      const VectorXd coordinates = basis_.leftCols(size_).transpose() * vector;
+      vector -= basis_.leftCols(size_) * coordinates;
+      all += coordinates;
+    }
+    return all;
+  }
+
+  const Sources* sources_ = nullptr;
+  Index size_ = 0;
+  Eigen::MatrixXd basis_;
+  Eigen::MatrixXd triangle_;  // the predictors are basis_ times this
+  Eigen::MatrixXd products_;  // of each source with each axis
+  VectorXd fitted_;           // the response's coordinates
+  VectorXd residual_;
+  ArrayXd covariances_;  // of each source with the residual
+  ArrayXd left_;         // each source's variance, given the predictors
+  VectorXd along_;
+};
+
+}  // namespace
+
+LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
+                                  const std::vector<Gene>& columns, Runtime& runtime) {
+  const Index n = after.rows, p = after.cols;
+  std::vector<double> copied;
+  const Sources sources{copy_columns(before, columns, copied), columns, p};
+  const double bar =
+      std::pow(statistic_at(kChancePerTarget / static_cast<double>(columns.size())), 2);
+  std::vector<EdgeList> statistics(p), clear(p);
+  LaggedEvidence all{{}, {}, std::vector<double>(n * p)};
+  parallel_for_with<Regression>(runtime, p, [&](Index task, Regression& regression) {
+    const auto target = static_cast<Gene>(task);
+    regression.start(sources, after.column(target));
+    for (Index own = target; own < before.cols; own += p) regression.add(before.column(own));
+    const Index n_own = regression.size();
+    std::vector<Index> chosen;
+    Index next = -1;
+    while (regression.dof() > 2) {
+      const auto [best, square] = regression.best();
+      const bool has_room = length(chosen) < std::min(kMostRegulators, n / 4);
+      if (best < 0 || !has_room || chi_square(square, regression.dof() - 1) < bar) {
+        next = best;
+        break;
+      }
+      regression.add(sources.table.column(best));
+      if (regression.size() == n_own + length(chosen)) break;
+      chosen.push_back(best);
+    }
+    for (Index k = 0; k < length(chosen); ++k) {
+      const Gene source = columns[chosen[k]];
+      statistics[target].push_back({source, target, regression.statistic(n_own + k, chosen[k])});
+      clear[target].push_back({source, target, 1});
+    }
+    std::copy_n(regression.residual().data(), n, &all.residuals[target * n]);
+    // The best of the rest is weighed too, but it must not shrink the residual of the others.
+    if (next < 0) return;
+    const Index position = regression.size();
+    regression.add(sources.table.column(next));
+    if (regression.size() == position) return;
+    statistics[target].push_back({columns[next], target, regression.statistic(position, next)});
+  });
+  for (Index j = 0; j < p; ++j) {
+    all.statistics.insert(all.statistics.end(), statistics[j].begin(), statistics[j].end());
+    all.clear.insert(all.clear.end(), clear[j].begin(), clear[j].end());
+  }
+  return all;
+}
+
+}  // namespace netsift

@@ -1,0 +1,177 @@
+"""The error rate of a time course's edges, from courses in which the false ones are known.
+
+Shuffling whole responses would leave no edge at all. But most false edges of a real fit are
+stand-ins: genes that correlate with a true regulator. So each gene's own past and its clear
+regulators are fitted first, and only what they leave is shuffled (Freedman and Lane 1983).
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from netsift import _core
+from netsift._utils.runtime import execution
+from netsift._utils.statistics import benjamini_hochberg, n_at_least, permutation_q_values
+from netsift._utils.typing import Arrays, Flags, Floats, Integers
+from netsift.scheduling._runner import Runner, joined
+from netsift.tables._table import standardized
+from netsift.tables._transitions import Transitions
+
+_PAIRS_PER_BLOCK = 20_000
+_LEAST_FORWARD_SHARE = 0.1
+_LEAST_SHARE_TO_TEST = 0.75
+# A stand-in that has displaced its regulator in the data counts as true in the permutations, and
+# the regulators that the fit missed have no stand-ins there. So these show only about half of the
+# false edges of a simulated course.
+_FALSE_PER_COUNTED = 2
+_MEMORY_STEPS = (1, 2)
+_TOLERATED_MEMORY = 1.5
+_HALF_SCORE = 25  # the statistic that the diagnostic chart puts in its middle
+
+
+class Memory(NamedTuple):
+    ratio: float  # the residuals' squared autocorrelation, over what chance gives
+    is_clear: bool
+
+
+@dataclass(frozen=True)
+class Evidence:
+    edges: Integers  # as keys
+    statistics: Floats
+    q_values: Floats
+    permuted: Floats  # the statistics of the false edges of all permutations
+    n_permutations: int
+    memory: Memory
+
+    def q_values_of(self, source: Integers, target: Integers) -> Floats:
+        """1 for a pair that was not weighed."""
+        return np.append(self.q_values, 1)[pd.Index(self.edges).get_indexer(_keys(source, target))]
+
+    def histograms(self) -> dict[str, Any]:
+        """Of the statistics, brought between 0 and 1."""
+        observed, permuted = (
+            np.histogram(x / (x + _HALF_SCORE), 50, (0, 1))[0]
+            for x in (self.statistics, self.permuted)
+        )
+        return {
+            "observed": observed.tolist(),
+            "permuted": (permuted / self.n_permutations).tolist(),
+        }
+
+
+@dataclass(frozen=True)
+class _Null:
+    before: Floats
+    fitted: Floats
+    residuals: Floats
+    sources: Integers
+    true_edges: Integers  # as keys
+
+
+class LaggedTest:
+    def __init__(
+        self, data: Transitions, n_genes: int, is_source: Flags | None, runner: Runner
+    ) -> None:
+        """`data` has each of the `n_genes` once for each lag."""
+        self._before = np.asfortranarray(data.before.standardized())
+        self._after = np.asfortranarray(standardized(data.after.values[:, :n_genes]))
+        self._levels, self._series, self._runner = standardized(data.levels), data.series, runner
+        self._sources = np.arange(data.n_genes) if is_source is None else np.flatnonzero(is_source)
+        with execution(runner.n_jobs) as run:
+            self._weighed, self._clear, self._residuals = _core.weigh_lagged_edges(
+                self._before, self._after, self._sources, run
+            )
+
+    def permute(self, n_permutations: int, seed: int) -> Evidence:
+        (n, p), (source, target, statistic) = self._after.shape, self._weighed
+        n_predictors = self._before.shape[1] // p + np.bincount(self._clear[1], minlength=p)
+        null = _Null(
+            self._before,
+            self._after - self._residuals,
+            self._residuals * np.sqrt((n - 1) / np.maximum(1, n - 1 - n_predictors)),
+            self._sources,
+            _keys(self._clear[0] % p, self._clear[1]),
+        )
+        work = partial(_false_statistics, seed=seed)
+        blocks = list(self._runner.run(work, null, range(n_permutations), "Permuting"))
+        (permuted,), memory = joined(blocks, "statistics"), self._residual_memory()
+        if memory.is_clear:
+            is_forward = self.forward_shares(source, target) > _LEAST_SHARE_TO_TEST
+            source, target, statistic = (
+                source[is_forward],
+                target[is_forward],
+                statistic[is_forward],
+            )
+        n_false = _FALSE_PER_COUNTED * n_at_least(permuted, statistic)
+        q_values = permutation_q_values(statistic, n_false, n_permutations)
+        if memory.is_clear:  # shuffling then makes the null too narrow, so theory has a say too
+            bounds = benjamini_hochberg(special.chdtrc(1, statistic), len(self._sources) * p)
+            q_values = np.maximum(q_values, bounds)
+        return Evidence(
+            _keys(source, target), statistic, q_values, permuted, n_permutations, memory
+        )
+
+    def forward_shares(self, source: Integers, target: Integers) -> Floats:
+        """1 for a pair that predicts only forwards in time, and 1/2 if equally well backwards."""
+        forward, backward = self._both_ways(source, target)
+        shares: Floats = 1 - backward / np.maximum(2 * forward, 1e-9)
+        return np.clip(shares, _LEAST_FORWARD_SHARE, 1)
+
+    def _residual_memory(self) -> Memory:
+        """Whether a gene's residual tells of its next ones, which the model rules out."""
+        residuals, squares = standardized(self._residuals), []
+        residuals = residuals[:, residuals.any(axis=0)]
+        for gap in _MEMORY_STEPS:
+            rows = np.flatnonzero(self._series[gap:] == self._series[:-gap])
+            products = (residuals[rows] * residuals[rows + gap]).sum(axis=0)
+            squares += list(products**2 * len(residuals) ** 2 / len(rows)) if len(rows) else []
+        if not squares:
+            return Memory(0.0, False)
+        ratio = float(np.mean(squares))
+        return Memory(ratio, ratio > max(_TOLERATED_MEMORY, 1 + 4 * np.sqrt(2 / len(squares))))
+
+    def _both_ways(self, source: Integers, target: Integers) -> tuple[Floats, Floats]:
+        """How well each source predicts its target forwards, and with that sign backwards.
+
+        A gene that only mirrors the target's true level, which noise hides, predicts it just as
+        well backwards in time. A regulator does not (Haufe et al. 2013). Later lags pass unjudged.
+        """
+        p = self._levels.shape[1]
+        earlier, later = (np.ascontiguousarray(x.T) for x in (self._before[:, :p], self._levels))
+        own = np.einsum("ij,ij->i", earlier, later)
+        forward, backward = np.ones(len(source)), np.zeros(len(source))
+        judged = np.flatnonzero(source < p)
+        for pairs in np.array_split(judged, 1 + len(judged) // _PAIRS_PER_BLOCK):
+            i, j = source[pairs], target[pairs]
+            ahead = _partial(earlier[i], later[j], earlier[j], own[j])
+            forward[pairs] = np.abs(ahead)
+            backward[pairs] = np.sign(ahead) * _partial(later[i], earlier[j], later[j], own[j])
+        return forward, backward
+
+
+def _partial(x: Floats, y: Floats, given: Floats, y_with_given: Floats) -> Floats:
+    """Row by row, of standardised rows."""
+    with_y, with_given = np.einsum("ij,ij->i", x, y), np.einsum("ij,ij->i", x, given)
+    scale = np.maximum((1 - with_given**2) * (1 - y_with_given**2), 1e-12)
+    correlations: Floats = (with_y - with_given * y_with_given) / np.sqrt(scale)
+    return correlations
+
+
+def _keys(source: Integers, target: Integers) -> Any:
+    return source.astype(np.int64) << 32 | target
+
+
+def _false_statistics(null: _Null, numbers: range, run: _core.Execution, *, seed: int) -> Arrays:
+    (n, p), found = null.fitted.shape, []
+    for number in numbers:
+        order = np.random.default_rng([seed, number]).permutation(n)
+        after = standardized(null.fitted + null.residuals[order])
+        (source, target, statistic), _, _ = _core.weigh_lagged_edges(
+            null.before, after, null.sources, run
+        )
+        found.append(statistic[~np.isin(_keys(source % p, target), null.true_edges)])
+    return {"statistics": np.concatenate(found)}
