@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.metrics import average_precision_score
 from threadpoolctl import threadpool_limits
 
 import netsift
@@ -46,6 +47,10 @@ def dataset(name: str) -> netsift.Expression:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", netsift.DataWarning)  # of repeated gene names
         return netsift.read_expression(data_path(name), genes_in="columns")
+
+
+def gene_sets(*names: str) -> dict[str, list[str]]:
+    return {k: v for name in names for k, v in netsift.read_gene_sets(data_path(name)).items()}
 
 
 def leukemia(n_genes: int) -> np.ndarray:
@@ -126,3 +131,19 @@ def real_table(name: str) -> pd.DataFrame:
         return netsift.prepare(dataset("leukemia.csv.gz"), gene_names=names).data
     counts = dataset("lcl/counts.csv.gz").data
     return netsift.prepare(counts.loc[:, (counts >= 5).mean() > 0.5], log_cpm=True).data
+
+
+def true_pairs(name: str, genes: pd.Index, only_named: bool = False) -> "pd.Series[int]":
+    """1 or 0 for each ordered pair: of all genes, or of the sources and targets in the file."""
+    truth = pd.read_csv(data_path(name), sep="\t")
+    truth = truth[truth["source"].isin(genes) & truth["target"].isin(genes)]
+    ends = [truth[end].unique() if only_named else genes for end in ("source", "target")]
+    pairs = pd.MultiIndex.from_product(ends)
+    pairs = pairs[pairs.get_level_values(0) != pairs.get_level_values(1)]
+    return pd.Series(pairs.isin(pd.MultiIndex.from_frame(truth)).astype(int), pairs)
+
+
+def area_under_precision_recall(ranking: pd.DataFrame, labels: "pd.Series[int]") -> float:
+    """Pairs that the ranking leaves out come last."""
+    scores = ranking.set_index(["source", "target"])["score"].reindex(labels.index, fill_value=0)
+    return average_precision_score(labels, scores)

@@ -15,7 +15,7 @@ from bench.harness import (
     REAL_TABLES,
     MissingData,
     Settings,
-    data_path,
+    gene_sets,
     in_fresh_process,
     real_table,
     report_speedup,
@@ -29,7 +29,7 @@ _SMALLEST_SET = 5
 def _known_sets(name: str, genes: pd.Index) -> set[frozenset[str]]:
     files = ["ecoli/regulons.gmt"] if name == "ecoli" else ["human/corum.gmt", "human/reactome.gmt"]
     own = {gene.upper(): gene for gene in genes}  # a mouse gene goes by its human symbol
-    sets = (members for f in files for members in netsift.read_gene_sets(data_path(f)).values())
+    sets = gene_sets(*files).values()
     shared = {frozenset(own[g.upper()] for g in members if g.upper() in own) for members in sets}
     return {members for members in shared if len(members) >= _SMALLEST_SET}
 

@@ -7,6 +7,7 @@
 
 #include <optional>
 
+#include "netsift/lasso.hpp"
 #include "netsift/resample.hpp"
 
 namespace netsift::bindings {
@@ -76,6 +77,23 @@ inline std::vector<SparseVector> columns_of(const py::object& matrix) {
   return columns;
 }
 
+// From a scipy.sparse array in CSC form.
+inline Coefficients coefficients_of(const py::object& csc) {
+  return {to_vector<Index>(csc.attr("indptr")),
+          to_vector<Gene>(csc.attr("indices")),
+          to_vector<double>(csc.attr("data")),
+          {},
+          {}};
+}
+
+inline EdgeList edges_of(const Vector<Gene>& source, const Vector<Gene>& target,
+                         const Vector<double>& weight) {
+  EdgeList edges;
+  for (Index k = 0; k < source.size(); ++k)
+    edges.push_back({source.at(k), target.at(k), weight.at(k)});
+  return edges;
+}
+
 // Owns the weights that a PenaltyPath only views.
 struct Penalties {
   std::vector<PenaltyStep> steps;
@@ -143,6 +161,7 @@ void bind_precision(py::module_& module);
 void bind_paired(py::module_& module);
 void bind_permutation(py::module_& module);
 void bind_time_course(py::module_& module);
+void bind_regulators(py::module_& module);
 void bind_scca(py::module_& module);
 void bind_tally(py::module_& module);
 void bind_resample(py::module_& module);

@@ -8,22 +8,6 @@
 namespace netsift::bindings {
 namespace {
 
-Coefficients coefficients_of(const py::object& csc) {
-  return {to_vector<Index>(csc.attr("indptr")),
-          to_vector<Gene>(csc.attr("indices")),
-          to_vector<double>(csc.attr("data")),
-          {},
-          {}};
-}
-
-EdgeList edges_of(const Vector<Gene>& source, const Vector<Gene>& target,
-                  const Vector<double>& weight) {
-  EdgeList edges;
-  for (Index k = 0; k < source.size(); ++k)
-    edges.push_back({source.at(k), target.at(k), weight.at(k)});
-  return edges;
-}
-
 // Owns what EdgeStatistics only refers to.
 struct Regressions {
   Regressions(const Matrix& values, const py::object& csc, Index n_samples,
@@ -54,7 +38,7 @@ void bind_edge_test(py::module_& module) {
   module.attr("SCAN_BINS_PER_UNIT") = EdgeScan::kBinsPerUnit;
   module.attr("EDGE_TEST_TOL") = kEdgeTestSolver.tol;
   module.def("largest_chance_correlation", largest_chance_correlation, "n_samples"_a, "n_genes"_a);
-  module.def("scan_threshold", scan_threshold, "fdr"_a, "n_genes"_a);
+  module.def("scan_threshold", scan_threshold, "fdr"_a, "n_genes"_a, "n_regulators"_a = 0);
   module.def(
       "benjamini_hochberg",
       [](const py::object& p_values, Index n_tests) {

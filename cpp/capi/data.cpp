@@ -69,3 +69,11 @@ netsift_status netsift_data_add(netsift_context* context, netsift_data* data, co
 }
 
 void netsift_data_free(netsift_data* data) { delete data; }
+
+MatrixView netsift_data::table_to_test(std::int64_t lost_dof) const {
+  constexpr Index kFewestSamples = 6;
+  const MatrixView table = only_table();
+  require(table.rows >= kFewestSamples && table.cols >= 2, "This needs 6 samples and 2 genes.");
+  count("lost_dof", lost_dof, 0, table.rows - kFewestSamples);
+  return table;
+}

@@ -13,15 +13,6 @@ using namespace netsift::capi;
 
 namespace {
 
-constexpr Index kFewestSamples = 6;
-
-MatrixView checked_table(const netsift_data* data, std::int64_t lost_dof) {
-  const MatrixView table = given(data, "data").only_table();
-  require(table.rows >= kFewestSamples && table.cols >= 2, "This needs 6 samples and 2 genes.");
-  count("lost_dof", lost_dof, 0, table.rows - kFewestSamples);
-  return table;
-}
-
 EdgeList with_values(EdgeList pairs, const std::vector<double>& values) {
   for (Index k = 0; k < length(pairs); ++k) pairs[k].weight = values[k];
   return pairs;
@@ -38,7 +29,7 @@ netsift_status netsift_remove_factors(netsift_context* context, const netsift_da
                                       netsift_result** out) {
   return produce(context, out, [&](netsift_result& result, Runtime& runtime) {
     const auto options = read(given_options, netsift_factor_options_init);
-    const MatrixView table = checked_table(data, options.lost_dof);
+    const MatrixView table = given(data, "data").table_to_test(options.lost_dof);
     HiddenFactors factors = find_hidden_factors(table, options.lost_dof, runtime);
     result.put(NETSIFT_FACTORS, {}, std::move(factors.scores));
     result.put(NETSIFT_LOST_DOF, {},
@@ -56,7 +47,7 @@ netsift_status netsift_edge_test(netsift_context* context, const netsift_data* d
                                  netsift_result** out) {
   return produce(context, out, [&](netsift_result& result, Runtime& runtime) {
     const auto options = read(given_options, netsift_edge_test_options_init);
-    MatrixView table = checked_table(data, options.lost_dof);
+    MatrixView table = given(data, "data").table_to_test(options.lost_dof);
     const bool scaled = number("alpha", options.alpha, 0) == 0;
     const bool by_fdr = number("fdr", options.fdr, 0, 1) > 0;
     const double threshold = by_fdr ? scan_threshold(options.fdr, table.cols)

@@ -21,6 +21,7 @@ struct netsift_data {
   void standardize(netsift::SampleSet& samples, netsift::Index n_networks,
                    netsift::Runtime& runtime) const;
   netsift::MatrixView only_table() const;
+  netsift::MatrixView table_to_test(std::int64_t lost_dof) const;  // checks its size too
 
   netsift::Index n_genes;
   std::vector<std::shared_ptr<const std::vector<double>>> tables;  // column-major

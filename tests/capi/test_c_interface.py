@@ -167,6 +167,21 @@ def test_the_edge_test_lists_by_threshold_by_default(lib):
     )
 
 
+def test_regulators(lib):
+    table, flags = ns.load_example().data.to_numpy(), np.arange(300) % 5 == 2
+    network = ns.find_regulators(table, flags, fdr=0.1)
+    listed = lib.pointer(flags, np.int32)
+    options = lib.options("regulator_options", is_regulator=listed, fdr=0.1, n_ranked=60)
+    result = lib.call("find_regulators", lib.data(table), options)
+    for field, column in ("edges", "weight"), ("q_values", "q_value"):
+        close(lib.get(result, field, shape=(300, 300)), network.to_scipy(column))
+    ranked = ns.Network(network.genes, network.ranking, directed=True).to_scipy("score")
+    close(lib.get(result, "scores", shape=(300, 300)), ranked)
+    nobody = lib.options("regulator_options", is_regulator=lib.pointer(np.zeros(300), np.int32))
+    with pytest.raises(CError, match="at least one gene"):
+        lib.call("find_regulators", lib.data(table), nobody)
+
+
 def test_removing_factors(lib):
     expected = ns.remove_factors(table := ns.load_example().data.to_numpy())
     result = lib.call("remove_factors", lib.data(table), None)

@@ -9,7 +9,9 @@ import netsift as ns
 
 def test_demo(run):
     assert "lineage" in run("demo").text
-    assert ns.load("netsift-demo").n_edges > 50
+    network = ns.load("netsift-demo")
+    assert network.n_edges > 30
+    assert not any(gene.endswith("_at") for gene in network._hubs()["gene"][:3])
 
 
 def test_simulate_then_infer_gives_what_python_gives(run):

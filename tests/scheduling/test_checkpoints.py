@@ -31,7 +31,13 @@ def calls(monkeypatch):
         return call
 
     monkeypatch.setattr(_runner, "_BLOCK_SECONDS", 0)
-    for name in "count_selections", "permuted_contrasts", "weigh_genes", "fit_neighborhoods":
+    for name in (
+        "count_selections",
+        "permuted_contrasts",
+        "weigh_genes",
+        "fit_neighborhoods",
+        "scan_regulators",
+    ):
         monkeypatch.setattr(_core, name, counting(getattr(_core, name)))
     return Calls
 
@@ -46,6 +52,7 @@ JOBS = {
         ns.infer(WIDE + np.roll(WIDE, 1, axis=1), method="edge-test", **k).edges
     ),
     "compare": lambda **k: ns.compare(NOISE, np.arange(30) % 2, method="consensus", **k).edges,
+    "regulators": lambda **k: ns.find_regulators(WIDE, range(5), n_resamples=4, **k).ranking,
     "timecourse": lambda **k: ns.timecourse(NOISE, n_resamples=6, **k).ranking,
     "modules": lambda **k: ns.find_modules(NOISE, n_modules=1, **k).network.edges,
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.base import clone
 
 import netsift as ns
@@ -79,6 +80,13 @@ def test_the_paired_lasso_is_the_same(client):
 def test_timecourse_is_the_same(client):
     X = np.random.default_rng(0).standard_normal((30, 12))
     here, there = (ns.timecourse(X, n_resamples=8, client=c) for c in (None, client))
+    same(here.ranking, there.ranking)
+    assert here.info == there.info
+
+
+def test_regulators_of_sparse_counts_are_the_same(client):
+    counts = sparse.csr_array(np.random.default_rng(0).poisson(0.3, (200, 80)) ** 2)
+    here, there = (ns.find_regulators(counts, range(9), client=c) for c in (None, client))
     same(here.ranking, there.ranking)
     assert here.info == there.info
 

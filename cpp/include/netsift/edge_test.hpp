@@ -55,10 +55,12 @@ class EdgeStatistics {
   NullSpread fit_null(TestVariance variance, Runtime& runtime) const;
   // Of the pairs whose later gene is in `genes`.
   EdgeScan scan(const NullSpread& null, GeneRange genes, double threshold, Runtime& runtime) const;
+  // Those of the genes that are not constant.
+  std::vector<Gene> varying(GeneRange genes) const;
 
- private:
   class Tile;
 
+ private:
   MatrixView residuals() const { return {residuals_.data(), table_.rows, table_.cols}; }
   double correction(Index entry, Gene target) const;
 
@@ -70,8 +72,8 @@ class EdgeStatistics {
 };
 
 // The threshold for a scan whose pairs will be cut at this FDR. It loses nothing, unless there are
-// over 100,000 edges and over 100 for each gene.
-double scan_threshold(double fdr, Index n_genes);
+// over 100,000 edges and over 100 for each gene. With regulators, only their pairs are tested.
+double scan_threshold(double fdr, Index n_genes, Index n_regulators = 0);
 
 // The lists are parallel.
 struct Discoveries {

@@ -105,7 +105,8 @@ enum netsift_field {
   NETSIFT_Q_VALUES = 17,          /* sparse */
   NETSIFT_FACTORS = 18,           /* dense samples x factors, column-major; empty for none */
   NETSIFT_REMAINDER = 19,         /* dense samples x genes, column-major */
-  NETSIFT_LOST_DOF = 20           /* one value */
+  NETSIFT_LOST_DOF = 20,          /* one value */
+  NETSIFT_SCORES = 21             /* sparse */
 };
 
 /* It lasts as long as its result. `rows` and `columns` are NULL unless the field is sparse. */
@@ -309,6 +310,27 @@ NETSIFT_API void netsift_edge_test_options_init(netsift_edge_test_options* optio
 NETSIFT_API netsift_status netsift_edge_test(netsift_context* context, const netsift_data* data,
                                              const netsift_edge_test_options* options,
                                              netsift_result** result);
+
+typedef struct netsift_regulator_options {
+  size_t size;
+  const int32_t*
+      is_regulator; /* 1 or 0 for each gene; NULL, the default, lets every gene regulate */
+  double fdr;
+  int64_t n_ranked; /* the regulators to list in SCORES for each target; 50 by default */
+  int64_t n_resamples;
+  uint64_t seed;
+  int64_t keep_factors;
+  int64_t lost_dof;
+} netsift_regulator_options;
+NETSIFT_API void netsift_regulator_options_init(netsift_regulator_options* options, size_t size);
+
+/* find_regulators, on independent samples whose values are on a log scale. For the pairs that pass
+ * the FDR: STATISTICS, P_VALUES, Q_VALUES, and EDGES with their partial correlations. Also the
+ * ranking's SCORES, KKT_RESIDUAL and the FACTORS taken out. */
+NETSIFT_API netsift_status netsift_find_regulators(netsift_context* context,
+                                                   const netsift_data* data,
+                                                   const netsift_regulator_options* options,
+                                                   netsift_result** result);
 
 enum netsift_psi { NETSIFT_PSI_REGRESSION = 0, NETSIFT_PSI_SIMPLIFIED = 1, NETSIFT_PSI_NONE = 2 };
 enum netsift_scale { NETSIFT_MAD = 0, NETSIFT_IQR = 1, NETSIFT_SN = 2 };

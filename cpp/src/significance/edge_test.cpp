@@ -15,20 +15,13 @@ namespace {
 constexpr double kMostEdges = 100000;
 constexpr double kMostEdgesPerGene = 100;
 
-std::vector<Gene> varying_genes(const NullSpread& null, Gene first, Gene last) {
-  std::vector<Gene> genes;
-  for (Gene j = first; j < last; ++j) {
-    if (null.classes[j] >= 0) genes.push_back(j);
-  }
-  return genes;
-}
-
 }  // namespace
 
-double scan_threshold(double fdr, Index n_genes) {
+double scan_threshold(double fdr, Index n_genes, Index n_regulators) {
   const auto p = static_cast<double>(n_genes);
   const double most_edges = std::max(kMostEdges, kMostEdgesPerGene * p);
-  return statistic_at(fdr * std::min(1.0, most_edges / (p * (p - 1) / 2)));
+  const double n_pairs = (p - 1) * (n_regulators > 0 ? static_cast<double>(n_regulators) : p / 2);
+  return statistic_at(fdr * std::min(1.0, most_edges / n_pairs));
 }
 
 EdgeScan EdgeStatistics::scan(const NullSpread& null, GeneRange genes, double threshold,
@@ -40,8 +33,8 @@ EdgeScan EdgeStatistics::scan(const NullSpread& null, GeneRange genes, double th
   const auto scan_tile = [&](Index task, Tile& tile) {
     const Index row_block = task % n_blocks, col_block = first_block + task / n_blocks;
     if (row_block > col_block) return;
-    const auto rows = varying_genes(null, blocks.begin(row_block), blocks.end(row_block));
-    const auto cols = varying_genes(null, blocks.begin(col_block), blocks.end(col_block));
+    const auto rows = varying({blocks.begin(row_block), blocks.end(row_block)});
+    const auto cols = varying({blocks.begin(col_block), blocks.end(col_block)});
     if (rows.empty() || cols.empty()) return;
     tile.fill(*this, rows, cols, null.robust);
 

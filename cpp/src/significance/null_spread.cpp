@@ -16,8 +16,19 @@ constexpr double kWindow = 2;
 // Theory counts for this many pairs of spread 1. It decides where there is only a handful of genes.
 constexpr double kPriorPairs = 50;
 
-// The narrowest normal distribution, from the standard one upwards, with the variance of the
-// statistics inside its own window.
+// Whether the genes' mean excess kurtosis is clearly above zero.
+bool has_heavy_tails(MatrixView z, Index n_varying) {
+  double sum = 0;
+  for (Index k = 0; k < z.rows * z.cols; ++k) {
+    const double square = z.data[k] * z.data[k];
+    sum += square * square;
+  }
+  const auto n = static_cast<double>(z.rows), p = static_cast<double>(n_varying);
+  return n * sum / p - 3 * (n - 1) / (n + 1) > 0.05 + 2 * std::sqrt(24 / (n * p));
+}
+
+}  // namespace
+
 double fitted_spread(const std::vector<double>& histogram) {
   const double density = std::exp(-kWindow * kWindow / 2) / std::sqrt(2 * std::acos(-1.0));
   const double window_variance = 1 - 2 * kWindow * density / (1 - two_sided_p_value(kWindow));
@@ -33,19 +44,6 @@ double fitted_spread(const std::vector<double>& histogram) {
     spread = std::max(spread, std::sqrt(squares / count / window_variance));
   }
 }
-
-// Whether the genes' mean excess kurtosis is clearly above zero.
-bool has_heavy_tails(MatrixView z, Index n_varying) {
-  double sum = 0;
-  for (Index k = 0; k < z.rows * z.cols; ++k) {
-    const double square = z.data[k] * z.data[k];
-    sum += square * square;
-  }
-  const auto n = static_cast<double>(z.rows), p = static_cast<double>(n_varying);
-  return n * sum / p - 3 * (n - 1) / (n + 1) > 0.05 + 2 * std::sqrt(24 / (n * p));
-}
-
-}  // namespace
 
 NullSpread EdgeStatistics::fit_null(TestVariance variance, Runtime& runtime) const {
   NullSpread null;

@@ -32,6 +32,14 @@ EdgeStatistics::EdgeStatistics(const Sample& sample, const Coefficients& b, Inde
   });
 }
 
+std::vector<Gene> EdgeStatistics::varying(GeneRange range) const {
+  std::vector<Gene> genes;
+  for (Gene j = range.first; j < range.last; ++j) {
+    if (lengths_[j] > 0) genes.push_back(j);
+  }
+  return genes;
+}
+
 // The term b_(i in j) sqrt(r_ii / r_jj), for an entry i of the coefficients of j.
 double EdgeStatistics::correction(Index entry, Gene target) const {
   return coefficients_.values[entry] * lengths_[coefficients_.variables[entry]] / lengths_[target];

@@ -32,4 +32,8 @@ inline int histogram_bin(double size) {
   return static_cast<int>(std::min<double>(EdgeScan::kBins - 1, size * EdgeScan::kBinsPerUnit));
 }
 
+// The narrowest normal distribution, from the standard one upwards, with the variance of the
+// statistics inside its own window.
+double fitted_spread(const std::vector<double>& histogram);
+
 }  // namespace netsift

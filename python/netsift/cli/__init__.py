@@ -9,6 +9,7 @@ from netsift.cli._infer import demo, infer
 from netsift.cli._info import info
 from netsift.cli._inspect import inspect
 from netsift.cli._modules import modules
+from netsift.cli._regulators import regulators
 from netsift.cli._simulate import simulate
 from netsift.cli._timecourse import timecourse
 
@@ -16,7 +17,18 @@ __all__ = ["main"]
 
 
 @click.group(
-    commands=[demo, inspect, infer, compare, timecourse, modules, check, simulate, info],
+    commands=[
+        demo,
+        inspect,
+        infer,
+        compare,
+        timecourse,
+        regulators,
+        modules,
+        check,
+        simulate,
+        info,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="netsift")

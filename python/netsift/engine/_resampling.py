@@ -22,7 +22,7 @@ from netsift.tables._table import FEWEST_SAMPLES, Table, as_table
 
 FEWEST_SAMPLES_TO_RESAMPLE = 2 * FEWEST_SAMPLES
 COUNTING_TOL = 1e-4  # counts and ranks of edges need no more digits than this
-_MOST_RESAMPLES = 1_000_000
+MOST_RESAMPLES = 1_000_000
 PILOT_RESAMPLES = (10, 20)
 # Measured: the first resample brings about this many edges per gene, and later ones ever fewer.
 _EDGES_PER_GENE = 4
@@ -87,7 +87,7 @@ class Resampler:
     ) -> None:
         self.estimator = estimator
         self.data = data
-        self.n_resamples = check_count("n_resamples", n_resamples, at_most=_MOST_RESAMPLES)
+        self.n_resamples = check_count("n_resamples", n_resamples, at_most=MOST_RESAMPLES)
         replace = check_choice("resampling", resampling, ("bootstrap", "subsample")) == "bootstrap"
         fraction = _check_fraction(sample_fraction, replace, data)
         self.draws = Draws(replace, fraction, check_seed(random_state))

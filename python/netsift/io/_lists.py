@@ -13,7 +13,19 @@ from netsift.io._rows import plain_rows
 from netsift.io._source import Source
 from netsift.io._text import text_lines
 
-_LIST_TITLES = {"gene", "genes", "regulator", "regulators", "hub", "hubs", "symbol", "name", "id"}
+_LIST_TITLES = {
+    "gene",
+    "genes",
+    "regulator",
+    "regulators",
+    "hub",
+    "hubs",
+    "symbol",
+    "name",
+    "id",
+    "source",
+    "tf",
+}
 _END_TITLES = {"source", "from", "gene1", "gene_1", "gene a", "gene_a", "regulator", "node1"}
 # In order of preference, since on some platforms a gene's "name" is its description.
 _NAME_TITLES = (

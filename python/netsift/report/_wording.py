@@ -21,6 +21,7 @@ _SOURCES = {
     "ConsensusLasso": "the consensus lasso, from Villa-Vialaneix et al. (2014)",
     "JointNeighborhoodSelection": "the joint regressions of Chiquet et al. (2011)",
     "TimeCourseLasso": "the weighted lasso of Charbonnier, Chiquet and Ambroise (2010)",
+    "Regulators": "the test of Liu (2013) and the ranking of Haury et al. (2012)",
     "Correlation": "average linkage of the genes' correlations",
     "SCCAModules": "sparse CCA over random partitions, from Wang et al. (2015)",
 }

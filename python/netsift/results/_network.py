@@ -51,7 +51,7 @@ class Network(Summarized):
         How the network was found: ``method``, and from `infer` also ``reason``, ``assumptions``,
         ``parameters`` and ``diagnostics``. It holds only what JSON can.
     ranking : DataFrame or None
-        From `timecourse`: every pair with a score, significant or not.
+        From `find_regulators` and `timecourse`: the pairs by falling ``score``, significant or not.
     enrichment : DataFrame or None
         A place for the result of `enrich_network`, which `save` then stores too.
 

@@ -37,6 +37,7 @@ class Record:
     paired: bool | Absent = ABSENT
     n_steps: int | Absent = ABSENT
     n_replicates: int | Absent = ABSENT
+    n_regulators: int | Absent = ABSENT
     n_times: int | Absent = ABSENT
 
     broad_modules: Sequence[int] | Absent = ABSENT  # by their numbers

@@ -120,12 +120,7 @@ class EdgeTest(Scheduled, NetworkEstimator):
         runner = self._runner()
         keep_factors = alpha is not None if self.keep_factors is None else self.keep_factors
         table = independent_table(X, subject, keep_factors, self.n_jobs)
-        n_samples = table.n_samples - table.adjustments.covariate_dof
-        if n_samples < _FEWEST_SAMPLES_TO_TRUST:
-            warn(
-                f"With only {n_samples} samples the edge test finds little, and its true FDR can "
-                "be twice the stated one. Treat the edges as leads."
-            )
+        warn_of_few_samples(table.n_samples - table.adjustments.covariate_dof)
         regressions = Regressions.fit(table, runner, alpha)
         with execution(self.n_jobs) as run:
             statistics = regressions.statistics(run)
@@ -139,8 +134,7 @@ class EdgeTest(Scheduled, NetworkEstimator):
         self.alpha_ = regressions.alpha
         self.variance_ = "robust" if robust else "normal"
         self.inflation_ = _mean_spread(classes, spreads)
-        width = _core.SCAN_BINS_PER_UNIT // _BINS_SHOWN_PER_UNIT
-        self.histogram_ = np.add.reduceat(histogram, np.arange(0, len(histogram), width))
+        self.histogram_ = coarse_histogram(histogram)
         self.calibration_ = pd.DataFrame({"alpha": [self.alpha_], "excess": _excess(histogram)})
         self.n_tests_ = int(histogram.sum())
         record = Record(
@@ -150,6 +144,19 @@ class EdgeTest(Scheduled, NetworkEstimator):
             table.genes, edges, evidence=evidence, record=record
         )
         return self
+
+
+def warn_of_few_samples(n_samples: int) -> None:
+    if n_samples < _FEWEST_SAMPLES_TO_TRUST:
+        warn(
+            f"With only {n_samples} samples the edge test finds little, and its true FDR can "
+            "be twice the stated one. Treat the edges as leads."
+        )
+
+
+def coarse_histogram(histogram: Integers) -> Integers:
+    width = _core.SCAN_BINS_PER_UNIT // _BINS_SHOWN_PER_UNIT
+    return np.add.reduceat(histogram, np.arange(0, len(histogram), width))
 
 
 def _mean_spread(classes: Integers, spreads: Floats) -> float:

@@ -18,6 +18,7 @@ from netsift.results._network import Network
 from netsift.results._simulation import Simulation
 from netsift.storage._folder import read_record, read_table, write_folder
 from netsift.storage._graphml import format_graphml
+from netsift.storage._regulons import adjacencies, format_regulons
 
 _LAYOUT_KEYS = ("format_version", "netsift_version", "result", "directed", "files")
 # Optional tables, each an attribute and a file.
@@ -82,6 +83,9 @@ def save(
         documents["network.graphml"] = format_graphml(*graph)
         if report:
             documents["report.html"] = format_report(result, X)
+    if "n_regulators" in record and "ranking.tsv" in tables:
+        tables["adjacencies.tsv"] = adjacencies(result)
+        documents["regulons.gmt"] = format_regulons(result)
     write_folder(Path(folder), tables, documents, {"result": name, **record})
 
 

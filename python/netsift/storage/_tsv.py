@@ -1,6 +1,7 @@
 """Result tables that are safe to open in a spreadsheet and can be read back exactly."""
 
 import csv
+import functools
 import io
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ def column_types(table: pd.DataFrame) -> dict[str, str]:
 
 def format_tsv(table: pd.DataFrame) -> str:
     columns = [
-        [_quoted(guard(str(cell))) for cell in table[name]]
+        _texts(table[name])
         if kind == "text"
         else [repr(cell) if cell == cell else "" for cell in table[name].tolist()]
         for name, kind in column_types(table).items()
@@ -46,6 +47,11 @@ def read_tsv(path: Path, types: dict[str, str]) -> pd.DataFrame:
             for (name, kind), cells in zip(types.items(), columns, strict=True)
         }
     )
+
+
+def _texts(column: "pd.Series[Any]") -> list[str]:
+    safe = functools.cache(lambda text: _quoted(guard(text)))  # a ranking repeats a few names
+    return [safe(str(cell)) for cell in column.tolist()]
 
 
 def _quoted(cell: str) -> str:

@@ -1,5 +1,8 @@
 """Any kind of table as an Expression."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 from scipy import sparse
 
@@ -8,6 +11,7 @@ from netsift.expression._expression import Expression, expression_of
 from netsift.expression._gene_names import distinct_names
 from netsift.expression._metadata import as_text
 from netsift.expression._sparse import SparseFrame, as_csr
+from netsift.tables._annotation import annotated_table
 from netsift.tables._cells import in_memory
 from netsift.tables._table import Table, as_frame, as_table, opened
 
@@ -22,6 +26,25 @@ def as_expression(X: TableLike, table: Table | None = None) -> Expression:
         table = as_table(X, fewest_samples=1, note_constant=False, allow_missing=True)
     data = as_frame(table)
     return Expression(data, _metadata(X, data.index), adjustments=table.adjustments)
+
+
+def with_metadata(X: TableLike, column: Any) -> tuple[Expression, str | None]:
+    """The table with `column` among its metadata, and its title there.
+
+    `column` is None, a title, or a value for each sample. A sparse table stays sparse.
+    """
+    if column is None:
+        return as_expression(X), None
+    if isinstance(X := opened(X, [column]), pd.DataFrame):
+        table, (values,) = annotated_table(X, fewest_samples=1, subject=column)
+        expression = as_expression(X, table)
+    else:
+        expression = as_expression(X)
+        two_genes = expression._part(None, genes=np.arange(min(2, expression.shape[1])))
+        _, (values,) = annotated_table(two_genes, fewest_samples=1, subject=column)
+    title = column if isinstance(column, str) else "subject"
+    metadata = expression.metadata.assign(**{title: values.astype(str).to_numpy()})
+    return expression._after(None, metadata=metadata), title
 
 
 def _sparse_frame(X: TableLike) -> SparseFrame | None:

@@ -1,0 +1,241 @@
+#include "netsift/regulators.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "linalg/dense.hpp"
+#include "netsift/significance.hpp"
+#include "regulators/half_samples.hpp"
+#include "resample/parallel.hpp"
+#include "significance/refit.hpp"
+#include "significance/tile.hpp"
+
+namespace netsift {
+namespace {
+
+constexpr Index kTargetsPerTask = 128;
+constexpr Index kRegulatorsPerTile = 512;
+// Most candidates are a target's best correlated regulators. These are its best by the test, which
+// also sees a regulator whose effect others hide.
+constexpr Index kCandidatesByTest = 16;
+// The frequency of a regulator that never enters, so that its correlation still ranks it.
+constexpr double kLeastFrequency = 0.01;
+// A target's typical correlation counts this many at the level of chance, in case there are few.
+constexpr double kPriorRegulators = 10;
+
+class OnRegulators final : public RegressionSet {
+ public:
+  OnRegulators(const GramSource& gram, Gene n_regulators, GeneRange genes, double alpha)
+      : gram_(gram), n_regulators_(n_regulators), genes_(genes), alpha_(alpha) {}
+
+  const GramSource& gram() const override { return gram_; }
+  Index n_targets() const override { return genes_.size(); }
+  Index n_steps() const override { return 1; }
+  void push_response(Gene target, SparseVector& out) const override {
+    out.push(genes_.first + target, 1);
+  }
+  double alpha(Index) const override { return alpha_; }
+  void fill_weights(Gene target, double* weights) const override {
+    std::fill_n(weights, n_regulators_, 1.0);
+    std::fill(weights + n_regulators_, weights + gram_.size(), kInfinity);
+    weights[genes_.first + target] = kInfinity;
+  }
+  double extra_factor(Index, Gene, Gene) const override { return 1; }
+  bool has_extra_factors(Index) const override { return false; }
+  bool is_scaled() const override { return true; }
+
+ private:
+  const GramSource& gram_;
+  Gene n_regulators_;
+  GeneRange genes_;
+  double alpha_;
+};
+
+Coefficients regress_on_regulators(const Sample& sample, Gene n_regulators, GeneRange genes,
+                                   Index n_samples, Runtime& runtime) {
+  const double alpha = largest_chance_correlation(n_samples, std::max(n_regulators, 2));
+  const OnRegulators regressions(sample.correlation(), n_regulators, genes, alpha);
+  return std::move(solve_regressions(regressions, kEdgeTestSolver, runtime).front());
+}
+
+Coefficients joined(Coefficients first, const Coefficients& second) {
+  const Index offset = length(first.values);
+  for (Index k = 1; k < length(second.starts); ++k)
+    first.starts.push_back(offset + second.starts[k]);
+  first.variables.insert(first.variables.end(), second.variables.begin(), second.variables.end());
+  first.values.insert(first.values.end(), second.values.begin(), second.values.end());
+  first.convergence.merge(second.convergence);
+  return first;
+}
+
+// Moves the `count` genes of largest |value| to the front, in falling order.
+void put_largest_first(std::vector<Gene>& genes, const double* values, Index count) {
+  std::partial_sort(genes.begin(), genes.begin() + count, genes.end(), [&](Gene a, Gene b) {
+    return std::pair(-std::abs(values[a]), a) < std::pair(-std::abs(values[b]), b);
+  });
+}
+
+std::vector<Gene> choose_candidates(std::vector<Gene> others, const double* statistics,
+                                    const double* correlations) {
+  if (length(others) > HalfSamples::kMostCandidates) {
+    put_largest_first(others, statistics, kCandidatesByTest);
+    std::vector<Gene> rest(others.begin() + kCandidatesByTest, others.end());
+    put_largest_first(rest, correlations, HalfSamples::kMostCandidates - kCandidatesByTest);
+    others.resize(HalfSamples::kMostCandidates);
+    std::copy_n(rest.begin(), length(others) - kCandidatesByTest, &others[kCandidatesByTest]);
+  }
+  put_largest_first(others, correlations, length(others));
+  return others;
+}
+
+class Scanner {
+ public:
+  struct Workspace {
+    EdgeStatistics::Tile tile;
+    EdgeRefit refit;
+    EntryFrequencies frequencies;
+    std::vector<double> statistics, correlations, scores;
+  };
+
+  Scanner(const Sample& tested, MatrixView ranked, const Coefficients& b, Gene n_regulators,
+          const RegulatorOptions& options, Runtime& runtime)
+      : tested_(tested),
+        b_(b),
+        n_regulators_(n_regulators),
+        options_(options),
+        statistics_(tested, b, options.n_samples, runtime),
+        plan_((ranked_.assign(ranked, runtime), regulator_table()), options.n_resamples,
+              options.seed),
+        regulators_(statistics_.varying({0, n_regulators})) {}
+
+  RegulatorScan scan(GeneRange range, Workspace& own, Runtime& runtime) const {
+    RegulatorScan found;
+    found.histogram.resize(EdgeScan::kBins);
+    const std::vector<Gene> targets = statistics_.varying(range);
+    if (targets.empty()) return found;
+    fill_statistics(targets, own);
+    own.correlations.resize(n_regulators_ * range.size());
+    cross_product(regulator_table(),
+                  column_range(ranked_.standardized(), range.first, range.size()),
+                  own.correlations.data(), n_regulators_);
+    for (Index t = 0; t < length(targets); ++t) {
+      const Gene target = targets[t];
+      std::vector<Gene> others = regulators_;
+      others.erase(std::remove(others.begin(), others.end(), target), others.end());
+      if (others.empty()) continue;
+      const double* statistics = &own.statistics[t * n_regulators_];
+      score(target, others, statistics, &own.correlations[(target - range.first) * n_regulators_],
+            own);
+      test(target, others, statistics, own, found);
+      const Index n_ranked = std::min(options_.n_ranked, length(others));
+      put_largest_first(others, own.scores.data(), n_ranked);
+      for (Index k = 0; k < n_ranked; ++k) {
+        found.ranking.push_back({others[k], target, own.scores[others[k]]});
+      }
+      runtime.checkpoint();
+    }
+    return found;
+  }
+
+ private:
+  MatrixView regulator_table() const {
+    return column_range(ranked_.standardized(), 0, n_regulators_);
+  }
+
+  void fill_statistics(const std::vector<Gene>& targets, Workspace& own) const {
+    own.statistics.assign(n_regulators_ * length(targets), 0);
+    const Blocks tiles{length(regulators_), kRegulatorsPerTile};
+    for (Index tile = 0; tile < tiles.n_blocks(); ++tile) {
+      const std::vector<Gene> rows(regulators_.begin() + tiles.begin(tile),
+                                   regulators_.begin() + tiles.end(tile));
+      own.tile.fill(statistics_, rows, targets, true);
+      for (Index t = 0; t < length(targets); ++t) {
+        for (Index k = 0; k < length(rows); ++k) {
+          own.statistics[rows[k] + t * n_regulators_] = own.tile.column(t)[k];
+        }
+      }
+    }
+  }
+
+  // The root of the frequency, times the correlation in units of the target's typical one. Without
+  // those units, the targets that go with everything would fill the top of the ranking.
+  void score(Gene target, const std::vector<Gene>& others, const double* statistics,
+             const double* correlations, Workspace& own) const {
+    double squares = kPriorRegulators / static_cast<double>(ranked_.n_samples());
+    for (const Gene i : others) squares += correlations[i] * correlations[i];
+    const double typical =
+        std::sqrt(squares / (kPriorRegulators + static_cast<double>(others.size())));
+    own.scores.assign(n_regulators_, kLeastFrequency);
+    const std::vector<Gene> candidates = choose_candidates(others, statistics, correlations);
+    const auto& frequencies = own.frequencies.of(ranked_.standardized(), candidates, target, plan_);
+    for (Index k = 0; k < length(candidates); ++k) own.scores[candidates[k]] += frequencies[k];
+    for (const Gene i : others) {
+      own.scores[i] = std::sqrt(own.scores[i]) * std::abs(correlations[i]) / typical;
+    }
+  }
+
+  // Each target has its own null spread, which no other target can move.
+  void test(Gene target, const std::vector<Gene>& others, const double* statistics, Workspace& own,
+            RegulatorScan& found) const {
+    std::vector<double> histogram(EdgeScan::kBins);
+    for (const Gene i : others) ++histogram[histogram_bin(std::abs(statistics[i]))];
+    const double spread = fitted_spread(histogram);
+    for (const Gene i : others) {
+      const double statistic = statistics[i] / spread;
+      ++found.histogram[histogram_bin(std::abs(statistic))];
+      if (std::abs(statistic) < options_.threshold) continue;
+      found.statistics.push_back({i, target, statistic});
+      found.partial_correlations.push_back(own.refit.partial_correlation(tested_, b_, i, target));
+      found.scores.push_back(own.scores[i]);
+    }
+  }
+
+  const Sample& tested_;
+  Sample ranked_{GramStorage::kOnDemand};
+  const Coefficients& b_;
+  Gene n_regulators_;
+  const RegulatorOptions& options_;
+  EdgeStatistics statistics_;
+  HalfSamples plan_;
+  std::vector<Gene> regulators_;  // those that vary
+};
+
+template <class T>
+void append(std::vector<T>& all, const std::vector<T>& more) {
+  all.insert(all.end(), more.begin(), more.end());
+}
+
+}  // namespace
+
+RegulatorScan scan_regulators(const Sample& tested, MatrixView ranked,
+                              const Coefficients& among_regulators, GeneRange targets,
+                              const RegulatorOptions& options, Runtime& runtime) {
+  const auto n_regulators = static_cast<Gene>(among_regulators.starts.size() - 1);
+  const GeneRange others{n_regulators, tested.genes().last};
+  const Coefficients b =
+      others.size() == 0
+          ? among_regulators
+          : joined(among_regulators,
+                   regress_on_regulators(tested, n_regulators, others, options.n_samples, runtime));
+  const Scanner scanner(tested, ranked, b, n_regulators, options, runtime);
+  const Blocks tasks{targets.size(), kTargetsPerTask};
+  std::vector<RegulatorScan> parts(tasks.n_blocks());
+  parallel_for_with<Scanner::Workspace>(runtime, length(parts), [&](Index task, auto& own) {
+    const GeneRange range{targets.first + tasks.begin(task), targets.first + tasks.end(task)};
+    parts[task] = scanner.scan(range, own, runtime);
+  });
+
+  RegulatorScan all;
+  all.histogram.resize(EdgeScan::kBins);
+  all.convergence = b.convergence;
+  for (const RegulatorScan& part : parts) {
+    for (int bin = 0; bin < EdgeScan::kBins; ++bin) all.histogram[bin] += part.histogram[bin];
+    append(all.statistics, part.statistics);
+    append(all.partial_correlations, part.partial_correlations);
+    append(all.scores, part.scores);
+    append(all.ranking, part.ranking);
+  }
+  return all;
+}
+
+}  // namespace netsift
