@@ -1,16 +1,18 @@
-"""A second family of twins, with cycles, that shares no code with `simulate_twin`."""
+"""Twins beyond those of `simulate_twin`: with cycles, noise, copies, or rewired conditions."""
 
 import numpy as np
 import pandas as pd
 
 import netsift
+from netsift.simulate._twin import _fit_structure
+from netsift.tables._table import standardized
 
 
 def cyclic_twin(X, n_factors=0, seed=0):
     """Samples from the maximum-likelihood precision matrix of a graph that is fitted to X.
 
     Each gene is joined to its two best predictors among all the others. The innovations are each
-    gene's own residuals, so their tails are real.
+    gene's own residuals, so their tails are real. This shares no code with `simulate_twin`.
     """
     rng = np.random.default_rng(seed)
     Z = (X - X.mean()).to_numpy() / X.std().to_numpy() / np.sqrt(len(X) - 1)
@@ -74,3 +76,54 @@ def in_triplicate(X, noise=0.2, seed=0):
         noise * X.std().to_numpy() * np.random.default_rng([seed, 2]).standard_normal(copies.shape)
     )
     return copies.set_axis([f"{sample}_{k % 3}" for k, sample in enumerate(copies.index)])
+
+
+def rewired_twin(X, sizes, seed=0, n_changed=20, n_factors=0, pairing=0.0):
+    """Conditions from one twin of X. In the second, `n_changed` coefficients above 0.5 are zero.
+
+    Returns the table, each row's condition, each condition's partial correlations, and which pairs
+    were planted. With `pairing`, that share of each subject's innovations is the same throughout.
+    """
+    rng = np.random.default_rng(seed)
+    Z = standardized(np.asarray(X)[:, rng.permutation(X.shape[1])])
+    n, p = Z.shape
+    scores = np.linalg.svd(Z, full_matrices=False)[0][:, :n_factors]
+    loadings = scores.T @ Z
+    Z = Z - scores @ loadings
+    whole = _fit_structure(Z, p, 1).toarray()
+    residuals, spreads = Z @ whole, np.linalg.norm(Z, axis=0)
+    strong = np.argwhere(np.abs(np.triu(whole, 1)) * spreads[:, None] / spreads > 0.5)
+    planted = np.zeros((p, p), dtype=bool)
+    planted[tuple(rng.permutation(strong)[:n_changed].T)] = True
+
+    parts, partials, own_rows = [], [], rng.integers(n, size=(max(sizes), p))
+    for condition, size in enumerate(sizes):
+        structure = whole * ~planted if condition == 1 else whole
+        rows = np.where(
+            rng.random((size, p)) < pairing, own_rows[:size], rng.integers(n, size=(size, p))
+        )
+        factors = np.take_along_axis(scores, rng.integers(n, size=(size, n_factors)), 0) @ loadings
+        parts.append(np.take_along_axis(residuals, rows, 0) @ np.linalg.inv(structure) + factors)
+        precision = structure / (residuals**2).sum(axis=0) @ structure.T
+        partials.append(-precision / np.sqrt(np.outer(np.diag(precision), np.diag(precision))))
+    return np.vstack(parts), np.repeat(range(len(sizes)), sizes), np.array(partials), planted
+
+
+def score_comparison(result, partials, planted, fdr=0.05):
+    """For edges that differ, rewired genes and the networks: the true findings, and the FDR."""
+
+    def ends(table):
+        return table["source"].astype(int), table["target"].astype(int)
+
+    def score(is_true, is_counted=None):
+        counted = is_true if is_counted is None else is_counted
+        return counted.sum(), (~is_true).sum() / max(1, len(is_true))
+
+    differs, found = np.ptp(partials, axis=0) > 1e-9, ends(result.differential)
+    genes = result.rewired_genes.query("q_value <= @fdr")["gene"].astype(int)
+    networks = zip(partials, result.significant.values(), strict=True)
+    return {
+        "planted edges": score(differs[found], planted[found]),
+        "genes": score(differs.any(axis=0)[genes]),
+        "networks": np.mean([score(abs(own[ends(x.edges)]) > 1e-9) for own, x in networks], axis=0),
+    }

@@ -86,14 +86,6 @@ inline Coefficients coefficients_of(const py::object& csc) {
           {}};
 }
 
-inline EdgeList edges_of(const Vector<Gene>& source, const Vector<Gene>& target,
-                         const Vector<double>& weight) {
-  EdgeList edges;
-  for (Index k = 0; k < source.size(); ++k)
-    edges.push_back({source.at(k), target.at(k), weight.at(k)});
-  return edges;
-}
-
 // Owns the weights that a PenaltyPath only views.
 struct Penalties {
   std::vector<PenaltyStep> steps;

@@ -3,10 +3,19 @@
 
 #include "common.hpp"
 #include "netsift/neighborhood.hpp"
+#include "netsift/refitted_pairs.hpp"
 #include "netsift/significance.hpp"
 
 namespace netsift::bindings {
 namespace {
+
+EdgeList edges_of(const Vector<Gene>& source, const Vector<Gene>& target,
+                  const Vector<double>& weight) {
+  EdgeList edges;
+  for (Index k = 0; k < source.size(); ++k)
+    edges.push_back({source.at(k), target.at(k), weight.at(k)});
+  return edges;
+}
 
 // Owns what EdgeStatistics only refers to.
 struct Regressions {
@@ -54,6 +63,21 @@ void bind_edge_test(py::module_& module) {
         });
       },
       "sample"_a, "first"_a, "last"_a, "alpha"_a, "scaled"_a, "execution"_a);
+
+  module.def(
+      "refit_pairs",
+      [](const Sample& sample, const py::object& neighbors, const Vector<Gene>& source,
+         const Vector<Gene>& target, Index most_given, const Execution& execution) {
+        const Coefficients b = coefficients_of(neighbors);
+        EdgeList pairs;
+        for (Index k = 0; k < source.size(); ++k) pairs.push_back({source.at(k), target.at(k), 0});
+        const RefittedPairs found = execution.run(
+            [&](Runtime& runtime) { return refit_pairs(sample, b, pairs, most_given, runtime); });
+        return py::make_tuple(to_array(found.correlations), to_array(found.n_given),
+                              to_array(found.tail_ratios),
+                              to_matrix(found.influences, sample.n_samples(), length(pairs)));
+      },
+      "sample"_a, "neighbors"_a, "source"_a, "target"_a, "most_given"_a, "execution"_a);
 
   py::class_<Regressions>(module, "EdgeStatistics")
       .def(py::init<const Matrix&, const py::object&, Index, const Execution&>(), "values"_a,

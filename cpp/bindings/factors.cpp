@@ -29,11 +29,12 @@ void bind_factors(py::module_& module) {
       "sample"_a, "lost_dof"_a, "execution"_a);
 
   module.def(
-      "select_parents",
-      [](const Sample& sample, Index most_parents, Index n_candidates, const Execution& execution) {
+      "select_forward",
+      [](const Sample& sample, Index n_samples, Index most_predictors, bool earlier_only,
+         Index n_candidates, const Execution& execution) {
         std::vector<Gene> genes(sample.n_genes());
         std::iota(genes.begin(), genes.end(), 0);
-        const ForwardOptions options{sample.n_samples(), most_parents, true, n_candidates};
+        const ForwardOptions options{n_samples, most_predictors, earlier_only, n_candidates};
         const std::vector<SparseVector> parents = execution.run([&](Runtime& runtime) {
           return select_forward(sample.correlation(), genes, options, runtime);
         });
@@ -45,7 +46,8 @@ void bind_factors(py::module_& module) {
         }
         return to_arrays(edges);
       },
-      "sample"_a, "most_parents"_a, "n_candidates"_a, "execution"_a);
+      "sample"_a, "n_samples"_a, "most_predictors"_a, "earlier_only"_a, "n_candidates"_a,
+      "execution"_a);
 }
 
 }  // namespace netsift::bindings

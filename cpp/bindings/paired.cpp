@@ -20,6 +20,9 @@ void bind_paired(py::module_& module) {
       .def_readonly("iterations", &TunedPenalties::iterations)
       .def_readonly("settled", &TunedPenalties::settled);
 
+  py::class_<PrunedModel, NetworkModel>(module, "PrunedModel")
+      .def(py::init<const PrecisionModel&, double>(), "model"_a, "level"_a, py::keep_alive<1, 2>());
+
   module.def("robust_scale", robust_scale, "kind"_a, "values"_a);
   module.def(
       "paired_fusion_weights",

@@ -13,6 +13,9 @@ void bind_permutation(py::module_& module) {
                              [](const Contrast& self) { return to_arrays(self.differences); })
       .def_readonly("convergence", &Contrast::convergence);
 
+  py::class_<SpecificEdges, NetworkModel>(module, "SpecificEdges")
+      .def(py::init<const NetworkModel&>(), "model"_a, py::keep_alive<1, 2>());
+
   module.def(
       "permuted_contrasts",
       [](const NetworkModel& model, const Tables& tables, const Penalties& penalties,

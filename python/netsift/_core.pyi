@@ -136,6 +136,21 @@ def scan_regulators(
 def weigh_lagged_edges(
     before: Floats, after: Floats, sources: Integers, execution: Execution
 ) -> tuple[Edges, Edges, Floats]: ...
+def refit_pairs(
+    sample: Sample,
+    neighbors: Any,
+    source: Integers,
+    target: Integers,
+    most_given: int,
+    execution: Execution,
+) -> tuple[Floats, Floats, Floats, Floats]: ...
+
+class SpecificEdges(NetworkModel):
+    def __init__(self, model: NetworkModel) -> None: ...
+
+class PrunedModel(NetworkModel):
+    def __init__(self, model: PrecisionModel, level: float) -> None: ...
+
 def first_to_enter(
     gram: Floats, correlations: Floats, weights: Floats, count: int
 ) -> list[int]: ...
@@ -143,8 +158,13 @@ def find_hidden_factors(
     values: Floats, lost_dof: int, execution: Execution
 ) -> tuple[Floats, Floats, Floats, int]: ...
 def related_genes(sample: Sample, lost_dof: int, execution: Execution) -> Integers: ...
-def select_parents(
-    sample: Sample, most_parents: int, n_candidates: int, execution: Execution
+def select_forward(
+    sample: Sample,
+    n_samples: int,
+    most_predictors: int,
+    earlier_only: bool,
+    n_candidates: int,
+    execution: Execution,
 ) -> Edges: ...
 
 class ResamplePlan:

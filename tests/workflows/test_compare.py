@@ -6,7 +6,7 @@ import pytest
 
 import netsift as ns
 
-QUICK = {"n_permutations": 39, "n_resamples": 0}
+QUICK = {"n_permutations": 39, "n_resamples": 0, "n_jobs": 1}
 METHODS = ["fused", "group", "consensus", "cooperative", "intertwined"]
 
 
@@ -29,7 +29,9 @@ def test_each_method_finds_the_networks_and_their_difference(made, method):
         assert ns.score_network(result.networks[label], truth).f_score > 0.55
     score = ns.score_network(ns.Network(result.genes, result.differential), changed(made))
     assert score.true_positives >= 7
-    assert score.fdr <= 0.15
+    partials = np.array([truth.to_scipy().toarray() for truth in made.truths.values()])
+    found = ns.Network(result.genes, result.differential).to_scipy("q_value").nonzero()
+    assert (np.ptp(partials, axis=0)[found] == 0).mean() <= 0.1
 
 
 @pytest.mark.parametrize("paired", [False, True])

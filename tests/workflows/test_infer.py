@@ -56,3 +56,26 @@ def test_hub500_with_no_options(shared):
     score = ns.score_network(network, pd.read_csv(shared / "data/hub500_truth.csv"))
     assert score.recall >= 0.78
     assert score.fdr <= 0.08
+
+
+def test_bincos_randomised_lasso_and_subsamples_from_the_command_line(run, medium):
+    medium.data.to_csv("data.csv")
+    run("infer", "data.csv", "--weakness", 0.8, "--resampling", "subsample", "--n-resamples", 30)
+    fit = ns.Binco(ns.Space(tol=1e-4), n_resamples=30, weakness=0.8, resampling="subsample")
+    loaded = ns.load("netsift-results")
+    assert loaded.n_edges == fit.fit(medium.data).network_.n_edges > 0
+    assert loaded.info["parameters"]["weakness"] == 0.8
+    other = "--method", "edge-test", "--weakness", "search"
+    assert "does not take weakness" in run("infer", "data.csv", *other, status=1).stderr
+
+
+def test_clinical_variables_become_nodes(run, small):
+    first, second = (small.data.iloc[:, k] for k in (3, 9))
+    age = (50 + 10 * first + 3 * first.sample(frac=1, random_state=0).to_numpy()).round(1)
+    table = small.data.assign(age=age, treated=second.gt(0).map({True: "yes", False: "no"}))
+    table.assign(age=age.mask(age == age.max())).to_csv("data.csv")
+    nodes = "--variable", "age", "--variable", "treated", "--top", 30
+    assert "--missing" in run("infer", "data.csv", *nodes, status=1).stderr
+    run("infer", "data.csv", *nodes, "--missing", "drop-samples")
+    edges = set(map(tuple, ns.load("netsift-results").edges[["source", "target"]].to_numpy()))
+    assert {(first.name, "age"), (second.name, "treated=yes")} <= edges

@@ -45,4 +45,17 @@ TunedPenalties tune_penalties(const Samples& samples, MatrixView fusion_weights,
 std::vector<EdgeList> prune_triangles(const Samples& samples, const PrecisionFit& fit, double level,
                                       Runtime& runtime);
 
+// A graphical lasso whose every network is pruned, so that resamples are treated as the data are.
+class PrunedModel : public NetworkModel {
+ public:
+  PrunedModel(const PrecisionModel& model, double level) : model_(model), level_(level) {}
+
+  void select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
+              const Sink& sink) const override;
+
+ private:
+  const PrecisionModel& model_;
+  double level_;
+};
+
 }  // namespace netsift

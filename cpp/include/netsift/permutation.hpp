@@ -28,4 +28,21 @@ std::vector<std::vector<double>> permuted_correlation_shifts(const Design& desig
                                                              const PermutationPlan& plan,
                                                              Runtime& runtime);
 
+// Another model, whose contrast is the edges that only one condition has. Each edge's weight is the
+// number of that condition.
+class SpecificEdges : public NetworkModel {
+ public:
+  explicit SpecificEdges(const NetworkModel& model) : model_(model) {}
+
+  void select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
+              const Sink& sink) const override {
+    model_.select(samples, path, runtime, sink);
+  }
+  Contrast contrast(const Samples& samples, const PenaltyPath& path,
+                    Runtime& runtime) const override;
+
+ private:
+  const NetworkModel& model_;
+};
+
 }  // namespace netsift

@@ -94,6 +94,27 @@ std::vector<double> correlation_shifts(MatrixView x, MatrixView y, Runtime& runt
 
 }  // namespace
 
+Contrast SpecificEdges::contrast(const Samples& samples, const PenaltyPath& path,
+                                 Runtime& runtime) const {
+  EdgeList all;
+  Contrast specific;
+  select(samples, path, runtime,
+         [&](Index step, Index condition, const EdgeList& network, const Convergence& convergence) {
+           if (step + 1 < model_.n_steps(path)) return;
+           for (const Edge& edge : network) {
+             all.push_back({edge.source, edge.target, static_cast<double>(condition)});
+           }
+           specific.convergence.merge(convergence);
+         });
+  std::sort(all.begin(), all.end(), ByPair());
+  for (auto edge = all.begin(); edge != all.end();) {
+    const auto next = std::upper_bound(edge, all.end(), *edge, ByPair());
+    if (next - edge == 1) specific.differences.push_back(*edge);
+    edge = next;
+  }
+  return specific;
+}
+
 std::vector<Contrast> permuted_contrasts(const NetworkModel& model, const Design& design,
                                          const PenaltyPath& path, const PermutationPlan& plan,
                                          Runtime& runtime) {

@@ -2,7 +2,10 @@
 
 #include <cmath>
 
+#include "linalg/gram_sources.hpp"
 #include "linalg/kernels.hpp"
+#include "netsift/refitted_pairs.hpp"
+#include "resample/parallel.hpp"
 
 namespace netsift {
 namespace {
@@ -18,7 +21,8 @@ double EdgeRefit::explain(const GramSource& gram, Gene gene, std::vector<double>
   return 1 - kernels().dot(solved.data(), solved.data(), length(solved));
 }
 
-double EdgeRefit::partial_correlation(const Sample& sample, const Coefficients& b, Gene i, Gene j) {
+double EdgeRefit::partial_correlation(const Sample& sample, const Coefficients& b, Gene i, Gene j,
+                                      Index most_given) {
   const GramSource& gram = sample.correlation();
   candidates_.clear();
   for (const Gene end : {i, j}) {
@@ -31,7 +35,7 @@ double EdgeRefit::partial_correlation(const Sample& sample, const Coefficients& 
   given_.clear();
   factor_.clear();
   for (const auto& candidate : candidates_) {
-    if (2 * length(given_) >= sample.n_samples()) break;
+    if (length(given_) >= most_given) break;
     const double left = explain(gram, candidate.second, first_);
     if (left < kSmallestVariance) continue;  // it is in both regressions, or adds nothing
     factor_.append(first_.data(), left);
@@ -44,6 +48,45 @@ double EdgeRefit::partial_correlation(const Sample& sample, const Coefficients& 
   const double covariance =
       gram.at(i, j) - kernels().dot(first_.data(), second_.data(), length(first_));
   return std::clamp(covariance / std::sqrt(left_i * left_j), -1.0, 1.0);
+}
+
+double EdgeRefit::write_influence(const Sample& sample, Gene i, Gene j, double* out) {
+  const MatrixView z = sample.standardized();
+  const Index n = z.rows;
+  residuals_.resize(2 * n);
+  double *x = residuals_.data(), *y = x + n;
+  const auto regress = [&](Gene gene, const std::vector<double>& solved, double* residual) {
+    SparseVector terms{given_, solved};
+    factor_.solve_upper(terms.value.data());
+    terms.push(gene, -1);
+    combine_columns(z, terms, residual);
+    return kernels().dot(residual, residual, n);
+  };
+  const double xx = regress(i, first_, x), yy = regress(j, second_, y);
+  std::fill_n(out, n, 0.0);
+  if (std::min(xx, yy) < kSmallestVariance) return 1;
+  const double scale = std::sqrt(xx * yy), r = kernels().dot(x, y, n) / scale;
+  double fourth = 0;
+  for (Index row = 0; row < n; ++row) {
+    fourth += std::pow(x[row] * y[row] / scale, 2);
+    const double squares = x[row] * x[row] / xx + y[row] * y[row] / yy;
+    out[row] = static_cast<double>(n) * (x[row] * y[row] / scale - r * squares / 2);
+  }
+  return static_cast<double>(n) * fourth / (1 + 2 * r * r);
+}
+
+RefittedPairs refit_pairs(const Sample& sample, const Coefficients& neighbors,
+                          const EdgeList& pairs, Index most_given, Runtime& runtime) {
+  const Index n = sample.standardized().rows, count = length(pairs);
+  RefittedPairs all{std::vector<double>(count), std::vector<double>(count),
+                    std::vector<double>(count), std::vector<double>(n * count)};
+  parallel_for_with<EdgeRefit>(runtime, count, [&](Index k, EdgeRefit& refit) {
+    const Gene i = pairs[k].source, j = pairs[k].target;
+    all.correlations[k] = refit.partial_correlation(sample, neighbors, i, j, most_given);
+    all.n_given[k] = static_cast<double>(refit.n_given());
+    all.tail_ratios[k] = refit.write_influence(sample, i, j, &all.influences[k * n]);
+  });
+  return all;
 }
 
 }  // namespace netsift

@@ -55,6 +55,7 @@ PREPROCESSING_STEPS = (
     Step("_genes.name_genes"),
     Step("_genes.keep_listed_genes"),
     Step("_variance.keep_most_variable"),
+    Step("_variables.add_variables"),
     Step("_scale.take_normal_scores", "normal_scores", "Use ranks, against outliers."),
     Step("_factors.take_out_factors"),
 )

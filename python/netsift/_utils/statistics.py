@@ -30,15 +30,14 @@ def permutation_p_value(statistics: Floats | Integers) -> float:
     return float(np.mean(statistics >= statistics[0]))
 
 
-def overall_p_value(sizes: list[Floats]) -> float:
-    """Sensitive both to many small differences and to a single large one.
+def overall_p_value(measures: Floats) -> float:
+    """From two measures of the data and of each permutation, as 2 x data sets.
 
-    Each data set is scored by the better of its ranks in those two respects, and then by the other.
+    Each data set is scored by the better of its two ranks, and then by the other.
     """
-    measures = np.array([(each @ each, each.max(initial=0)) for each in sizes])
-    n_as_extreme = [n_at_least(m, m) for m in measures.T]
+    n_as_extreme = [n_at_least(m, m) for m in measures]
     better, worse = np.sort(n_as_extreme, axis=0)
-    return permutation_p_value(-(better * (len(sizes) + 1) + worse))
+    return permutation_p_value(-(better * (measures.shape[1] + 1) + worse))
 
 
 def n_at_least(scores: Floats | Integers, cuts: Floats | Integers) -> Integers:

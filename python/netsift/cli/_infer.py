@@ -35,14 +35,37 @@ method_options = options.together(
 )
 
 
+def _number_or_search(
+    _context: click.Context, _parameter: click.Parameter, text: str | None
+) -> Any:
+    try:
+        return text if text in (None, "search") else float(str(text))
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is neither a number nor the word search.") from None
+
+
 @click.command()
 @method_options
+@click.option(
+    "--weakness",
+    callback=_number_or_search,
+    metavar="L",
+    help="BINCO's randomised lasso: each penalty is raised by a random factor of up to 1 / L. "
+    "search finds L as the paper does.",
+)
+@click.option(
+    "--resampling",
+    type=click.Choice(["bootstrap", "subsample"], case_sensitive=False),
+    help="Whether BINCO draws with replacement, or half of the samples without.",
+)
 @options.analysis()
 def infer(
     fdr: float,
     method: str,
     estimator: str,
     n_resamples: int,
+    weakness: float | str | None,
+    resampling: str | None,
     keep_factors: bool | None,
     **common: Any,
 ) -> None:
@@ -56,6 +79,8 @@ def infer(
         _infer(
             job,
             job.read(**reading, warn_of_size=method not in ("auto", "edge-test")),
+            weakness=weakness,
+            resampling=resampling,
             keep_factors=keep_factors,
             **settings,
         )

@@ -45,7 +45,7 @@ class Job:
     def __init__(self, output: Path, quiet: bool) -> None:
         self.output = output
         self.quiet = quiet
-        self._gene_sets: dict[str, list[str]] | None = None
+        self.gene_sets: dict[str, list[str]] | None = None
         self._warnings: list[str] = []
         self._input: InputRecord | None = None
         self._expression: Expression | None = None
@@ -95,7 +95,13 @@ class Job:
 
         reading = {name: steps.pop(name) for name in _READING if name in steps}
         design = list(filter(None, metadata))
-        named = [*design, *covariates, *steps.get("where", ()), steps.get("subject")]
+        named = [
+            *design,
+            *covariates,
+            *steps.get("where", ()),
+            *steps.get("variables", ()),
+            steps.get("subject"),
+        ]
         expression = netsift.read_expression(data, metadata=filter(None, named), **reading)
         (n_samples, n_genes), n_notes = expression.shape, len(expression.notes)
         expression = netsift.prepare(
@@ -113,8 +119,8 @@ class Job:
             from netsift.modules._enrichment import membership
 
             check_folder(self.output, ["enrichment.tsv"])
-            self._gene_sets = netsift.read_gene_sets(gene_sets)
-            membership(self._gene_sets, list(expression._cells.columns))  # a mismatch shows at once
+            self.gene_sets = netsift.read_gene_sets(gene_sets)
+            membership(self.gene_sets, list(expression._cells.columns))  # a mismatch shows at once
         size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
         self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
         if expression.shape[1] > _MANY_GENES and warn_of_size:
@@ -163,8 +169,7 @@ class Job:
         if isinstance(result, netsift.Modules):
             table = netsift.enrich_modules(result, gene_sets)
         else:
-            network = result.union if isinstance(result, netsift.Comparison) else result
-            table = netsift.enrich_network(network, gene_sets, random_state=result.info["seed"])
+            table = netsift.enrich_network(result, gene_sets, random_state=result.info["seed"])
         names = table.query("q_value <= 0.05")["gene_set"].unique()
         self.tell("Gene sets", f"Enriched at an FDR of 0.05: {listing(names) or 'none'}.")
         return result._replace(enrichment=table)
@@ -173,8 +178,8 @@ class Job:
         """`parameters` are the command's own, which the function behind it does not record."""
         from netsift.storage._folder import own_files
 
-        if self._gene_sets is not None:
-            result = self._enriched(result, self._gene_sets)
+        if self.gene_sets is not None:
+            result = self._enriched(result, self.gene_sets)
         record = CommandRecord(
             command=click.get_current_context().find_root().invoked_subcommand,
             warnings=self._warnings,

@@ -123,6 +123,13 @@ def reading() -> Decorator:
             "follows from the column. May be repeated.",
         ),
         click.option(
+            "--variable",
+            "variables",
+            multiple=True,
+            metavar="COLUMN",
+            help="Add it as a node beside the genes, as for age or treatment. May be repeated.",
+        ),
+        click.option(
             "--subject",
             metavar="COLUMN",
             help="Average the samples with the same value: replicates, repeated measures, or "
@@ -195,6 +202,6 @@ def permutations(default: int) -> Decorator:
     return count("--n-permutations", default, 1, "Number of permutations.", "--permutations")
 
 
-def count(flag: str, default: int, fewest: int, text: str = "", *aliases: str) -> Decorator:
+def count(flag: str, default: int | None, fewest: int, text: str = "", *aliases: str) -> Decorator:
     kind = click.IntRange(fewest)
     return click.option(flag, *aliases, type=kind, default=default, metavar="N", help=text)

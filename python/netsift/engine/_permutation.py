@@ -17,11 +17,19 @@ _EDGE_PARTS = "source", "target", "size"
 
 
 def permuted_differences(
-    estimator: Any, data: Conditions, runner: Runner, n_permutations: int, seed: int
+    estimator: Any,
+    data: Conditions,
+    runner: Runner,
+    n_permutations: int,
+    seed: int,
+    specific: bool = False,
 ) -> list[Edges]:
-    """The edges that differ and by how much: in the data, and then in each permutation."""
+    """The edges that differ and by how much: in the data, and then in each permutation.
+
+    If `specific`, they are the edges that only one condition has, each with that one's number.
+    """
     alpha = check_number("alpha", estimator.alpha, at_least=0)
-    work = partial(_contrasts, alpha=alpha, seed=seed)
+    work = partial(_contrasts, alpha=alpha, seed=seed, specific=specific)
     problem, numbers = estimator._problem(data), range(n_permutations + 1)
     blocks = list(runner.run(work, problem, numbers, "Permuting", thread_bytes=fit_bytes(data)))
     what = f"{type(estimator).__name__}, on a permutation,"
@@ -36,10 +44,17 @@ def permuted_differences(
 
 
 def _contrasts(
-    problem: Problem, numbers: range, run: _core.Execution, *, alpha: float, seed: int
+    problem: Problem,
+    numbers: range,
+    run: _core.Execution,
+    *,
+    alpha: float,
+    seed: int,
+    specific: bool,
 ) -> Arrays:
     plan = _core.PermutationPlan(numbers.start, len(numbers), seed)
-    contrasts = _core.permuted_contrasts(problem.build(), *problem.inputs([Step(alpha)]), plan, run)
+    model = _core.SpecificEdges(problem.build()) if specific else problem.build()
+    contrasts = _core.permuted_contrasts(model, *problem.inputs([Step(alpha)]), plan, run)
     sources, targets, sizes = zip(*(each.differences for each in contrasts), strict=True)
     return {
         **dict(zip(_EDGE_PARTS, map(np.concatenate, (sources, targets, sizes)), strict=True)),

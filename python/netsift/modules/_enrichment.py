@@ -1,6 +1,7 @@
 """Whether modules and edges fall within known gene sets more than chance would have it."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from netsift._utils.errors import InputError, listing
 from netsift._utils.memory import require_memory
 from netsift._utils.statistics import benjamini_hochberg
 from netsift._utils.typing import Integers, RandomState
+from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules
 from netsift.results._network import Network
 
@@ -61,7 +63,7 @@ def enrich_modules(modules: Modules, gene_sets: Mapping[str, Iterable[str]]) -> 
 
 
 def enrich_network(
-    network: Network,
+    network: Network | Comparison,
     gene_sets: Mapping[str, Iterable[str]],
     *,
     n_permutations: int = 10_000,
@@ -70,6 +72,8 @@ def enrich_network(
     """Count the edges whose two genes are in one gene set, against shuffled gene names.
 
     Shuffling the names keeps the network's hubs and clusters, which a test on pairs would ignore.
+    Of a `Comparison`, the fitted edges are tested all together, then those common to all,
+    and then those of each condition alone. A column ``edges_of`` says which.
 
     Returns
     -------
@@ -84,6 +88,11 @@ def enrich_network(
     >>> netsift.enrich_network(network, {"set": "abc"})["edges"].tolist()
     [2, 2]
     """
+    if isinstance(network, Comparison):
+        test = partial(enrich_network, n_permutations=n_permutations, random_state=random_state)
+        parts = _edges_by_presence(network).items()
+        tables = [test(part, gene_sets).assign(edges_of=name) for name, part in parts]
+        return pd.concat(tables, ignore_index=True)
     n_permutations = check_count("n_permutations", n_permutations, at_least=10)
     rng = np.random.default_rng(check_seed(random_state))
     names, members = membership(gene_sets, network.genes)
@@ -122,6 +131,15 @@ def enrich_network(
         p_value=np.r_[p_any, p_values[shown]],
         q_value=np.r_[p_any, benjamini_hochberg(p_values)[shown]],
     )
+
+
+def _edges_by_presence(result: Comparison) -> dict[str, Network]:
+    edges, ends = result.edges, ["source", "target"]
+    n_networks = edges.groupby(ends)["condition"].transform("size")
+    parts = {"any": edges, "common": edges[n_networks == len(result.networks)]}
+    for label in map(str, result.networks):
+        parts[f"only {label}"] = edges[(n_networks == 1) & (edges["condition"] == label)]
+    return {name: Network(result.genes, x[ends].drop_duplicates()) for name, x in parts.items()}
 
 
 class _SharedSets:

@@ -31,6 +31,7 @@ def prepare(
     genes: Iterable[Any] | None = None,
     top: int | None = None,
     always_keep: Iterable[str] = (),
+    variables: Iterable[str] = (),
     normal_scores: bool = False,
     subject: Any = None,
     design: Iterable[Any] = (),
@@ -78,6 +79,9 @@ def prepare(
         Keep only this many, of largest variance.
     always_keep : list of str
         Genes that `top` does not drop, such as regulators.
+    variables : list of str
+        Metadata columns, such as age or treatment, to add as nodes beside the genes. A column of
+        text becomes one node of 0 and 1 for each value but the first.
     normal_scores : bool
         Replace each gene's values by the normal quantiles of their ranks, against outliers.
     remove_factors : bool
@@ -93,8 +97,9 @@ def prepare(
         raise TypeError(f"prepare() got an unexpected keyword argument {unknown.pop()!r}")
     columns = [covariates] if isinstance(covariates, str) else list(covariates)
     arguments["covariates"] = covariates if isinstance(covariates, Mapping) else columns
+    arguments["variables"] = nodes = [variables] if isinstance(variables, str) else list(variables)
     prepared = as_expression(
-        opened(arguments.pop("expression"), [*columns, *(where or ()), subject])
+        opened(arguments.pop("expression"), [*columns, *nodes, *(where or ()), subject])
     )
     if genes is not None and gene_names is None:  # positions count before any gene is dropped
         arguments["genes"] = listed_names(prepared, genes)

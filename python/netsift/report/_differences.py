@@ -19,7 +19,7 @@ _N_LEADS = 3
 
 def drawn_networks(result: Comparison) -> Mapping[Any, Network]:
     """Those with an error rate, which the results of earlier versions lack."""
-    return getattr(result, "significant", None) or result.networks
+    return result.significant or result.networks
 
 
 def weights_by_condition(result: Comparison) -> pd.DataFrame:
@@ -29,7 +29,7 @@ def weights_by_condition(result: Comparison) -> pd.DataFrame:
 
 
 def rewired_genes(result: Comparison) -> list[str]:
-    table = getattr(result, "rewired_genes", None)
+    table = result.rewired_genes
     return [] if table is None else list(_passing(table, result)["gene"])
 
 
@@ -37,17 +37,13 @@ def differences(result: Comparison) -> dict[str, Any]:
     tables = (("rewired_genes", "gene", "gene"), ("rewired_sets", "gene_set", "gene set"))
     return {
         "chart": None if result.differential.empty else _interval_chart(result),
-        "fdr": _fdr(result),
+        "fdr": result._fdr,
         "lists": [
             _rewired_list(table, column, noun, result)
             for name, column, noun in tables
-            if (table := getattr(result, name, None)) is not None
+            if (table := getattr(result, name)) is not None
         ],
     }
-
-
-def _fdr(result: Comparison) -> float:
-    return float(result.info.get("fdr") or 0.05)
 
 
 def _has_intervals(result: Comparison) -> bool:
@@ -59,7 +55,7 @@ def _ranked(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _passing(table: pd.DataFrame, result: Comparison) -> pd.DataFrame:
-    return _ranked(table[table["q_value"] <= _fdr(result)])
+    return _ranked(table[table["q_value"] <= result._fdr])
 
 
 def _rewired_list(

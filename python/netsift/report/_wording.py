@@ -56,7 +56,7 @@ def meaning(result: Any) -> str:
     if isinstance(result, Comparison):
         others = (
             ", and as many of the edges drawn for each condition."
-            if getattr(result, "significant", None)
+            if result.significant
             else ". The other edges have no error rate."
         )
         return (

@@ -18,23 +18,34 @@ class Comparison(Summarized):
     Attributes
     ----------
     networks : dict of Network, by condition
-        Each edge has a ``status``: "differential", "shared" (in every network, and not shown to
-        differ) or "undecided" (missing from some network, which chance alone can explain).
+        The fitted networks. Each edge has a ``status``: "differential", "shared" (in every network,
+        and not shown to differ) or "undecided" (missing from some network, which chance alone can
+        explain). It also has its ``partial_correlation`` and ``q_value`` in that condition.
     differential : DataFrame
-        The edges that differ at the FDR asked for: ``source``, ``target``, ``difference`` (the
-        largest between two conditions), ``q_value``, and ``weight_<condition>`` for each.
+        The edges that differ at the FDR asked for: ``source``, ``target``, ``q_value``, the fitted
+        ``weight_<condition>`` for each condition, and the largest ``difference`` between two of
+        those. ``partial_<condition>`` is the partial correlation, and ``low_<condition>`` and
+        ``high_<condition>`` are the ends of its 95% confidence interval.
     p_value : float
         From permutations, for the hypothesis that all conditions have the same network.
     info : dict
     enrichment : DataFrame or None
         Both as for `Network`.
+    rewired_genes, rewired_sets : DataFrame or None
+        For each ``gene`` or ``gene_set``, a test of whether any of its edges differ: ``statistic``,
+        ``p_value`` and ``q_value``.
+    consensus : DataFrame or None
+        From the consensus lasso: the edges of the network that all conditions are drawn towards.
+    permutation_counts : DataFrame or None
+        The number of fitted edges that only one condition has, as ``only_<condition>``. The
+        ``permutation`` 0 is the data.
 
     Examples
     --------
     >>> made = netsift.simulate_conditions(20, (100, 100))
     >>> result = netsift.compare(made.data, made.metadata["condition"], n_permutations=40)
-    >>> list(result.edges)
-    ['source', 'target', 'weight', 'condition', 'frequency', 'status']
+    >>> list(result.edges)[3:]
+    ['condition', 'frequency', 'status', 'partial_correlation', 'q_value']
     """
 
     networks: Mapping[Any, Network]
@@ -42,6 +53,10 @@ class Comparison(Summarized):
     p_value: float
     info: dict[str, Any] = field(default_factory=dict)
     enrichment: pd.DataFrame | None = None
+    rewired_genes: pd.DataFrame | None = None
+    rewired_sets: pd.DataFrame | None = None
+    consensus: pd.DataFrame | None = None
+    permutation_counts: pd.DataFrame | None = None
 
     @property
     def genes(self) -> list[str]:
@@ -69,30 +84,70 @@ class Comparison(Summarized):
 
     @property
     def shared(self) -> Network:
-        """The edges whose status is "shared", with their mean weight and frequency."""
+        """The edges whose status is "shared", with their means and their largest q-value."""
         shared = self.edges.query("status == 'shared'").drop(columns=["condition", "status"])
-        return Network(self.genes, shared.groupby(["source", "target"], as_index=False).mean())
+        measures = {name: "max" if name == "q_value" else "mean" for name in shared.columns[2:]}
+        return Network(
+            self.genes, shared.groupby(["source", "target"], as_index=False).agg(measures)
+        )
+
+    @property
+    def significant(self) -> dict[Any, Network] | None:
+        """For each condition, the edges that pass the FDR, weighted by their partial correlations.
+
+        It is None for a result of release 0.1, whose edges have no q-values.
+        """
+        if "q_value" not in next(iter(self.networks.values())).edges:
+            return None
+        passing = {
+            c: net.edges[net.edges["q_value"] <= self._fdr] for c, net in self.networks.items()
+        }
+        return {
+            label: Network(
+                self.genes,
+                edges.drop(columns="weight").rename(columns={"partial_correlation": "weight"}),
+            )
+            for label, edges in passing.items()
+        }
+
+    @property
+    def _fdr(self) -> float:
+        return float(self.info.get("fdr") or 0.05)
+
+    def _trusted(self) -> "Comparison":
+        """With only the edges that pass the FDR, where the edges have one."""
+        trusted: Comparison = self._replace(networks=self.significant or self.networks)
+        return trusted
 
     def _hubs(self) -> pd.DataFrame:
         return self.nodes.loc[self.union._hubs().index]
 
     def _finding(self) -> str:
-        fdr, test = self.info.get("fdr") or 0.05, f"permutation p = {self.p_value:.2g}"
-        if self.p_value > fdr:
+        test = f"permutation p = {self.p_value:.2g}"
+        if self.p_value > self._fdr:
             return f"No evidence that the networks differ ({test})."
-        if self.differential.empty:
-            return (
-                f"The networks differ ({test}), but no single edge stands out at an FDR of {fdr:g}."
+        found = [
+            counted(count, noun)
+            for noun, table in (
+                ("differential edge", self.differential),
+                ("rewired gene", self.rewired_genes),
+                ("rewired gene set", self.rewired_sets),
             )
-        edges = counted(len(self.differential), "differential edge")
-        return f"The networks differ ({test}): {edges} at an FDR of {fdr:g}."
+            if table is not None and (count := int((table["q_value"] <= self._fdr).sum()))
+        ]
+        what = f": {', '.join(found)}" if found else ", but no single edge or gene stands out"
+        return f"The networks differ ({test}){what} at an FDR of {self._fdr:g}."
 
     def _tables(self) -> dict[str, pd.DataFrame | None]:
+        trusted = self._trusted()
         return {
             "Differential edges": self.differential,
-            "Edges": self.edges.sort_values("weight", key=abs, ascending=False, kind="stable"),
-            "Hubs": self._hubs().head(10),
+            "Genes, by the evidence that they are rewired": self.rewired_genes,
+            "Gene sets, by the evidence that they are rewired": self.rewired_sets,
+            "Edges": trusted.edges.sort_values("weight", key=abs, ascending=False, kind="stable"),
+            "Hubs": trusted._hubs().head(10),
             "Gene sets": self.enrichment,
+            "Edges of one condition only, in the data and in permutations": self.permutation_counts,
         }
 
     def __repr__(self) -> str:

@@ -121,7 +121,7 @@ class Bootstrap(ResamplingEstimator):
             (counts,), _ = resampler.count([Step(self.alpha_, weakness)])
         else:
             max_edges = check_count("max_edges", self.max_edges)
-            steps = [Step(alpha, weakness) for alpha in _whole_path(estimator, data)]
+            steps = [Step(alpha, weakness) for alpha in whole_path(estimator, data)]
             (counts,), _ = resampler.count(steps, max_edges=max_edges)
 
         self.histogram_ = counts.histogram()
@@ -134,7 +134,7 @@ class Bootstrap(ResamplingEstimator):
         self._keep(counts, threshold, record)
 
 
-def _whole_path(estimator: Any, data: Data) -> Floats:
+def whole_path(estimator: Any, data: Data) -> Floats:
     """In steps of 3%, from well above the data's first edge: a resample's may come earlier."""
     if not capabilities(estimator).runs_in_core:
         raise InputError("max_edges needs one of netsift's own penalised estimators.")

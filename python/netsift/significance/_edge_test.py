@@ -125,7 +125,7 @@ class EdgeTest(Scheduled, NetworkEstimator):
         with execution(self.n_jobs) as run:
             statistics = regressions.statistics(run)
             classes, spreads, robust = null = statistics.fit_null(variance, run)
-        histogram, listed = regressions.scan(null, fdr, runner)
+        histogram, listed = regressions.scan(null, _core.scan_threshold(fdr, table.n_genes), runner)
         with execution(self.n_jobs) as run:
             edges, evidence = statistics.discover(*listed, int(histogram.sum()), fdr, run)
 

@@ -48,10 +48,10 @@ class Regressions:
     def statistics(self, run: _core.Execution) -> _core.EdgeStatistics:
         return _core.EdgeStatistics(self.values, self.coefficients, self.n_independent, run)
 
-    def scan(self, null: NullSpread, fdr: float, runner: Runner) -> tuple[Integers, Edges]:
-        """The histogram of all statistics, and the pairs that could be significant."""
+    def scan(self, null: NullSpread, threshold: float, runner: Runner) -> tuple[Integers, Edges]:
+        """The histogram of all statistics, and the pairs that reach the threshold."""
         p = self.values.shape[1]
-        work = partial(_scan, null=null, threshold=_core.scan_threshold(fdr, p))
+        work = partial(_scan, null=null, threshold=threshold)
         units = range(-(-p // _core.SCAN_GENES_PER_UNIT))
         blocks = list(runner.run(work, self, units, "Testing pairs"))
         source, target, statistic = joined(blocks, "source", "target", "statistic")

@@ -120,8 +120,8 @@ def _fit_structure(z: Floats, n_sources: int, n_jobs: int | None) -> sparse.csc_
     lengths = np.linalg.norm(z, axis=0)
     z = np.where(lengths > 1e-10, z, 0)
     with execution(n_jobs) as run:
-        parent, child, slope = _core.select_parents(
-            _core.Sample(z, run), _MOST_PARENTS, n_sources, run
+        parent, child, slope = _core.select_forward(
+            _core.Sample(z, run), len(z), _MOST_PARENTS, True, n_sources, run
         )
     shape = (len(lengths),) * 2
     slopes = sparse.csc_array((slope * lengths[child] / lengths[parent], (parent, child)), shape)

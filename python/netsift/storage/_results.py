@@ -30,6 +30,10 @@ _EXTRAS = (
     "preservation",
     "profiles",
     "edge_weights",
+    "rewired_genes",
+    "rewired_sets",
+    "consensus",
+    "permutation_counts",
 )
 
 Tables = dict[str, pd.DataFrame]
@@ -58,7 +62,7 @@ def save(
     result : Network, Comparison, Modules or Simulation
     folder : str or path
     report : bool
-        Whether to write report.html, which takes a second or two.
+        Whether to write report.html, which takes about a second.
     X : table or Expression, optional
         What the result was found from. The report then shows the samples too.
 

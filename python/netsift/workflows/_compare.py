@@ -1,42 +1,35 @@
 """From several conditions to their networks and differences, with no tuning."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
-from netsift._utils.checks import check_choice, check_count, check_fdr, check_seed
-from netsift._utils.choices import COMPARE_METHODS
-from netsift._utils.errors import InputError, warn
-from netsift._utils.sklearn import clone
-from netsift._utils.statistics import (
-    chance_correlation,
-    n_at_least,
-    overall_p_value,
-    permutation_q_values,
-)
-from netsift._utils.typing import Edges, FolderPath, RandomState, TableLike
-from netsift.engine._permutation import permuted_differences
-from netsift.engine._problem import Step
-from netsift.engine._resampling import COUNTING_TOL, FEWEST_SAMPLES_TO_RESAMPLE, Resampler
+from netsift._utils.checks import check_count, check_fdr, check_flag, check_seed
+from netsift._utils.errors import InputError, counted, warn
+from netsift._utils.statistics import overall_p_value
+from netsift._utils.typing import FolderPath, RandomState, TableLike
+from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE
 from netsift.estimators._consensus import ConsensusLasso
-from netsift.estimators._joint import JointNetworks
-from netsift.estimators._joint_graphical_lasso import JointGraphicalLasso
-from netsift.estimators._joint_regression import JointNeighborhoodSelection
 from netsift.estimators._paired import PairedGraphicalLasso
-from netsift.estimators._prior import prior_coefficients
+from netsift.modules._enrichment import membership
+from netsift.preprocess._conditions import comparable
+from netsift.preprocess._correlation_filter import filter_correlated_genes
 from netsift.results._comparison import Comparison
-from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
+from netsift.significance._candidate_pairs import candidate_pairs
+from netsift.significance._differences import differential_q_values, permuted_measures
+from netsift.significance._rewiring import Rewiring
 from netsift.tables._conditions import Conditions, as_conditions
+from netsift.workflows._condition_models import Refits, choose_model, edge_table
+from netsift.workflows._condition_tables import networks_and_differences
 
-# Default penalties let in about this many edges per gene by chance correlation alone.
-_CHANCE_EDGES_PER_GENE = 0.05
-# Each of the hundreds of refits takes time cubic in the genes, for a graphical lasso.
-_MOST_GENES_TO_FUSE = 1000
+_ASSUMPTIONS = [
+    "Subjects are independent. What differs between the conditions in a gene's mean or variance, "
+    "or in a factor that drives many genes, is no difference between the networks.",
+    "Each gene has few neighbours compared with the number of samples in the smallest condition.",
+]
 
 
 def compare(
@@ -50,6 +43,13 @@ def compare(
     conditions: Iterable[Any] | None = None,
     n_permutations: int = 200,
     n_resamples: int = 50,
+    gene_sets: Mapping[str, Iterable[str]] | None = None,
+    keep_factors: bool = False,
+    settings: Mapping[str, Any] | None = None,
+    max_edges: int | None = None,
+    min_count: int | None = None,
+    filter_genes: bool = False,
+    n_count_permutations: int = 0,
     n_jobs: int | None = None,
     random_state: RandomState = 0,
     verbose: bool = False,
@@ -58,9 +58,10 @@ def compare(
 ) -> Comparison:
     """A network for each condition, the edges that they share, and the edges that differ.
 
-    Differences in a gene's mean or variance do not count. The differential edges have a false
-    discovery rate, estimated from permutations. The networks themselves have none: their penalties
-    sit just above chance correlation, and each edge has a bootstrap frequency.
+    Differences in a gene's mean or variance do not count, and neither do hidden factors. The
+    differential edges, the rewired genes and gene sets, and each condition's edges all have a false
+    discovery rate. The fitted networks are larger, with penalties just above chance correlation;
+    ``significant`` has the part of them that passes.
 
     Parameters
     ----------
@@ -70,8 +71,9 @@ def compare(
     pairs : array of shape (n_samples,), or the name of a column, optional
         The subject of each sample, where every subject was measured in every condition.
     fdr : float
-        The share of the differential edges that may be false.
+        The share of the findings of each kind that may be false.
     method : str or estimator
+        What fits the networks. The tests do not depend on it.
         "fused" or "group" (`JointGraphicalLasso`), "paired" (`PairedGraphicalLasso`), "consensus"
         (`ConsensusLasso`), "cooperative" or "intertwined" (`JointNeighborhoodSelection`), or one
         of those estimators with your own settings. "auto" is "consensus" if there is a prior,
@@ -84,6 +86,21 @@ def compare(
         The smallest possible p-value or q-value is ``1 / (n_permutations + 1)``.
     n_resamples : int
         For the bootstrap frequencies; 0 leaves them out.
+    gene_sets : dict, optional
+        Lists of genes by name, as from `read_gene_sets`, to test for rewiring.
+    keep_factors : bool
+        Whether the tests see the hidden factors too. The fitted networks always do.
+    settings : dict, optional
+        Parameters of the method's estimator, such as ``{"mu": 2}`` or ``{"n_clusters": 4}``.
+    max_edges, min_count : int, optional
+        The consensus paper's Algorithm 1. Each resample lowers its penalty until it has more than
+        `max_edges` edges (T1), and the networks are the edges that at least `min_count` resamples
+        select (T2); by default, half of them.
+    filter_genes : bool
+        First keep only the genes that `filter_correlated_genes` passes. One of its filters looks
+        at the conditions, so the p-value and the q-values then flatter the differences.
+    n_count_permutations : int
+        Refit on this many permutations, to count the edges that only one condition has by chance.
     n_jobs, random_state, verbose, client, checkpoint
         As for `infer`.
 
@@ -97,44 +114,49 @@ def compare(
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     n_permutations = check_count("n_permutations", n_permutations)
     n_resamples = check_count("n_resamples", n_resamples, at_least=0)
+    n_counted = check_count("n_count_permutations", n_count_permutations, at_least=0)
+    keep_factors = check_flag("keep_factors", keep_factors)
+    max_edges, min_count = _check_counts(max_edges, min_count, n_resamples)
     data = as_conditions(X, y, pairs, only=conditions, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
     if fdr * (n_permutations + 1) < 1:
         warn(
             f"{n_permutations:,} permutations cannot show a difference at an FDR of {fdr:g}. "
             f"Use at least {int(np.ceil(1 / fdr)):,}."
         )
+    notes = []
+    if check_flag("filter_genes", filter_genes):
+        n_given, data = data.n_genes, _filtered(data, n_jobs, seed)
+        notes.append(f"The two filters kept {data.n_genes:,} of the {n_given:,} genes.")
+    sets = None if gene_sets is None else membership(gene_sets, data.genes)
     runner = Runner(n_jobs, verbose, client, checkpoint)
-    estimator, reason = _choose(method, prior, data)
+    estimator, reason = choose_model(method, prior, settings or {}, data)
+
+    independent = comparable(data, keep_factors, n_jobs)
+    candidates = candidate_pairs(independent, runner)
+    measures = permuted_measures(candidates, runner, n_permutations, seed)
+    p_value = overall_p_value(measures)
+    # Nothing is more certain to differ than the networks as a whole.
+    q_values = np.maximum(differential_q_values(candidates), p_value)
+    rewiring = Rewiring(candidates, q_values, p_value, seed)
+
     fitted = estimator.set_params(n_jobs=n_jobs, random_state=seed).fit(data)
-    settled = _settled(fitted)
+    refits = Refits.of(fitted, data, runner, seed)
+    edges = [edge_table(network._positioned()) for network in fitted.networks_.values()]
+    selected = refits.bootstrap(n_resamples, max_edges) if n_resamples else []
+    if min_count is not None:
+        edges = [each[each["times"] >= min_count] for each in selected]
+        notes.append(f"The networks are the edges that {min_count} or more resamples selected.")
+    frequencies = [each["times"] / n_resamples for each in selected]
 
-    resampler = Resampler(settled, data, runner, n_resamples=n_resamples or 1, random_state=seed)
-    observed, *permuted = permuted_differences(settled, data, runner, n_permutations, seed)
-    null_sizes = [sizes for _, _, sizes in permuted]
-    p_value = overall_p_value([observed[2], *null_sizes])
-    # No single edge is more certain to differ than the networks as a whole.
-    n_permuted = n_at_least(np.concatenate(null_sizes), observed[2])
-    q_values = np.maximum(permutation_q_values(observed[2], n_permuted, n_permutations), p_value)
-    keep = q_values <= fdr
-    changed = observed[0][keep], observed[1][keep], observed[2][keep]
-    frequencies = None
-    if n_resamples:
-        (counts,), _ = resampler.count([Step(float(settled.alpha))])
-        frequencies = data.by_label(map(counts.frequencies, counts.parts))
-
-    penalties = {name: getattr(settled, name, None) for name in ("alpha", "fusion", "mu")}
     record = Record(
         method=type(fitted).__name__,
-        reason=reason,
+        reason=" ".join([reason, *notes]),
         fdr=fdr,
-        assumptions=[
-            "Subjects are independent, and the conditions differ in nothing else, such as batch.",
-            "Without a difference in the network, standardised samples could have come from any "
-            "condition.",
-        ],
+        assumptions=_ASSUMPTIONS,
         n_samples=data.sizes.tolist(),
+        adjustments=independent.tables[0].adjustments.as_plain(),
         paired=data.paired,
-        penalties={name: float(x) for name, x in penalties.items() if x is not None},
+        penalties=refits.penalties,
         seed=seed,
         parameters={
             "method": method if isinstance(method, str) else type(method).__name__,
@@ -142,114 +164,59 @@ def compare(
             "prior": prior is not None,
             "n_permutations": n_permutations,
             "n_resamples": n_resamples,
+            "keep_factors": keep_factors,
+            "settings": {
+                name: x if np.isscalar(x) else "given" for name, x in (settings or {}).items()
+            },
+            "max_edges": max_edges,
+            "min_count": min_count,
+            "filter_genes": filter_genes,
         },
         diagnostics={
             "permutation": {
-                "observed": float(observed[2] @ observed[2]),
-                "permuted": [float(sizes @ sizes) for sizes in null_sizes],
-            }
+                "observed": float(measures[0, 0]),
+                "permuted": measures[0, 1:].tolist(),
+            },
+            **(
+                {"qq": fitted.qq_.to_dict("list")}
+                if isinstance(fitted, PairedGraphicalLasso)
+                else {}
+            ),
         },
     )
     return Comparison(
-        _annotated(fitted.networks_, frequencies, changed),
-        _differential(fitted.networks_, changed, q_values[keep]),
+        *networks_and_differences(edges, frequencies, candidates, q_values, fdr, n_jobs),
         p_value,
         record.as_info(),
+        rewired_genes=rewiring.of_genes(),
+        rewired_sets=None if sets is None else rewiring.of_sets(*sets),
+        consensus=fitted.consensus_network_.edges if isinstance(fitted, ConsensusLasso) else None,
+        permutation_counts=refits.specific_counts(n_counted) if n_counted else None,
     )
 
 
-def _choose(method: Any, prior: Any, data: Conditions) -> tuple[Any, str]:
-    """An unfitted estimator, and why it is that one."""
-    if isinstance(method, JointNetworks | PairedGraphicalLasso) and prior is None:
-        return clone(method), "The estimator was given, with its settings."
-    name = check_choice(
-        "method, unless it is a joint estimator without prior=,", method, COMPARE_METHODS
+def _check_counts(
+    max_edges: Any, min_count: Any, n_resamples: int
+) -> tuple[int | None, int | None]:
+    if max_edges is None and min_count is None:
+        return None, None
+    if not n_resamples:
+        raise InputError("max_edges and min_count count resamples, so n_resamples cannot be 0.")
+    return (
+        None if max_edges is None else check_count("max_edges", max_edges),
+        check_count(
+            "min_count",
+            -(-n_resamples // 2) if min_count is None else min_count,
+            at_most=n_resamples,
+        ),
     )
-    reason = "The method was asked for by name."
-    if name == "auto":
-        if prior is not None:
-            name, reason = "consensus", "The consensus draws each network towards the prior."
-        elif data.n_genes > _MOST_GENES_TO_FUSE:
-            name, reason = (
-                "cooperative",
-                "Regressions were used, since they scale to this many genes.",
-            )
-        elif data.paired and len(data.labels) == 2 and data.n_genes >= 10:
-            name, reason = "paired", "The penalty allows for the dependence between paired samples."
-        else:
-            name = "fused"
-            reason = "An edge is kept equal across conditions unless the data show a difference."
-    if prior is not None and name != "consensus":
-        raise InputError(f"Only the method 'consensus' takes a prior, not {name!r}. Leave one out.")
-    return _with_default_penalties(name, prior, data), reason
 
 
-def _with_default_penalties(name: str, prior: Any, data: Conditions) -> Any:
-    """docs/compare.md derives these."""
-    k, size = len(data.labels), data.sizes.mean()
-    chance = 2 * _CHANCE_EDGES_PER_GENE / max(data.n_genes - 1, 10)
-    alone, together = chance_correlation(size, chance), chance_correlation(size, chance, k)
-    if name == "paired":
-        return PairedGraphicalLasso(chance, prune_triangles=True)
-    if name == "fused":
-        alpha = alone / np.sqrt(k)
-        return JointGraphicalLasso(alpha, (alone - alpha) / (k - 1), condition_weights="size")
-    if name == "group":
-        alpha = 0.5 / np.sqrt(size)
-        fusion = together - alpha * np.sqrt(k)
-        return JointGraphicalLasso(alpha, fusion, "group", condition_weights="size")
-    if name == "cooperative":
-        return JointNeighborhoodSelection(
-            together * np.sqrt(np.mean(data.sizes.mean() / data.sizes))
+def _filtered(data: Conditions, n_jobs: int | None, seed: int) -> Conditions:
+    passes = filter_correlated_genes(data, None, n_jobs=n_jobs, random_state=seed)["keep"]
+    if (n_kept := int(passes.sum())) < 2:
+        raise InputError(
+            f"The filters leave {counted(n_kept, 'gene')}: the others correlate no more than "
+            "chance would have them. Run without the filters."
         )
-    if name == "intertwined":
-        return JointNeighborhoodSelection(alone * np.sqrt((1 + 3 / k) / 4), "intertwined")
-    consensus = "average" if prior is None else prior_coefficients(prior, data)
-    factors = data.by_label(np.sqrt(data.sizes.mean() / data.sizes).tolist())
-    return ConsensusLasso(alone, 1.0, consensus, condition_penalties=factors)
-
-
-def _settled(fitted: Any) -> JointNetworks:
-    """The model to refit: at the penalties that were found, so that it runs in the core."""
-    if isinstance(fitted, PairedGraphicalLasso):
-        if len(fitted.penalties_) > 1:
-            raise InputError("compare fits all genes together. Leave n_clusters at 1.")
-        fixed = fitted._as_joint(fitted.alpha_, fitted.fusion_, fitted.fusion_weights_)
-    else:
-        fixed = clone(fitted).set_params(alpha=fitted.alpha_)
-    fixed.tol = max(fixed.tol, COUNTING_TOL)
-    return fixed
-
-
-def _entries(matrix: sparse.csr_array, edges: Edges) -> Any:
-    return matrix[edges[0], edges[1]] if len(edges[0]) else np.zeros(0)
-
-
-def _annotated(
-    networks: dict[Any, Network], frequencies: Any, changed: Edges
-) -> dict[Any, Network]:
-    genes = next(iter(networks.values())).genes
-    own_edges = {label: network._positioned() for label, network in networks.items()}
-
-    def keys(edges: Edges) -> Any:
-        return edges[0].astype(np.int64) * len(genes) + edges[1]
-
-    pairs, n_networks = np.unique(
-        np.concatenate(list(map(keys, own_edges.values()))), return_counts=True
-    )
-    annotated = {}
-    for label, edges in own_edges.items():
-        status = np.where(
-            np.isin(keys(edges), pairs[n_networks == len(networks)]), "shared", "undecided"
-        )
-        evidence = {} if frequencies is None else {"frequency": _entries(frequencies[label], edges)}
-        evidence["status"] = np.where(np.isin(keys(edges), keys(changed)), "differential", status)
-        annotated[label] = Network._from_positions(genes, edges, evidence=evidence)
-    return annotated
-
-
-def _differential(networks: dict[Any, Network], changed: Edges, q_values: Any) -> pd.DataFrame:
-    weights = {f"weight_{c}": _entries(net.to_scipy(), changed) for c, net in networks.items()}
-    genes = next(iter(networks.values())).genes
-    table = Network._from_positions(genes, changed, evidence={"q_value": q_values, **weights}).edges
-    return table.rename(columns={"weight": "difference"})
+    return data.with_genes(np.flatnonzero(passes))

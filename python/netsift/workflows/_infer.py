@@ -6,6 +6,7 @@ from typing import Any
 
 from netsift._utils.checks import check_choice, check_count, check_fdr, check_seed
 from netsift._utils.choices import CRITERION_NAMES, INFER_ESTIMATORS, INFER_METHODS
+from netsift._utils.errors import InputError
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._resampling import COUNTING_TOL
 from netsift.estimators._graphical_lasso import GraphicalLasso
@@ -18,6 +19,7 @@ from netsift.workflows._methods.job import Found, Job
 _ESTIMATORS = dict(
     zip(INFER_ESTIMATORS, (Space, NeighborhoodSelection, GraphicalLasso), strict=True)
 )
+_DRAWS_BY_METHOD = {"binco": ("weakness", "resampling"), "stability": ("weakness",)}
 
 
 def infer(
@@ -28,6 +30,8 @@ def infer(
     method: str = "auto",
     estimator: Any = "space",
     n_resamples: int = 100,
+    weakness: float | str | None = None,
+    resampling: str | None = None,
     subject: Any = None,
     keep_factors: bool | None = None,
     n_jobs: int | None = None,
@@ -49,6 +53,10 @@ def infer(
     estimator : {"space", "neighborhood", "glasso"} or estimator
         What is resampled or tuned. `EdgeTest` does not use it.
     n_resamples : int
+    weakness : float or "search", optional
+    resampling : {"bootstrap", "subsample"}, optional
+        The randomised lasso, and how samples are drawn, as for `Binco`. Giving either turns "auto"
+        into "binco". Stability selection takes a `weakness` too, and always draws subsamples.
     subject : array of shape (n_samples,), or the name of a column, optional
         Samples with the same value are replicates or repeated measures, and are averaged. By
         default, near-duplicate samples are, with a warning.
@@ -79,6 +87,12 @@ def infer(
     True
     """
     method = check_choice("method", method, INFER_METHODS)
+    draws = {k: x for k, x in (("weakness", weakness), ("resampling", resampling)) if x is not None}
+    method = "binco" if draws and method == "auto" else method
+    if method == "stability" and resampling == "subsample":
+        del draws["resampling"]
+    if unused := draws.keys() - _DRAWS_BY_METHOD.get(method, ()):
+        raise InputError(f"The method {method!r} does not take {unused.pop()}. Use 'binco'.")
     if isinstance(estimator, str):
         name = check_choice("estimator, unless it is an object,", estimator, _ESTIMATORS)
         precision = {} if method in CRITERION_NAMES else {"tol": COUNTING_TOL}
@@ -91,6 +105,7 @@ def infer(
         estimator=estimator,
         fdr=check_fdr(fdr),
         n_resamples=check_count("n_resamples", n_resamples),
+        draws=draws,
         seed=check_seed(random_state),
         n_jobs=n_jobs,
         verbose=verbose,
@@ -105,6 +120,7 @@ def infer(
         "estimator": name,
         "n_resamples": job.n_resamples,
         "keep_factors": bool(keep_factors),
+        **draws,
     }
     record = replace(
         record,

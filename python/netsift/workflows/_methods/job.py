@@ -22,6 +22,7 @@ class Job:
     estimator: Any
     fdr: float
     n_resamples: int
+    draws: dict[str, Any]  # `weakness` and `resampling`, where they were given
     seed: int
     n_jobs: int | None
     verbose: bool
@@ -47,7 +48,7 @@ class Job:
     def resampling(self) -> dict[str, Any]:
         """The arguments of an estimator that resamples `estimator`."""
         own = {"fdr": self.fdr, "n_resamples": self.n_resamples, "random_state": self.seed}
-        return {"estimator": self.estimator, **own, **self.scheduling}
+        return {"estimator": self.estimator, **own, **self.draws, **self.scheduling}
 
 
 def plain_rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -1,0 +1,156 @@
+"""Whether the conditions' networks differ at all, and which edges do.
+
+Shuffled labels test only that nothing differs. Once something does, correlations change far from
+the edges that did, and those pass such a test too. So an edge is judged by its partial
+correlations, refitted in each condition.
+
+That test is specific but weak, and there are many pairs. Plain correlations change more clearly, so
+they choose the few pairs to test. The two estimates share their noise, and each p-value is
+therefore conditional on its pair having been chosen (Lee, Sun, Sun and Taylor 2016).
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from netsift import _core
+from netsift._utils.runtime import single_threaded_blas
+from netsift._utils.statistics import benjamini_hochberg
+from netsift._utils.typing import Arrays, Flags, Floats, Integers
+from netsift.scheduling._runner import Runner, joined
+from netsift.significance._candidate_pairs import CandidatePairs
+from netsift.tables._table import standardized
+
+_CHOSEN_BY_CHANCE = 0.01  # of the likeliest pairs; fewer of the others
+_PERMUTATIONS_PER_UNIT = 25
+_SMALLEST_VARIANCE = 0.05  # normal samples have 1
+_LARGEST_CORRELATION = 1 - 1e-6  # keeps duplicate genes finite
+
+
+def differential_q_values(pairs: CandidatePairs) -> Floats:
+    """1 for a pair that was not chosen."""
+    sizes, columns = pairs.data.sizes, np.arange(len(pairs.source))
+    k, plain = len(sizes), _without_subjects(pairs.pooled_influences, pairs)
+    # Each condition against the rest. A pair is tested on the contrast where it changes most.
+    contrasts = (np.eye(k) - sizes / sizes.sum())[: 1 if k == 2 else k]
+    by_sample = contrasts[:, pairs.conditions] / sizes[pairs.conditions]
+    by_sample /= np.linalg.norm(by_sample, axis=1, keepdims=True)
+    with single_threaded_blas:  # whose rounding does not depend on the machine's cores
+        changes = by_sample @ plain
+    best = np.abs(changes).argmax(axis=0)
+    change, contrast = changes[best, columns], contrasts[best].T
+
+    variance = (contrast**2 * pairs.variances).sum(axis=0) * (1 - pairs.pairing)
+    statistic = np.sign(change) * (contrast * pairs.fisher_z).sum(axis=0) / np.sqrt(variance)
+    bar = -special.ndtri(_CHOSEN_BY_CHANCE * pairs.shares / (2 * len(contrasts)))
+    chosen = np.flatnonzero(np.abs(change) > bar)
+    shared_noise = _shared_noise(pairs, plain[:, chosen], by_sample[best[chosen]].T, chosen)
+    # Below this, with the rest of the noise as it is, the pair would not have been chosen.
+    floor = statistic[chosen] - (np.abs(change) - bar)[chosen] / np.maximum(shared_noise, 1e-6)
+    p_values = np.exp(special.log_ndtr(-statistic[chosen]) - special.log_ndtr(-floor))
+
+    weights, q_values = np.sqrt(pairs.shares[chosen]), np.ones(len(columns))
+    q_values[chosen] = benjamini_hochberg(p_values * weights.sum() / weights, 1)
+    return q_values
+
+
+def _without_subjects(influences: Floats, pairs: CandidatePairs) -> Floats:
+    """Scaled so that a contrast of unit length has unit variance if the labels are shuffled."""
+    n, k = len(influences), len(pairs.data.labels)
+    n_free = n - 1
+    if pairs.data.paired:
+        by_condition = influences.reshape(k, n // k, influences.shape[1])
+        influences, n_free = np.vstack(list(by_condition - by_condition.mean(axis=0))), n - n // k
+    scaled: Floats = standardized(influences) * np.sqrt(n_free)
+    return scaled
+
+
+def _shared_noise(
+    pairs: CandidatePairs, plain: Floats, weights: Floats, chosen: Integers
+) -> Floats:
+    """The correlation of the changes in the plain and the partial correlation."""
+    parts = np.split(plain, np.cumsum(pairs.data.sizes)[:-1])
+    noise = np.vstack([part - part.mean(axis=0) for part in parts])
+    refitted = pairs.influences[:, chosen] * np.sqrt(pairs.data.sizes)[pairs.conditions, None]
+    terms = weights * noise, weights * _without_subjects(refitted, pairs)
+    scale = np.sqrt((terms[0] ** 2).sum(axis=0) * (terms[1] ** 2).sum(axis=0))
+    correlations: Floats = (terms[0] * terms[1]).sum(axis=0) / np.maximum(scale, 1e-300)
+    return correlations
+
+
+@dataclass(frozen=True)
+class _Labelled:
+    values: Floats
+    source: Integers
+    target: Integers
+    variances: Floats  # of Fisher's z, for one sample
+    shares: Floats
+    conditions: Integers
+    paired: bool
+
+
+def permuted_measures(
+    pairs: CandidatePairs, runner: Runner, n_permutations: int, seed: int
+) -> Floats:
+    """The summed and the largest change, as 2 x data sets: the data, and then each permutation.
+
+    The pairs and their weights come from all samples together, so they favour no labelling.
+    """
+    likely, k = np.flatnonzero(pairs.pooled_statistics), len(pairs.data.labels)
+    values, influences = np.vstack(pairs.data.parts), pairs.pooled_influences[:, likely]
+    source, target = pairs.source[likely], pairs.target[likely]
+    if pairs.data.paired:
+        influences = influences.reshape(k, len(values) // k, len(likely))
+        influences = (influences - influences.mean(axis=0)) * np.sqrt(k / (k - 1))
+    unexplained = 1 - (values[:, source] * values[:, target]).mean(axis=0) ** 2
+    variances = (influences**2).reshape(len(values), -1).mean(axis=0) / np.maximum(
+        unexplained, 1e-9
+    ) ** 2
+    labelled = _Labelled(
+        values,
+        source,
+        target,
+        np.maximum(variances, _SMALLEST_VARIANCE),
+        pairs.shares[likely],
+        pairs.conditions,
+        pairs.data.paired,
+    )
+    units = range(n_permutations // _PERMUTATIONS_PER_UNIT + 1)
+    blocks = list(runner.run(partial(_measure, seed=seed), labelled, units, "Permuting"))
+    return np.array(joined(blocks, "summed", "largest"))[:, : n_permutations + 1]
+
+
+def _measure(labelled: _Labelled, units: range, _: _core.Execution, *, seed: int) -> Arrays:
+    sizes, summed, largest = np.bincount(labelled.conditions), [], []
+    products = labelled.values[:, labelled.source] * labelled.values[:, labelled.target]
+    for unit in units:
+        labels = _shuffled(labelled, np.random.default_rng([seed, unit]))
+        if unit == 0:
+            labels[0] = labelled.conditions
+        z = np.array([_fisher_z(labelled, products, labels == c) for c in range(len(sizes))])
+        deviations = z - np.average(z, axis=0, weights=sizes)
+        squares = np.tensordot(sizes, deviations**2, 1) / labelled.variances
+        summed.append(squares @ labelled.shares)
+        largest.append((squares + 2 * np.log(labelled.shares)).max(axis=1, initial=0))
+    return {"summed": np.concatenate(summed), "largest": np.concatenate(largest)}
+
+
+def _fisher_z(labelled: _Labelled, products: Floats, is_member: Flags) -> Floats:
+    """Permutations x pairs. Each group is standardised anew, as the real conditions were."""
+    weights = is_member / is_member.sum(axis=1, keepdims=True)
+    means, i, j = weights @ labelled.values, labelled.source, labelled.target
+    spreads = np.sqrt(np.maximum(weights @ labelled.values**2 - means**2, 1e-12))
+    correlations = (weights @ products - means[:, i] * means[:, j]) / (
+        spreads[:, i] * spreads[:, j]
+    )
+    z: Floats = np.arctanh(np.clip(correlations, -_LARGEST_CORRELATION, _LARGEST_CORRELATION))
+    return z
+
+
+def _shuffled(labelled: _Labelled, rng: np.random.Generator) -> Integers:
+    """Permutations x samples. Paired samples change places within their subject."""
+    labels = np.tile(labelled.conditions, (_PERMUTATIONS_PER_UNIT, 1))
+    n_exchanged = labelled.conditions.max() + 1 if labelled.paired else labels.shape[1]
+    return rng.permuted(labels.reshape(len(labels), n_exchanged, -1), axis=1).reshape(labels.shape)
