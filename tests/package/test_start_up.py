@@ -25,6 +25,7 @@ def test_help_loads_no_numerical_package(tmp_path):
         ("infer", "--method", "binco"),
         ("compare", "--by", "condition", "--paired", "subject", "--permutations", 20),
         ("timecourse", "--time", "subject", "--replicate", "condition", "--permutations", 2),
+        ("regulators",),
         ("modules", "--n-modules", 1),
     ],
     ids=lambda command: command[0],

@@ -3,15 +3,21 @@
 #include <cmath>
 #include <numeric>
 
+#include "linalg/correlations.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "netsift/random.hpp"
 #include "netsift/resample.hpp"
+#include "resample/parallel.hpp"
 
 namespace netsift {
 namespace {
 
 constexpr Index kMostGroups = 32;
+// Looking up the candidates' products is quicker than computing them only if a group has enough
+// rows to make up for the cache misses. The limit keeps them within a gigabyte.
+constexpr Index kSharedRegulatorsPerRow = 25;
+constexpr Index kMostSharedRegulators = 2000;
 constexpr Index kPlaces = 5;
 constexpr double kLowestWeight = 0.2;
 constexpr double kSmallestVariance = 1e-10;  // where the whole table has 1
@@ -31,13 +37,31 @@ std::vector<Index> by_length(MatrixView table) {
 
 }  // namespace
 
-HalfSamples::HalfSamples(MatrixView regulators, Index n_resamples, std::uint64_t seed)
-    : groups(std::min(kMostGroups, regulators.rows)),
+HalfSamples::HalfSamples(MatrixView table, Index count, Index n_resamples, std::uint64_t seed,
+                         Runtime& runtime)
+    : n_regulators(count),
+      groups(std::min(kMostGroups, table.rows)),
       halves(n_resamples),
       weights(kMostCandidates * n_resamples) {
-  const std::vector<Index> rows = by_length(regulators);
-  for (Index k = 0; k < length(rows); ++k) groups[k % length(groups)].push_back(rows[k]);
-  for (std::vector<Index>& group : groups) std::sort(group.begin(), group.end());
+  const std::vector<Index> order = by_length(column_range(table, 0, count));
+  parallel_for(runtime, length(groups), [&](Index g) {
+    std::vector<Index> rows;
+    for (Index k = g; k < table.rows; k += length(groups)) rows.push_back(order[k]);
+    std::sort(rows.begin(), rows.end());
+    Group& group = groups[g];
+    group = {length(rows),
+             std::vector<double>(length(rows) * table.cols),
+             std::vector<double>(table.cols),
+             {}};
+    double* out = group.values.data();
+    for (Index j = 0; j < table.cols; ++j) {
+      for (const Index row : rows) group.sums[j] += * out++ = table(row, j);
+    }
+    if (count > std::min(kMostSharedRegulators, kSharedRegulatorsPerRow * group.n_rows)) return;
+    const MatrixView regulators = column_range(group.table(), 0, count);
+    group.products.resize(count * count);
+    cross_product(regulators, regulators, group.products.data(), count);
+  });
 
   const ResamplePlan plan{n_resamples, false, 0.5, seed};
   const Design design{{{nullptr, length(groups), 0}}};
@@ -56,30 +80,29 @@ HalfSamples::HalfSamples(MatrixView regulators, Index n_resamples, std::uint64_t
   }
 }
 
-void EntryFrequencies::sum_groups(MatrixView table, const std::vector<Gene>& genes,
-                                  const HalfSamples& plan) {
-  const Index size = size_ = length(genes), stride = size * (size + 2);
-  products_.resize(stride * length(plan.groups));
-  // Gene by gene, since a column of a tall table is read from memory once and then from the cache.
-  rows_.resize(size * table.rows);
-  for (Index k = 0; k < size; ++k) {
-    const double* column = table.column(genes[k]);
-    Index first = 0;
-    for (Index g = 0; g < length(plan.groups); ++g) {
-      double* out = &rows_[first * size + k * length(plan.groups[g])];
-      double sum = 0;
-      for (const Index row : plan.groups[g]) sum += * out++ = column[row];
-      products_[g * stride + size * size + k] = sum;
-      first += length(plan.groups[g]);
+void EntryFrequencies::gather_products(const std::vector<Gene>& genes, const HalfSamples& plan) {
+  const Index size = size_ = length(genes), last = size - 1;
+  products_.resize(size * (size + 2) * length(plan.groups));
+  double* own = products_.data();
+  for (const HalfSamples::Group& group : plan.groups) {
+    const MatrixView table = group.table();
+    if (group.products.empty()) {
+      const MatrixView chosen = copy_columns(table, genes, rows_);
+      cross_product(chosen, chosen, own, size);
+    } else {
+      double* with_target = own + last * size;
+      kernels().project_some(table, genes.data(), size, table.column(genes[last]), with_target);
+      for (Index j = 0; j < last; ++j) {
+        const double* column = &group.products[genes[j] * plan.n_regulators];
+        for (Index i = 0; i < last; ++i) own[i + j * size] = column[genes[i]];
+        own[last + j * size] = with_target[j];
+      }
     }
-  }
-  const double* rows = rows_.data();
-  for (Index g = 0; g < length(plan.groups); ++g) {
-    const MatrixView group{rows, length(plan.groups[g]), size};
-    double* own = &products_[g * stride];
-    cross_product(group, group, own, size);
-    for (Index k = 0; k < size; ++k) own[size * (size + 1) + k] = own[k + k * size];
-    rows += group.rows * size;
+    for (Index k = 0; k < size; ++k) {
+      own[size * size + k] = group.sums[genes[k]];
+      own[size * (size + 1) + k] = own[k + k * size];
+    }
+    own += size * (size + 2);
   }
 }
 
@@ -90,19 +113,18 @@ void EntryFrequencies::sum_column(const std::vector<Index>& half, Index column, 
   kernels().combine(addends_.data(), ones_.data(), length(half), out, size_);
 }
 
-const std::vector<double>& EntryFrequencies::of(MatrixView table,
-                                                const std::vector<Gene>& candidates, Gene target,
+const std::vector<double>& EntryFrequencies::of(const std::vector<Gene>& candidates, Gene target,
                                                 const HalfSamples& plan) {
   const Index count = length(candidates), size = count + 1;
   std::vector<Gene> genes = candidates;
   genes.push_back(target);
-  sum_groups(table, genes, plan);
+  gather_products(genes, plan);
   frequencies_.assign(count, 0);
   std::vector<double> sums(size), squares(size), covariances(size), weights(count), column(size);
   for (Index b = 0; b < length(plan.halves); ++b) {
     const std::vector<Index>& half = plan.halves[b];
     double n = 0;
-    for (const Index g : half) n += static_cast<double>(plan.groups[g].size());
+    for (const Index g : half) n += static_cast<double>(plan.groups[g].n_rows);
     sum_column(half, size, sums.data());
     sum_column(half, size + 1, squares.data());
     if (squares[count] - sums[count] * sums[count] / n < kSmallestVariance) continue;

@@ -7,18 +7,31 @@
 #include <cstdint>
 #include <vector>
 
+#include "netsift/runtime.hpp"
 #include "regulators/least_angle.hpp"
 
 namespace netsift {
 
-// What all targets share. It follows from the regulators' values and the seed alone, so a target's
-// result depends neither on the other targets nor on the order of the rows.
+// What all targets share. The halves follow from the regulators' values and the seed alone, so a
+// target's result depends neither on the other targets nor on the order of the rows.
 struct HalfSamples {
   static constexpr Index kMostCandidates = 64;
 
-  HalfSamples(MatrixView regulators, Index n_resamples, std::uint64_t seed);
+  struct Group {
+    MatrixView table() const { return {values.data(), n_rows, length(sums)}; }
 
-  std::vector<std::vector<Index>> groups;  // the rows of each
+    Index n_rows = 0;
+    std::vector<double> values;
+    std::vector<double> sums;  // of each gene
+    // Of the regulators with each other, unless there are too many for that to pay.
+    std::vector<double> products;
+  };
+
+  HalfSamples(MatrixView table, Index n_regulators, Index n_resamples, std::uint64_t seed,
+              Runtime& runtime);
+
+  Index n_regulators;
+  std::vector<Group> groups;
   std::vector<std::vector<Index>> halves;  // the groups of each
   std::vector<double> weights;             // candidates x halves
 };
@@ -27,11 +40,11 @@ class EntryFrequencies {
  public:
   // For each candidate, its mean reward: 1 for entering first, and a fifth less for each later
   // place.
-  const std::vector<double>& of(MatrixView table, const std::vector<Gene>& candidates, Gene target,
+  const std::vector<double>& of(const std::vector<Gene>& candidates, Gene target,
                                 const HalfSamples& plan);
 
  private:
-  void sum_groups(MatrixView table, const std::vector<Gene>& genes, const HalfSamples& plan);
+  void gather_products(const std::vector<Gene>& genes, const HalfSamples& plan);
   void sum_column(const std::vector<Index>& half, Index column, double* out);
 
   // Each group's products of the candidates and the target, then their sums, then their squares.

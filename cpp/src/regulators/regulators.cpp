@@ -100,12 +100,12 @@ class Scanner {
   Scanner(const Sample& tested, MatrixView ranked, const Coefficients& b, Gene n_regulators,
           const RegulatorOptions& options, Runtime& runtime)
       : tested_(tested),
+        ranked_(ranked),
         b_(b),
         n_regulators_(n_regulators),
         options_(options),
         statistics_(tested, b, options.n_samples, runtime),
-        plan_((ranked_.assign(ranked, runtime), regulator_table()), options.n_resamples,
-              options.seed),
+        plan_(ranked, n_regulators, options.n_resamples, options.seed, runtime),
         regulators_(statistics_.varying({0, n_regulators})) {}
 
   RegulatorScan scan(GeneRange range, Workspace& own, Runtime& runtime) const {
@@ -115,8 +115,7 @@ class Scanner {
     if (targets.empty()) return found;
     fill_statistics(targets, own);
     own.correlations.resize(n_regulators_ * range.size());
-    cross_product(regulator_table(),
-                  column_range(ranked_.standardized(), range.first, range.size()),
+    cross_product(regulator_table(), column_range(ranked_, range.first, range.size()),
                   own.correlations.data(), n_regulators_);
     for (Index t = 0; t < length(targets); ++t) {
       const Gene target = targets[t];
@@ -138,9 +137,7 @@ class Scanner {
   }
 
  private:
-  MatrixView regulator_table() const {
-    return column_range(ranked_.standardized(), 0, n_regulators_);
-  }
+  MatrixView regulator_table() const { return column_range(ranked_, 0, n_regulators_); }
 
   void fill_statistics(const std::vector<Gene>& targets, Workspace& own) const {
     own.statistics.assign(n_regulators_ * length(targets), 0);
@@ -161,13 +158,13 @@ class Scanner {
   // those units, the targets that go with everything would fill the top of the ranking.
   void score(Gene target, const std::vector<Gene>& others, const double* statistics,
              const double* correlations, Workspace& own) const {
-    double squares = kPriorRegulators / static_cast<double>(ranked_.n_samples());
+    double squares = kPriorRegulators / static_cast<double>(ranked_.rows);
     for (const Gene i : others) squares += correlations[i] * correlations[i];
     const double typical =
         std::sqrt(squares / (kPriorRegulators + static_cast<double>(others.size())));
     own.scores.assign(n_regulators_, kLeastFrequency);
     const std::vector<Gene> candidates = choose_candidates(others, statistics, correlations);
-    const auto& frequencies = own.frequencies.of(ranked_.standardized(), candidates, target, plan_);
+    const auto& frequencies = own.frequencies.of(candidates, target, plan_);
     for (Index k = 0; k < length(candidates); ++k) own.scores[candidates[k]] += frequencies[k];
     for (const Gene i : others) {
       own.scores[i] = std::sqrt(own.scores[i]) * std::abs(correlations[i]) / typical;
@@ -191,7 +188,7 @@ class Scanner {
   }
 
   const Sample& tested_;
-  Sample ranked_{GramStorage::kOnDemand};
+  MatrixView ranked_;  // standardised
   const Coefficients& b_;
   Gene n_regulators_;
   const RegulatorOptions& options_;
@@ -217,7 +214,9 @@ RegulatorScan scan_regulators(const Sample& tested, MatrixView ranked,
           ? among_regulators
           : joined(among_regulators,
                    regress_on_regulators(tested, n_regulators, others, options.n_samples, runtime));
-  const Scanner scanner(tested, ranked, b, n_regulators, options, runtime);
+  Sample standardized(GramStorage::kOnDemand);
+  standardized.assign(ranked, runtime);
+  const Scanner scanner(tested, standardized.standardized(), b, n_regulators, options, runtime);
   const Blocks tasks{targets.size(), kTargetsPerTask};
   std::vector<RegulatorScan> parts(tasks.n_blocks());
   parallel_for_with<Scanner::Workspace>(runtime, length(parts), [&](Index task, auto& own) {

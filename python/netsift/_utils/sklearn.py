@@ -1,7 +1,7 @@
 """The package's one door to scikit-learn, which takes longer to import than many jobs take to run.
 
 Estimators derive from its BaseEstimator. The `netsift` program hands none of them to scikit-learn,
-so there they derive from a stand-in that can only copy itself and set parameters.
+so there they derive from a stand-in that can only copy itself and hold parameters.
 """
 
 import copy
@@ -14,6 +14,9 @@ __all__ = ["BaseEstimator", "clone", "convergence_warning"]
 
 
 class _StandIn:
+    def get_params(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
     def set_params(self, **parameters: Any) -> Any:
         vars(self).update(parameters)
         return self
@@ -23,8 +26,7 @@ class _StandIn:
 
 
 def _unfitted_copy(estimator: Any, *, safe: bool = True) -> Any:
-    names = inspect.signature(type(estimator)).parameters
-    return type(estimator)(**{name: copy.copy(getattr(estimator, name)) for name in names})
+    return type(estimator)(**{name: copy.copy(x) for name, x in estimator.get_params().items()})
 
 
 if TYPE_CHECKING or not _utils.is_own_process:

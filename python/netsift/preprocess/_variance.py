@@ -12,7 +12,7 @@ from netsift.tables._conversion import as_expression
 from netsift.tables._table import as_frame, as_table
 
 _FEWEST_REFERENCE_GENES = 2000
-_MOST_REFERENCE_CELLS = 10_000_000
+_MOST_REFERENCE_CELLS = 5_000_000
 
 
 def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from netsift.significance._nodewise import Regressions
 from netsift.tables._table import Table
 
 _TARGETS_PER_UNIT = 1536
-_TABLE_COPIES = 5  # of the regulators and one unit: as given, standardised, and residuals
+_TABLE_COPIES = 6  # of the regulators and one unit: as given, standardised, and residuals
 _MOST_RANKED_PAIRS = 1_000_000
 _FEWEST_RANKED_PER_TARGET = 50
 _GENE_COLUMNS = ("source", "target", "ranked_source", "ranked_target")

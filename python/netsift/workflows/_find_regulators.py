@@ -11,7 +11,7 @@ from scipy import special
 from netsift._utils.checks import check_count, check_fdr, check_flag, check_seed
 from netsift._utils.errors import counted
 from netsift._utils.statistics import benjamini_hochberg
-from netsift._utils.typing import Arrays, Flags, FolderPath, RandomState, TableLike
+from netsift._utils.typing import Arrays, Flags, Floats, FolderPath, RandomState, TableLike
 from netsift.engine._resampling import MOST_RESAMPLES
 from netsift.expression._expression import Expression
 from netsift.preprocess._counts import settle_counts, stabilize_counts
@@ -28,6 +28,7 @@ from netsift.tables._conversion import with_metadata
 from netsift.tables._gene_lists import gene_flags
 from netsift.tables._table import is_constant, warn_of_constant
 
+_LARGEST_RANKED_RESIDUAL = 4
 _ASSUMPTIONS = [
     "The direction of an edge comes from the list of regulators, and not from the data. Two "
     "regulators that go together mostly get an edge each way.",
@@ -113,6 +114,8 @@ def find_regulators(
     warn_of_few_samples(independent.shape[0] - adjustments.covariate_dof)
     # The ranking claims no error rate, so it can use what tells near-duplicates apart.
     whole = expression if subject is None else independent
+    if adjustments.counts == "umi":
+        whole = whole._gene_by_gene(None, _clipped)
     tested, ranked = Shrunk(independent), Shrunk(whole)
     if not (keep_factors or adjustments.factors):
         factors = find_factors(independent, n_jobs)
@@ -160,6 +163,11 @@ def find_regulators(
         },
     )
     return _network(list(genes), is_regulator, scan, fdr, record)
+
+
+def _clipped(residuals: Floats) -> Floats:
+    """One count of a rare gene in a small cell has a huge residual, and two such would correlate."""
+    return np.clip(residuals, -_LARGEST_RANKED_RESIDUAL, _LARGEST_RANKED_RESIDUAL)
 
 
 def _regulator_flags(regulators: Any, given: Expression, kept: Expression) -> Flags:
