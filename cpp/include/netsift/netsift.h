@@ -25,7 +25,7 @@ extern "C" {
 #endif
 
 NETSIFT_API const char* netsift_version(void);
-/* "avx512", "avx2" or "baseline". */
+/* "avx512", "avx2", "neon" or "baseline". */
 NETSIFT_API const char* netsift_vector_path(void);
 
 /* ---- Errors, threads, progress and cancellation ---- */

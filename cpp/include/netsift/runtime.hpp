@@ -59,7 +59,8 @@ bool has_unfinished_calls();
 
 bool built_with_openmp();
 
-// "avx512", "avx2" or "baseline". The environment variable NETSIFT_VECTOR names the widest to use.
+// "avx512", "avx2", "neon" or "baseline". The environment variable NETSIFT_VECTOR names the widest
+// to use.
 const char* vector_path();
 
 }  // namespace netsift

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "lasso/l1.hpp"
 #include "netsift/runtime.hpp"
 
 namespace netsift {
@@ -61,22 +62,70 @@ Index find_exceeding(const double* x, double factor, const double* bounds, Index
   return count;
 }
 
+std::int16_t multiply_fractions(std::int16_t a, std::int16_t b) {
+  return static_cast<std::int16_t>((a * b + (1 << 14)) >> 15);
+}
+
+void combine_coarse(const CoarseTerms& terms, std::int16_t* out, Index n) {
+  std::fill_n(out, n, std::int16_t{0});
+  for (Index k = 0; k < terms.count; ++k) {
+    const std::int16_t* column = terms.matrix + terms.columns[k] * terms.stride;
+    const std::int16_t weight = terms.weights[k];
+    for (Index i = 0; i < n; ++i) out[i] += multiply_fractions(weight, column[i]);
+  }
+}
+
+Index mark_exceeding(const std::int16_t* x, std::int16_t margin, std::int16_t factor,
+                     const std::int16_t* bounds, Index n, std::uint64_t* marks) {
+  std::fill_n(marks, n / 64, 0);
+  Index count = 0;
+  for (Index i = 0; i < n; ++i) {
+    if (std::abs(x[i]) + margin <= multiply_fractions(factor, bounds[i]) || bounds[i] < 0) continue;
+    marks[i / 64] |= std::uint64_t{1} << i % 64;
+    ++count;
+  }
+  return count;
+}
+
+void shrink(MatrixView matrix, const double* v, const double* thresholds, double* weights,
+            double* sum) {
+  for (Index j = 0; j < matrix.cols; ++j) {
+    weights[j] = soft_threshold(dot(matrix.column(j), v, matrix.rows), thresholds[j]);
+    if (weights[j] != 0) axpy(weights[j], matrix.column(j), sum, matrix.rows);
+  }
+}
+
+double distance(double a, const double* x, double b, const double* y, Index n) {
+  double largest = 0;
+  for (Index i = 0; i < n; ++i) largest = std::max(largest, std::abs(a * x[i] - b * y[i]));
+  return largest;
+}
+
 const Kernels& choose_kernels() {
   const char* widest = std::getenv("NETSIFT_VECTOR");
-  const Kernels* chosen = &baseline_kernels();
-  for (const Kernels* wider : {avx2_kernels(), avx512_kernels()}) {
-    if (!wider || (widest && std::strcmp(widest, chosen->name) == 0)) break;
-    chosen = wider;
+  const std::vector<const Kernels*> usable = usable_kernels();
+  for (const Kernels* table : usable) {
+    if (widest && std::strcmp(widest, table->name) == 0) return *table;
   }
-  return *chosen;
+  return *usable.back();
 }
 
 }  // namespace
 
 const Kernels& baseline_kernels() {
-  static const Kernels table{"baseline",   dot,         axpy,        combine,        project,
-                             project_some, solve_lower, solve_upper, find_exceeding, nullptr};
+  static const Kernels table{
+      "baseline",     dot,         axpy,        combine,        project,
+      project_some,   solve_lower, solve_upper, find_exceeding, combine_coarse,
+      mark_exceeding, nullptr,     shrink,      distance};
   return table;
+}
+
+std::vector<const Kernels*> usable_kernels() {
+  std::vector<const Kernels*> usable{&baseline_kernels()};
+  for (const Kernels* table : {neon_kernels(), avx2_kernels(), avx512_kernels()}) {
+    if (table) usable.push_back(table);
+  }
+  return usable;
 }
 
 const Kernels& kernels() {

@@ -1,51 +1,98 @@
-// Only the screen gains from AVX-512: the other kernels wait for memory, or work on short vectors.
-// As in the AVX2 file, only the marked functions use the wider instructions.
+// Only two kernels gain from AVX-512. The others wait for memory or work on short vectors, and
+// would lose more to the lower clock than they gained.
 #include "linalg/kernels.hpp"
+#include "linalg/x86.hpp"
 
-#if defined(__x86_64__) && defined(__GNUC__)
+#ifdef NETSIFT_X86
 
+#if defined(__GNUC__) && !defined(__clang__)  // GCC 12 takes fright at its own intrinsics
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <immintrin.h>
 
+#include <cmath>
 #include <cstring>
 
-#define NETSIFT_AVX512 __attribute__((target("avx512f,avx512bw")))
+#include "linalg/bits.hpp"
+
+#define NETSIFT_VECTOR NETSIFT_TARGET("avx512f,avx512bw,fma,bmi,popcnt")
 
 namespace netsift {
 namespace {
 
-using Integers = std::int32_t __attribute__((vector_size(64)));
-using Floats = float __attribute__((vector_size(64)));
+using Doubles = __m512d;
+constexpr int kLanes = 8;
+
+inline __mmask8 first_lanes(Index count) { return static_cast<__mmask8>((1u << count) - 1); }
+NETSIFT_VECTOR inline Doubles broadcast(double x) { return _mm512_set1_pd(x); }
+NETSIFT_VECTOR inline Doubles load(const double* x) { return _mm512_loadu_pd(x); }
+NETSIFT_VECTOR inline void store(double* x, Doubles a) { _mm512_storeu_pd(x, a); }
+NETSIFT_VECTOR inline Doubles load_first(const double* x, Index count) {
+  return _mm512_maskz_loadu_pd(first_lanes(count), x);
+}
+NETSIFT_VECTOR inline void store_first(double* x, Index count, Doubles a) {
+  _mm512_mask_storeu_pd(x, first_lanes(count), a);
+}
+NETSIFT_VECTOR inline Doubles add(Doubles a, Doubles b) { return _mm512_add_pd(a, b); }
+NETSIFT_VECTOR inline Doubles multiply(Doubles a, Doubles b) { return _mm512_mul_pd(a, b); }
+NETSIFT_VECTOR inline Doubles multiply_add(Doubles a, Doubles b, Doubles c) {
+  return _mm512_fmadd_pd(a, b, c);
+}
+NETSIFT_VECTOR inline Doubles subtract(Doubles a, Doubles b) { return _mm512_sub_pd(a, b); }
+NETSIFT_VECTOR inline Doubles smaller(Doubles a, Doubles b) { return _mm512_min_pd(a, b); }
+NETSIFT_VECTOR inline Doubles larger(Doubles a, Doubles b) { return _mm512_max_pd(a, b); }
+NETSIFT_VECTOR inline Doubles absolute(Doubles a) { return _mm512_abs_pd(a); }
+NETSIFT_VECTOR inline std::uint64_t exceeding(Doubles a, Doubles limit) {
+  return _mm512_cmp_pd_mask(absolute(a), limit, _CMP_GT_OQ);
+}
+NETSIFT_VECTOR inline double add_lanes(Doubles a) { return _mm512_reduce_add_pd(a); }
+NETSIFT_VECTOR inline Doubles add_neighbours(Doubles a, Doubles b) {
+  return add(_mm512_shuffle_pd(a, b, 0x55), _mm512_mask_blend_pd(0xaa, a, b));
+}
+NETSIFT_VECTOR inline Doubles add_quarters(Doubles a, Doubles b) {
+  return add(_mm512_shuffle_f64x2(a, b, 0x88), _mm512_shuffle_f64x2(a, b, 0xdd));
+}
+NETSIFT_VECTOR inline Doubles add_lanes_of_each(const Doubles* a) {
+  return add_quarters(add_quarters(add_neighbours(a[0], a[1]), add_neighbours(a[2], a[3])),
+                      add_quarters(add_neighbours(a[4], a[5]), add_neighbours(a[6], a[7])));
+}
+
+#include "linalg/vector_kernels.hpp"
 
 // The vectors from `first` on, kVectors at a time.
 template <int kVectors>
-NETSIFT_AVX512 inline ScreenHit* screen_from(std::int32_t& first, const std::int16_t* panel,
+NETSIFT_VECTOR inline ScreenHit* screen_from(std::int32_t& first, const std::int16_t* panel,
                                              const float* bounds, const ScreenBatch& batch,
                                              ScreenHit* hits) {
   const Index depth = batch.depth;
   for (; first + kVectors <= batch.count; first += kVectors) {
     const std::int16_t* vectors = batch.vectors + first * 2 * depth;
-    Integers sums[kVectors];
-#pragma GCC unroll 8
-    for (int t = 0; t < kVectors; ++t) sums[t] = Integers{};
+    __m512i sums[kVectors];
+    NETSIFT_UNROLL
+    for (int t = 0; t < kVectors; ++t) sums[t] = _mm512_setzero_si512();
     for (Index k = 0; k < depth; ++k) {
       const __m512i rows = _mm512_loadu_si512(panel + 2 * kScreenGenes * k);
-#pragma GCC unroll 8  // early enough for the sums to stay in registers
+      NETSIFT_UNROLL
       for (int t = 0; t < kVectors; ++t) {
         std::int32_t two;
         std::memcpy(&two, vectors + 2 * (t * depth + k), sizeof two);
-        sums[t] += Integers(_mm512_madd_epi16(rows, _mm512_set1_epi32(two)));
-        asm("" : "+v"(sums[t]));  // or GCC copies the sums about
+        sums[t] = _mm512_add_epi32(sums[t], _mm512_madd_epi16(rows, _mm512_set1_epi32(two)));
+        NETSIFT_KEEP_IN_REGISTER(sums[t]);
       }
     }
-#pragma GCC unroll 8
+    NETSIFT_UNROLL
     for (int t = 0; t < kVectors; ++t) {
-      const Integers products = sums[t];
-      const Integers sizes = (products < 0 ? -products : products) + batch.margin;
-      unsigned passed =
-          _mm512_cmp_ps_mask(__builtin_convertvector(sizes, Floats),
-                             batch.limits[first + t] * _mm512_loadu_ps(bounds), _CMP_GT_OQ);
+      const __m512i sizes =
+          _mm512_add_epi32(_mm512_abs_epi32(sums[t]), _mm512_set1_epi32(batch.margin));
+      const __m512 limits =
+          _mm512_mul_ps(_mm512_set1_ps(batch.limits[first + t]), _mm512_loadu_ps(bounds));
+      unsigned passed = _mm512_cmp_ps_mask(_mm512_cvtepi32_ps(sizes), limits, _CMP_GT_OQ);
+      if (!passed) continue;
+      std::int32_t products[kScreenGenes];
+      _mm512_storeu_si512(products, sums[t]);
       for (; passed; passed &= passed - 1) {
-        const int lane = __builtin_ctz(passed);
+        const int lane = lowest_bit(passed);
         *hits++ = {first + t, lane, products[lane]};
       }
     }
@@ -53,7 +100,7 @@ NETSIFT_AVX512 inline ScreenHit* screen_from(std::int32_t& first, const std::int
   return hits;
 }
 
-NETSIFT_AVX512 Index screen(const std::int16_t* panel, const float* bounds,
+NETSIFT_VECTOR Index screen(const std::int16_t* panel, const float* bounds,
                             const ScreenBatch& batch, ScreenHit* hits) {
   std::int32_t first = 0;
   ScreenHit* end = screen_from<8>(first, panel, bounds, batch, hits);
@@ -63,11 +110,12 @@ NETSIFT_AVX512 Index screen(const std::int16_t* panel, const float* bounds,
 }  // namespace
 
 const Kernels* avx512_kernels() {
-  if (!avx2_kernels() || !__builtin_cpu_supports("avx512bw")) return nullptr;
+  if (!x86_features().avx512) return nullptr;
   static const Kernels table = [] {
     Kernels wider = *avx2_kernels();
     wider.name = "avx512";
     wider.screen = screen;
+    wider.shrink = shrink;
     return wider;
   }();
   return &table;
