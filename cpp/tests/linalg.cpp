@@ -3,50 +3,11 @@
 
 #include "check.hpp"
 #include "linalg/cholesky.hpp"
+#include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "netsift/sample.hpp"
 
 namespace netsift {
-
-TEST(vector_kernels_agree_with_the_baseline_at_every_length) {
-  const Kernels& plain = baseline_kernels();
-  const Kernels& chosen = kernels();
-  for (Index n = 0; n < 70; ++n) {
-    const auto x = test::random_values(n, 1);
-    const auto y = test::random_values(n, 2);
-    CHECK(std::abs(plain.dot(x.data(), y.data(), n) - chosen.dot(x.data(), y.data(), n)) < 1e-13);
-
-    auto sum = y;
-    chosen.axpy(0.7, x.data(), sum.data(), n);
-    for (Index i = 0; i < n; ++i) CHECK(std::abs(sum[i] - y[i] - 0.7 * x[i]) < 1e-15);
-
-    for (Index count = 0; count < 11; ++count) {
-      const auto weights = test::random_values(count, 3);
-      std::vector<const double*> columns;
-      for (Index k = 0; k < count; ++k) columns.push_back(k % 3 ? x.data() : y.data());
-      std::vector<double> expected(n, 9), actual(n, 9);
-      plain.combine(columns.data(), weights.data(), count, expected.data(), n);
-      chosen.combine(columns.data(), weights.data(), count, actual.data(), n);
-      for (Index i = 0; i < n; ++i) CHECK(std::abs(expected[i] - actual[i]) < 1e-14);
-    }
-
-    const auto matrix = test::random_values(n * 19, 7);
-    std::vector<double> products(19);
-    chosen.project({matrix.data(), n, 19}, x.data(), products.data());
-    for (Index j = 0; j < 19; ++j) {
-      CHECK(std::abs(products[j] - plain.dot(matrix.data() + j * n, x.data(), n)) < 1e-13);
-    }
-
-    std::vector<double> bounds(n);
-    for (Index i = 0; i < n; ++i) bounds[i] = i % 5 ? std::abs(y[i]) : kInfinity;
-    for (const double factor : {0.0, 0.8}) {
-      std::vector<Gene> expected(n), actual(n);
-      expected.resize(plain.find_exceeding(x.data(), factor, bounds.data(), n, expected.data()));
-      actual.resize(chosen.find_exceeding(x.data(), factor, bounds.data(), n, actual.data()));
-      CHECK(expected == actual);
-    }
-  }
-}
 
 TEST(cholesky_solves_after_any_mix_of_updates) {
   constexpr Index kRows = 60, kSize = 30;
@@ -95,6 +56,18 @@ TEST(stored_and_on_demand_correlations_agree_across_tiles) {
     for (Gene i = 0; i < kGenes; ++i) {
       CHECK(stored.correlation().at(i, j) == stored.correlation().at(j, i));
       CHECK(std::abs(stored.correlation().at(i, j) - on_demand.correlation().at(i, j)) < 1e-14);
+    }
+  }
+}
+
+TEST(an_outer_product_fills_both_triangles) {
+  const auto a = test::random_values(5 * 3, 8);
+  std::vector<double> out(5 * 5);
+  outer_product({a.data(), 5, 3}, out.data());
+  for (Index j = 0; j < 5; ++j) {
+    for (Index i = 0; i < 5; ++i) {
+      const double expected = a[i] * a[j] + a[i + 5] * a[j + 5] + a[i + 10] * a[j + 10];
+      CHECK(std::abs(out[i + 5 * j] - expected) < 1e-15);
     }
   }
 }

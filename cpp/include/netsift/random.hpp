@@ -28,10 +28,10 @@ class RandomStream {
 
   // Uniform on 0 .. bound - 1. Rejecting the short last cycle removes the modulo bias.
   std::uint64_t below(std::uint64_t bound) {
-    const std::uint64_t first_fair = (0 - bound) % bound;
     for (;;) {
       const std::uint64_t bits = next();
-      if (bits >= first_fair) return bits % bound;
+      // The cycle is shorter than `bound`, so its own division is hardly ever needed.
+      if (bits >= bound || bits >= (0 - bound) % bound) return bits % bound;
     }
   }
 

@@ -9,14 +9,23 @@ namespace netsift {
 
 class Buffer {
  public:
-  // Room for `count` doubles, aligned to a cache line. Growing discards the contents.
-  double* reserve(Index count);
-  double* data() const { return aligned_; }
+  // Room for `count` values, aligned to a cache line. Growing discards the contents.
+  template <class T = double>
+  T* reserve(Index count) {
+    reserve_bytes(static_cast<std::size_t>(count) * sizeof(T));
+    return data<T>();
+  }
+  template <class T = double>
+  T* data() const {
+    return static_cast<T*>(aligned_);
+  }
 
  private:
+  void reserve_bytes(std::size_t size);
+
   std::unique_ptr<char[]> bytes_;
-  double* aligned_ = nullptr;
-  Index capacity_ = 0;
+  void* aligned_ = nullptr;
+  std::size_t capacity_ = 0;
 };
 
 }  // namespace netsift

@@ -22,10 +22,7 @@ MatrixView tile(MatrixView z, const Blocks& blocks, Index block) {
 std::vector<double> squared_correlation_sums(MatrixView z, Runtime& runtime) {
   const bool wide = 2 * z.rows < z.cols;
   Eigen::MatrixXd outer(wide ? z.rows : 0, wide ? z.rows : 0);
-  if (wide) {
-    lower_outer_product(z, outer.data());
-    for (Index j = 1; j < z.rows; ++j) outer.col(j).head(j) = outer.row(j).head(j).transpose();
-  }
+  if (wide) outer_product(z, outer.data());
   std::vector<double> sums(z.cols);
   const Blocks blocks{z.cols, kTile};
   parallel_for_with<Eigen::ArrayXXd>(runtime, blocks.n_blocks(), [&](Index block, auto& products) {

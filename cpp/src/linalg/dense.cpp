@@ -56,4 +56,18 @@ void lower_outer_product(MatrixView a, double* out) {
       input(a) * input(a).transpose();
 }
 
+void outer_product(MatrixView a, double* out) {
+  // For few rows, dsyrk's packing costs more than the half of the work that it saves.
+  constexpr Index kFewRows = 64;
+  const Index n = a.rows;
+  if (lapack().dgemm && n <= kFewRows) {
+    call(lapack().dgemm, "N", "T", n, n, a.cols, 1.0, a.data, n, a.data, n, 0.0, out, n);
+    return;
+  }
+  lower_outer_product(a, out);
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = j + 1; i < n; ++i) out[j + i * n] = out[i + j * n];
+  }
+}
+
 }  // namespace netsift

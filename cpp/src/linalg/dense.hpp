@@ -17,6 +17,9 @@ void lower_self_product(MatrixView a, double* out, Index stride);
 // The lower triangle of a a', which is a.rows square.
 void lower_outer_product(MatrixView a, double* out);
 
+// All of a a'.
+void outer_product(MatrixView a, double* out);
+
 inline MatrixView column_range(MatrixView matrix, Index first, Index count) {
   return {matrix.column(first), matrix.rows, count};
 }

@@ -1,19 +1,18 @@
 #include "scca/nipals.hpp"
 
+#include <cmath>
 #include <numeric>
-#include <utility>
 
-#include "lasso/l1.hpp"
 #include "linalg/dense.hpp"
-#include "linalg/gram_sources.hpp"
 #include "linalg/kernels.hpp"
+#include "netsift/penalty.hpp"
 #include "netsift/random.hpp"
 
 namespace netsift {
 namespace {
 
 constexpr Index kMostPowerSteps = 2000;
-constexpr Index kFewestForProduct = 4;  // fewer vectors are projected one by one
+constexpr Index kCellsInCache = 2048;
 
 double normalize(double* values, Index count) {
   const double size = std::sqrt(kernels().dot(values, values, count));
@@ -22,16 +21,10 @@ double normalize(double* values, Index count) {
   return size;
 }
 
-double correlation(MatrixView x, MatrixView y, const CanonicalPair& fit,
-                   std::vector<double>& room) {
-  room.resize(2 * x.rows);
-  double* u = room.data();
-  double* v = u + x.rows;
-  combine_columns(x, fit.x_weights, u);
-  combine_columns(y, fit.y_weights, v);
-  normalize(u, x.rows);
-  normalize(v, x.rows);
-  return kernels().dot(u, v, x.rows);
+double cosine(const double* u, const double* v, Index n) {
+  const auto dot = kernels().dot;
+  const double sizes = std::sqrt(dot(u, u, n)) * std::sqrt(dot(v, v, n));
+  return sizes > 0 ? dot(u, v, n) / sizes : 0;
 }
 
 // Steps between checkpoints, which would show in the time of the smallest fits.
@@ -50,15 +43,13 @@ void Nipals::find_start(MatrixView x, MatrixView y, const double* total, double 
   const Index n = x.rows;
   const bool stored = forms_kernels(n, x.cols + y.cols);
   if (stored) {
-    for (std::vector<double>& kernel : kernels_) kernel.resize(n * n);
-    lower_outer_product(x, kernels_[0].data());
-    if (!total) lower_outer_product(y, kernels_[1].data());
-    for (Index j = 0; j < n; ++j) {
-      for (Index i = j; i < n; ++i) {
-        const Index cell = i + j * n;
-        if (total) kernels_[1][cell] = total[cell] - kernels_[0][cell];
-        for (std::vector<double>& kernel : kernels_) kernel[j + i * n] = kernel[cell];
-      }
+    double* of_x = kernels_[0].reserve(n * n);
+    double* of_y = kernels_[1].reserve(n * n);
+    outer_product(x, of_x);
+    if (total) {
+      for (Index cell = 0; cell < n * n; ++cell) of_y[cell] = total[cell] - of_x[cell];
+    } else {
+      outer_product(y, of_y);
     }
   }
   const Kernels& vector = kernels();
@@ -92,66 +83,71 @@ void Nipals::find_start(MatrixView x, MatrixView y, const double* total, double 
   for (double& entry : start_) entry = size > 0 ? entry / size : 0;
 }
 
-// Returns the largest change of a weight.
-double Nipals::threshold(const GeneGroup& group, const double* pulls, double alpha,
-                         SparseVector& weights) {
+void Nipals::Weights::start(const GeneGroup& group, double alpha) {
   const Index count = group.columns.cols;
-  const double* factors = group.penalty_factors;
-  const Index n_found = kernels().find_exceeding(pulls, alpha, factors, count, found_.data());
-  updated_.index.assign(found_.begin(), found_.begin() + n_found);
-  updated_.value.resize(n_found);
-  for (Index k = 0; k < n_found; ++k) {
-    updated_.value[k] = soft_threshold(pulls[found_[k]], alpha * factors[found_[k]]);
-  }
-  if (n_found == 0) {
-    Gene best = -1;
-    double nearest = -kInfinity;
-    for (Gene i = 0; i < count; ++i) {
-      const double margin = std::abs(pulls[i]) - alpha * factors[i];
-      if (margin > nearest && pulls[i] != 0) {
-        nearest = margin;
-        best = i;
-      }
-    }
-    if (best >= 0) updated_.push(best, std::copysign(1.0, pulls[best]));
-  }
-  normalize(updated_.value.data(), updated_.size());
-
-  double change = 0;
-  if (weights.index == updated_.index) {  // as in all but the first few iterations
-    for (Index k = 0; k < weights.size(); ++k) {
-      change = std::max(change, std::abs(weights.value[k] - updated_.value[k]));
-    }
-    weights.value.swap(updated_.value);
-    return change;
-  }
-  for (Index k = 0; k < weights.size(); ++k) spread_[weights.index[k]] = weights.value[k];
-  for (Index k = 0; k < updated_.size(); ++k) spread_[updated_.index[k]] -= updated_.value[k];
-  for (const SparseVector* each : {&weights, &updated_}) {
-    for (const Gene i : each->index)
-      change = std::max(change, std::abs(std::exchange(spread_[i], 0)));
-  }
-  std::swap(weights, updated_);
-  return change;
+  thresholds.resize(count);
+  for (Index i = 0; i < count; ++i)
+    thresholds[i] = weighted_penalty(alpha, group.penalty_factors[i]);
+  values.assign(count, 0);
+  next_values.resize(count);
+  scale = 0;
 }
 
-void Nipals::update(const GeneGroup& group, bool is_x, const std::vector<PenaltyPair>& penalties) {
-  const MatrixView z = group.columns;
-  const Index count = length(running_);
-  pulls_.resize(z.cols * count);
-  if (count >= kFewestForProduct) {
-    cross_product(z, {scores_.data(), z.rows, count}, pulls_.data(), z.cols);
+void Nipals::Weights::write(SparseVector& out) const {
+  // A bar of zero finds all that are not zero.
+  out.index.resize(values.size());
+  out.index.resize(kernels().find_exceeding(values.data(), 0, thresholds.data(), length(values),
+                                            out.index.data()));
+  out.value.resize(out.index.size());
+  for (Index k = 0; k < out.size(); ++k) out.value[k] = scale * values[out.index[k]];
+}
+
+// For when thresholding has left nothing.
+void Nipals::keep_nearest_gene(MatrixView z, const double* scores, Weights& weights, double* sum) {
+  pulls_.resize(z.cols);
+  kernels().project(z, scores, pulls_.data());
+  Index best = -1;
+  double nearest = -kInfinity;
+  for (Index i = 0; i < z.cols; ++i) {
+    const double margin = std::abs(pulls_[i]) - weights.thresholds[i];
+    if (margin > nearest && pulls_[i] != 0) {
+      nearest = margin;
+      best = i;
+    }
   }
-  for (Index k = 0; k < count; ++k) {
-    double* pulls = &pulls_[k * z.cols];
-    double* scores = &scores_[k * z.rows];
-    if (count < kFewestForProduct) kernels().project(z, scores, pulls);
-    CanonicalPair& fit = fits_[running_[k]];
-    SparseVector& weights = is_x ? fit.x_weights : fit.y_weights;
-    const PenaltyPair penalty = penalties[running_[k]];
-    const double change = threshold(group, pulls, is_x ? penalty.x : penalty.y, weights);
-    fit.convergence.kkt_residual = is_x ? change : std::max(change, fit.convergence.kkt_residual);
-    combine_columns(z, weights, scores);
+  if (best < 0) return;
+  weights.next_values[best] = std::copysign(1.0, pulls_[best]);
+  kernels().axpy(weights.next_values[best], z.column(best), sum, z.rows);
+}
+
+void Nipals::update(const GeneGroup& group, int side) {
+  const Kernels& vector = kernels();
+  const MatrixView z = group.columns;
+  const Index n = z.rows;
+  next_scores_.assign(n * length(running_), 0);
+  const Index run = std::clamp<Index>(kCellsInCache / n / 8 * 8, 8, kMostShrunk);
+  for (Index first = 0; first < z.cols; first += run) {
+    const MatrixView some = column_range(z, first, std::min(run, z.cols - first));
+    for (Index k = 0; k < length(running_); ++k) {
+      Weights& weights = weights_[side][running_[k]];
+      vector.shrink(some, &scores_[k * n], &weights.thresholds[first], &weights.next_values[first],
+                    &next_scores_[k * n]);
+    }
+  }
+  for (Index k = 0; k < length(running_); ++k) {
+    Weights& weights = weights_[side][running_[k]];
+    const double* next = weights.next_values.data();
+    double* sum = &next_scores_[k * n];
+    const double squares = vector.dot(next, next, z.cols);
+    if (squares == 0) keep_nearest_gene(z, &scores_[k * n], weights, sum);
+    const double scale = squares > 0 ? 1 / std::sqrt(squares) : 1;
+    const double change =
+        vector.distance(scale, next, weights.scale, weights.values.data(), z.cols);
+    double& residual = fits_[running_[k]].convergence.kkt_residual;
+    residual = side == 0 ? change : std::max(change, residual);
+    weights.values.swap(weights.next_values);
+    weights.scale = scale;
+    for (Index i = 0; i < n; ++i) scores_[k * n + i] = scale * sum[i];
   }
 }
 
@@ -161,28 +157,30 @@ const std::vector<CanonicalPair>& Nipals::solve(const GeneGroup& x, const GeneGr
                                                 const double* total) {
   const Index n = x.columns.rows;
   find_start(x.columns, y.columns, total, options.tol, runtime);
-  found_.resize(std::max(x.columns.cols, y.columns.cols));
-  spread_.resize(found_.size());
   fits_.resize(penalties.size());
   running_.resize(penalties.size());
   std::iota(running_.begin(), running_.end(), 0);
   scores_.clear();
-  for (CanonicalPair& fit : fits_) {
-    fit.x_weights.clear();
-    fit.y_weights.clear();
+  for (std::vector<Weights>& side : weights_) side.resize(penalties.size());
+  for (Index g = 0; g < length(penalties); ++g) {
+    weights_[0][g].start(x, penalties[g].x);
+    weights_[1][g].start(y, penalties[g].y);
     scores_.insert(scores_.end(), start_.begin(), start_.end());
   }
 
   for (Index iteration = 1; !running_.empty(); ++iteration) {
-    update(x, true, penalties);
-    update(y, false, penalties);
+    update(x, 0);
+    x_scores_ = scores_;
+    update(y, 1);
     Index n_running = 0;
     for (Index k = 0; k < length(running_); ++k) {
       CanonicalPair& fit = fits_[running_[k]];
       fit.convergence.iterations = iteration;
       fit.convergence.converged = fit.convergence.kkt_residual <= options.tol;
       if (fit.convergence.converged || iteration >= options.max_iter) {
-        fit.correlation = correlation(x.columns, y.columns, fit, between_);
+        weights_[0][running_[k]].write(fit.x_weights);
+        weights_[1][running_[k]].write(fit.y_weights);
+        fit.correlation = cosine(&x_scores_[k * n], &scores_[k * n], n);
         continue;
       }
       if (n_running < k) std::copy_n(&scores_[k * n], n, &scores_[n_running * n]);

@@ -21,8 +21,8 @@ class Partitioner {
     order_.resize(z.cols);
     std::iota(order_.begin(), order_.end(), 0);
     // Rows of zeros change no product, and fill the last vector of every column.
-    rows_ = (z.rows + 3) / 4 * 4;
-    columns_.assign(rows_ * z.cols, 0.0);
+    rows_ = (z.rows + 7) / 8 * 8;
+    std::fill_n(columns_.reserve(rows_ * z.cols), rows_ * z.cols, 0.0);
     factors_.resize(z.cols);
     total_.clear();
   }
@@ -32,13 +32,13 @@ class Partitioner {
                                         Runtime& runtime) {
     stream.shuffle(order_.data(), z_.cols);
     for (Index j = 0; j < z_.cols; ++j) {
-      std::copy_n(z_.column(order_[j]), z_.rows, &columns_[j * rows_]);
+      std::copy_n(z_.column(order_[j]), z_.rows, columns_.data() + j * rows_);
       factors_[j] = all_factors_[gene(j)];
     }
     const MatrixView all{columns_.data(), rows_, z_.cols};
     if (total_.empty() && Nipals::forms_kernels(rows_, z_.cols)) {
       total_.resize(rows_ * rows_);
-      lower_outer_product(all, total_.data());
+      outer_product(all, total_.data());
     }
     return nipals_.solve({column_range(all, 0, half()), factors_.data()},
                          {column_range(all, half(), z_.cols - half()), &factors_[half()]},
@@ -54,7 +54,7 @@ class Partitioner {
   const double* all_factors_ = nullptr;
   Index rows_ = 0;
   std::vector<Index> order_;
-  std::vector<double> columns_;
+  Buffer columns_;
   std::vector<double> factors_;
   std::vector<double> total_;
   Nipals nipals_;
@@ -76,6 +76,7 @@ PartitionWeights weigh_genes(const Experiments& experiments, const double* penal
   const Index n_fits = plan.n_subsamples * plan.n_partitions;
   PartitionWeights out{std::vector<float>(penalties.size() * plan.n_subsamples * p),
                        std::vector<Gene>(penalties.size() * n_fits)};
+  const double share = 1 / static_cast<double>(plan.n_partitions);
   std::atomic<Index> n_unconverged{0};
   runtime.expect(plan.n_subsamples);
   parallel_for_with<Workspace>(runtime, plan.n_subsamples, [&](Index b, Workspace& workspace) {
@@ -90,8 +91,8 @@ PartitionWeights weigh_genes(const Experiments& experiments, const double* penal
         for (const auto& [weights, first] : {std::pair(&fits[g].x_weights, Index{0}),
                                              std::pair(&fits[g].y_weights, partitioner.half())}) {
           for (Index k = 0; k < weights->size(); ++k) {
-            means[partitioner.gene(first + weights->index[k])] += static_cast<float>(
-                std::abs(weights->value[k]) / static_cast<double>(plan.n_partitions));
+            means[partitioner.gene(first + weights->index[k])] +=
+                static_cast<float>(share * std::abs(weights->value[k]));
           }
           out.support_sizes[g * n_fits + b * plan.n_partitions + t] +=
               static_cast<Gene>(weights->size());
