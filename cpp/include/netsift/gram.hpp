@@ -7,6 +7,8 @@
 
 namespace netsift {
 
+class CoarseGram;
+class Runtime;
 class Screen;
 
 // Symmetric and positive semidefinite. Every method may be called from several threads at once.
@@ -37,6 +39,9 @@ class GramSource {
 
   // A faster way than multiply() to the large entries of a product, or null.
   virtual const Screen* screen() const { return nullptr; }
+
+  // A rounded copy that finds the large entries of a product, or null. The first call makes it.
+  virtual const CoarseGram* coarse(Runtime& /*runtime*/) const { return nullptr; }
 
   double at(Gene row, Gene column) const {
     double entry;

@@ -51,9 +51,9 @@ void ActiveSet::load(const GramSource& gram, const std::vector<Member>& members)
     variables_[slot] = members[slot].variable;
     pulls_[slot] = members[slot].pull;
     penalties_[slot] = members[slot].penalty;
-    gathered_[slot].clear();
   }
   entry_bars_ = penalties_;
+  is_gathered_.assign(n_members, false);
 
   slots_.clear();
   signs_.clear();
@@ -70,8 +70,9 @@ void ActiveSet::load(const GramSource& gram, const std::vector<Member>& members)
 
 const double* ActiveSet::column(Index slot) {
   std::vector<double>& entries = gathered_[slot];
-  if (entries.empty()) {
-    entries.resize(variables_.size());
+  if (!is_gathered_[slot]) {
+    is_gathered_[slot] = true;
+    if (entries.size() < variables_.size()) entries.resize(variables_.size());
     gram_->gather(variables_[slot], variables_.data(), length(variables_), entries.data());
   }
   return entries.data();

@@ -68,6 +68,7 @@ class ActiveSet {
   std::vector<double> entry_bars_;  // the penalty, or infinity while active
   std::vector<double> change_;
   std::vector<std::vector<double>> gathered_;  // Q[working set, slot], once it has been needed
+  std::vector<char> is_gathered_;
 
   // Where the working set is no shorter than Q's own columns, gathering it would only add work.
   bool gathers_ = true;

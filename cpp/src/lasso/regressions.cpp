@@ -7,6 +7,9 @@
 namespace netsift {
 namespace {
 
+// With fewer variables a whole product in double precision is as quick.
+constexpr Index kFewestRounded = 600;
+
 Index batch_size(const GramSource& gram) {
   return gram.screen() ? gram.screen()->batch_size() : gram.batch_size();
 }
@@ -14,7 +17,8 @@ Index batch_size(const GramSource& gram) {
 // Walks as many targets side by side as the Gram source likes to multiply at once.
 class Lanes {
  public:
-  void solve(const RegressionSet& regressions, const SolverOptions& options, Gene first, Gene last,
+  void solve(const RegressionSet& regressions, const SolverOptions& options,
+             const CoarseGram* coarse, Gene first, Gene last,
              std::vector<TargetSolutions>& solutions, Runtime& runtime) {
     const GramSource& gram = regressions.gram();
     paths_.resize(batch_size(gram));
@@ -22,7 +26,7 @@ class Lanes {
     Gene next = first;
     const auto start_next = [&](TargetPath& path) {
       if (next == last) return false;
-      path.start(regressions, options, next, solutions[next]);
+      path.start(regressions, options, next, coarse, solutions[next]);
       ++next;
       return true;
     };
@@ -49,10 +53,11 @@ class Lanes {
     residuals_.clear();
     pulls_.clear();
     for (TargetPath* path : busy_) {
+      if (!path->wants_product()) continue;
       residuals_.push_back(&path->residual());
       pulls_.push_back(path->pulls());
     }
-    gram.multiply(residuals_.data(), pulls_.data(), length(busy_), scratch_);
+    gram.multiply(residuals_.data(), pulls_.data(), length(pulls_), scratch_);
   }
 
   void scan(const Screen& screen) {
@@ -74,6 +79,11 @@ class Lanes {
 
 Coefficients collect(const std::vector<TargetSolutions>& solutions, Index step) {
   Coefficients all;
+  Index n_entries = 0;
+  for (const TargetSolutions& target : solutions)
+    n_entries += target.starts[step + 1] - target.starts[step];
+  all.variables.reserve(n_entries);
+  all.values.reserve(n_entries);
   all.starts.push_back(0);
   for (const TargetSolutions& target : solutions) {
     for (Index k = target.starts[step]; k < target.starts[step + 1]; ++k) {
@@ -93,10 +103,15 @@ std::vector<Coefficients> solve_regressions(const RegressionSet& regressions,
                                             const SolverOptions& options, Runtime& runtime) {
   std::vector<TargetSolutions> solutions(regressions.n_targets());
   const GramSource& gram = regressions.gram();
+  // An offset would have to be added to every product, which a rounded Q cannot do.
+  const bool rounds =
+      gram.size() >= kFewestRounded && !solutions.empty() && !regressions.outcome(0);
+  const CoarseGram* coarse = rounds ? gram.coarse(runtime) : nullptr;
   const Blocks blocks{regressions.n_targets(),
                       std::gcd(kTargetsPerUnit, (gram.screen() ? 8 : 4) * batch_size(gram))};
   parallel_for_with<Lanes>(runtime, blocks.n_blocks(), [&](Index block, Lanes& lanes) {
-    lanes.solve(regressions, options, blocks.begin(block), blocks.end(block), solutions, runtime);
+    lanes.solve(regressions, options, coarse, blocks.begin(block), blocks.end(block), solutions,
+                runtime);
   });
 
   std::vector<Coefficients> steps(regressions.n_steps());

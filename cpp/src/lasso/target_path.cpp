@@ -18,11 +18,14 @@ constexpr Index kFewestCandidates = 32;
 }  // namespace
 
 void TargetPath::start(const RegressionSet& regressions, const SolverOptions& options, Gene target,
-                       TargetSolutions& out) {
+                       const CoarseGram* coarse, TargetSolutions& out) {
   regressions_ = &regressions;
   options_ = options;
   target_ = target;
   out_ = &out;
+  out.starts.reserve(regressions.n_steps() + 1);
+  out.residual_variances.reserve(regressions.n_steps());
+  out.convergence.reserve(regressions.n_steps());
   step_ = 0;
   scale_ = solved_scale_ = 1;
   n_moves_ = 0;
@@ -36,11 +39,13 @@ void TargetPath::start(const RegressionSet& regressions, const SolverOptions& op
   if (screen_) {
     offset_.resize(regressions.outcome(target) ? n_variables : 0);
     shortlist_.start(*screen_, regressions.outcome(target), weights_);
-    most_listed_ = 2 * kFewestCandidates;
   } else {
     offset_.clear();
     regressions.fill_offset(target, offset_);
   }
+  coarse_ = offset_.empty() ? coarse : nullptr;
+  if (coarse_) coarse_list_.start(*coarse_, weights_);
+  most_listed_ = screen_ ? 2 * kFewestCandidates : kFewestCandidates / 2;
   update_residual();
 }
 
@@ -50,12 +55,7 @@ Probe* TargetPath::probe() {
 }
 
 bool TargetPath::advance(Runtime& runtime) {
-  if (screen_) {
-    read_shortlist();
-  } else {
-    if (!offset_.empty()) kernels().axpy(1, offset_.data(), pulls_.data(), length(pulls_));
-    scanned_bar_ = kInfinity;
-  }
+  if (!read_pulls()) return true;
   const Index first_step = step_;
   while (step_ < regressions_->n_steps()) {
     varies_ = regressions_->has_extra_factors(step_);
@@ -63,7 +63,7 @@ bool TargetPath::advance(Runtime& runtime) {
     rescale(scaled ? std::sqrt(residual_variance()) : 1);
     const double residual = kkt_residual();
     if (residual <= options_.tol || n_moves_ >= options_.max_iter) {
-      if (scanned_bar_ > alpha_) {  // the shortlist may have left a violator out
+      if (scanned_bar_ > alpha_) {  // the list may have left a violator out
         if (step_ == first_step) most_listed_ *= 4;
         return true;
       }
@@ -84,7 +84,7 @@ bool TargetPath::advance(Runtime& runtime) {
 void TargetPath::rescale(double scale) {
   scale_ = std::max(scale, kSmallestResidualScale);
   alpha_ = scale_ * regressions_->alpha(step_);
-  if (!screen_) find_suspects();
+  if (!screen_ && !coarse_) find_suspects();
 }
 
 double TargetPath::residual_variance() const {
@@ -133,12 +133,33 @@ void TargetPath::find_suspects() {
   });
 }
 
-void TargetPath::read_shortlist() {
-  scanned_bar_ = shortlist_.read(residual_, pulls_.data(), offset_.data());
+// Returns false if it needs the whole product after all, as it then does for the rest of the path.
+bool TargetPath::read_pulls() {
+  if (screen_) {
+    scanned_bar_ = shortlist_.read(residual_, pulls_.data(), offset_.data());
+    suspect(shortlist_.variables());
+  } else if (coarse_) {
+    const Index most = most_listed_ + 2 * active_.solution().size();
+    const auto bar = coarse_list_.read(residual_, wanted_bar(), most, pulls_.data());
+    if (!bar) {
+      coarse_ = nullptr;
+      return false;
+    }
+    scanned_bar_ = *bar;
+    suspect(coarse_list_.variables());
+  } else {
+    if (!offset_.empty()) kernels().axpy(1, offset_.data(), pulls_.data(), length(pulls_));
+    scanned_bar_ = kInfinity;
+  }
+  return true;
+}
+
+void TargetPath::suspect(const std::vector<Gene>& listed) {
   n_suspects_ = 0;
   hiding_active([&] {
-    for (const Gene i : shortlist_.variables()) {
-      if (weights_[i] < kInfinity) suspects_[n_suspects_++] = i;
+    for (const Gene i : listed) {
+      suspects_[n_suspects_] = i;
+      n_suspects_ += weights_[i] < kInfinity;
     }
   });
 }

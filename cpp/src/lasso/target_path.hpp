@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lasso/active_set.hpp"
+#include "lasso/coarse_list.hpp"
 #include "lasso/shortlist.hpp"
 #include "netsift/lasso.hpp"
 
@@ -25,11 +26,13 @@ struct TargetSolutions {
 
 class TargetPath {
  public:
+  // `coarse` is the rounded copy of Q, or null.
   void start(const RegressionSet& regressions, const SolverOptions& options, Gene target,
-             TargetSolutions& out);
+             const CoarseGram* coarse, TargetSolutions& out);
 
-  // Before each call of advance(), the caller writes Q residual() to pulls(). If Q has a screen, it
-  // scans probe() instead, unless that is null.
+  // Before each call of advance(), the caller writes Q residual() to pulls(), if wants_product().
+  // If Q has a screen, it scans probe() instead, unless that is null.
+  bool wants_product() const { return !coarse_; }
   Probe* probe();
   const SparseVector& residual() const { return residual_; }
   double* pulls() { return pulls_.data(); }
@@ -43,7 +46,8 @@ class TargetPath {
   double settled_scale(double variance);
   double penalty(Gene variable) const;
   double wanted_bar() const;
-  void read_shortlist();
+  bool read_pulls();
+  void suspect(const std::vector<Gene>& listed);
   void find_suspects();
   template <class Work>
   void hiding_active(Work work);
@@ -74,9 +78,11 @@ class TargetPath {
   double scanned_bar_ = kInfinity;
   std::vector<ActiveSet::Member> members_;
 
-  // With a screen, the pulls and the offset are kept up only where they are read.
+  // With a screen or a coarse Q, the pulls and the offset are kept up only where they are read.
   const Screen* screen_ = nullptr;
   Shortlist shortlist_;
+  const CoarseGram* coarse_ = nullptr;
+  CoarseList coarse_list_;
   Index most_listed_ = 0;
 };
 

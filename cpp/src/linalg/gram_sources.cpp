@@ -12,13 +12,11 @@ constexpr Index kTile = 512;
 // Copies the part of a tile that lies below the diagonal to its mirror image.
 void mirror(double* matrix, Index size, Index row_begin, Index row_end, Index col_begin,
             Index col_end) {
-  constexpr Index kStrip = 8;  // one cache line of each column that is read
-  for (Index strip = row_begin; strip < row_end; strip += kStrip) {
-    const Index strip_end = std::min(strip + kStrip, row_end);
-    for (Index j = col_begin; j < std::min(col_end, strip_end); ++j) {
-      for (Index i = std::max(strip, j + 1); i < strip_end; ++i) {
-        matrix[j + i * size] = matrix[i + j * size];
-      }
+  constexpr Index kSide = 32;  // columns that are read side by side
+  for (Index left = col_begin; left < col_end; left += kSide) {
+    for (Index i = std::max(row_begin, left + 1); i < row_end; ++i) {
+      const Index right = std::min({left + kSide, col_end, i});
+      for (Index j = left; j < right; ++j) matrix[j + i * size] = matrix[i + j * size];
     }
   }
 }
@@ -69,6 +67,15 @@ double StoredGram::inner(Gene row, const SparseVector& v) const {
 void StoredGram::multiply(const SparseVector* const* vectors, double* const* outs, Index count,
                           std::vector<double>&) const {
   for (Index t = 0; t < count; ++t) combine_columns(matrix_, *vectors[t], outs[t]);
+}
+
+const CoarseGram* StoredCorrelations::coarse(Runtime& runtime) const {
+  // Without vector instructions, short integers are no faster than doubles.
+  if (&kernels() == &baseline_kernels()) return nullptr;
+  const std::lock_guard<std::mutex> lock(mutex_);
+  if (!rounded_) coarse_.assign({stored(), size(), size()}, runtime);
+  rounded_ = true;
+  return &coarse_;
 }
 
 void OnDemandGram::gather(Gene column, const Gene* rows, Index count, double* out) const {

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <optional>
 
+#include "linalg/coarse_gram.hpp"
 #include "linalg/screen.hpp"
 #include "netsift/gram.hpp"
 #include "netsift/runtime.hpp"
@@ -13,7 +14,7 @@ namespace netsift {
 // Writes all of Z'Z, exactly symmetric and the same for any number of threads.
 void compute_gram(MatrixView z, double* out, Runtime& runtime);
 
-class StoredGram final : public GramSource {
+class StoredGram : public GramSource {
  public:
   explicit StoredGram(MatrixView matrix) : matrix_(matrix) {}
 
@@ -28,6 +29,20 @@ class StoredGram final : public GramSource {
 
  private:
   MatrixView matrix_;
+};
+
+// Its entries lie in [-1, 1], so they can be rounded to fixed point.
+class StoredCorrelations final : public StoredGram {
+ public:
+  // `room` holds the rounded copy, if one is ever wanted.
+  StoredCorrelations(MatrixView matrix, CoarseGram& room) : StoredGram(matrix), coarse_(room) {}
+
+  const CoarseGram* coarse(Runtime& runtime) const override;
+
+ private:
+  CoarseGram& coarse_;
+  mutable std::mutex mutex_;
+  mutable bool rounded_ = false;
 };
 
 class OnDemandGram final : public GramSource {

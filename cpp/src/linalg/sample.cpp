@@ -44,6 +44,7 @@ bool stores_correlations(Index n_samples, Index n_genes) {
 struct Sample::Memory {
   Buffer standardized;
   Buffer gram;
+  CoarseGram coarse;
 };
 
 Sample::Sample(GramStorage storage) : storage_(storage), memory_(std::make_unique<Memory>()) {}
@@ -86,10 +87,10 @@ void Sample::assign(MatrixView table, const std::vector<Draw>& draws, Runtime& r
 
   if (storage_ == GramStorage::kAuto ? stores_correlations(n, p)
                                      : storage_ == GramStorage::kStored) {
-    require_memory(runtime, sizeof(double) * std::pow(p, 2));
+    require_memory(runtime, (sizeof(double) + sizeof(std::int16_t)) * std::pow(p, 2));
     double* gram = memory_->gram.reserve(p * p);
     compute_gram(standardized_, gram, runtime);
-    correlation_ = std::make_unique<StoredGram>(MatrixView{gram, p, p});
+    correlation_ = std::make_unique<StoredCorrelations>(MatrixView{gram, p, p}, memory_->coarse);
   } else {
     correlation_ = std::make_unique<OnDemandGram>(standardized_);
   }
