@@ -11,14 +11,28 @@ namespace netsift {
 void build_residuals(const SpaceProblem& problem, const EdgeList& rho,
                      std::vector<SparseVector>& residuals) {
   residuals.resize(problem.n_genes());
-  for (Gene i = 0; i < problem.n_genes(); ++i) {
-    residuals[i].clear();
-    residuals[i].push(i, 1);
+  std::vector<Index> sizes(problem.n_genes(), 1);
+  for (const Edge& edge : rho) {
+    ++sizes[edge.source];
+    ++sizes[edge.target];
   }
+  for (Gene i = 0; i < problem.n_genes(); ++i) {
+    if (static_cast<Index>(residuals[i].index.capacity()) < sizes[i]) {  // with room to grow
+      residuals[i].index.reserve(2 * sizes[i] + 16);
+      residuals[i].value.reserve(2 * sizes[i] + 16);
+    }
+    residuals[i].index.resize(sizes[i]);
+    residuals[i].value.resize(sizes[i]);
+    sizes[i] = 0;
+  }
+  const auto write = [&](Gene i, Gene j, double value) {
+    residuals[i].index[sizes[i]] = j;
+    residuals[i].value[sizes[i]++] = value;
+  };
+  for (Gene i = 0; i < problem.n_genes(); ++i) write(i, i, 1);
   for (const auto [i, j, value] : rho) {
-    const double ratio = problem.ratio(i, j);
-    residuals[i].push(j, -value * ratio);
-    residuals[j].push(i, -value / ratio);
+    write(i, j, -value * problem.ratio(i, j));
+    write(j, i, -value * problem.ratio(j, i));
   }
 }
 
@@ -26,51 +40,60 @@ namespace {
 
 // Keeps sigma finite for a gene that the others explain perfectly.
 constexpr double kSmallestVariance = 1e-8;
+// How much of its KKT residual a rough descent leaves.
+constexpr double kRoughShare = 1.0 / 30;
 
 class PassSolver {
  public:
-  // `rho` goes in as the warm start and comes out as the solution.
-  Convergence solve(const SpaceProblem& problem, const SolverOptions& options, EdgeList& rho,
-                    Runtime& runtime) {
+  // `rho` goes in as the warm start and comes out as the solution. With `resumes` it is that of the
+  // last solve, whose penalties were the same.
+  Convergence solve(const SpaceProblem& problem, const SolverOptions& options, bool resumes,
+                    EdgeList& rho, Runtime& runtime) {
     Convergence state{kInfinity, 0, false};
-    build_residuals(problem, rho, residuals_);
-    for (;;) {
-      const Screening screening = screen_edges(problem, residuals_, options.tol, runtime);
+    const auto descend = [&](double tol) {
+      const Convergence reached = descent_.minimize(std::max(options.tol, tol),
+                                                    options.max_iter - state.iterations, runtime);
+      state.iterations += reached.iterations;
+      state.kkt_residual = reached.kkt_residual;
+      descent_.store(working_);
+      rho.clear();
+      std::copy_if(working_.begin(), working_.end(), std::back_inserter(rho),
+                   [](const Edge& edge) { return edge.weight != 0; });
+    };
+    if (resumes) {  // the old working set is nearly right, and its Gram matrices are at hand
+      descent_.load(problem, working_, runtime);
+      descend(descent_.kkt_residual() * kRoughShare);
+    }
+    for (bool loaded = resumes;; loaded = true) {
+      build_residuals(problem, rho, residuals_);
+      Screening screening = screen_edges(problem, residuals_, options.tol, runtime);
       state.kkt_residual = std::max(state.kkt_residual, screening.kkt_residual);
       state.converged = state.kkt_residual <= options.tol;
-      if (state.converged || state.iterations >= options.max_iter) return state;
+      if (loaded && (state.converged || state.iterations >= options.max_iter)) return state;
 
-      working_.clear();
-      std::merge(rho.begin(), rho.end(), screening.candidates.begin(), screening.candidates.end(),
-                 std::back_inserter(working_), ByPair());
+      const bool nearly_complete = loaded && 10 * screening.n_violators <= problem.n_genes();
+      nearly_complete ? extend(working_, screening.violators) : extend(rho, screening.candidates);
       descent_.load(problem, working_, runtime);
       // Precision is wasted while the working set is still far from complete.
       const bool settled = 10 * screening.n_violators <= length(rho);
-      const double tol = std::max(options.tol, settled ? 0.0 : screening.kkt_residual / 30);
-      state.iterations += descent_.minimize(tol, options.max_iter - state.iterations, runtime);
-      state.kkt_residual = descent_.kkt_residual();
-      descent_.store_nonzero(rho);
-      build_residuals(problem, rho, residuals_);
+      descend(settled ? 0 : screening.kkt_residual * kRoughShare);
     }
   }
 
   // Of the latest solution.
-  std::vector<double> residual_variances(const GramSource& gram, Runtime& runtime) const {
-    std::vector<double> variances;
-    for (const SparseVector& residual : residuals_) {
-      double variance = 0;
-      for (Index k = 0; k < residual.size(); ++k) {
-        variance += residual.value[k] * gram.inner(residual.index[k], residual);
-      }
-      variances.push_back(std::max(0.0, variance));
-      if (variances.size() % 64 == 0) runtime.checkpoint();
-    }
-    return variances;
-  }
+  std::vector<double> residual_variances() const { return descent_.residual_variances(); }
 
  private:
+  void extend(const EdgeList& known, const EdgeList& newcomers) {
+    merged_.clear();
+    std::set_union(known.begin(), known.end(), newcomers.begin(), newcomers.end(),
+                   std::back_inserter(merged_), ByPair());
+    working_.swap(merged_);
+  }
+
   std::vector<SparseVector> residuals_;
   EdgeList working_;
+  EdgeList merged_;
   SpaceDescent descent_;
 };
 
@@ -112,8 +135,9 @@ void SpaceModel::follow_path(const Samples& samples, const PenaltyPath& path, Ru
       if (pass > 0) reweight(weighting_, fit);
       SpaceProblem problem{gram, path, step, fit.sigma, fit.node_weights};
       for (double& scale : problem.scales) scale = std::sqrt(scale);
-      fit.convergence.merge(solver.solve(problem, solver_, fit.partial_correlations, runtime));
-      fit.residual_variances = solver.residual_variances(gram, runtime);
+      fit.convergence.merge(
+          solver.solve(problem, solver_, pass > 0, fit.partial_correlations, runtime));
+      fit.residual_variances = solver.residual_variances();
       if (pass == 0) first_pass = fit.partial_correlations;
     }
     found(step, std::move(fit));

@@ -15,14 +15,17 @@ namespace netsift {
 
 class SpaceDescent {
  public:
-  // `working` holds every non-zero edge, and the zero edges that may become non-zero.
+  // `working` holds every non-zero edge, and the zero edges that may become non-zero. All loads
+  // must be of one Gram source, since a gene whose neighbours are unchanged keeps their matrix.
   void load(const SpaceProblem& problem, const EdgeList& working, Runtime& runtime);
 
-  // Until the KKT residual on the working set is at most `tol`. Returns the number of sweeps.
-  Index minimize(double tol, Index max_sweeps, Runtime& runtime);
+  // Until the KKT residual on the working set is at most `tol`. Iterations are sweeps.
+  Convergence minimize(double tol, Index max_sweeps, Runtime& runtime);
 
   double kkt_residual() const;
-  void store_nonzero(EdgeList& rho) const;
+  // Into the edges that were loaded.
+  void store(EdgeList& working) const;
+  std::vector<double> residual_variances() const;
 
  private:
   struct Node {
@@ -44,9 +47,11 @@ class SpaceDescent {
     End ends[2];
     double penalty;
     double curvature;
+    double inverse_curvature;
   };
 
   void lay_out_nodes(const EdgeList& working);
+  Index keep_unchanged_grams();
   void gather_grams(Runtime& runtime);
   const double* gram_column(const Node& node, Index slot);
   double pull(const Variable& variable) const;
@@ -63,9 +68,14 @@ class SpaceDescent {
   // Per slot.
   std::vector<Gene> neighbors_;
   std::vector<double> correlations_;  // z_j'z_i
+  std::vector<double> coefficients_;  // beta_ij, while the products are refreshed
   std::vector<double> products_;      // z_j'r_i
 
+  std::vector<Node> earlier_nodes_;
+  std::vector<Gene> earlier_neighbors_;
   Buffer grams_;
+  double* unused_grams_ = nullptr;
+  Index room_ = 0;  // left in grams_
   std::vector<double> gathered_;
   Anderson anderson_;
   std::vector<double> other_rho_;

@@ -1,6 +1,7 @@
 #include "lasso/space_screen.hpp"
 
 #include <cmath>
+#include <optional>
 
 #include "lasso/edge_sort.hpp"
 #include "linalg/gram_sources.hpp"
@@ -11,8 +12,24 @@ namespace netsift {
 namespace {
 
 // Edges this close to their penalty are worked on too, which often saves a whole further check.
-constexpr double kNearViolation = 0.9;
-constexpr Index kFewestCandidates = 16;
+constexpr double kNearViolation = 0.95;
+constexpr Index kFewestCandidates = 8;
+// Beyond this share of the penalty, rounding would leave too many edges to be computed exactly.
+constexpr double kLargestMeanError = 0.05;
+
+// The residuals in fixed point, for a stored Q.
+struct CoarseResiduals {
+  struct Rounded {
+    CoarseScale scale;
+    Index first_weight;
+    double unit;  // turns an entry of its product into a half, together with the other's scale
+  };
+
+  const CoarseGram* gram;
+  CoarseBounds bounds;
+  std::vector<Rounded> genes;
+  std::vector<std::int16_t> weights;
+};
 
 // What all genes' scans read.
 struct Scene {
@@ -26,10 +43,34 @@ struct Scene {
     for (Index i = 0; i < z.cols; ++i) combine_columns(z, residuals[i], &expanded[i * z.rows]);
   }
 
+  // Nothing where Q has no rounded copy, or that would not pay.
+  std::optional<CoarseResiduals> round_residuals(Runtime& runtime) const {
+    if (problem.path.weights.data) return {};
+    CoarseResiduals rounded{problem.gram.coarse(runtime), {}, {}, {}};
+    if (!rounded.gram) return {};
+    Index n_terms = 0;
+    for (const SparseVector& residual : residuals) n_terms += residual.size();
+    rounded.weights.resize(n_terms);
+    rounded.genes.reserve(residuals.size());
+    double total_error = 0;
+    Index first = 0;
+    for (Gene i = 0; i < problem.n_genes(); ++i) {
+      if (residuals[i].size() > CoarseGram::kMostTerms) return {};
+      const CoarseScale scale = CoarseGram::round(residuals[i], &rounded.weights[first]);
+      rounded.genes.push_back({scale, first, own_factor(i) * scale.unit});
+      first += residuals[i].size();
+      total_error += scale.unit * scale.margin / (bar(i) * inverse_scales[i]);
+    }
+    if (!(total_error < kLargestMeanError * static_cast<double>(problem.n_genes()))) return {};
+    rounded.bounds.assign(inverse_scales);
+    return rounded;
+  }
+
+  double alpha() const { return problem.path.steps[problem.step].alpha; }
   // Turns z_j'r_i into a half, together with j's scale.
   double own_factor(Gene i) const { return problem.node_weights[i] * inverse_scales[i]; }
   // A half can reach half of its penalty only where |z_j'r_i| exceeds this times j's bound.
-  double bar(Gene i) const { return problem.path.steps[problem.step].alpha / 2 / own_factor(i); }
+  double bar(Gene i) const { return alpha() / 2 / own_factor(i); }
 
   // z_j'r_i
   double product(Gene j, Gene i) const {
@@ -38,6 +79,8 @@ struct Scene {
     return kernels().dot(z.column(j), &expanded[i * z.rows], z.rows);
   }
 
+  double half(Gene i, Gene j) const { return own_factor(i) * problem.scales[j] * product(j, i); }
+
   const SpaceProblem& problem;
   const std::vector<SparseVector>& residuals;
   double tol;
@@ -45,6 +88,7 @@ struct Scene {
   const Screen* screen;
   std::vector<float> shared_bounds;
   std::vector<double> expanded;  // with a screen, the residuals as samples x genes
+  std::optional<CoarseResiduals> coarse;
 };
 
 class GeneScanner {
@@ -53,6 +97,7 @@ class GeneScanner {
     if (scene.screen) return screen_block(scene, first, last, out);
     const Index p = scene.problem.n_genes();
     found_.resize(p);
+    if (scene.coarse) return scan_coarsely(scene, first, last, out);
     products_.scan(scene.problem.gram, scene.residuals, first, last, [&](Gene i, double* products) {
       for (const Gene j : scene.residuals[i].index) products[j] = 0;  // i, and its non-zero edges
       const Index n_found = kernels().find_exceeding(products, scene.bar(i),
@@ -66,9 +111,54 @@ class GeneScanner {
  private:
   struct Suspect {
     Gene gene;
-    double half;
+    double estimate;  // of the pull: twice its known half, or in a coarse scan all of it
     double penalty;
+    double error;  // of a coarse estimate, at most
   };
+
+  // Both halves come from products in fixed point: the block's columns, and its rows.
+  void scan_coarsely(const Scene& scene, Gene first, Gene last, Screening& out) {
+    const auto& [gram, coarse_bounds, genes, weights] = *scene.coarse;
+    const std::vector<double>& scales = scene.problem.scales;
+    const Index size = gram->padded_size();
+    std::int16_t* column = coarse_products_.reserve<std::int16_t>(size * (1 + kCoarseRun));
+    std::int16_t* rows = column + size;
+    for (Gene j = 0; j < length(genes); ++j) {
+      gram->multiply(scene.residuals[j], &weights[genes[j].first_weight], first, kCoarseRun,
+                     rows + j * kCoarseRun);
+    }
+    const double near = kNearViolation * scene.alpha();
+    for (Gene i = first; i < last; ++i) {
+      const CoarseResiduals::Rounded own = genes[i];
+      const std::int16_t* terms = &weights[own.first_weight];
+      const Index after = first + kCoarseRun;
+      gram->multiply(scene.residuals[i], terms, 0, first, column);
+      std::copy_n(rows + i * kCoarseRun, kCoarseRun, column + first);
+      gram->multiply(scene.residuals[i], terms, after, size - after, column + after);
+      coarse_bounds.mark(column, own.scale, kNearViolation * scene.bar(i), marks_);
+      for (const Gene j : scene.residuals[i].index) marks_[j / 64] &= ~(std::uint64_t{1} << j % 64);
+      const Index n_found = list_marked(marks_, found_.data());
+      suspects_.clear();
+      for (Index k = 0; k < n_found; ++k) {
+        const Gene j = found_[k];
+        const double unit = own.unit * scales[j], other_unit = genes[j].unit * scales[i];
+        const double pull = unit * column[j] + other_unit * rows[j * kCoarseRun + i - first];
+        const double error = unit * own.scale.margin + other_unit * genes[j].scale.margin;
+        if (std::abs(pull) + error <= near) continue;
+        suspects_.push_back({j, pull, scene.problem.penalty(j, i), error});
+      }
+      judge_suspects(scene, i, out);
+    }
+  }
+
+  // The size of the pull. Where rounding cannot change whether it violates, a lower bound serves.
+  static double pull_on(const Scene& scene, Gene i, const Suspect& suspect) {
+    const auto [j, estimate, penalty, error] = suspect;
+    if (!scene.coarse) return std::abs(estimate / 2 + scene.half(j, i));
+    const double least = std::abs(estimate) - error;
+    if (least > penalty + scene.tol || least + 2 * error <= penalty) return least;
+    return std::abs(scene.half(i, j) + scene.half(j, i));
+  }
 
   static const double* bounds(const Scene& scene, Gene i, std::vector<double>& room) {
     if (!scene.problem.path.weights.data) return scene.inverse_scales.data();
@@ -117,7 +207,7 @@ class GeneScanner {
   void suspect(const Scene& scene, Gene i, Gene j, double product) {
     const double half = scene.own_factor(i) * scene.problem.scales[j] * product;
     const double penalty = scene.problem.penalty(j, i);
-    if (2 * std::abs(half) > penalty) suspects_.push_back({j, half, penalty});
+    if (2 * std::abs(half) > penalty) suspects_.push_back({j, 2 * half, penalty, 0});
   }
 
   // Among correlated genes most violators vanish once the strongest few have entered. So a gene
@@ -128,19 +218,21 @@ class GeneScanner {
     if (length(suspects_) > quota) {
       std::nth_element(suspects_.begin(), suspects_.begin() + quota, suspects_.end(),
                        [](const Suspect& a, const Suspect& b) {
-                         return 2 * std::abs(a.half) - a.penalty > 2 * std::abs(b.half) - b.penalty;
+                         return std::abs(a.estimate) - a.penalty > std::abs(b.estimate) - b.penalty;
                        });
     }
     Index n_violators = 0;
     for (Index k = 0; k < length(suspects_); ++k) {
       if (k >= quota && n_violators >= quota / 2) break;
-      const auto [j, half, penalty] = suspects_[k];
-      const double other_half = scene.own_factor(j) * scene.problem.scales[i] * scene.product(i, j);
-      const double pull = std::abs(half + other_half);
+      const Gene j = suspects_[k].gene;
+      const double penalty = suspects_[k].penalty;
+      const double pull = pull_on(scene, i, suspects_[k]);
       if (pull <= (k < quota ? kNearViolation : 1.0) * penalty) continue;
       out.candidates.push_back({std::min(i, j), std::max(i, j), 0});
       out.kkt_residual = std::max(out.kkt_residual, pull - penalty);
-      n_violators += pull - penalty > scene.tol;
+      if (pull - penalty <= scene.tol) continue;
+      out.violators.push_back(out.candidates.back());
+      ++n_violators;
     }
     out.n_violators += n_violators;
     return n_violators;
@@ -152,6 +244,8 @@ class GeneScanner {
   Screen::Workspace screening_;
   std::vector<double> bounds_;
   ProductScanner products_;
+  Buffer coarse_products_;
+  std::vector<std::uint64_t> marks_;
   std::vector<Gene> found_;
   std::vector<Suspect> suspects_;
 };
@@ -160,23 +254,28 @@ class GeneScanner {
 
 Screening screen_edges(const SpaceProblem& problem, const std::vector<SparseVector>& residuals,
                        double tol, Runtime& runtime) {
-  const Scene scene(problem, residuals, tol);
-  const Blocks blocks = gene_blocks(problem.gram);
+  Scene scene(problem, residuals, tol);
+  scene.coarse = scene.round_residuals(runtime);
+  const Blocks blocks =
+      scene.coarse ? Blocks{problem.n_genes(), kCoarseRun} : gene_blocks(problem.gram);
   std::vector<Screening> parts(blocks.n_blocks());
   parallel_for_with<GeneScanner>(runtime, length(parts), [&](Index block, GeneScanner& scanner) {
     scanner.scan_block(scene, blocks.begin(block), blocks.end(block), parts[block]);
   });
 
   Screening all;
-  EdgeList& edges = all.candidates;
   for (const Screening& part : parts) {
-    edges.insert(edges.end(), part.candidates.begin(), part.candidates.end());
     all.n_violators += part.n_violators;
     all.kkt_residual = std::max(all.kkt_residual, part.kkt_residual);
   }
-  sort_by_pair(edges, problem.n_genes());
-  const auto same_pair = [](const Edge& a, const Edge& b) { return pair_key(a) == pair_key(b); };
-  edges.erase(std::unique(edges.begin(), edges.end(), same_pair), edges.end());
+  for (EdgeList Screening::* list : {&Screening::candidates, &Screening::violators}) {
+    EdgeList& edges = all.*list;
+    for (const Screening& part : parts)
+      edges.insert(edges.end(), (part.*list).begin(), (part.*list).end());
+    sort_by_pair(edges, problem.n_genes());
+    const auto same_pair = [](const Edge& a, const Edge& b) { return pair_key(a) == pair_key(b); };
+    edges.erase(std::unique(edges.begin(), edges.end(), same_pair), edges.end());
+  }
   return all;
 }
 

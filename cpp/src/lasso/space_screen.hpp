@@ -12,6 +12,7 @@ namespace netsift {
 
 struct Screening {
   EdgeList candidates;  // zero edges that violate the KKT conditions or nearly do; weights are 0
+  EdgeList violators;   // those of them that do
   Index n_violators = 0;
   // Of the zero edges. Exact where it is at most `tol`; otherwise a lower bound.
   double kkt_residual = 0;
