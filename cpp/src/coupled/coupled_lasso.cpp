@@ -85,13 +85,18 @@ double CoupledLasso::quadratic_form(Index c) const {
   return kernels().dot(values_.data() + c * width_, products_.data() + c * width_, width_);
 }
 
-double CoupledLasso::homogeneous_part() const {
+double CoupledLasso::homogeneous_part() {
   double total = -kernels().dot(values_.data(), linear_.data(), k_ * width_);
-  thread_local std::vector<double> entry;
-  entry.resize(k_);
+  if (k_ == 1 && size_ > 0 && penalties_[0].coupling == Coupling::kFused) {
+    for (Index slot = 0; slot < size_; ++slot) {
+      total += values_[slot] == 0 ? 0 : penalties_[slot].l1 * std::abs(values_[slot]);
+    }
+    return total;
+  }
+  double* entry = scratch_.data();
   for (Index slot = 0; slot < size_; ++slot) {
     for (Index c = 0; c < k_; ++c) entry[c] = values_[c * width_ + slot];
-    total += penalties_[slot].value(k_, entry.data());
+    total += penalties_[slot].value(k_, entry);
   }
   return total;
 }

@@ -45,7 +45,7 @@ class CoupledLasso {
   double pass(const double* scales);
 
   double quadratic_form(Index c) const;  // x_c'Q_c x_c
-  double homogeneous_part() const;       // the penalties less the linear terms
+  double homogeneous_part();             // the penalties less the linear terms
   void rescale(double factor);           // of x
   void store(CoupledVector& x) const;
 

@@ -142,6 +142,10 @@ void EntryPenalty::minimize_any(Index k, const double* curvature, const double* 
 
 double EntryPenalty::violation_at_zero(Index k, const double* pull) const {
   if (coupling == Coupling::kFused && k == 1) return kkt_violation(0, pull[0], l1);
+  if (coupling == Coupling::kFused && k == 2) {  // one leaves zero alone, or both together
+    const double alone = std::max(std::abs(pull[0]), std::abs(pull[1])) - strength;
+    return std::max(0.0, std::max(alone, std::abs(pull[0] + pull[1]) / 2) - l1);
+  }
   PerCondition<double> ones(k), moved(k);
   std::fill_n(ones.data(), k, 1.0);
   minimize(k, ones.data(), pull, moved.data());

@@ -84,6 +84,11 @@ double Admm::threshold(Runtime& runtime) {
         const Index cell = i + j * size;
         for (Index c = 0; c < k; ++c) linear[c] = rho_ * dense_[c][cell];
         const EntryPenalty entry = i == j ? block_.diagonal_penalty(j) : penalty.at(i);
+        bool stays_zero = true;
+        for (Index c = 0; c < k; ++c) {
+          stays_zero = stays_zero && sparse_[c][cell] == 0 && std::abs(linear[c]) <= entry.l1;
+        }
+        if (stays_zero) continue;
         entry.minimize(k, curvature.data(), linear.data(), best.data());
         for (Index c = 0; c < k; ++c) {
           sum += (best[c] - sparse_[c][cell]) * (best[c] - sparse_[c][cell]);
@@ -132,7 +137,9 @@ void solve_by_admm(const Block& block, const SolverOptions& options, BlockSoluti
     if (gap <= worth_checking || last) {
       solution.precisions = admm.sparse();
       if (certify(block, options.tol, solution, runtime) || last) return;
-      worth_checking = gap * std::clamp(options.tol / solution.convergence.kkt_residual, 0.1, 0.8);
+      // A check costs a tenth of a step, so the next comes a little before it is due to succeed.
+      worth_checking =
+          gap * std::clamp(2 * options.tol / solution.convergence.kkt_residual, 0.1, 0.9);
     }
     if (steps % kStepsPerBalance != 0 || n_balances == kMostBalances || move == 0) continue;
     // Rho keeps the primal and dual residuals alike, each relative to its own variable.

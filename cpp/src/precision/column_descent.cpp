@@ -1,8 +1,7 @@
 #include "precision/column_descent.hpp"
 
-#include <Eigen/Core>
-
 #include "linalg/gram_sources.hpp"
+#include "precision/covariance.hpp"
 
 namespace netsift {
 namespace {
@@ -20,7 +19,6 @@ class ColumnDescent {
       : block_(block),
         size_(block.size()),
         k_(block.n_conditions()),
-        covariances_(start.covariances),
         columns_(size_),
         diagonal_(size_ * k_),
         scales_(k_),
@@ -29,11 +27,12 @@ class ColumnDescent {
         pulls_(size_ * k_) {
     sources_.reserve(2 * k_);
     for (Index c = 0; c < k_; ++c) {
-      grams_.push_back(&sources_.emplace_back(MatrixView{covariances_[c].data(), size_, size_}));
+      covariances_.emplace_back(start.covariances[c], size_);
+      grams_.push_back(&sources_.emplace_back(covariances_[c].view()));
       responses_.push_back(
           &sources_.emplace_back(MatrixView{block.correlations[c].data(), size_, size_}));
       factors_.push_back(-block.condition_weights[c]);
-      for (Index j = 0; j < size_; ++j) diagonal_[j * k_ + c] = 1 / covariances_[c][j + j * size_];
+      for (Index j = 0; j < size_; ++j) diagonal_[j * k_ + c] = 1 / covariances_[c].view()(j, j);
     }
     if (!start.precisions.empty()) adopt(start.precisions);
   }
@@ -88,6 +87,7 @@ class ColumnDescent {
     CoupledVector& column = columns_[j];
     for (int round = 0; round < kMostRenewals; ++round) {
       const auto members = static_cast<double>(column.members.size());
+      for (Covariance& covariance : covariances_) covariance.update_columns(column.members);
       lasso_.load(grams_, responses_, factors_.data(), penalty, column);
       for (int pass = 0; pass < kMostPasses; ++pass) {
         work_ += static_cast<double>(k_) * members * members;
@@ -151,7 +151,7 @@ class ColumnDescent {
       extract(columns_[j], k_, c, terms_);
       for (double& value : terms_.value) value /= -diagonal;
       double* updated = &updated_[c * size_];
-      combine_columns({covariances_[c].data(), size_, size_}, terms_, updated);
+      combine_columns(covariances_[c].view(), terms_, updated);
       work_ += static_cast<double>(size_ * (terms_.size() + 10));
       updated[j] = (1 + lasso_.quadratic_form(c) / diagonal) / diagonal;
       const double* observed = &block_.correlations[c][j * size_];
@@ -164,7 +164,7 @@ class ColumnDescent {
   // The Schur complement of gene j is concave along the move, positive before it and 1 / d after.
   // With its slope there, that bounds it beyond.
   bool stays_definite(Index j, Index c, double overshoot) const {
-    const double* before = &covariances_[c][j * size_];
+    const double* before = covariances_[c].view().column(j);
     const double* after = &updated_[c * size_];
     double slope = diagonal_[j * k_ + c] * (after[j] - before[j]);  // times d
     for (Index slot = 0; slot < length(columns_[j].members); ++slot) {
@@ -178,12 +178,10 @@ class ColumnDescent {
     for (Index c = 0; c < k_; ++c) overshoot = stays_definite(j, c, overshoot) ? overshoot : 0;
     double change = 0;
     for (Index c = 0; c < k_; ++c) {
-      double* column = &covariances_[c][j * size_];
-      Eigen::Map<Eigen::ArrayXd> entries(column, size_), step(&updated_[c * size_], size_);
-      step -= entries;
-      change = std::max(change, step.abs().maxCoeff());
-      entries += (1 + overshoot) * step;
-      for (Index i = 0; i < size_; ++i) covariances_[c][j + i * size_] = column[i];
+      const double* updated = &updated_[c * size_];
+      change = std::max(change,
+                        kernels().distance(1, updated, 1, covariances_[c].view().column(j), size_));
+      covariances_[c].move_next(updated, 1 + overshoot);
     }
     return change;
   }
@@ -191,7 +189,7 @@ class ColumnDescent {
   const Block& block_;
   Index size_;
   Index k_;
-  Squares covariances_;
+  std::vector<Covariance> covariances_;
   std::vector<CoupledVector> columns_;
   std::vector<double> diagonal_;  // k for each gene
   double work_ = 0;
