@@ -42,7 +42,7 @@ def bootstrap(settings: Settings) -> None:
     ratio, gain = np.median(parallel / baseline), np.median(serial / parallel)
     print(
         f"  netsift {np.median(parallel):.3g} s, baseline {np.median(baseline):.3g} s: "
-        f"{ratio:.2f}x the baseline (target at most 4x: {verdict(ratio <= 4)})"
+        f"{ratio:.2f}x the baseline (target at most 2x: {verdict(ratio <= 2)})"
     )
     if settings.threads == 2:
         print(f"  two threads against one: {gain:.2f}x (target 1.8x: {verdict(gain >= 1.8)})")
@@ -50,7 +50,7 @@ def bootstrap(settings: Settings) -> None:
 
 def neighborhood_path(settings: Settings) -> None:
     """Neighbourhood path, leukemia 2,000, 20 penalties from 0.9 to 0.2, beside pyhuge."""
-    race_neighborhoods(settings, leukemia(2000), np.geomspace(0.9, 0.2, 20), target=5)
+    race_neighborhoods(settings, leukemia(2000), np.geomspace(0.9, 0.2, 20), target=10)
 
 
 def race_neighborhoods(
@@ -78,7 +78,7 @@ def race_neighborhoods(
 def consensus_path(settings: Settings) -> None:
     """Consensus path, 5 conditions of 50 x 100, 100 penalties, beside scikit-learn's lasso_path."""
     X, y = dataset("hub500.csv").data.to_numpy()[:, :100], np.repeat(range(5), 50)
-    race_consensus(settings, X, y, np.geomspace(0.9, 0.05, 100), target=20)
+    race_consensus(settings, X, y, np.geomspace(0.9, 0.05, 100), target=30)
 
 
 def race_consensus(
@@ -139,4 +139,4 @@ def time_course_path(settings: Settings) -> None:
         require(violation(ours()[-1].coef_.toarray()) <= 1e-6, "the KKT residual")
         print(f"  scikit-learn's KKT residual {violation(theirs()):.1e}, at its default tol")
         slow, fast = race(settings, theirs, ours, rounds=2)
-    report_speedup("scikit-learn", slow * 800 / len(targets), fast, target=20)
+    report_speedup("scikit-learn", slow * 800 / len(targets), fast, target=50)

@@ -19,7 +19,7 @@ def _sparse(matrix: np.ndarray) -> sparse.csr_array:
 def graphical_lasso(settings: Settings) -> None:
     """Graphical lasso, leukemia 1,000, diagonal penalised, beside pyhuge."""
     for alpha in 0.5, 0.3:
-        race_graphical_lasso(settings, leukemia(400 if settings.quick else 1000), alpha, target=3)
+        race_graphical_lasso(settings, leukemia(400 if settings.quick else 1000), alpha, target=15)
 
 
 def race_graphical_lasso(settings: Settings, X: np.ndarray, alpha: float, target: float) -> None:
@@ -38,7 +38,7 @@ def fused(settings: Settings) -> None:
     """Fused graphical lasso, leukemia 500 (150 if quick), B against T, beside gglasso."""
     X = leukemia(150 if settings.quick else 500)
     y = dataset("leukemia.csv.gz").metadata["lineage"].to_numpy()
-    race_joint(settings, X, y, "fused", 0.4, 0.05, targets={"auto": 30, "admm": 2})
+    race_joint(settings, X, y, "fused", 0.4, 0.05, targets={"auto": 300, "admm": 10})
 
 
 def race_joint(

@@ -61,7 +61,7 @@ def partitions(settings: Settings) -> None:
     require(np.abs(np.abs(weights) - np.abs(nipals(X, Y, 15)[0])).max() < 1e-4, "one fit")
     require(np.corrcoef(ours(), theirs())[0, 1] > 0.99, "the mean weights")
     slow, fast = race(settings, theirs, ours, rounds=3)
-    report_speedup("NumPy", slow * 10_000 / n_fits, fast, target=20)
+    report_speedup("NumPy", slow * 10_000 / n_fits, fast, target=40)
     _beside_cca_zoo(settings, X, Y, np.median(fast) / 10_000)
 
 
