@@ -121,28 +121,29 @@ class GeneScanner {
     const auto& [gram, coarse_bounds, genes, weights] = *scene.coarse;
     const std::vector<double>& scales = scene.problem.scales;
     const Index size = gram->padded_size();
-    std::int16_t* column = coarse_products_.reserve<std::int16_t>(size * (1 + kCoarseRun));
+    const Index width = (last - first + kCoarseRun - 1) / kCoarseRun * kCoarseRun;
+    std::int16_t* column = coarse_products_.reserve<std::int16_t>(size * (1 + width));
     std::int16_t* rows = column + size;
     for (Gene j = 0; j < length(genes); ++j) {
-      gram->multiply(scene.residuals[j], &weights[genes[j].first_weight], first, kCoarseRun,
-                     rows + j * kCoarseRun);
+      gram->multiply(scene.residuals[j], &weights[genes[j].first_weight], first, width,
+                     rows + j * width);
     }
     const double near = kNearViolation * scene.alpha();
     for (Gene i = first; i < last; ++i) {
       const CoarseResiduals::Rounded own = genes[i];
       const std::int16_t* terms = &weights[own.first_weight];
-      const Index after = first + kCoarseRun;
+      const Index after = first + width;
       gram->multiply(scene.residuals[i], terms, 0, first, column);
-      std::copy_n(rows + i * kCoarseRun, kCoarseRun, column + first);
+      std::copy_n(rows + i * width, width, column + first);
       gram->multiply(scene.residuals[i], terms, after, size - after, column + after);
-      coarse_bounds.mark(column, own.scale, kNearViolation * scene.bar(i), marks_);
+      coarse_bounds.mark(column, own.scale, scene.bar(i), marks_);
       for (const Gene j : scene.residuals[i].index) marks_[j / 64] &= ~(std::uint64_t{1} << j % 64);
       const Index n_found = list_marked(marks_, found_.data());
       suspects_.clear();
       for (Index k = 0; k < n_found; ++k) {
         const Gene j = found_[k];
         const double unit = own.unit * scales[j], other_unit = genes[j].unit * scales[i];
-        const double pull = unit * column[j] + other_unit * rows[j * kCoarseRun + i - first];
+        const double pull = unit * column[j] + other_unit * rows[j * width + i - first];
         const double error = unit * own.scale.margin + other_unit * genes[j].scale.margin;
         if (std::abs(pull) + error <= near) continue;
         suspects_.push_back({j, pull, scene.problem.penalty(j, i), error});
@@ -250,14 +251,19 @@ class GeneScanner {
   std::vector<Suspect> suspects_;
 };
 
+// The wider a block, the fewer products are computed twice. Its own should stay in the cache.
+Blocks coarse_blocks(Index n_genes) {
+  constexpr Index kMostProducts = Index{1} << 18;
+  return {n_genes, std::max<Index>(1, kMostProducts / kCoarseRun / n_genes) * kCoarseRun};
+}
+
 }  // namespace
 
 Screening screen_edges(const SpaceProblem& problem, const std::vector<SparseVector>& residuals,
                        double tol, Runtime& runtime) {
   Scene scene(problem, residuals, tol);
   scene.coarse = scene.round_residuals(runtime);
-  const Blocks blocks =
-      scene.coarse ? Blocks{problem.n_genes(), kCoarseRun} : gene_blocks(problem.gram);
+  const Blocks blocks = scene.coarse ? coarse_blocks(problem.n_genes()) : gene_blocks(problem.gram);
   std::vector<Screening> parts(blocks.n_blocks());
   parallel_for_with<GeneScanner>(runtime, length(parts), [&](Index block, GeneScanner& scanner) {
     scanner.scan_block(scene, blocks.begin(block), blocks.end(block), parts[block]);
