@@ -89,15 +89,22 @@ NETSIFT_VECTOR inline std::uint64_t exceeding_of_64(const std::int16_t* x, Short
 #include "linalg/vector_coarse.hpp"
 #include "linalg/vector_solves.hpp"
 
+using Integers = NETSIFT_INT32_LANES(__m256i);
+
+NETSIFT_VECTOR inline void add_products(Integers& sum, Shorts rows, Shorts pair) {
+  sum = Integers(_mm256_add_epi32(__m256i(sum), _mm256_madd_epi16(rows, pair)));
+  NETSIFT_KEEP_IN_REGISTER(sum);
+}
+
 NETSIFT_VECTOR Index screen(const std::int16_t* panel, const float* bounds,
                             const ScreenBatch& batch, ScreenHit* hits) {
   const Index depth = batch.depth;
   Index n_hits = 0;
   for (std::int32_t first = 0; first < batch.count; first += kScreenProbes) {
     const std::int16_t* vectors = batch.vectors + first * 2 * depth;
-    __m256i sums[2 * kScreenProbes];
+    Integers sums[2 * kScreenProbes];
     NETSIFT_UNROLL
-    for (int s = 0; s < 2 * kScreenProbes; ++s) sums[s] = _mm256_setzero_si256();
+    for (int s = 0; s < 2 * kScreenProbes; ++s) sums[s] = Integers(_mm256_setzero_si256());
     for (Index k = 0; k < depth; ++k) {
       const Shorts low = load(panel + 2 * kScreenGenes * k);
       const Shorts high = load(panel + 2 * kScreenGenes * k + kShorts);
@@ -106,10 +113,8 @@ NETSIFT_VECTOR Index screen(const std::int16_t* panel, const float* bounds,
         std::int32_t two;
         std::memcpy(&two, vectors + 2 * (t * depth + k), sizeof two);
         const __m256i pair = _mm256_set1_epi32(two);
-        sums[2 * t] = _mm256_add_epi32(sums[2 * t], _mm256_madd_epi16(low, pair));
-        sums[2 * t + 1] = _mm256_add_epi32(sums[2 * t + 1], _mm256_madd_epi16(high, pair));
-        NETSIFT_KEEP_IN_REGISTER(sums[2 * t]);
-        NETSIFT_KEEP_IN_REGISTER(sums[2 * t + 1]);
+        add_products(sums[2 * t], low, pair);
+        add_products(sums[2 * t + 1], high, pair);
       }
     }
     std::uint64_t passed = 0;
@@ -117,8 +122,9 @@ NETSIFT_VECTOR Index screen(const std::int16_t* panel, const float* bounds,
     const __m256i margin = _mm256_set1_epi32(batch.margin);
     NETSIFT_UNROLL
     for (int s = 0; s < 2 * kScreenProbes; ++s) {
-      _mm256_store_si256(reinterpret_cast<__m256i*>(products) + s, sums[s]);
-      const __m256 size = _mm256_cvtepi32_ps(_mm256_add_epi32(_mm256_abs_epi32(sums[s]), margin));
+      const __m256i sum = __m256i(sums[s]);
+      _mm256_store_si256(reinterpret_cast<__m256i*>(products) + s, sum);
+      const __m256 size = _mm256_cvtepi32_ps(_mm256_add_epi32(_mm256_abs_epi32(sum), margin));
       const __m256 limit = _mm256_mul_ps(_mm256_set1_ps(batch.limits[first + s / 2]),
                                          _mm256_loadu_ps(bounds + s % 2 * 8));
       const int mask = _mm256_movemask_ps(_mm256_cmp_ps(size, limit, _CMP_GT_OQ));

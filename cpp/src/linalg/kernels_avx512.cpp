@@ -60,6 +60,8 @@ NETSIFT_VECTOR inline Doubles add_lanes_of_each(const Doubles* a) {
 
 #include "linalg/vector_kernels.hpp"
 
+using Integers = NETSIFT_INT32_LANES(__m512i);
+
 // The vectors from `first` on, kVectors at a time.
 template <int kVectors>
 NETSIFT_VECTOR inline ScreenHit* screen_from(std::int32_t& first, const std::int16_t* panel,
@@ -68,29 +70,30 @@ NETSIFT_VECTOR inline ScreenHit* screen_from(std::int32_t& first, const std::int
   const Index depth = batch.depth;
   for (; first + kVectors <= batch.count; first += kVectors) {
     const std::int16_t* vectors = batch.vectors + first * 2 * depth;
-    __m512i sums[kVectors];
+    Integers sums[kVectors];
     NETSIFT_UNROLL
-    for (int t = 0; t < kVectors; ++t) sums[t] = _mm512_setzero_si512();
+    for (int t = 0; t < kVectors; ++t) sums[t] = Integers(_mm512_setzero_si512());
     for (Index k = 0; k < depth; ++k) {
       const __m512i rows = _mm512_loadu_si512(panel + 2 * kScreenGenes * k);
       NETSIFT_UNROLL
       for (int t = 0; t < kVectors; ++t) {
         std::int32_t two;
         std::memcpy(&two, vectors + 2 * (t * depth + k), sizeof two);
-        sums[t] = _mm512_add_epi32(sums[t], _mm512_madd_epi16(rows, _mm512_set1_epi32(two)));
+        const __m512i products = _mm512_madd_epi16(rows, _mm512_set1_epi32(two));
+        sums[t] = Integers(_mm512_add_epi32(__m512i(sums[t]), products));
         NETSIFT_KEEP_IN_REGISTER(sums[t]);
       }
     }
     NETSIFT_UNROLL
     for (int t = 0; t < kVectors; ++t) {
       const __m512i sizes =
-          _mm512_add_epi32(_mm512_abs_epi32(sums[t]), _mm512_set1_epi32(batch.margin));
+          _mm512_add_epi32(_mm512_abs_epi32(__m512i(sums[t])), _mm512_set1_epi32(batch.margin));
       const __m512 limits =
           _mm512_mul_ps(_mm512_set1_ps(batch.limits[first + t]), _mm512_loadu_ps(bounds));
       unsigned passed = _mm512_cmp_ps_mask(_mm512_cvtepi32_ps(sizes), limits, _CMP_GT_OQ);
       if (!passed) continue;
       std::int32_t products[kScreenGenes];
-      _mm512_storeu_si512(products, sums[t]);
+      _mm512_storeu_si512(products, __m512i(sums[t]));
       for (; passed; passed &= passed - 1) {
         const int lane = lowest_bit(passed);
         *hits++ = {first + t, lane, products[lane]};

@@ -8,10 +8,13 @@
 #if defined(__x86_64__) && defined(__GNUC__)
 #define NETSIFT_X86
 #define NETSIFT_TARGET(features) __attribute__((target(features)))
+// Without these two, GCC copies sums of 32-bit integers about in their innermost loop.
+#define NETSIFT_INT32_LANES(type) std::int32_t __attribute__((vector_size(sizeof(type))))
 #define NETSIFT_KEEP_IN_REGISTER(vector) asm("" : "+v"(vector))
 #elif defined(_M_X64) && !defined(_M_ARM64EC) && !defined(__clang__)
 #define NETSIFT_X86
 #define NETSIFT_TARGET(features)
+#define NETSIFT_INT32_LANES(type) type
 #define NETSIFT_KEEP_IN_REGISTER(vector)
 #endif
 
