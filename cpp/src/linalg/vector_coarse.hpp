@@ -11,6 +11,9 @@ NETSIFT_VECTOR inline void combine_coarse(const CoarseTerms& terms, std::int16_t
     for (Index k = 0; k < terms.count; ++k) {
       const Shorts weight = broadcast_short(terms.weights[k]);
       const std::int16_t* column = terms.matrix + terms.columns[k] * terms.stride + i;
+#ifdef __GNUC__
+      asm("" : "+r"(column));  // or each load below is indexed, which is dearer on Intel
+#endif
       NETSIFT_UNROLL
       for (int v = 0; v < kVectors; ++v) {
         sums[v] = add(sums[v], multiply_fractions(weight, load(column + kShorts * v)));
