@@ -1,23 +1,26 @@
-"""The four commands from start-up to the report, as a user runs them."""
+"""S13: the four commands from start-up to the report, as a user runs them."""
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
 
-from bench.harness import Settings, data_path
+from bench.harness import Settings, data_path, verdict
+
+_TARGET = 4
 
 
-def _seconds(*arguments: object) -> float:
+def _seconds(program: list[str], *arguments: object) -> float:
     start = time.perf_counter()
-    command = [sys.executable, "-m", "netsift", *map(str, arguments)]
-    subprocess.run(command, check=True, capture_output=True)
+    subprocess.run([*program, *map(str, arguments)], check=True, capture_output=True)
     return time.perf_counter() - start
 
 
 def end_to_end(settings: Settings) -> None:
-    """Each command's seconds at its defaults, with start-up, reading and writing."""
-    print(f"  --help: {_seconds('--help'):.2f} s")
+    """Each command at its defaults, beside release 0.1 if NETSIFT_RELEASE names its program."""
+    ours, release = [sys.executable, "-m", "netsift"], os.environ.get("NETSIFT_RELEASE")
+    print(f"  --help: {_seconds(ours, '--help'):.2f} s")
     for command, name, top, *design in [
         ("infer", "leukemia.csv.gz", 1000),
         ("compare", "leukemia.csv.gz", 500, "--by", "lineage"),
@@ -25,7 +28,11 @@ def end_to_end(settings: Settings) -> None:
         ("modules", "leukemia.csv.gz", 2000),
     ]:
         top = 30 if settings.quick else top
+        job = command, data_path(name), *design, "--top", top, "--threads", settings.threads
         with tempfile.TemporaryDirectory() as folder:
-            options = "--top", top, "--threads", settings.threads, "-o", folder
-            seconds = _seconds(command, data_path(name), *design, *options)
-        print(f"  {command:10} {top:5,} genes of {name}: {seconds:.1f} s", flush=True)
+            seconds = _seconds(ours, *job, "-o", f"{folder}/now")
+            line = f"  {command:10} {top:5,} genes of {name}: {seconds:.1f} s"
+            if release:
+                ratio = _seconds([release], *job, "-o", f"{folder}/then") / seconds
+                line += f", {ratio:.1f}x faster (target {_TARGET}x: {verdict(ratio >= _TARGET)})"
+        print(line, flush=True)

@@ -79,7 +79,6 @@ def _timecourse(n_genes: int, settings: Settings) -> str:
         network = netsift.timecourse(
             X,
             *(made.metadata[name].to_numpy() for name in ("time", "replicate")),
-            n_permutations=1,  # each costs as much as the data themselves
             n_jobs=settings.threads,
         )
     return f"{len(network.ranking):,} pairs ranked"

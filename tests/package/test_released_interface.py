@@ -32,7 +32,11 @@ def test_module_paths():
 
 
 # The old values are still taken, with their old meaning.
-NEW_DEFAULTS = {("find_modules", "method"): "'auto'", ("find_modules", "n_modules"): "None"}
+NEW_DEFAULTS = {
+    ("find_modules", "method"): "'auto'",
+    ("find_modules", "n_modules"): "None",
+    ("compare", "n_resamples"): "20",
+}
 
 
 def test_names_keep_their_parameters_positions_and_defaults():

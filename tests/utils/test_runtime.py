@@ -72,7 +72,7 @@ def test_every_solver_hears_a_signal(estimator):
 
 def test_info_shows_what_a_fit_would_use(run):
     shown = dict(line.split(maxsplit=1) for line in run("info").stdout.splitlines())
-    assert shown["Vectors"] in ("avx512", "avx2", "baseline")
+    assert shown["Vectors"] in ("avx512", "avx2", "neon", "baseline")
     assert int(shown["Threads"].split(",")[0].split(":")[0]) >= 1
     assert "SciPy" in shown["LAPACK"]
 

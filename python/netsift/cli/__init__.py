@@ -1,5 +1,7 @@
 """The command line. It imports the numerical packages only once a command runs."""
 
+import gc
+
 import click
 
 from netsift import __version__, _utils
@@ -42,4 +44,9 @@ def main() -> None:
 def _run_as_program() -> None:
     """The `netsift` program. Unlike a call of `main`, it has its process to itself."""
     _utils.is_own_process = True
-    main(prog_name="netsift")
+    # Imports and rows of text make millions of objects, and next to no garbage in cycles.
+    gc.set_threshold(200_000)
+    try:
+        main(prog_name="netsift")
+    finally:
+        gc.freeze()  # or Python would search them all again as it exits

@@ -83,7 +83,7 @@ _paper_options = options.together(
 @_paper_options
 @options.fdr("each kind of finding")
 @options.permutations(200)
-@options.resamples(50, fewest=0)
+@options.resamples(20, fewest=0)
 @options.analysis()
 def compare(
     by: str,

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from netsift._utils.errors import InputError
 from netsift.io._source import Source
@@ -19,17 +20,24 @@ _BYTES_TO_JUDGE = 1_000_000
 def split_rows(source: Source, cell_bytes: int) -> Iterator[Row]:
     """Every line that is not blank. `cell_bytes` is what the caller will hold for each cell."""
     separator = _separator(opening_text(source, _BYTES_TO_JUDGE))
-    lines = text_lines(source, separator, cell_bytes)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                yield reader.line_num, cells[:-1] if separator == " " and not cells[-1] else cells
-    except csv.Error as error:
-        raise InputError(
-            f"Cannot split line {reader.line_num:,} of {source} into fields ({error}). Look for a "
-            "quotation mark that is never closed."
-        ) from error
+    lines, number = iter(text_lines(source, separator, cell_bytes)), 0
+    for line in lines:
+        number += 1
+        if '"' in line or " " in line:
+            # A quoted cell may go on in the next lines, which the reader then takes.
+            reader = csv.reader(chain([line], lines), delimiter=separator, skipinitialspace=True)
+            try:
+                cells = next(reader)
+            except csv.Error as error:
+                raise InputError(
+                    f"Cannot split line {number + reader.line_num - 1:,} of {source} into fields "
+                    f"({error}). Look for a quotation mark that is never closed."
+                ) from error
+            number += reader.line_num - 1
+        else:
+            cells = line.rstrip("\r\n").split(separator)  # twice as quick
+        if any(cell.strip() for cell in cells):
+            yield number, cells[:-1] if separator == " " and not cells[-1] else cells
 
 
 def _separator(text: str) -> str:

@@ -88,4 +88,6 @@ def _fitted(row: Row, header: list[str], where: object) -> list[str]:
             f"Line {line:,} of {where} has {counted(len(cells), 'field')}, but the header has "
             f"{len(header):,}. Every line needs one field per column."
         )
+    if len(cells) == len(header):
+        return cells
     return (cells + [""] * len(header))[: len(header)]

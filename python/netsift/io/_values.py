@@ -48,6 +48,9 @@ class Scales:
     @classmethod
     def of(cls, numbers: Floats) -> "Scales":
         part = _finite(numbers[_thinned(len(numbers))])
+        if len(part) > 1 and part.notna().all(axis=None):  # pandas takes the columns one by one
+            values = part.to_numpy()
+            return cls(np.median(values, axis=0), values.std(axis=0, ddof=1))
         return cls(part.median().to_numpy(), part.std().fillna(0).to_numpy())
 
     def like(self, column: int) -> Flags:

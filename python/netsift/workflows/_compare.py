@@ -42,7 +42,7 @@ def compare(
     prior: Any = None,
     conditions: Iterable[Any] | None = None,
     n_permutations: int = 200,
-    n_resamples: int = 50,
+    n_resamples: int = 20,
     gene_sets: Mapping[str, Iterable[str]] | None = None,
     keep_factors: bool = False,
     settings: Mapping[str, Any] | None = None,

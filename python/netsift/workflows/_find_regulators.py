@@ -166,7 +166,7 @@ def find_regulators(
 
 
 def _clipped(residuals: Floats) -> Floats:
-    """One count of a rare gene in a small cell has a huge residual, and two such would correlate."""
+    """One count of a rare gene in a small cell has a huge residual, and two such correlate."""
     return np.clip(residuals, -_LARGEST_RANKED_RESIDUAL, _LARGEST_RANKED_RESIDUAL)
 
 
