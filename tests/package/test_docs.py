@@ -41,8 +41,12 @@ def shows(printed, passage):
 @pytest.mark.parametrize(
     "block", blocks(ROOT / "docs/examples.md", "console"), ids=lambda b: b[10:16]
 )
-def test_worked_examples_print_what_they_show(block, run):
-    shutil.copy(ROOT / "python/netsift/data/leukemia300.csv.gz", ".")
+def test_tutorials_print_what_they_show(block, run, request):
+    for path in (ROOT / "python/netsift/data").glob("leukemia300*"):
+        shutil.copy(path, ".")
+    for name in "dream5_ecoli", "tcell34.csv":  # these may not ship
+        if name in block:
+            Path(name).symlink_to(request.getfixturevalue("shared") / "data" / name)
     for example in block.split("$ netsift ")[1:]:
         command, shown = example.split("\n", 1)
         printed = run(*shlex.split(command)).stdout
@@ -52,7 +56,7 @@ def test_worked_examples_print_what_they_show(block, run):
 
 def test_every_option_and_public_name_is_in_its_reference():
     commands = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-    for name in "infer", "compare", "timecourse", "modules", "check":
+    for name in "infer", "compare", "timecourse", "regulators", "modules", "check":
         for option in main.commands[name].params:
             flags = [flag for flag in option.opts if flag.startswith("-")]
             assert not flags or any(re.search(rf"`{flag}\b", commands) for flag in flags), flags

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,6 +77,6 @@ def test_the_commands_average_within_conditions_and_name_duplicates(run, X):
     copies.assign(**sheet).rename_axis("sample").to_csv("data.csv")
     assert "by subject left 20." in run("infer", "data.csv", "--subject", "mouse").text
     compare = "compare", "data.csv", "--by", "diet", "--permutations", 20, "--resamples", 0
-    assert "'s1_0' = 's1_1' = 's1_2'" in run(*compare).stderr
+    assert re.search(r"leave 40: '(s\d+)_\d' = '\1_\d' = '\1_\d';", run(*compare).stderr)
     run(*compare, "--subject", "mouse")
     assert ns.load("netsift-results").info["n_samples"] == [20, 20]

@@ -7,24 +7,26 @@ import netsift as ns
 from .cases import CONDITIONS, ODD, compared, page_data, texts
 
 
-def hand_made(q_value):
+def hand_made(q_value, edge_q_value=0.01):
     """Three edges pass the FDR, of which one differs. The penalised networks have more."""
     first, second = CONDITIONS
 
     def network(rows):
-        return ns.Network(ODD, pd.DataFrame(rows, columns=["source", "target", "weight", "status"]))
+        columns = ["source", "target", "partial_correlation", "status"]
+        passing = pd.DataFrame(rows, columns=columns).assign(q_value=edge_q_value)
+        rest = pd.DataFrame([(ODD[0], gene, 0.1, "shared") for gene in ODD[2:]], columns=columns)
+        return ns.Network(ODD, pd.concat([passing, rest.assign(q_value=0.5)]))
 
     shared = (ODD[0], ODD[1], 0.3, "shared")
     differential = pd.DataFrame([{"source": ODD[3], "target": ODD[5], "q_value": 0.01}])
     for label, partial in (first, 0.05), (second, -0.6):
         columns = {"weight": 0.0, "partial": partial, "low": partial - 0.1, "high": partial + 0.1}
         differential = differential.assign(**{f"{k}_{label}": x for k, x in columns.items()})
-    penalised = network([(ODD[0], gene, 0.1, "shared") for gene in ODD[1:]])
-    result = ns.Comparison(dict.fromkeys(CONDITIONS, penalised), differential, 0.01, {"fdr": 0.1})
-    result.significant = {
+    networks = {
         first: network([shared, (ODD[1], ODD[2], 0.2, "undecided")]),
         second: network([shared, (ODD[3], ODD[5], -0.6, "differential")]),
     }
+    result = ns.Comparison(networks, differential, 0.01, {"fdr": 0.1})
     evidence = {"statistic": 1.0, "p_value": 0.01, "q_value": [0.9, q_value]}
     result.rewired_genes = pd.DataFrame({"gene": [ODD[6], ODD[3]], **evidence})
     result.rewired_sets = pd.DataFrame({"gene_set": ["x", "<em>set"], "n_genes": 5, **evidence})
@@ -88,17 +90,14 @@ def test_the_paired_estimates_follow_the_qq_line_but_for_true_edges(opened):
         assert list(null[column]) == pytest.approx(list(null["expected"]), abs=0.25)
     model = ns.PairedGraphicalLasso(0.01).fit(made.data, *design)
     assert model.qq_["joint"].abs().max() > 2 * model.qq_["expected"].max()
-    result = hand_made(0.2)
-    result.info["diagnostics"] = {"qq": model.qq_.to_dict("list")}
-    page = opened(result)
-    assert texts(page, "#diagnostics h3") == ["Normal QQ plot"]
+    page = opened(ns.compare(made.data, *design, n_resamples=0))
+    assert "Normal QQ plot" in texts(page, "#diagnostics h3")
     assert page.locator("#diagnostics .points circle").count() == 2 * len(model.qq_)
 
 
 def test_a_comparison_in_which_nothing_passes_still_gives_leads(opened):
-    result = hand_made(0.2)
+    result = hand_made(0.2, edge_q_value=0.5)
     result.differential = result.differential.head(0)
-    result.significant = dict.fromkeys(CONDITIONS, ns.Network(ODD))
     page = opened(result)
     assert page.locator("#network, #intervals").count() == 0
     assert page.locator(".rewired li").count() == 4

@@ -22,11 +22,11 @@ def calls(monkeypatch):
         count, stop = 0, None
 
     def counting(loop):
-        def call(*arguments):
+        def call(*arguments, **named):
             Calls.count += 1
             if Calls.count == Calls.stop:
                 raise KeyboardInterrupt
-            return loop(*arguments)
+            return loop(*arguments, **named)
 
         return call
 

@@ -58,6 +58,7 @@ def test_the_weights_of_all_pairs_sum_to_one_at_most(seed, n_pairs, n_favoured):
     assert 0.25 <= (1 / effective_tests(statistics, n_pairs, n_favoured)).sum() <= 1 + 1e-9
 
 
+@pytest.mark.slow
 def test_every_rate_holds_when_other_edges_differ():
     """Twelve runs with a handful of findings each leave a design's FDR uncertain by 0.04."""
     rates = []

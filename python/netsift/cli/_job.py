@@ -142,16 +142,6 @@ class Job:
         self._expression = expression
         return expression
 
-    def name_odd_samples(self, expression: Expression, *design: str | None) -> Expression:
-        """For the analyses that take the samples as they are."""
-        from netsift.preprocess._subjects import check_samples
-
-        if expression.adjustments.samples is None and expression.data.notna().all(axis=None):
-            checked = check_samples(expression, design=filter(None, design), average=False)
-            if checked.adjustments.samples and checked.adjustments.samples.note:
-                self.say("Samples", checked.adjustments.samples.note)
-        return expression
-
     def describe_method(self, info: dict[str, Any]) -> None:
         said = self._input.notes if self._input else ()
         for name, note in adjustment_notes(info).items():

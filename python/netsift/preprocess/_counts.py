@@ -62,6 +62,7 @@ def stabilize_counts(
     _refuse_other_values(expression)
     kind = _kind_of(expression) if counts == "auto" else counts
     if kind == "umi" and isinstance(subject, str):
+        design = [design] if isinstance(design, str) else design
         expression = pool_cells(expression, [subject, *design, *covariates])
         kind = _kind_of(expression)
     scale = SCALES[kind](expression)

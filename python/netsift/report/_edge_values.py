@@ -12,7 +12,7 @@ from netsift.report._colouring import colouring_by
 from netsift.report._samples import Samples, some_of, time_steps
 
 _MOST_POINTS = 3000  # an edge among single cells may rest on a rare type, which fewer would miss
-_MOST_VALUES = 300_000
+_MOST_VALUES = 150_000
 _N_STEPS = 254  # from a gene's lowest value to its highest; the next byte marks a missing one
 
 
