@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from netsift import Expression, Modules
 
 _TABLES = ("modules", "eigengenes", "membership", "profiles", "traits", "edge_weights")
-_SHARED_STEPS = ("missing", "log", "log_cpm", "normalize", "normal_scores")
+_SHARED_STEPS = ("missing", "counts", "log", "log_cpm", "normalize", "normal_scores")
 _MOST_LISTED = 10
 
 

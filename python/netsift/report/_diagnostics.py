@@ -27,12 +27,14 @@ def _binco(found: Any, info: dict[str, Any]) -> Chart:
     if found["null_counts"] is not None:
         fitted = frequency >= found["fit_range"][0]
         null = np.array(found["null_counts"])
-        series.append(Series("line", frequency[fitted], null[fitted], BLUE, "fitted null"))
+        series.append(
+            Series("line", frequency[fitted], null[fitted], BLUE, "estimated false edges")
+        )
     if info["method"] == "Binco" and info.get("threshold") is not None:
         series.append(_rule(info["threshold"], "cut-off"))
     caption = (
-        "BINCO needs a U shape: null edges on the left, true ones on the right, and a valley at "
-        "0.8 or below."
+        "Resamples select false edges seldom and true ones nearly always, so the bars should form "
+        "a U. BINCO trusts its estimate only if their lowest point is at 0.8 or below."
     )
     return Chart(
         "Selection frequencies", "Selection frequency", "Edges", series, caption, log_floor=0.5
@@ -102,17 +104,34 @@ def _permutation(found: Any, info: dict[str, Any]) -> Chart:
     return Chart("Permutation test", "Summed squared differences", "Permutations", series, caption)
 
 
-def _scores(found: Any, info: dict[str, Any]) -> Chart:
-    borders = np.linspace(0, 1, len(found["observed"]) + 1)
+def _beside_permutations(found: Any, largest: float) -> list[Series]:
+    borders = np.linspace(0, largest, len(found["observed"]) + 1)
     steps = np.repeat(borders, 2)[1:-1], np.repeat(found["permuted"], 2)
-    series = [
+    return [
         Series("bars", borders, found["observed"], GREY, "the data"),
         Series("line", *steps, BLUE, "false edges in permutations"),
     ]
+
+
+def _lagged_test(found: Any, info: dict[str, Any]) -> Chart:
+    caption = (
+        "Edges are kept from the size at which the data have many more than the permutations. The "
+        "last bar holds all larger statistics."
+    )
+    series = _beside_permutations(found, found["largest"])
+    return Chart(
+        "Test of the edges", "Size of the statistic", "Edges", series, caption, log_floor=0.04
+    )
+
+
+def _scores(found: Any, info: dict[str, Any]) -> Chart:
+    """For time courses of release 0.1, whose FDR came from the scores."""
     caption = (
         "Edges are kept from the score at which the data have many more than the permutations."
     )
-    return Chart("Scores", "Score", "Edges", series, caption, log_floor=0.04)
+    return Chart(
+        "Scores", "Score", "Edges", _beside_permutations(found, 1), caption, log_floor=0.04
+    )
 
 
 def _entropy(found: Any, info: dict[str, Any]) -> Chart:
@@ -151,6 +170,7 @@ _CHARTS = {
     "criterion_path": _criterion,
     "permutation": _permutation,
     "qq": _qq,
+    "lagged_test": _lagged_test,
     "scores": _scores,
     "entropy": _entropy,
 }

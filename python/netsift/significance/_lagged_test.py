@@ -30,7 +30,7 @@ _LEAST_SHARE_TO_TEST = 0.75
 _FALSE_PER_COUNTED = 2
 _MEMORY_STEPS = (1, 2)
 _TOLERATED_MEMORY = 1.5
-_HALF_SCORE = 25  # the statistic that the diagnostic chart puts in its middle
+_LARGEST_SHOWN = 10
 
 
 class Memory(NamedTuple):
@@ -52,12 +52,13 @@ class Evidence:
         return np.append(self.q_values, 1)[pd.Index(self.edges).get_indexer(_keys(source, target))]
 
     def histograms(self) -> dict[str, Any]:
-        """Of the statistics, brought between 0 and 1."""
+        """Of the statistics' roots, which are in standard errors."""
         observed, permuted = (
-            np.histogram(x / (x + _HALF_SCORE), 50, (0, 1))[0]
+            np.histogram(np.minimum(np.sqrt(np.abs(x)), _LARGEST_SHOWN), 40, (0, _LARGEST_SHOWN))[0]
             for x in (self.statistics, self.permuted)
         )
         return {
+            "largest": _LARGEST_SHOWN,
             "observed": observed.tolist(),
             "permuted": (permuted / self.n_permutations).tolist(),
         }

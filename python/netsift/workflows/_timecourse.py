@@ -226,7 +226,7 @@ def _at_an_fdr(
         fdr=fdr,
         assumptions=_ASSUMPTIONS,
         diagnostics={
-            "scores": {"alphas": alphas, **evidence.histograms()},
+            "lagged_test": {"alphas": alphas, **evidence.histograms()},
             "residual_memory": evidence.memory.ratio,
         },
     )
