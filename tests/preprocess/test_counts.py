@@ -86,6 +86,10 @@ def test_the_cells_of_a_donor_are_summed():
     assert "Summed the 2,000 cells by 'donor' into 10 samples." in pooled.notes
     summed = ns.prepare(counts.groupby(about["donor"]).sum(), counts="bulk")
     np.testing.assert_allclose(pooled.data, summed.data)
+    np.testing.assert_allclose(ns.prepare(counts, subject=about["donor"]).data, summed.data)
+    scaled = ns.Expression(counts, about.assign(mito=np.arange(2000).astype(str)))
+    adjusted = ns.prepare(scaled, subject="donor", covariates=["mito"])
+    assert list(adjusted.metadata["mito"].astype(float)) == list(range(995, 1005))
 
 
 def test_other_values_are_left_alone_or_refused():

@@ -94,6 +94,16 @@ def test_a_batch_in_one_condition_is_no_difference():
     assert n_found[True] == 6
 
 
+def test_genes_that_are_off_in_one_condition_get_no_edges_there():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(120, 100)) + 1.2 * rng.normal(size=(120, 2)) @ rng.normal(size=(2, 100))
+    X[:60, :6] = 0
+    with pytest.warns(ns.DataWarning, match="same value"):
+        result = ns.compare(X, np.repeat([0, 1], 60), **QUICK)
+    assert result.differential.empty
+    assert result.significant[0].nodes["degree"][:6].sum() == 0
+
+
 def test_a_small_condition_borrows_strength():
     X, y, partials, _ = rewired_twin(TABLE, (30, 170), n_changed=0)
     edges = ns.compare(X, y, **QUICK).significant[0].edges

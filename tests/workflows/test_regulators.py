@@ -29,10 +29,11 @@ def found(twin):
 
 
 def cells(n_cells, n_genes, seed=0):
-    """Gene j follows the regulator j modulo 10."""
+    """Gene j follows the regulator j modulo 10. The last ten are steady, and set the depth."""
     rng = np.random.default_rng(seed)
     activities = rng.normal(0, 0.8, (n_cells, 10))[:, np.arange(n_genes) % 10]
     levels = np.where(np.arange(n_genes) < 10, 0.5, -2.5) + rng.normal(0, 0.3, (n_cells, 1))
+    activities[:, -10:] = 6
     return sparse.csr_array(rng.poisson(np.exp(levels + activities)))
 
 
@@ -90,6 +91,24 @@ def test_the_fdr_holds_on_twins(n_factors):
     assert min(score.true_positives for score in scores) > 30
 
 
+@pytest.mark.filterwarnings("ignore:With only")
+@pytest.mark.parametrize("n_samples", [12, 30])
+def test_few_samples_and_regulators_seldom_give_an_edge_in_noise(n_samples):
+    tables = np.random.default_rng(0).normal(size=(30, n_samples, 300))
+    found = [ns.find_regulators(X, range(3), n_resamples=1, n_jobs=1).n_edges for X in tables]
+    assert np.count_nonzero(found) <= 4
+    with pytest.raises(ns.InputError, match="has 4 samples"):
+        ns.find_regulators(tables[0][:4])
+
+
+def test_two_extreme_cells_make_no_edge():
+    X = np.random.default_rng(0).normal(size=(600, 60))
+    X[:2, :8] += 25
+    assert (
+        ns.find_regulators(X, range(0, 60, 10), keep_factors=True, subject=range(600)).n_edges == 0
+    )
+
+
 def test_neither_order_nor_threads_nor_blocks_matter(twin, found, monkeypatch):
     monkeypatch.setattr(_regulator_scan, "_TARGETS_PER_UNIT", 50)
     again = ns.find_regulators(twin[0].data.iloc[::-1, ::-1], twin[1], n_jobs=1)
@@ -118,7 +137,7 @@ def test_one_regulator_and_constant_or_copied_genes(small):
 
 
 def test_sparse_counts_give_the_same_as_dense_ones():
-    counts = cells(1000, 120)
+    counts = cells(1000, 130)
     network, dense = (ns.find_regulators(X, range(10)) for X in (counts, counts.toarray()))
     pd.testing.assert_frame_equal(network.edges, dense.edges)
     rising = network.edges.query("weight > 0")[ENDS].astype(int)

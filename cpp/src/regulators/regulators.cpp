@@ -22,6 +22,8 @@ constexpr Index kCandidatesByTest = 16;
 constexpr double kLeastFrequency = 0.01;
 // A target's typical correlation counts this many at the level of chance, in case there are few.
 constexpr double kPriorRegulators = 10;
+// A correlation that k samples carry has about the root of k as its robust size.
+constexpr double kLeastRobustSize = 3;
 
 class OnRegulators final : public RegressionSet {
  public:
@@ -94,7 +96,7 @@ class Scanner {
     EdgeStatistics::Tile tile;
     EdgeRefit refit;
     EntryFrequencies frequencies;
-    std::vector<double> statistics, correlations, scores;
+    std::vector<double> statistics, correlations, scores, influences;
   };
 
   Scanner(const Sample& tested, MatrixView ranked, const Coefficients& b, Gene n_regulators,
@@ -171,6 +173,20 @@ class Scanner {
     }
   }
 
+  // The standard errors of the pair that was just refitted. The edge test's statistic is too large
+  // for few samples with few regulators, and where a handful of samples carry a strong correlation.
+  double refitted_size(double correlation, Gene regulator, Gene target, Workspace& own) const {
+    const auto n = static_cast<double>(tested_.n_samples());
+    const auto dof = static_cast<double>(options_.n_samples - 2 - own.refit.n_given());
+    own.influences.resize(tested_.n_samples());
+    const double tails =
+        own.refit.write_influence(tested_, regulator, target, own.influences.data());
+    const double chi_square =
+        -std::max(0.0, dof - 0.5) * std::log(std::max(1 - correlation * correlation, 1e-15));
+    const double robust = std::sqrt(chi_square / std::max(1.0, tails / (1 + std::sqrt(8 / n))));
+    return robust < kLeastRobustSize ? robust : std::sqrt(chi_square);
+  }
+
   // Each target has its own null spread, which no other target can move.
   void test(Gene target, const std::vector<Gene>& others, const double* statistics, Workspace& own,
             RegulatorScan& found) const {
@@ -178,11 +194,15 @@ class Scanner {
     for (const Gene i : others) ++histogram[histogram_bin(std::abs(statistics[i]))];
     const double spread = fitted_spread(histogram);
     for (const Gene i : others) {
-      const double statistic = statistics[i] / spread;
-      ++found.histogram[histogram_bin(std::abs(statistic))];
-      if (std::abs(statistic) < options_.threshold) continue;
-      found.statistics.push_back({i, target, statistic});
-      found.partial_correlations.push_back(own.refit.partial_correlation(tested_, b_, i, target));
+      double size = std::abs(statistics[i]) / spread, weight = 0;
+      if (size >= options_.threshold) {
+        weight = own.refit.partial_correlation(tested_, b_, i, target);
+        size = std::min(size, refitted_size(weight, i, target, own));
+      }
+      ++found.histogram[histogram_bin(size)];
+      if (size < options_.threshold) continue;
+      found.statistics.push_back({i, target, std::copysign(size, statistics[i])});
+      found.partial_correlations.push_back(weight);
       found.scores.push_back(own.scores[i]);
     }
   }

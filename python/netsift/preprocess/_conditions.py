@@ -37,6 +37,8 @@ def comparable(data: Conditions, keep_factors: bool, n_jobs: int | None) -> Cond
         )
     pooled = take_out_factors(pooled, not keep_factors, n_jobs=n_jobs)
     values = within_conditions(pooled.data.to_numpy(), condition)
+    # Taking a factor out of a gene that is constant in one condition leaves that factor's scores.
+    values *= ~np.array([table.constant_genes() for table in data.tables])[condition]
     tables = [
         replace(
             table,

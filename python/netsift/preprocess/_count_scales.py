@@ -42,8 +42,8 @@ def _pearson_scale(counts: Expression) -> CountScale:
     return CountScale(
         counts._n_above(0) >= needed,
         partial(_pearson_residuals, depths / depths.sum()),
-        "UMI counts of single cells",
-        f"a count in {counted(needed, 'cell')}",
+        "UMI counts",
+        f"a count in {counted(needed, 'sample')}",
         "Pearson residuals",
     )
 

@@ -1,7 +1,7 @@
 """Raw counts, turned into values whose variance depends neither on depth nor on the mean."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._sparse import SparseFrame
 from netsift.preprocess._count_scales import SCALES
+from netsift.preprocess._covariates import Covariates, encoded
 from netsift.preprocess._subjects import pool_cells
 
 _FEWEST_GENES = 50  # fewer do not tell a sample's depth
@@ -51,9 +52,9 @@ def settle_counts(expression: Expression, counts: Any, takes_logarithms: bool) -
 def stabilize_counts(
     expression: Expression,
     counts: str | None,
-    subject: Any = None,
+    subject: str | None = None,
     design: Iterable[Any] = (),
-    covariates: Iterable[str] = (),
+    covariates: Covariates | None = None,
 ) -> Expression:
     if counts is None:
         return expression
@@ -61,9 +62,8 @@ def stabilize_counts(
         return _marked(expression, counts)
     _refuse_other_values(expression)
     kind = _kind_of(expression) if counts == "auto" else counts
-    if kind == "umi" and isinstance(subject, str):
-        design = [design] if isinstance(design, str) else design
-        expression = pool_cells(expression, [subject, *design, *covariates])
+    if kind == "umi" and subject is not None:
+        expression = _pooled(expression, subject, design, covariates or [])
         kind = _kind_of(expression)
     scale = SCALES[kind](expression)
     if (n_kept := scale.is_expressed.sum()) < 2:
@@ -76,6 +76,18 @@ def stabilize_counts(
         note += f" Dropped {counted(n_dropped, 'gene')} without {scale.requirement}."
     kept = expression._part(None, genes=np.flatnonzero(scale.is_expressed))
     return _marked(kept._gene_by_gene(note, scale.step), kind)
+
+
+def _pooled(
+    counts: Expression, subject: str, design: Iterable[Any], covariates: Covariates
+) -> Expression:
+    """A covariate with groups keeps cells apart, and one on a scale is averaged over each pool."""
+    groups, scales = [subject, *([design] if isinstance(design, str) else design)], []
+    for name in covariates:
+        kind = covariates[name] if isinstance(covariates, Mapping) else None
+        _, is_categorical = encoded(counts._column(name, "covariate {}"), kind)
+        (groups if is_categorical else scales).append(name)
+    return pool_cells(counts, groups, scales)
 
 
 def _marked(expression: Expression, kind: str) -> Expression:

@@ -15,7 +15,7 @@ from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._subjects import check_samples
 from netsift.tables._annotation import annotated_table
 from netsift.tables._conversion import as_expression
-from netsift.tables._table import Table, opened, warn_of_constant_genes
+from netsift.tables._table import Table, opened, require_samples, warn_of_constant_genes
 
 FEWEST_INDEPENDENT_SAMPLES = 6
 _BYTES_PER_GENE = 8000  # the least that any later fit needs, which is better refused now
@@ -52,6 +52,8 @@ def independent_table(X: TableLike, subject: Any, keep_factors: bool, n_jobs: in
 
 def require_independent_samples(expression: Expression) -> None:
     n_left = expression.shape[0] - expression.adjustments.lost_dof
+    check = expression.adjustments.samples
+    require_samples(check.n_samples if check else expression.shape[0], FEWEST_INDEPENDENT_SAMPLES)
     if n_left < FEWEST_INDEPENDENT_SAMPLES:
         raise InputError(
             f"Subjects and covariates leave {counted(max(n_left, 0), 'independent sample')}, and "

@@ -13,7 +13,7 @@ from netsift.preprocess._counts import settle_counts
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._genes import listed_names
 from netsift.preprocess._subjects import average_subjects
-from netsift.tables._conversion import as_expression
+from netsift.tables._conversion import as_expression, with_metadata
 from netsift.tables._table import opened
 
 
@@ -53,7 +53,7 @@ def prepare(
         Drop the barely expressed genes of raw counts, and steady the variance of the rest: by
         size factors and a stabilised logarithm, by Pearson residuals, or by centred log-ratios.
         "auto" tells whether the values are counts, and of which kind. It is the default if `top`,
-        `covariates` or `remove_factors` is given, since those need the right scale.
+        `covariates`, `subject` or `remove_factors` is given, since those need the right scale.
     log : bool
         For intensities, TPM or FPKM: ``log2(value + 1)``, with negative values taken as zero.
     log_cpm : bool
@@ -103,8 +103,10 @@ def prepare(
     )
     if genes is not None and gene_names is None:  # positions count before any gene is dropped
         arguments["genes"] = listed_names(prepared, genes)
-    if counts is not None or top is not None or columns or remove_factors:
+    if columns or remove_factors or any(each is not None for each in (counts, top, subject)):
         arguments["counts"] = settle_counts(prepared, counts or "auto", log or log_cpm)
+    if arguments["counts"] and not isinstance(subject, str):  # cells are pooled by a column
+        prepared, arguments["subject"] = with_metadata(prepared, subject)
     for step in PREPROCESSING_STEPS:
         if step.switch is None or check_flag(step.switch, arguments.get(step.switch, False)):
             module, _, name = step.function.partition(".")

@@ -99,7 +99,7 @@ def _telling_genes(table: Table, n_jobs: int | None) -> Integers:
     return related if len(related) >= _FEWEST_TELLING_GENES else np.arange(table.n_genes)
 
 
-def pool_cells(counts: Expression, columns: list[str]) -> Expression:
+def pool_cells(counts: Expression, columns: list[str], averaged: list[str]) -> Expression:
     """Sum the counts of the cells that agree in all these columns. The first is the donor."""
     keys = [counts._column(name, "column {} to pool cells by") for name in columns]
     cells = counts._cells
@@ -111,6 +111,8 @@ def pool_cells(counts: Expression, columns: list[str]) -> Expression:
     groups = keys[0].groupby([key.to_numpy() for key in keys], sort=False).ngroup().to_numpy()
     is_whole = groups.max() + 1 == keys[0].nunique()
     metadata = _shared_metadata(counts, groups, keys[0] if is_whole else cells.index)
+    for column in (counts._column(name, "covariate {}") for name in averaged):
+        metadata[column.name] = column.astype(float).groupby(groups).mean().astype(str).to_numpy()
     stored = (
         cells.values if isinstance(cells, SparseFrame) else np.nan_to_num(cells.to_numpy(float))
     )

@@ -24,6 +24,7 @@ from netsift.significance._candidate_pairs import CandidatePairs
 from netsift.tables._table import standardized
 
 _CHOSEN_BY_CHANCE = 0.01  # of the likeliest pairs; fewer of the others
+_ABSORBED_SAMPLES = 4
 _PERMUTATIONS_PER_UNIT = 25
 _SMALLEST_VARIANCE = 0.05  # normal samples have 1
 _LARGEST_CORRELATION = 1 - 1e-6  # keeps duplicate genes finite
@@ -52,7 +53,9 @@ def differential_q_values(pairs: CandidatePairs) -> Floats:
     p_values = np.exp(special.log_ndtr(-statistic[chosen]) - special.log_ndtr(-floor))
 
     weights, q_values = np.sqrt(pairs.shares[chosen]), np.ones(len(columns))
-    q_values[chosen] = benjamini_hochberg(p_values * weights.sum() / weights, 1)
+    # The weight of the pairs that do not differ, from those with large p-values (Storey 2002).
+    null_weight = min(weights.sum(), 2 * (weights[p_values > 0.5].sum() + weights.max(initial=0)))
+    q_values[chosen] = benjamini_hochberg(p_values * null_weight / weights, 1)
     return q_values
 
 
@@ -76,7 +79,9 @@ def _shared_noise(
     refitted = pairs.influences[:, chosen] * np.sqrt(pairs.data.sizes)[pairs.conditions, None]
     terms = weights * noise, weights * _without_subjects(refitted, pairs)
     scale = np.sqrt((terms[0] ** 2).sum(axis=0) * (terms[1] ** 2).sum(axis=0))
-    correlations: Floats = (terms[0] * terms[1]).sum(axis=0) / np.maximum(scale, 1e-300)
+    estimate = (terms[0] * terms[1]).sum(axis=0) / np.maximum(scale, 1e-300)
+    # A refit absorbs part of a small condition's noise, which makes the estimate too low.
+    correlations: Floats = estimate + (1 - estimate**2) * _ABSORBED_SAMPLES / pairs.data.sizes.min()
     return correlations
 
 

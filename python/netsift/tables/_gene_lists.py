@@ -28,5 +28,6 @@ def gene_flags(name: str, chosen: Iterable[Any], genes: list[str]) -> Flags:
             f"whose genes are {listing(genes, 3)}. Check the identifiers. Is the table transposed?"
         )
     if (positions < 0).any():
-        warn(f"These {name} are not in the table: {listing(np.array(names)[positions < 0])}.")
+        absent = listing(np.array(names)[positions < 0])
+        warn(f"These {name} are not in the table, or were dropped from it: {absent}.")
     return np.isin(np.arange(len(genes)), positions)

@@ -89,14 +89,18 @@ def as_table(
 ) -> Table:
     """Check a samples x genes table. Genes without names are called "0", "1" and so on."""
     table = X if isinstance(X, Table) else _convert(opened(X), name, fewest_genes, allow_missing)
-    if table.n_samples < fewest_samples:
-        raise InputError(
-            f"The table has {counted(table.n_samples, 'sample')}, and this method needs at least "
-            f"{fewest_samples}. Samples must be in rows and genes in columns."
-        )
+    require_samples(table.n_samples, fewest_samples)
     if note_constant and table is not X:
         warn_of_constant_genes(table)
     return table
+
+
+def require_samples(n_samples: int, fewest_samples: int) -> None:
+    if n_samples < fewest_samples:
+        raise InputError(
+            f"The table has {counted(n_samples, 'sample')}, and this method needs at least "
+            f"{fewest_samples}. Samples must be in rows and genes in columns."
+        )
 
 
 def warn_of_constant_genes(table: Table) -> None:
