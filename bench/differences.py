@@ -59,7 +59,8 @@ def other_designs(settings: Settings) -> None:
         ("10 hidden factors", (100, 100), {"n_factors": 10}),
     ]:
         print(f"  {name}")
-        _study(settings, sizes, 15, **twin)
+        # A small condition gives a finding or two in a run, so its FDR takes more runs to measure.
+        _study(settings, sizes, 45 if min(sizes) < 100 else 15, **twin)
 
 
 def alike(settings: Settings) -> None:
