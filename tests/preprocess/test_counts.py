@@ -92,6 +92,12 @@ def test_the_cells_of_a_donor_are_summed():
     assert list(adjusted.metadata["mito"].astype(float)) == list(range(995, 1005))
 
 
+def test_empty_cells_are_dropped():
+    prepared = ns.prepare(sparse.csr_array(umi() * (np.arange(400) > 1)[:, None]), counts="auto")
+    assert prepared.notes[0].startswith("Dropped 2 samples without any count")
+    np.testing.assert_allclose(prepared.data, ns.prepare(umi()[2:], counts="auto").data)
+
+
 def test_other_values_are_left_alone_or_refused():
     genotypes = np.random.default_rng(0).integers(3, size=(30, 80))
     assert ns.prepare(genotypes, counts="auto").data.to_numpy().tolist() == genotypes.tolist()
@@ -100,7 +106,7 @@ def test_other_values_are_left_alone_or_refused():
         (genotypes - 1, {"counts": "bulk"}, "negative"),
         (genotypes, {"counts": "bulk"}, "only 0 genes would be left"),
         (genotypes, {"counts": "umi", "log": True}, "only one"),
-        (genotypes * (np.arange(30) > 0)[:, None], {"counts": "umi"}, "no counts"),
+        (0 * genotypes, {"counts": "umi"}, "no counts"),
     ]:
         with pytest.raises(ns.InputError, match=words):
             ns.prepare(table, **settings)

@@ -92,3 +92,10 @@ def test_the_papers_penalties_are_reached_from_the_command_line(run, method):
     assert loaded.n_edges > 10
     pd.testing.assert_frame_equal(loaded.edges, fit.network_.edges)
     assert loaded.info["fdr"] is None
+
+
+def test_the_simulators_faults_are_reached_from_the_command_line(run):
+    run("simulate", "timecourse", "--measurement-noise", 0.5, "--perturbation", 2, "-o", "made")
+    expected = ns.simulate_timecourse(measurement_noise=0.5, perturbation=2).data
+    np.testing.assert_allclose(ns.load("made").data, expected)
+    assert not np.allclose(expected, ns.simulate_timecourse().data)

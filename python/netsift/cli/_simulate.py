@@ -114,6 +114,15 @@ _add(
     options.count("--n-genes", 100, 10),
     options.count("--n-times", 50, 3),
     options.count("--n-replicates", 1, 1),
+    _share("--self-effect", 0.0, "Of a gene's level, which carries over to the next time."),
+    _share("--measurement-noise", 0.0, "Of a gene's standard deviation."),
+    click.option(
+        "--perturbation",
+        type=click.FloatRange(0),
+        default=0.0,
+        metavar="SIZE",
+        help="Of unrecorded pushes on a third of the genes, in units of a step's noise.",
+    ),
 )
 _add(
     "modules",

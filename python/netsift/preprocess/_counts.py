@@ -16,10 +16,10 @@ from netsift.expression._expression import Expression
 from netsift.expression._sparse import SparseFrame
 from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._covariates import Covariates, encoded
+from netsift.preprocess._scale import LARGEST_LOG
 from netsift.preprocess._subjects import pool_cells
 
 _FEWEST_GENES = 50  # fewer do not tell a sample's depth
-_LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 _MOST_ENTRIES_READ = 1_000_000
 _HIGHEST_UMI_MEAN = 5  # of three genes in four
 _TAXON = re.compile(r"(z?otu|asv)[ _-]?\d+$|[dk]__|[0-9a-f]{32}$", re.IGNORECASE)
@@ -36,7 +36,7 @@ def are_raw_counts(expression: Expression) -> bool:
         return False
     n_nonzero = np.count_nonzero(some) / len(some) * len(entries)
     has_many_zeros = n_nonzero < 0.7 * np.prod(expression.shape)
-    return bool(np.nanmax(entries) > (10 if has_many_zeros else _LARGEST_LOG))
+    return bool(np.nanmax(entries) > (10 if has_many_zeros else LARGEST_LOG))
 
 
 def settle_counts(expression: Expression, counts: Any, takes_logarithms: bool) -> str | None:
@@ -61,6 +61,12 @@ def stabilize_counts(
     if counts == "none":
         return _marked(expression, counts)
     _refuse_other_values(expression)
+    if (empty := expression._totals(axis=1) == 0).any():
+        names = listing(expression._cells.index[empty])
+        note = f"Dropped {counted(empty.sum(), 'sample')} without any count: {names}."
+        if empty.all():
+            raise InputError("The table has no counts, only zeros. Check the file.")
+        expression = expression._part(note, samples=~empty)
     kind = _kind_of(expression) if counts == "auto" else counts
     if kind == "umi" and subject is not None:
         expression = _pooled(expression, subject, design, covariates or [])
@@ -101,8 +107,6 @@ def _refuse_other_values(expression: Expression) -> None:
             "Counts cannot be negative or transformed, but this table's values are. Leave out "
             "--counts."
         )
-    if (empty := expression._totals(axis=1) == 0).any():
-        raise InputError(f"The samples {listing(cells.index[empty])} have no counts. Remove them.")
 
 
 def _kind_of(expression: Expression) -> str:

@@ -11,7 +11,7 @@ from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._sparse import SparseFrame
 
-_LARGEST_LOG = 100  # no logarithm of an expression value reaches this
+LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 
 
 def warn_unless_log_like(expression: Expression, log: bool, log_cpm: bool) -> Expression:
@@ -39,7 +39,7 @@ def _with_entries(expression: Expression, entries: Floats, note: str) -> Express
 
 def _warn_of_large_values(values: Floats) -> None:
     values = values[~np.isnan(values)]
-    if not values.size or values.max() <= _LARGEST_LOG:
+    if not values.size or values.max() <= LARGEST_LOG:
         return
     if values.min() >= 0 and (values % 1 == 0).all():
         warn(
@@ -48,7 +48,7 @@ def _warn_of_large_values(values: Floats) -> None:
         )
         return
     low, middle, high = np.quantile(values, [0.25, 0.5, 0.99])
-    if low >= 0 and high > max(_LARGEST_LOG, 5 * middle):
+    if low >= 0 and high > max(LARGEST_LOG, 5 * middle):
         warn(
             f"The values reach {values.max():,.0f} and do not look like logarithms, so a few large "
             "ones can make an edge. Use --log. For estimated counts, use --counts bulk."

@@ -66,6 +66,11 @@ def meaning(result: Any) -> str:
         )
     if is_time_course(result.info):
         what = "An arrow means that one gene's level predicts the other's next level."
+    elif "n_regulators" in result.info:
+        what = (
+            "An arrow means that a gene goes with a regulator, given the other regulators. Its "
+            "direction comes from the list of regulators, and it shows dependence, not binding."
+        )
     elif result.directed:
         what = "An arrow means that a regulator's level helps to predict its target's."
     else:
