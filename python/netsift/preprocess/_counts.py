@@ -88,7 +88,8 @@ def _pooled(
     counts: Expression, subject: str, design: Iterable[Any], covariates: Covariates
 ) -> Expression:
     """A covariate with groups keeps cells apart, and one on a scale is averaged over each pool."""
-    groups, scales = [subject, *([design] if isinstance(design, str) else design)], []
+    groups = [subject, *([design] if isinstance(design, str) else design)]
+    scales: list[str] = []
     for name in covariates:
         kind = covariates[name] if isinstance(covariates, Mapping) else None
         _, is_categorical = encoded(counts._column(name, "covariate {}"), kind)
