@@ -124,7 +124,9 @@ def permuted_measures(
     )
     units = range(n_permutations // _PERMUTATIONS_PER_UNIT + 1)
     blocks = list(runner.run(partial(_measure, seed=seed), labelled, units, "Permuting"))
-    return np.array(joined(blocks, "summed", "largest"))[:, : n_permutations + 1]
+    # The last bits of a product depend on where a worker's copy of the data lies in memory.
+    measures = np.array(joined(blocks, "summed", "largest"), dtype=np.float32)
+    return measures[:, : n_permutations + 1].astype(float)
 
 
 def _measure(labelled: _Labelled, units: range, _: _core.Execution, *, seed: int) -> Arrays:
