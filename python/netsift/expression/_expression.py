@@ -61,6 +61,11 @@ class Expression:
         """`data`, without filling it in if it is sparse."""
         return self.data
 
+    @property
+    def _has_waiting_steps(self) -> bool:
+        """Whether a sparse table's stored values are no longer its cells."""
+        return isinstance(cells := self._cells, SparseFrame) and bool(cells.steps)
+
     def _after(self, note: str | None, cells: Any = None, **changes: Any) -> "Expression":
         """What a step of `prepare` leaves, with the sentence that tells of it."""
         fields = {name: getattr(self, name) for name in ("metadata", "identifiers", "adjustments")}

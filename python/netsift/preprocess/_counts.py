@@ -13,7 +13,6 @@ from netsift._utils.choices import COUNT_KINDS
 from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
-from netsift.expression._sparse import SparseFrame
 from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._covariates import Covariates, encoded
 from netsift.preprocess._scale import LARGEST_LOG
@@ -102,8 +101,7 @@ def _marked(expression: Expression, kind: str) -> Expression:
 
 
 def _refuse_other_values(expression: Expression) -> None:
-    cells = expression._cells
-    if (isinstance(cells, SparseFrame) and cells.steps) or (expression._entries() < 0).any():
+    if expression._has_waiting_steps or (expression._entries() < 0).any():
         raise InputError(
             "Counts cannot be negative or transformed, but this table's values are. Leave out "
             "--counts."

@@ -17,17 +17,13 @@ LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 def warn_unless_log_like(expression: Expression, log: bool, log_cpm: bool) -> Expression:
     if log and log_cpm:
         raise InputError("--log is for intensities and --log-cpm for counts. Use only one.")
-    if not (log or log_cpm or expression.adjustments.counts or _is_transformed(expression)):
+    if not (log or log_cpm or expression.adjustments.counts or expression._has_waiting_steps):
         _warn_of_large_values(expression._entries())
     return expression
 
 
-def _is_transformed(expression: Expression) -> bool:
-    return isinstance(cells := expression._cells, SparseFrame) and bool(cells.steps)
-
-
 def _with_plain_entries(expression: Expression) -> Expression:
-    return expression._after(None, expression.data) if _is_transformed(expression) else expression
+    return expression._after(None, expression.data) if expression._has_waiting_steps else expression
 
 
 def _with_entries(expression: Expression, entries: Floats, note: str) -> Expression:

@@ -33,7 +33,7 @@ _LARGEST_CORRELATION = 1 - 1e-6  # keeps duplicate genes finite
 def differential_q_values(pairs: CandidatePairs) -> Floats:
     """1 for a pair that was not chosen."""
     sizes, columns = pairs.data.sizes, np.arange(len(pairs.source))
-    k, plain = len(sizes), _without_subjects(pairs.pooled_influences, pairs)
+    k, plain = len(sizes), _for_contrasts(pairs.pooled_influences, pairs)
     # Each condition against the rest. A pair is tested on the contrast where it changes most.
     contrasts = (np.eye(k) - sizes / sizes.sum())[: 1 if k == 2 else k]
     by_sample = contrasts[:, pairs.conditions] / sizes[pairs.conditions]
@@ -59,14 +59,19 @@ def differential_q_values(pairs: CandidatePairs) -> Floats:
     return q_values
 
 
-def _without_subjects(influences: Floats, pairs: CandidatePairs) -> Floats:
+def _within_subjects(influences: Floats, pairs: CandidatePairs) -> tuple[Floats, int]:
+    """Less each subject's mean if the samples are paired, and how many subjects that took."""
+    if not pairs.data.paired:
+        return influences, 0
+    n_subjects = int(pairs.data.sizes[0])
+    by_condition = influences.reshape(len(pairs.data.labels), n_subjects, influences.shape[1])
+    return (by_condition - by_condition.mean(axis=0)).reshape(influences.shape), n_subjects
+
+
+def _for_contrasts(influences: Floats, pairs: CandidatePairs) -> Floats:
     """Scaled so that a contrast of unit length has unit variance if the labels are shuffled."""
-    n, k = len(influences), len(pairs.data.labels)
-    n_free = n - 1
-    if pairs.data.paired:
-        by_condition = influences.reshape(k, n // k, influences.shape[1])
-        influences, n_free = np.vstack(list(by_condition - by_condition.mean(axis=0))), n - n // k
-    scaled: Floats = standardized(influences) * np.sqrt(n_free)
+    influences, n_subjects = _within_subjects(influences, pairs)
+    scaled: Floats = standardized(influences) * np.sqrt(len(influences) - max(1, n_subjects))
     return scaled
 
 
@@ -77,7 +82,7 @@ def _shared_noise(
     parts = np.split(plain, np.cumsum(pairs.data.sizes)[:-1])
     noise = np.vstack([part - part.mean(axis=0) for part in parts])
     refitted = pairs.influences[:, chosen] * np.sqrt(pairs.data.sizes)[pairs.conditions, None]
-    terms = weights * noise, weights * _without_subjects(refitted, pairs)
+    terms = weights * noise, weights * _for_contrasts(refitted, pairs)
     scale = np.sqrt((terms[0] ** 2).sum(axis=0) * (terms[1] ** 2).sum(axis=0))
     estimate = (terms[0] * terms[1]).sum(axis=0) / np.maximum(scale, 1e-300)
     # A refit absorbs part of a small condition's noise, which makes the estimate too low.
@@ -103,16 +108,12 @@ def permuted_measures(
 
     The pairs and their weights come from all samples together, so they favour no labelling.
     """
-    likely, k = np.flatnonzero(pairs.pooled_statistics), len(pairs.data.labels)
-    values, influences = np.vstack(pairs.data.parts), pairs.pooled_influences[:, likely]
+    likely, values = np.flatnonzero(pairs.pooled_statistics), np.vstack(pairs.data.parts)
     source, target = pairs.source[likely], pairs.target[likely]
-    if pairs.data.paired:
-        influences = influences.reshape(k, len(values) // k, len(likely))
-        influences = (influences - influences.mean(axis=0)) * np.sqrt(k / (k - 1))
+    influences, n_subjects = _within_subjects(pairs.pooled_influences[:, likely], pairs)
+    squares = (influences**2).sum(axis=0) / (len(values) - n_subjects)
     unexplained = 1 - (values[:, source] * values[:, target]).mean(axis=0) ** 2
-    variances = (influences**2).reshape(len(values), -1).mean(axis=0) / np.maximum(
-        unexplained, 1e-9
-    ) ** 2
+    variances = squares / np.maximum(unexplained, 1e-9) ** 2
     labelled = _Labelled(
         values,
         source,
