@@ -14,7 +14,7 @@ import netsift
 from bench.harness import Settings, mean_and_error, standard_error
 
 _NOMINAL = (0.01, 0.05, 0.1, 0.2)
-# Each is a kind of network, genes, samples, and the degrees of freedom of a t law.
+# Each is a kind of network, genes, samples, and the degrees of freedom of a t distribution.
 _DESIGNS = [
     ("power-law", 30, 100, None),
     ("power-law", 100, 200, None),

@@ -51,9 +51,11 @@ def _neighborhoods(n_genes: int, alpha: float, settings: Settings) -> tuple[int,
             np.matmul(Z[:, first : first + 500].T, Z[:, first:], out=block[:, first:])
 
     coef = model.fit(X).coef_[:, ::100].toarray()
-    pulls = Z.T @ (Z[:, ::100] - Z @ coef)
-    pulls[np.arange(0, n_genes, 100), np.arange(coef.shape[1])] = 0
-    require(l1_violation(coef, pulls, alpha) <= 1e-6, "the KKT residual of every 100th gene")
+    neg_gradients = Z.T @ (Z[:, ::100] - Z @ coef)
+    neg_gradients[np.arange(0, n_genes, 100), np.arange(coef.shape[1])] = 0
+    require(
+        l1_violation(coef, neg_gradients, alpha) <= 1e-6, "the KKT residual of every 100th gene"
+    )
     baseline, ours = race(settings, one_pass, partial(model.fit, X), rounds=2)
     return model.network_.n_edges, np.median(ours), np.median(baseline)
 

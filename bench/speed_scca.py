@@ -11,11 +11,11 @@ from netsift._utils.runtime import execution
 _TOL = 1e-6
 
 
-def _unit_soft(pull: np.ndarray, alpha: float) -> np.ndarray:
-    weights = pull - np.clip(pull, -alpha, alpha)
+def _unit_soft(neg_gradient: np.ndarray, alpha: float) -> np.ndarray:
+    weights = neg_gradient - np.clip(neg_gradient, -alpha, alpha)
     if not weights.any():
-        largest = np.abs(pull).argmax()
-        weights[largest] = pull[largest]
+        largest = np.abs(neg_gradient).argmax()
+        weights[largest] = neg_gradient[largest]
     return weights / np.sqrt(weights @ weights)
 
 

@@ -27,13 +27,13 @@ def penalty_matrix(alpha, weights, size):
     return np.where(np.isinf(weights), np.inf, alpha * np.where(np.isinf(weights), 1, weights))
 
 
-def l1_violation(values, pull, penalty):
-    """`pull` is minus the gradient of the smooth part."""
+def l1_violation(values, neg_gradient, penalty):
+    """`neg_gradient` is minus the gradient of the smooth part."""
     penalty = np.broadcast_to(penalty, values.shape)
     active = values != 0
     assert np.isfinite(values).all()
-    on = np.abs(pull[active] - np.sign(values[active]) * penalty[active])
-    off = np.abs(pull[~active]) - penalty[~active]
+    on = np.abs(neg_gradient[active] - np.sign(values[active]) * penalty[active])
+    off = np.abs(neg_gradient[~active]) - penalty[~active]
     return max(on.max(initial=0), off.max(initial=0))
 
 
@@ -69,8 +69,8 @@ def awkward_tables(draw, fewest_samples=3, most_genes=25):
     return X, rng
 
 
-def _linear_program_violation(x, pull, alpha, fusion):
-    """The least t with |pull - subgradient| <= t, for alpha |x|_1 + fusion sum |x_c - x_d|."""
+def _linear_program_violation(x, neg_gradient, alpha, fusion):
+    """The least t with |gradient + subgradient| <= t, for alpha |x|_1 + fusion sum |x_c - x_d|."""
     k = len(x)
     pairs = list(combinations(range(k), 2))
     terms = np.vstack([np.eye(k), *(np.eye(k)[c] - np.eye(k)[d] for c, d in pairs)])
@@ -81,16 +81,18 @@ def _linear_program_violation(x, pull, alpha, fusion):
     rows = np.block([[terms.T, -np.ones((k, 1))], [-terms.T, -np.ones((k, 1))]])
     cost = np.r_[np.zeros(len(sizes)), 1]
     tight = {"primal_feasibility_tolerance": 1e-10}
-    return linprog(cost, rows, np.r_[pull, -pull], bounds=[*bounds, (0, None)], options=tight).fun
+    return linprog(
+        cost, rows, np.r_[neg_gradient, -neg_gradient], bounds=[*bounds, (0, None)], options=tight
+    ).fun
 
 
-def _fused_pair_violation(x, pull, alpha, fusion):
+def _fused_pair_violation(x, neg_gradient, alpha, fusion):
     """The same for two conditions, in closed form and for many entries at once."""
     forced = np.where(x != 0, np.sign(x) * np.where(x != 0, alpha, 0), 0)
     free = np.where(x == 0, alpha, 0)
     a, b = (
-        pull[0] - forced[0],
-        forced[1] - pull[1],
+        neg_gradient[0] - forced[0],
+        forced[1] - neg_gradient[1],
     )  # each wants the fusion's subgradient to be this
     finite = np.minimum(free, 1e6)
     low, high = np.maximum(a - finite[0], b - finite[1]), np.minimum(a + finite[0], b + finite[1])
@@ -100,13 +102,13 @@ def _fused_pair_violation(x, pull, alpha, fusion):
     return np.maximum(np.abs(a - tie) - free[0], np.abs(b - tie) - free[1]).max()
 
 
-def group_violation(x, pull, alpha, strength):
+def group_violation(x, neg_gradient, alpha, strength):
     """For alpha |x|_1 + strength |x|_2, with conditions along the first axis."""
     lengths = np.linalg.norm(x, axis=0)
-    soft = np.maximum(np.abs(pull) - alpha, 0)
+    soft = np.maximum(np.abs(neg_gradient) - alpha, 0)
     at_zero = (np.linalg.norm(soft, axis=0) - strength)[lengths == 0].max(initial=0)
     on = lengths > 0
-    rest = pull[:, on] - np.broadcast_to(strength, on.shape)[on] * x[:, on] / lengths[on]
+    rest = neg_gradient[:, on] - np.broadcast_to(strength, on.shape)[on] * x[:, on] / lengths[on]
     return max(at_zero, l1_violation(x[:, on], rest, np.broadcast_to(alpha, on.shape)[on]))
 
 
@@ -120,36 +122,36 @@ def precision_violation(
     S = np.array([correlation(X) for X in tables])
     p = K.shape[1]
     S[:, range(p), range(p)] = 1
-    pull = np.reshape(w, (-1, 1, 1)) * (np.linalg.inv(K) - S)
+    neg_gradient = np.reshape(w, (-1, 1, 1)) * (np.linalg.inv(K) - S)
     l1, fusion = penalty_matrix(alpha, weights, p), np.broadcast_to(fusion, (p, p))
     np.fill_diagonal(l1, diagonal_alpha)
     if len(K) == 1:
-        return l1_violation(K[0], pull[0], l1)
+        return l1_violation(K[0], neg_gradient[0], l1)
     if penalty == "group":
-        return group_violation(K, pull, l1, fusion * (1 - np.eye(p)))
+        return group_violation(K, neg_gradient, l1, fusion * (1 - np.eye(p)))
     if len(K) == 2:
-        return _fused_pair_violation(K, pull, l1, fusion)
+        return _fused_pair_violation(K, neg_gradient, l1, fusion)
     return max(
-        _linear_program_violation(K[:, i, j], pull[:, i, j], l1[i, j], fusion[i, j])
+        _linear_program_violation(K[:, i, j], neg_gradient[:, i, j], l1[i, j], fusion[i, j])
         for i, j in zip(*np.triu_indices(p), strict=True)
-        if K[:, i, j].any() or np.abs(pull[:, i, j]).max() > l1[i, j]
+        if K[:, i, j].any() or np.abs(neg_gradient[:, i, j]).max() > l1[i, j]
     )
 
 
-def regression_pulls(tables, coefs):
+def regression_neg_gradients(tables, coefs):
     B = np.array([coef.toarray() for coef in coefs])
     S = np.array([correlation(X) for X in tables])
     return B, S - S @ B
 
 
 def consensus_violation(tables, coefs, alpha, mu, prior=None, factors=1, weights=None):
-    B, pull = regression_pulls(tables, coefs)
+    B, neg_gradient = regression_neg_gradients(tables, coefs)
     shares = np.array([len(X) for X in tables]) / sum(map(len, tables))
     apart = B - (np.tensordot(shares, B, 1) if prior is None else prior)
     if prior is None:  # the mean moves with each coefficient
         apart = apart - shares[:, None, None] * apart.sum(axis=0)
     penalty = np.reshape(factors, (-1, 1, 1)) * penalty_matrix(alpha, weights, B.shape[1])
-    return l1_violation(B, pull - 2 * mu * apart, penalty)
+    return l1_violation(B, neg_gradient - 2 * mu * apart, penalty)
 
 
 def split(X, y):

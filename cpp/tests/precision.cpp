@@ -9,14 +9,14 @@ namespace netsift {
 
 TEST(a_fused_pairs_violation_at_zero_is_the_size_of_its_step) {
   for (std::uint64_t seed = 0; seed < 300; ++seed) {
-    const auto pull = test::random_values(2, seed);
+    const auto neg_gradient = test::random_values(2, seed);
     const EntryPenalty penalty{Coupling::kFused, 0.1 * static_cast<double>(seed % 4),
                                0.1 * static_cast<double>(seed % 7)};
     const double ones[] = {1, 1};
     double step[2];
-    penalty.minimize(2, ones, pull.data(), step);
+    penalty.minimize(2, ones, neg_gradient.data(), step);
     const double size = std::max(std::abs(step[0]), std::abs(step[1]));
-    CHECK(std::abs(penalty.violation_at_zero(2, pull.data()) - size) < 1e-15);
+    CHECK(std::abs(penalty.violation_at_zero(2, neg_gradient.data()) - size) < 1e-15);
   }
 }
 

@@ -15,7 +15,7 @@ from optimality import (
     l1_violation,
     penalty_matrix,
     random_weights,
-    regression_pulls,
+    regression_neg_gradients,
     split,
     standardized,
 )
@@ -128,14 +128,14 @@ def test_group_lassos_are_optimal_on_awkward_tables(case, alpha, penalty):
     X, _ = case
     y = np.arange(len(X)) % 3
     fit = ns.JointNeighborhoodSelection(alpha, penalty).fit(X, y)
-    B, pull = regression_pulls(split(X, y), fit.coefs_.values())
+    B, neg_gradient = regression_neg_gradients(split(X, y), fit.coefs_.values())
     strength = penalty_matrix(alpha, None, X.shape[1])
     if penalty == "group":
-        assert group_violation(B, pull, 0, strength) <= 2e-6
+        assert group_violation(B, neg_gradient, 0, strength) <= 2e-6
         return
-    for sign in 1, -1:  # a zero answers to the part of the sign that its pull has
-        own = (sign * B > 0) | ((B == 0) & (sign * pull > 0))
-        assert group_violation(B * own, pull * own, 0, strength) <= 2e-6
+    for sign in 1, -1:  # a zero answers to the part of the sign that its gradient has
+        own = (sign * B > 0) | ((B == 0) & (sign * neg_gradient > 0))
+        assert group_violation(B * own, neg_gradient * own, 0, strength) <= 2e-6
 
 
 def test_matches_therese(shared, reference_matrices):

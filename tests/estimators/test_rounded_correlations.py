@@ -14,7 +14,7 @@ def table(kind, n=60, p=N_GENES):
     X = rng.standard_normal((n, p))
     if kind == "correlated":
         X += 2 * rng.standard_normal((n, 1))
-    if kind == "tied":  # more equal pulls than a list holds
+    if kind == "tied":  # more equal gradients than a list holds
         X[:, 100:250] = X[:, :1]
     return X
 

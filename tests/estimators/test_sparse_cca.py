@@ -9,18 +9,18 @@ import netsift as ns
 from optimality import awkward_tables, standardized
 
 
-def unit_soft(pull, alpha):
-    weights = np.sign(pull) * np.maximum(np.abs(pull) - alpha, 0)
+def unit_soft(neg_gradient, alpha):
+    weights = np.sign(neg_gradient) * np.maximum(np.abs(neg_gradient) - alpha, 0)
     return weights / np.linalg.norm(weights) if weights.any() else None
 
 
 def assert_fixed_point(X, Y, a, b, alpha_x, alpha_y):
     cross = standardized(X).T @ standardized(Y) * (len(X) - 1)
-    for weights, pull, alpha in (a, cross @ b, alpha_x), (b, cross.T @ a, alpha_y):
-        expected = unit_soft(pull, alpha)
+    for weights, neg_gradient, alpha in (a, cross @ b, alpha_x), (b, cross.T @ a, alpha_y):
+        expected = unit_soft(neg_gradient, alpha)
         if expected is None:  # only the largest entry is kept
             assert np.count_nonzero(weights) == 1
-            assert weights @ pull == pytest.approx(np.abs(pull).max())
+            assert weights @ neg_gradient == pytest.approx(np.abs(neg_gradient).max())
         else:
             np.testing.assert_allclose(weights, expected, atol=1e-6)
 

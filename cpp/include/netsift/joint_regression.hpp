@@ -82,6 +82,6 @@ class GroupModel : public JointRegression {
 };
 
 // Each condition's share of all samples.
-std::vector<double> sample_shares(const Samples& samples);
+std::vector<double> sample_proportions(const Samples& samples);
 
 }  // namespace netsift

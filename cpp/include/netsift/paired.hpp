@@ -15,7 +15,7 @@ enum class Dependence { kRegression, kSimplified, kNone };
 
 enum class RobustScale { kMad, kIqr, kSn };
 
-// Estimates the standard deviation of a normal law. Takes O(m log m) time.
+// Estimates the standard deviation of a normal distribution. Takes O(m log m) time.
 double robust_scale(RobustScale kind, std::vector<double> values);
 
 // Genes x genes: W_ij = sqrt(2 - 2 psi_ij), and 1 on the diagonal. The samples' rows are paired.

@@ -7,10 +7,10 @@
 namespace netsift {
 namespace {
 
-// A variable joins the working set if a pull this much stronger would move it.
+// A variable joins the working set if a gradient this much stronger would move it.
 constexpr double kMargin = 1.03;
 constexpr Index kFewestNewcomers = 16;
-// Stands in for the zero curvature of a constant gene, whose pull is zero too.
+// Stands in for the zero curvature of a constant gene, whose gradient is zero too.
 constexpr double kFlattest = 1e-12;
 
 bool enters_by_l1(const ColumnPenalty& penalty) {
@@ -112,15 +112,16 @@ void CoupledLasso::store(CoupledVector& x) const {
   }
 }
 
-// No variable moves unless some pull exceeds its l1 penalty, or its share of a group's.
+// No variable moves unless some gradient exceeds its l1 penalty, or its share of a group's.
 double CoupledLasso::entry_bar(const ColumnPenalty& penalty, Index k) {
   const double share = penalty.strength / std::sqrt(static_cast<double>(k));
   return (enters_by_l1(penalty) ? penalty.alpha : share) / kMargin;
 }
 
-double CoupledLasso::renew(MatrixView pulls, const ColumnPenalty& penalty, CoupledVector& x) {
-  const Index k = pulls.cols;
-  seen_.assign(pulls.rows, false);
+double CoupledLasso::renew(MatrixView neg_gradients, const ColumnPenalty& penalty,
+                           CoupledVector& x) {
+  const Index k = neg_gradients.cols;
+  seen_.assign(neg_gradients.rows, false);
   seen_[penalty.excluded] = true;
   Index n_kept = 0;
   for (Index slot = 0; slot < length(x.members); ++slot) {
@@ -135,18 +136,18 @@ double CoupledLasso::renew(MatrixView pulls, const ColumnPenalty& penalty, Coupl
   const double bar = entry_bar(penalty, k);
   const double* bounds = enters_by_l1(penalty) ? penalty.l1_weights : penalty.coupling_weights;
   double worst = 0;
-  found_.resize(pulls.rows);
+  found_.resize(neg_gradients.rows);
   scratch_.resize(3 * k);
   newcomers_.clear();
   for (Index c = 0; c < k; ++c) {
-    const Index n_found =
-        kernels().find_exceeding(pulls.column(c), bar, bounds, pulls.rows, found_.data());
+    const Index n_found = kernels().find_exceeding(neg_gradients.column(c), bar, bounds,
+                                                   neg_gradients.rows, found_.data());
     for (Index f = 0; f < n_found; ++f) {
       const Gene i = found_[f];
       if (std::exchange(seen_[i], true)) continue;
       for (Index d = 0; d < k; ++d) {
-        scratch_[d] = pulls(i, d);
-        scratch_[k + d] = kMargin * pulls(i, d);
+        scratch_[d] = neg_gradients(i, d);
+        scratch_[k + d] = kMargin * neg_gradients(i, d);
       }
       const EntryPenalty entry = penalty.at(i);
       const double urgency = entry.violation_at_zero(k, &scratch_[k]);

@@ -41,7 +41,7 @@ class CoupledLasso {
             const std::vector<const GramSource*>& responses, const double* factors,
             const ColumnPenalty& penalty, const CoupledVector& x);
 
-  // One pass over the working set. Returns the largest change that a move made to its own pull.
+  // One pass over the working set. Returns the largest change that a move made to its own gradient.
   double pass(const double* scales);
 
   double quadratic_form(Index c) const;  // x_c'Q_c x_c
@@ -49,11 +49,11 @@ class CoupledLasso {
   void rescale(double factor);           // of x
   void store(CoupledVector& x) const;
 
-  // Given the pulls on all variables, a column for each condition, makes the working set the
+  // Given the gradients on all variables, a column for each condition, makes the working set the
   // non-zero members and the likeliest newcomers. Returns the worst violation among zero variables.
-  double renew(MatrixView pulls, const ColumnPenalty& penalty, CoupledVector& x);
+  double renew(MatrixView neg_gradients, const ColumnPenalty& penalty, CoupledVector& x);
 
-  // renew() ignores a zero variable whose every pull is within this times its weight.
+  // renew() ignores a zero variable whose every gradient is within this times its weight.
   static double entry_bar(const ColumnPenalty& penalty, Index k);
 
  private:

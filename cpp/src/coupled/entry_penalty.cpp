@@ -51,7 +51,8 @@ Index best_split(Term* terms, Index count, double level, double direction,
 }
 
 // Tries one common level for all. Those that end above (or below) it form a minimum cut, which on
-// a complete graph is a prefix in order of gain. Each side then feels the other as a constant pull.
+// a complete graph is a prefix in order of gain. Each side then adds a constant to the other's
+// gradient.
 void fuse(Term* terms, Index count, const EntryPenalty& penalty, double* x) {
   double linear = 0;
   double curvature = 0;
@@ -140,15 +141,15 @@ void EntryPenalty::minimize_any(Index k, const double* curvature, const double* 
   }
 }
 
-double EntryPenalty::violation_at_zero(Index k, const double* pull) const {
-  if (coupling == Coupling::kFused && k == 1) return kkt_violation(0, pull[0], l1);
+double EntryPenalty::violation_at_zero(Index k, const double* neg_gradient) const {
+  if (coupling == Coupling::kFused && k == 1) return kkt_violation(0, neg_gradient[0], l1);
   if (coupling == Coupling::kFused && k == 2) {  // one leaves zero alone, or both together
-    const double alone = std::max(std::abs(pull[0]), std::abs(pull[1])) - strength;
-    return std::max(0.0, std::max(alone, std::abs(pull[0] + pull[1]) / 2) - l1);
+    const double alone = std::max(std::abs(neg_gradient[0]), std::abs(neg_gradient[1])) - strength;
+    return std::max(0.0, std::max(alone, std::abs(neg_gradient[0] + neg_gradient[1]) / 2) - l1);
   }
   PerCondition<double> ones(k), moved(k);
   std::fill_n(ones.data(), k, 1.0);
-  minimize(k, ones.data(), pull, moved.data());
+  minimize(k, ones.data(), neg_gradient, moved.data());
   double worst = 0;
   for (Index c = 0; c < k; ++c) worst = std::max(worst, std::abs(moved[c]));
   return worst;
@@ -156,16 +157,16 @@ double EntryPenalty::violation_at_zero(Index k, const double* pull) const {
 
 // The speed of a proximal gradient step tends to this as the step shrinks. This step is short
 // enough to cross no kink that matters, and long enough to stay far above rounding.
-double EntryPenalty::violation(Index k, const double* x, const double* pull) const {
-  if (coupling == Coupling::kFused && k == 1) return kkt_violation(x[0], pull[0], l1);
+double EntryPenalty::violation(Index k, const double* x, const double* neg_gradient) const {
+  if (coupling == Coupling::kFused && k == 1) return kkt_violation(x[0], neg_gradient[0], l1);
   double size = 0;
   for (Index c = 0; c < k; ++c) size = std::max(size, std::abs(x[c]));
-  if (size == 0) return violation_at_zero(k, pull);
+  if (size == 0) return violation_at_zero(k, neg_gradient);
   const double stiffness = 1024 / size;
   PerCondition<double> curvature(k), linear(k), moved(k);
   for (Index c = 0; c < k; ++c) {
     curvature[c] = stiffness;
-    linear[c] = stiffness * x[c] + pull[c];
+    linear[c] = stiffness * x[c] + neg_gradient[c];
   }
   minimize(k, curvature.data(), linear.data(), moved.data());
   double worst = 0;

@@ -25,10 +25,10 @@ struct EntryPenalty {
     }
   }
 
-  // How far x = 0 is from optimal, where `pull` is minus the gradient of the loss.
-  double violation_at_zero(Index k, const double* pull) const;
-  // The same anywhere: the largest part of `pull` that no subgradient at x balances.
-  double violation(Index k, const double* x, const double* pull) const;
+  // How far x = 0 is from optimal, given the negative gradient of the loss.
+  double violation_at_zero(Index k, const double* neg_gradient) const;
+  // The same anywhere: the largest part of `neg_gradient` that no subgradient at x balances.
+  double violation(Index k, const double* x, const double* neg_gradient) const;
 
  private:
   void minimize_fused_pair(const double* curvature, const double* linear, double* x) const {

@@ -20,20 +20,20 @@ class GroupPath {
     for (const Sample* sample : samples) grams_.push_back(&sample->correlation());
     const std::vector<double> ones(samples.size(), 1.0);
     weights_.resize(p_);
-    pulls_.resize(p_ * samples.size());
+    neg_gradients_.resize(p_ * samples.size());
 
     std::vector<TargetStep> steps;
     CoupledVector x;
     const bool screens =
         std::all_of(grams_.begin(), grams_.end(), [](auto* gram) { return gram->screen(); });
-    if (!screens) compute_pulls(x, target);
+    if (!screens) compute_neg_gradients(x, target);
     for (Index step = 0; step < path.size(); ++step) {
       for (Gene i = 0; i < p_; ++i) {
         weights_[i] = path.weight(i, target) * path.random_factor(step, i, target);
       }
       const ColumnPenalty penalty{coupling,        0,     weights_.data(), path.steps[step].alpha,
                                   weights_.data(), target};
-      if (screens) screen_pulls(x, penalty);
+      if (screens) screen_neg_gradients(x, penalty);
       Index n_passes = 0;
       double residual = 0;
       while ((residual = renew(penalty, x)) > options.tol && n_passes < options.max_iter) {
@@ -42,7 +42,7 @@ class GroupPath {
           runtime.checkpoint();
         }
         lasso_.store(x);
-        screens ? screen_pulls(x, penalty) : compute_pulls(x, target);
+        screens ? screen_neg_gradients(x, penalty) : compute_neg_gradients(x, target);
       }
       steps.push_back({x, {residual, n_passes, residual <= options.tol}});
     }
@@ -56,8 +56,8 @@ class GroupPath {
     residual_.push(target, 1);
   }
 
-  // Leaves at zero the pulls of variables that are far from moving in every condition.
-  void screen_pulls(const CoupledVector& x, const ColumnPenalty& penalty) {
+  // Leaves at zero the gradients of variables that are far from moving in every condition.
+  void screen_neg_gradients(const CoupledVector& x, const ColumnPenalty& penalty) {
     const Index k = length(grams_);
     if (ones_.empty()) ones_ = grams_[0]->screen()->share({});
     probes_.resize(k);
@@ -75,20 +75,20 @@ class GroupPath {
       screen.scan({&probe}, ones_, screening_);
       listed_.insert(listed_.end(), probe.found.index.begin(), probe.found.index.end());
     }
-    std::fill(pulls_.begin(), pulls_.end(), 0.0);
+    std::fill(neg_gradients_.begin(), neg_gradients_.end(), 0.0);
     scratch_.resize(listed_.size());
     for (Index c = 0; c < k; ++c) {
       kernels().project_some(grams_[c]->screen()->table(), listed_.data(), length(listed_),
                              probes_[c].direction.data(), scratch_.data());
-      for (Index e = 0; e < length(listed_); ++e) pulls_[listed_[e] + c * p_] = scratch_[e];
+      for (Index e = 0; e < length(listed_); ++e) neg_gradients_[listed_[e] + c * p_] = scratch_[e];
     }
   }
 
-  void compute_pulls(const CoupledVector& x, Gene target) {
+  void compute_neg_gradients(const CoupledVector& x, Gene target) {
     for (Index c = 0; c < length(grams_); ++c) {
       form_residual(x, c, target);
       const SparseVector* input = &residual_;
-      double* output = &pulls_[c * p_];
+      double* output = &neg_gradients_[c * p_];
       grams_[c]->multiply(&input, &output, 1, scratch_);
     }
   }
@@ -96,12 +96,12 @@ class GroupPath {
   // Returns the KKT residual over all variables.
   double renew(const ColumnPenalty& penalty, CoupledVector& x) {
     const Index k = length(grams_);
-    double worst = lasso_.renew({pulls_.data(), p_, k}, penalty, x);
-    std::vector<double> pull(k);
+    double worst = lasso_.renew({neg_gradients_.data(), p_, k}, penalty, x);
+    std::vector<double> neg_gradient(k);
     for (Index slot = 0; slot < length(x.members); ++slot) {
       const Gene i = x.members[slot];
-      for (Index c = 0; c < k; ++c) pull[c] = pulls_[i + c * p_];
-      worst = std::max(worst, penalty.at(i).violation(k, &x.values[slot * k], pull.data()));
+      for (Index c = 0; c < k; ++c) neg_gradient[c] = neg_gradients_[i + c * p_];
+      worst = std::max(worst, penalty.at(i).violation(k, &x.values[slot * k], neg_gradient.data()));
     }
     return worst;
   }
@@ -111,7 +111,7 @@ class GroupPath {
   CoupledLasso lasso_;
   SparseVector residual_;
   std::vector<double> weights_;
-  std::vector<double> pulls_;
+  std::vector<double> neg_gradients_;
   std::vector<double> scratch_;
 
   std::vector<Probe> probes_;

@@ -133,16 +133,16 @@ void DeflatedGram::multiply(const SparseVector* const* vectors, double* const* o
   const Index rank = loadings_.cols;
   if (rank == 0) return;
   scratch.assign((rank + size()) * count, 0);
-  double* shares = scratch.data();
-  double* explained = shares + rank * count;
+  double* coordinates = scratch.data();
+  double* explained = coordinates + rank * count;
   for (Index t = 0; t < count; ++t) {
     for (Index e = 0; e < vectors[t]->size(); ++e) {
       for (Index k = 0; k < rank; ++k) {
-        shares[k + t * rank] += vectors[t]->value[e] * loadings_(vectors[t]->index[e], k);
+        coordinates[k + t * rank] += vectors[t]->value[e] * loadings_(vectors[t]->index[e], k);
       }
     }
   }
-  product(loadings_, {shares, rank, count}, explained);
+  product(loadings_, {coordinates, rank, count}, explained);
   for (Index t = 0; t < count; ++t) kernels().axpy(-1, explained + t * size(), outs[t], size());
 }
 

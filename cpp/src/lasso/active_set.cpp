@@ -43,13 +43,13 @@ void ActiveSet::load(const GramSource& gram, const std::vector<Member>& members)
   gathers_ = gram.column_cost() > n_members;
   n_moves_ = 0;
   variables_.resize(n_members);
-  pulls_.resize(n_members);
+  neg_gradients_.resize(n_members);
   penalties_.resize(n_members);
   change_.resize(n_members);
   if (length(gathered_) < n_members) gathered_.resize(n_members);
   for (Index slot = 0; slot < n_members; ++slot) {
     variables_[slot] = members[slot].variable;
-    pulls_[slot] = members[slot].pull;
+    neg_gradients_[slot] = members[slot].neg_gradient;
     penalties_[slot] = members[slot].penalty;
   }
   entry_bars_ = penalties_;
@@ -79,11 +79,11 @@ const double* ActiveSet::column(Index slot) {
 }
 
 // Newton steps with the signs held fixed, each cut short where a coefficient reaches zero. Since
-// the pulls are fresh, this also refines away any rounding error that the factor has gathered.
+// the gradients are fresh, this also refines away any rounding error that the factor has gathered.
 void ActiveSet::restore_stationarity() {
   while (solution_.size() > 0) {
     for (Index k = 0; k < solution_.size(); ++k) {
-      direction_[k] = pulls_[slots_[k]] - signs_[k] * penalties_[slots_[k]];
+      direction_[k] = neg_gradients_[slots_[k]] - signs_[k] * penalties_[slots_[k]];
     }
     factor_.solve_lower(direction_.data());
     factor_.solve_upper(direction_.data());
@@ -97,7 +97,7 @@ void ActiveSet::restore_stationarity() {
 Index ActiveSet::worst_violator(double slack) const {
   Index worst = -1;
   for (Index slot = 0; slot < length(variables_); ++slot) {
-    const double violation = std::abs(pulls_[slot]) - entry_bars_[slot];
+    const double violation = std::abs(neg_gradients_[slot]) - entry_bars_[slot];
     if (violation > slack) {
       slack = violation;
       worst = slot;
@@ -109,7 +109,7 @@ Index ActiveSet::worst_violator(double slack) const {
 // Grows the new coefficient along the direction that keeps the active variables stationary.
 void ActiveSet::enter(Index slot) {
   const double* entries = column(slot);
-  const double sign = std::copysign(1.0, pulls_[slot]);
+  const double sign = std::copysign(1.0, neg_gradients_[slot]);
   double value = 0;
   for (;;) {
     const Index n_active = solution_.size();
@@ -120,7 +120,7 @@ void ActiveSet::enter(Index slot) {
     for (Index k = 0; k < n_active; ++k) direction_[k] = -sign * solved_[k];
     factor_.solve_upper(direction_.data());
 
-    const double violation = std::max(0.0, sign * pulls_[slot] - penalties_[slot]);
+    const double violation = std::max(0.0, sign * neg_gradients_[slot] - penalties_[slot]);
     const Stop stop = first_sign_change(violation / pivot);
     direction_[n_active] = sign;
     columns_.push_back(entries);
@@ -161,7 +161,7 @@ void ActiveSet::move(double step, Index entering) {
   } else {
     multiply_whole(entering);
   }
-  vector.axpy(-step, change_.data(), pulls_.data(), length(pulls_));
+  vector.axpy(-step, change_.data(), neg_gradients_.data(), length(neg_gradients_));
 }
 
 void ActiveSet::multiply_whole(Index entering) {

@@ -17,7 +17,7 @@ class ActiveSet {
  public:
   struct Member {
     Gene variable;
-    double pull;  // (c - Qb)[variable]
+    double neg_gradient;  // (c - Qb)[variable]
     double penalty;
   };
 
@@ -63,7 +63,7 @@ class ActiveSet {
 
   // Per slot of the working set.
   std::vector<Gene> variables_;
-  std::vector<double> pulls_;
+  std::vector<double> neg_gradients_;
   std::vector<double> penalties_;
   std::vector<double> entry_bars_;  // the penalty, or infinity while active
   std::vector<double> change_;

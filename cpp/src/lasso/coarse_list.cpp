@@ -3,7 +3,7 @@
 namespace netsift {
 namespace {
 
-// An exact pull on its own costs about as much as this many within a whole product.
+// An exact gradient on its own costs about as much as this many within a whole product.
 constexpr Index kCostOfOnePull = 8;
 constexpr int kMostTrials = 10;
 
@@ -17,7 +17,7 @@ void CoarseList::start(const CoarseGram& gram, const std::vector<double>& weight
 }
 
 std::optional<double> CoarseList::read(const SparseVector& residual, double bar, Index most,
-                                       double* pulls) {
+                                       double* neg_gradients) {
   const Index size = gram_->padded_size();
   if (kCostOfOnePull * most > size || residual.size() > CoarseGram::kMostTerms) return {};
   terms_.resize(residual.size());
@@ -29,7 +29,7 @@ std::optional<double> CoarseList::read(const SparseVector& residual, double bar,
   for (const Gene i : residual.index) marks_[i / 64] |= std::uint64_t{1} << i % 64;
   variables_.resize(most + residual.size());
   variables_.resize(list_marked(marks_, variables_.data()));
-  gram_->refine(residual, variables_.data(), length(variables_), pulls);
+  gram_->refine(residual, variables_.data(), length(variables_), neg_gradients);
   return reached;
 }
 

@@ -1,4 +1,5 @@
-// One target's variables with the strongest pulls, found through the rounded copy of a stored Q.
+// One target's variables with the strongest gradients, found through the rounded copy of a stored
+// Q.
 #pragma once
 
 #include <optional>
@@ -12,10 +13,11 @@ class CoarseList {
  public:
   void start(const CoarseGram& gram, const std::vector<double>& weights);
 
-  // Lists at most `most` variables, and writes their exact pulls and those of the residual's.
+  // Lists at most `most` variables, and writes their exact gradients and those of the residual's.
   // Returns a bar, no lower than `bar`, that all others stay under when it is multiplied by their
   // weight. Returns nothing where the whole product in double precision is the better way.
-  std::optional<double> read(const SparseVector& residual, double bar, Index most, double* pulls);
+  std::optional<double> read(const SparseVector& residual, double bar, Index most,
+                             double* neg_gradients);
 
   const std::vector<Gene>& variables() const { return variables_; }
 

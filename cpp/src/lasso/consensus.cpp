@@ -10,7 +10,8 @@ class ConsensusRegressions final : public RegressionSet {
   // Without a prior, the consensus is the average.
   ConsensusRegressions(const Samples& samples, const PenaltyPath& path, double mu,
                        const std::vector<SparseVector>* prior, const std::vector<double>& factors)
-      : gram_(samples, mu, prior ? std::vector<double>(samples.size()) : sample_shares(samples)),
+      : gram_(samples, mu,
+              prior ? std::vector<double>(samples.size()) : sample_proportions(samples)),
         path_(path),
         k_(length(samples)),
         p_(samples.front()->n_genes()),
@@ -85,12 +86,12 @@ class ConsensusRegressions final : public RegressionSet {
 
 // A gene may stand more than once in a column, and its entries then add up.
 std::vector<SparseVector> average(const JointCoefficients& fits,
-                                  const std::vector<double>& shares) {
+                                  const std::vector<double>& proportions) {
   std::vector<SparseVector> columns(fits.front().starts.size() - 1);
   for (Index c = 0; c < length(fits); ++c) {
     for (Index j = 0; j < length(columns); ++j) {
       for (Index e = fits[c].starts[j]; e < fits[c].starts[j + 1]; ++e) {
-        columns[j].push(fits[c].variables[e], shares[c] * fits[c].values[e]);
+        columns[j].push(fits[c].variables[e], proportions[c] * fits[c].values[e]);
       }
     }
   }
@@ -112,7 +113,7 @@ std::vector<JointCoefficients> ConsensusModel::fit(const Samples& samples, const
   std::vector<JointCoefficients> steps = solve(path, 0, nullptr);
   PenaltyPath single = path;
   for (Index step = 0; step < path.size(); ++step) {
-    const std::vector<SparseVector> prior = average(steps[step], sample_shares(samples));
+    const std::vector<SparseVector> prior = average(steps[step], sample_proportions(samples));
     single.steps = {path.steps[step]};
     JointCoefficients drawn = std::move(solve(single, options_.mu, &prior).front());
     for (Coefficients& part : drawn) part.convergence.merge(steps[step].front().convergence);

@@ -15,17 +15,17 @@ struct Workspace {
 
 }  // namespace
 
-ConsensusGram::ConsensusGram(const Samples& samples, double mu, std::vector<double> shares)
+ConsensusGram::ConsensusGram(const Samples& samples, double mu, std::vector<double> proportions)
     : samples_(samples),
       k_(length(samples)),
       p_(samples.front()->n_genes()),
       mu_(mu),
-      shares_(std::move(shares)) {
+      proportions_(std::move(proportions)) {
   for (Gene c = 0; c < k_; ++c) {
     for (Gene i = 0; i < p_; ++i) places_.push_back({c, i});
     for (Index d = 0; d < k_; ++d) {
-      const double through_mean = static_cast<double>(k_) * shares_[c] * shares_[d];
-      ties_.push_back(2 * mu * ((c == d) - shares_[c] - shares_[d] + through_mean));
+      const double through_mean = static_cast<double>(k_) * proportions_[c] * proportions_[d];
+      ties_.push_back(2 * mu * ((c == d) - proportions_[c] - proportions_[d] + through_mean));
     }
   }
 }
@@ -89,11 +89,11 @@ void ConsensusGram::add_ties(const SparseVector& v, double* out,
     const double value = twice_mu * v.value[e];
     out[v.index[e]] += value;
     sums[i] += value;
-    means[i] += shares_[c] * value;
+    means[i] += proportions_[c] * value;
   }
   for (Index c = 0; c < k_; ++c) {
-    kernels().axpy(-shares_[c], sums, out + c * p_, p_);
-    kernels().axpy(static_cast<double>(k_) * shares_[c] - 1, means, out + c * p_, p_);
+    kernels().axpy(-proportions_[c], sums, out + c * p_, p_);
+    kernels().axpy(static_cast<double>(k_) * proportions_[c] - 1, means, out + c * p_, p_);
   }
 }
 

@@ -14,7 +14,7 @@ namespace netsift {
 
 class ConsensusGram final : public GramSource {
  public:
-  ConsensusGram(const Samples& samples, double mu, std::vector<double> shares);
+  ConsensusGram(const Samples& samples, double mu, std::vector<double> proportions);
 
   Index size() const override { return k_ * p_; }
   Index batch_size() const override { return block(0).batch_size(); }
@@ -38,7 +38,7 @@ class ConsensusGram final : public GramSource {
   Index k_;
   Index p_;
   double mu_;
-  std::vector<double> shares_;
+  std::vector<double> proportions_;
   std::vector<double> ties_;
   std::vector<Place> places_;
 };

@@ -4,14 +4,14 @@
 
 namespace netsift {
 
-std::vector<double> sample_shares(const Samples& samples) {
+std::vector<double> sample_proportions(const Samples& samples) {
   double total = 0;
   for (const Sample* sample : samples) total += static_cast<double>(sample->n_samples());
-  std::vector<double> shares;
+  std::vector<double> proportions;
   for (const Sample* sample : samples) {
-    shares.push_back(static_cast<double>(sample->n_samples()) / total);
+    proportions.push_back(static_cast<double>(sample->n_samples()) / total);
   }
-  return shares;
+  return proportions;
 }
 
 void JointRegression::select(const Samples& samples, const PenaltyPath& path, Runtime& runtime,
@@ -28,7 +28,7 @@ void JointRegression::select(const Samples& samples, const PenaltyPath& path, Ru
 std::vector<JointCoefficients> IntertwinedModel::fit(const Samples& samples,
                                                      const PenaltyPath& path,
                                                      Runtime& runtime) const {
-  const std::vector<double> shares = sample_shares(samples);
+  const std::vector<double> proportions = sample_proportions(samples);
   const Index p = samples.front()->n_genes();
   std::vector<JointCoefficients> steps(path.size());
   std::vector<double> stacked;
@@ -37,7 +37,8 @@ std::vector<JointCoefficients> IntertwinedModel::fit(const Samples& samples,
     stacked.clear();
     for (Index j = 0; j < p; ++j) {
       for (Index d = 0; d < length(samples); ++d) {
-        const double scale = std::sqrt((1 - own_share_) * shares[d] + (c == d ? own_share_ : 0));
+        const double scale =
+            std::sqrt((1 - own_share_) * proportions[d] + (c == d ? own_share_ : 0));
         const MatrixView z = samples[d]->standardized();
         for (Index i = 0; i < z.rows; ++i) stacked.push_back(scale * z(i, j));
       }

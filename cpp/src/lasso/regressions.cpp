@@ -51,13 +51,13 @@ class Lanes {
  private:
   void multiply(const GramSource& gram) {
     residuals_.clear();
-    pulls_.clear();
+    neg_gradients_.clear();
     for (TargetPath* path : busy_) {
       if (!path->wants_product()) continue;
       residuals_.push_back(&path->residual());
-      pulls_.push_back(path->pulls());
+      neg_gradients_.push_back(path->neg_gradients());
     }
-    gram.multiply(residuals_.data(), pulls_.data(), length(pulls_), scratch_);
+    gram.multiply(residuals_.data(), neg_gradients_.data(), length(neg_gradients_), scratch_);
   }
 
   void scan(const Screen& screen) {
@@ -73,7 +73,7 @@ class Lanes {
   std::vector<TargetPath> paths_;
   std::vector<TargetPath*> busy_;
   std::vector<const SparseVector*> residuals_;
-  std::vector<double*> pulls_;
+  std::vector<double*> neg_gradients_;
   std::vector<double> scratch_;
 };
 

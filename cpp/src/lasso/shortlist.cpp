@@ -51,7 +51,7 @@ Probe* Shortlist::move_to(const SparseVector& residual, double alpha, double bar
   return &probe_;
 }
 
-double Shortlist::read(const SparseVector& residual, double* pulls, double* offsets) {
+double Shortlist::read(const SparseVector& residual, double* neg_gradients, double* offsets) {
   const MatrixView z = screen_->table();
   SparseVector& found = probe_.found;
   if (awaits_scan_) {
@@ -65,14 +65,14 @@ double Shortlist::read(const SparseVector& residual, double* pulls, double* offs
       found.push(i, kernels().dot(z.column(i), scanned_.data(), z.rows));
     }
   }
-  for (Index k = 0; k < found.size(); ++k) pulls[found.index[k]] = found.value[k];
+  for (Index k = 0; k < found.size(); ++k) neg_gradients[found.index[k]] = found.value[k];
 
   const auto project = [&](const double* onto, double* out) {
     products_.resize(residual.size());
     kernels().project_some(z, residual.index.data(), residual.size(), onto, products_.data());
     for (Index k = 0; k < residual.size(); ++k) out[residual.index[k]] = products_[k];
   };
-  project(probe_.direction.data(), pulls);
+  project(probe_.direction.data(), neg_gradients);
   if (outcome_) project(outcome_, offsets);
   return bar_;
 }

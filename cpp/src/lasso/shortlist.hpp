@@ -16,13 +16,13 @@ class Shortlist {
   // `outcome` is added to every residual, unless it is null. `weights` must outlive the list's use.
   void start(const Screen& screen, const double* outcome, const std::vector<double>& weights);
 
-  // Null if the list still holds every pull above `alpha` times its weight. Otherwise the probe to
-  // scan, for the `most` strongest above `bar`.
+  // Null if the list still holds every gradient above `alpha` times its weight. Otherwise the probe
+  // to scan, for the `most` strongest above `bar`.
   Probe* move_to(const SparseVector& residual, double alpha, double bar, Index most);
 
-  // Writes the pulls of the listed variables and the residual's, and for the latter any offsets.
-  // Returns the bar that all other variables stay under.
-  double read(const SparseVector& residual, double* pulls, double* offsets);
+  // Writes the gradients of the listed variables and the residual's, and for the latter any
+  // offsets. Returns the bar that all other variables stay under.
+  double read(const SparseVector& residual, double* neg_gradients, double* offsets);
 
   const std::vector<Gene>& variables() const { return probe_.found.index; }
 

@@ -109,7 +109,7 @@ inline const double* SpaceDescent::gram_column(const Node& node, Index slot) {
   return gathered_.data();
 }
 
-inline double SpaceDescent::pull(const Variable& variable) const {
+inline double SpaceDescent::neg_gradient(const Variable& variable) const {
   const auto& [a, b] = variable.ends;
   return a.weighted_ratio * products_[a.slot] + b.weighted_ratio * products_[b.slot];
 }
@@ -139,7 +139,7 @@ void SpaceDescent::refresh_products(Runtime& runtime) {
     products_[slot] = correlations_[slot] - products_[slot];
 }
 
-// Returns the largest change that a move made, or would have made, to its own pull.
+// Returns the largest change that a move made, or would have made, to its own gradient.
 double SpaceDescent::sweep(double negligible, Runtime& runtime) {
   const auto axpy = kernels().axpy;
   double worst = 0;
@@ -147,8 +147,9 @@ double SpaceDescent::sweep(double negligible, Runtime& runtime) {
     if (e % 4096 == 4095) runtime.checkpoint();
     const Variable& variable = variables_[e];
     const double curvature = variable.curvature;
-    const double updated = soft_threshold(rho_[e] * curvature + pull(variable), variable.penalty) *
-                           variable.inverse_curvature;
+    const double updated =
+        soft_threshold(rho_[e] * curvature + neg_gradient(variable), variable.penalty) *
+        variable.inverse_curvature;
     const double decrease = rho_[e] - updated;
     const double violation = std::abs(decrease) * curvature;
     worst = std::max(worst, violation);
@@ -199,7 +200,7 @@ double SpaceDescent::objective() const {
   double total = 0;
   for (Index e = 0; e < length(rho_); ++e) {
     const Variable& variable = variables_[e];
-    double explained = pull(variable);
+    double explained = neg_gradient(variable);
     for (const End& end : variable.ends) explained += end.weighted_ratio * correlations_[end.slot];
     total += variable.penalty * std::abs(rho_[e]) - rho_[e] * explained / 2;
   }
@@ -209,7 +210,8 @@ double SpaceDescent::objective() const {
 double SpaceDescent::kkt_residual() const {
   double worst = 0;
   for (Index e = 0; e < length(rho_); ++e) {
-    worst = std::max(worst, kkt_violation(rho_[e], pull(variables_[e]), variables_[e].penalty));
+    worst =
+        std::max(worst, kkt_violation(rho_[e], neg_gradient(variables_[e]), variables_[e].penalty));
   }
   return worst;
 }

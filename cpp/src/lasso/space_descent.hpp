@@ -54,7 +54,7 @@ class SpaceDescent {
   Index keep_unchanged_grams();
   void gather_grams(Runtime& runtime);
   const double* gram_column(const Node& node, Index slot);
-  double pull(const Variable& variable) const;
+  double neg_gradient(const Variable& variable) const;
   double sweep(double negligible, Runtime& runtime);
   void refresh_products(Runtime& runtime);
   double objective() const;

@@ -1,6 +1,6 @@
 // One pass of SPACE: a lasso whose variables are the edges.
 //
-// With r_i the residual of gene i, the pull (minus the gradient) on edge (i, j) has two halves:
+// With r_i the residual of gene i, the negative gradient on edge (i, j) has two halves:
 //
 //   half(i, j) + half(j, i),   half(i, j) = w_i (scale_j / scale_i) z_j'r_i
 #pragma once

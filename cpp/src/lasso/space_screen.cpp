@@ -32,8 +32,9 @@ struct CoarseResiduals {
 };
 
 // What all genes' scans read.
-struct Scene {
-  Scene(const SpaceProblem& given, const std::vector<SparseVector>& combinations, double tolerance)
+struct ScreenContext {
+  ScreenContext(const SpaceProblem& given, const std::vector<SparseVector>& combinations,
+                double tolerance)
       : problem(given), residuals(combinations), tol(tolerance), screen(given.gram.screen()) {
     for (const double scale : problem.scales) inverse_scales.push_back(1 / scale);
     if (!screen) return;
@@ -93,93 +94,98 @@ struct Scene {
 
 class GeneScanner {
  public:
-  void scan_block(const Scene& scene, Gene first, Gene last, Screening& out) {
-    if (scene.screen) return screen_block(scene, first, last, out);
-    const Index p = scene.problem.n_genes();
+  void scan_block(const ScreenContext& context, Gene first, Gene last, Screening& out) {
+    if (context.screen) return screen_block(context, first, last, out);
+    const Index p = context.problem.n_genes();
     found_.resize(p);
-    if (scene.coarse) return scan_coarsely(scene, first, last, out);
-    products_.scan(scene.problem.gram, scene.residuals, first, last, [&](Gene i, double* products) {
-      for (const Gene j : scene.residuals[i].index) products[j] = 0;  // i, and its non-zero edges
-      const Index n_found = kernels().find_exceeding(products, scene.bar(i),
-                                                     bounds(scene, i, bounds_), p, found_.data());
-      suspects_.clear();
-      for (Index k = 0; k < n_found; ++k) suspect(scene, i, found_[k], products[found_[k]]);
-      judge_suspects(scene, i, out);
-    });
+    if (context.coarse) return scan_coarsely(context, first, last, out);
+    products_.scan(context.problem.gram, context.residuals, first, last,
+                   [&](Gene i, double* products) {
+                     for (const Gene j : context.residuals[i].index)
+                       products[j] = 0;  // i, and its non-zero edges
+                     const Index n_found = kernels().find_exceeding(
+                         products, context.bar(i), bounds(context, i, bounds_), p, found_.data());
+                     suspects_.clear();
+                     for (Index k = 0; k < n_found; ++k)
+                       suspect(context, i, found_[k], products[found_[k]]);
+                     judge_suspects(context, i, out);
+                   });
   }
 
  private:
   struct Suspect {
     Gene gene;
-    double estimate;  // of the pull: twice its known half, or in a coarse scan all of it
+    double estimate;  // of the gradient: twice its known half, or in a coarse scan all of it
     double penalty;
     double error;  // of a coarse estimate, at most
   };
 
   // Both halves come from products in fixed point: the block's columns, and its rows.
-  void scan_coarsely(const Scene& scene, Gene first, Gene last, Screening& out) {
-    const auto& [gram, coarse_bounds, genes, weights] = *scene.coarse;
-    const std::vector<double>& scales = scene.problem.scales;
+  void scan_coarsely(const ScreenContext& context, Gene first, Gene last, Screening& out) {
+    const auto& [gram, coarse_bounds, genes, weights] = *context.coarse;
+    const std::vector<double>& scales = context.problem.scales;
     const Index size = gram->padded_size();
     const Index width = (last - first + kCoarseRun - 1) / kCoarseRun * kCoarseRun;
     std::int16_t* column = coarse_products_.reserve<std::int16_t>(size * (1 + width));
     std::int16_t* rows = column + size;
     for (Gene j = 0; j < length(genes); ++j) {
-      gram->multiply(scene.residuals[j], &weights[genes[j].first_weight], first, width,
+      gram->multiply(context.residuals[j], &weights[genes[j].first_weight], first, width,
                      rows + j * width);
     }
-    const double near = kNearViolation * scene.alpha();
+    const double near = kNearViolation * context.alpha();
     for (Gene i = first; i < last; ++i) {
       const CoarseResiduals::Rounded own = genes[i];
       const std::int16_t* terms = &weights[own.first_weight];
       const Index after = first + width;
-      gram->multiply(scene.residuals[i], terms, 0, first, column);
+      gram->multiply(context.residuals[i], terms, 0, first, column);
       std::copy_n(rows + i * width, width, column + first);
-      gram->multiply(scene.residuals[i], terms, after, size - after, column + after);
-      coarse_bounds.mark(column, own.scale, scene.bar(i), marks_);
-      for (const Gene j : scene.residuals[i].index) marks_[j / 64] &= ~(std::uint64_t{1} << j % 64);
+      gram->multiply(context.residuals[i], terms, after, size - after, column + after);
+      coarse_bounds.mark(column, own.scale, context.bar(i), marks_);
+      for (const Gene j : context.residuals[i].index)
+        marks_[j / 64] &= ~(std::uint64_t{1} << j % 64);
       const Index n_found = list_marked(marks_, found_.data());
       suspects_.clear();
       for (Index k = 0; k < n_found; ++k) {
         const Gene j = found_[k];
         const double unit = own.unit * scales[j], other_unit = genes[j].unit * scales[i];
-        const double pull = unit * column[j] + other_unit * rows[j * width + i - first];
+        const double neg_gradient = unit * column[j] + other_unit * rows[j * width + i - first];
         const double error = unit * own.scale.margin + other_unit * genes[j].scale.margin;
-        if (std::abs(pull) + error <= near) continue;
-        suspects_.push_back({j, pull, scene.problem.penalty(j, i), error});
+        if (std::abs(neg_gradient) + error <= near) continue;
+        suspects_.push_back({j, neg_gradient, context.problem.penalty(j, i), error});
       }
-      judge_suspects(scene, i, out);
+      judge_suspects(context, i, out);
     }
   }
 
-  // The size of the pull. Where rounding cannot change whether it violates, a lower bound serves.
-  static double pull_on(const Scene& scene, Gene i, const Suspect& suspect) {
+  // The size of the gradient. Where rounding cannot change whether it violates, a lower bound
+  // serves.
+  static double neg_gradient_on(const ScreenContext& context, Gene i, const Suspect& suspect) {
     const auto [j, estimate, penalty, error] = suspect;
-    if (!scene.coarse) return std::abs(estimate / 2 + scene.half(j, i));
+    if (!context.coarse) return std::abs(estimate / 2 + context.half(j, i));
     const double least = std::abs(estimate) - error;
-    if (least > penalty + scene.tol || least + 2 * error <= penalty) return least;
-    return std::abs(scene.half(i, j) + scene.half(j, i));
+    if (least > penalty + context.tol || least + 2 * error <= penalty) return least;
+    return std::abs(context.half(i, j) + context.half(j, i));
   }
 
-  static const double* bounds(const Scene& scene, Gene i, std::vector<double>& room) {
-    if (!scene.problem.path.weights.data) return scene.inverse_scales.data();
-    room = scene.inverse_scales;
-    for (Index j = 0; j < length(room); ++j) room[j] *= scene.problem.path.weights(j, i);
+  static const double* bounds(const ScreenContext& context, Gene i, std::vector<double>& room) {
+    if (!context.problem.path.weights.data) return context.inverse_scales.data();
+    room = context.inverse_scales;
+    for (Index j = 0; j < length(room); ++j) room[j] *= context.problem.path.weights(j, i);
     return room.data();
   }
 
-  void screen_block(const Scene& scene, Gene first, Gene last, Screening& out) {
-    const MatrixView weights = scene.problem.path.weights;
-    const Index n = scene.screen->table().rows;
+  void screen_block(const ScreenContext& context, Gene first, Gene last, Screening& out) {
+    const MatrixView weights = context.problem.path.weights;
+    const Index n = context.screen->table().rows;
     probes_.resize(last - first);
     probe_bounds_.resize(last - first);
     waiting_.clear();
     for (Gene i = first; i < last; ++i) {
       Probe& probe = probes_[i - first];
-      probe.direction.assign(&scene.expanded[i * n], &scene.expanded[i * n] + n);
-      probe.bounds = bounds(scene, i, probe_bounds_[i - first]);
+      probe.direction.assign(&context.expanded[i * n], &context.expanded[i * n] + n);
+      probe.bounds = bounds(context, i, probe_bounds_[i - first]);
       probe.least = weights.data ? *std::min_element(weights.column(i), weights.column(i + 1)) : 1;
-      probe.most = 4 * std::max(kFewestCandidates, scene.residuals[i].size());
+      probe.most = 4 * std::max(kFewestCandidates, context.residuals[i].size());
       waiting_.push_back(&probe);
     }
     // A gene whose strongest suspects hold no violator is scanned again for all of them.
@@ -187,35 +193,35 @@ class GeneScanner {
       const auto gene_of = [&](Probe* probe) {
         return static_cast<Gene>(probe - &probes_[0]) + first;
       };
-      for (Probe* probe : waiting_) probe->bar = scene.bar(gene_of(probe));
-      scene.screen->scan(waiting_, scene.shared_bounds, screening_);
+      for (Probe* probe : waiting_) probe->bar = context.bar(gene_of(probe));
+      context.screen->scan(waiting_, context.shared_bounds, screening_);
       const auto settled = [&](Probe* probe) {
         const Gene i = gene_of(probe);
-        const std::vector<Gene>& known = scene.residuals[i].index;
+        const std::vector<Gene>& known = context.residuals[i].index;
         suspects_.clear();
         for (Index k = 0; k < probe->found.size(); ++k) {
           const Gene j = probe->found.index[k];
           const bool is_new = j != i && !std::binary_search(known.begin() + 1, known.end(), j);
-          if (is_new) suspect(scene, i, j, probe->found.value[k]);
+          if (is_new) suspect(context, i, j, probe->found.value[k]);
         }
-        probe->most = scene.problem.n_genes();
-        return judge_suspects(scene, i, out) > 0 || probe->bar <= scene.bar(i);
+        probe->most = context.problem.n_genes();
+        return judge_suspects(context, i, out) > 0 || probe->bar <= context.bar(i);
       };
       waiting_.erase(std::remove_if(waiting_.begin(), waiting_.end(), settled), waiting_.end());
     }
   }
 
-  void suspect(const Scene& scene, Gene i, Gene j, double product) {
-    const double half = scene.own_factor(i) * scene.problem.scales[j] * product;
-    const double penalty = scene.problem.penalty(j, i);
+  void suspect(const ScreenContext& context, Gene i, Gene j, double product) {
+    const double half = context.own_factor(i) * context.problem.scales[j] * product;
+    const double penalty = context.problem.penalty(j, i);
     if (2 * std::abs(half) > penalty) suspects_.push_back({j, 2 * half, penalty, 0});
   }
 
   // Among correlated genes most violators vanish once the strongest few have entered. So a gene
   // nominates its strongest suspects, and looks at the rest only if none of those violates.
   // Returns the number of violators.
-  Index judge_suspects(const Scene& scene, Gene i, Screening& out) {
-    const Index quota = std::max(kFewestCandidates, scene.residuals[i].size());
+  Index judge_suspects(const ScreenContext& context, Gene i, Screening& out) {
+    const Index quota = std::max(kFewestCandidates, context.residuals[i].size());
     if (length(suspects_) > quota) {
       std::nth_element(suspects_.begin(), suspects_.begin() + quota, suspects_.end(),
                        [](const Suspect& a, const Suspect& b) {
@@ -227,11 +233,11 @@ class GeneScanner {
       if (k >= quota && n_violators >= quota / 2) break;
       const Gene j = suspects_[k].gene;
       const double penalty = suspects_[k].penalty;
-      const double pull = pull_on(scene, i, suspects_[k]);
-      if (pull <= (k < quota ? kNearViolation : 1.0) * penalty) continue;
+      const double neg_gradient = neg_gradient_on(context, i, suspects_[k]);
+      if (neg_gradient <= (k < quota ? kNearViolation : 1.0) * penalty) continue;
       out.candidates.push_back({std::min(i, j), std::max(i, j), 0});
-      out.kkt_residual = std::max(out.kkt_residual, pull - penalty);
-      if (pull - penalty <= scene.tol) continue;
+      out.kkt_residual = std::max(out.kkt_residual, neg_gradient - penalty);
+      if (neg_gradient - penalty <= context.tol) continue;
       out.violators.push_back(out.candidates.back());
       ++n_violators;
     }
@@ -261,12 +267,13 @@ Blocks coarse_blocks(Index n_genes) {
 
 Screening screen_edges(const SpaceProblem& problem, const std::vector<SparseVector>& residuals,
                        double tol, Runtime& runtime) {
-  Scene scene(problem, residuals, tol);
-  scene.coarse = scene.round_residuals(runtime);
-  const Blocks blocks = scene.coarse ? coarse_blocks(problem.n_genes()) : gene_blocks(problem.gram);
+  ScreenContext context(problem, residuals, tol);
+  context.coarse = context.round_residuals(runtime);
+  const Blocks blocks =
+      context.coarse ? coarse_blocks(problem.n_genes()) : gene_blocks(problem.gram);
   std::vector<Screening> parts(blocks.n_blocks());
   parallel_for_with<GeneScanner>(runtime, length(parts), [&](Index block, GeneScanner& scanner) {
-    scanner.scan_block(scene, blocks.begin(block), blocks.end(block), parts[block]);
+    scanner.scan_block(context, blocks.begin(block), blocks.end(block), parts[block]);
   });
 
   Screening all;

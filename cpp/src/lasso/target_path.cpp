@@ -31,7 +31,7 @@ void TargetPath::start(const RegressionSet& regressions, const SolverOptions& op
   n_moves_ = 0;
   active_.clear();
   const Index n_variables = regressions.gram().size();
-  pulls_.resize(n_variables);
+  neg_gradients_.resize(n_variables);
   weights_.resize(n_variables);
   suspects_.resize(n_variables);
   regressions.fill_weights(target, weights_.data());
@@ -55,7 +55,7 @@ Probe* TargetPath::probe() {
 }
 
 bool TargetPath::advance(Runtime& runtime) {
-  if (!read_pulls()) return true;
+  if (!read_neg_gradients()) return true;
   const Index first_step = step_;
   while (step_ < regressions_->n_steps()) {
     varies_ = regressions_->has_extra_factors(step_);
@@ -90,7 +90,7 @@ void TargetPath::rescale(double scale) {
 double TargetPath::residual_variance() const {
   double variance = 0;
   for (Index k = 0; k < residual_.size(); ++k) {
-    variance += residual_.value[k] * pulls_[residual_.index[k]];
+    variance += residual_.value[k] * neg_gradients_[residual_.index[k]];
   }
   return offset_.empty() ? std::max(0.0, variance) : variance;
 }
@@ -128,19 +128,19 @@ void TargetPath::find_suspects() {
   if (scanned_bar_ <= kNearViolation * alpha_) return;
   scanned_bar_ = wanted_bar();
   hiding_active([&] {
-    n_suspects_ = kernels().find_exceeding(pulls_.data(), scanned_bar_, weights_.data(),
-                                           length(pulls_), suspects_.data());
+    n_suspects_ = kernels().find_exceeding(neg_gradients_.data(), scanned_bar_, weights_.data(),
+                                           length(neg_gradients_), suspects_.data());
   });
 }
 
 // Returns false if it needs the whole product after all, as it then does for the rest of the path.
-bool TargetPath::read_pulls() {
+bool TargetPath::read_neg_gradients() {
   if (screen_) {
-    scanned_bar_ = shortlist_.read(residual_, pulls_.data(), offset_.data());
+    scanned_bar_ = shortlist_.read(residual_, neg_gradients_.data(), offset_.data());
     suspect(shortlist_.variables());
   } else if (coarse_) {
     const Index most = most_listed_ + 2 * active_.solution().size();
-    const auto bar = coarse_list_.read(residual_, wanted_bar(), most, pulls_.data());
+    const auto bar = coarse_list_.read(residual_, wanted_bar(), most, neg_gradients_.data());
     if (!bar) {
       coarse_ = nullptr;
       return false;
@@ -148,7 +148,8 @@ bool TargetPath::read_pulls() {
     scanned_bar_ = *bar;
     suspect(coarse_list_.variables());
   } else {
-    if (!offset_.empty()) kernels().axpy(1, offset_.data(), pulls_.data(), length(pulls_));
+    if (!offset_.empty())
+      kernels().axpy(1, offset_.data(), neg_gradients_.data(), length(neg_gradients_));
     scanned_bar_ = kInfinity;
   }
   return true;
@@ -169,10 +170,10 @@ double TargetPath::kkt_residual() const {
   double worst = 0;
   for (Index k = 0; k < solution.size(); ++k) {
     const Gene i = solution.index[k];
-    worst = std::max(worst, kkt_violation(solution.value[k], pulls_[i], penalty(i)));
+    worst = std::max(worst, kkt_violation(solution.value[k], neg_gradients_[i], penalty(i)));
   }
   for (Index k = 0; k < n_suspects_; ++k) {
-    worst = std::max(worst, std::abs(pulls_[suspects_[k]]) - penalty(suspects_[k]));
+    worst = std::max(worst, std::abs(neg_gradients_[suspects_[k]]) - penalty(suspects_[k]));
   }
   return worst;
 }
@@ -181,12 +182,12 @@ void TargetPath::build_working_set() {
   const SparseVector& solution = active_.solution();
   members_.resize(solution.size() + n_suspects_);
   Index n_members = 0;
-  for (const Gene i : solution.index) members_[n_members++] = {i, pulls_[i], penalty(i)};
+  for (const Gene i : solution.index) members_[n_members++] = {i, neg_gradients_[i], penalty(i)};
   for (Index k = 0; k < n_suspects_; ++k) {
     const Gene i = suspects_[k];
     const double bar = penalty(i);
-    members_[n_members] = {i, pulls_[i], bar};
-    n_members += std::abs(pulls_[i]) > kNearViolation * bar;
+    members_[n_members] = {i, neg_gradients_[i], bar};
+    n_members += std::abs(neg_gradients_[i]) > kNearViolation * bar;
   }
 
   // Among correlated genes most violators vanish once the strongest few have entered.
@@ -195,7 +196,8 @@ void TargetPath::build_working_set() {
     const auto first = members_.begin();
     std::nth_element(first + solution.size(), first + most, first + n_members,
                      [](const ActiveSet::Member& a, const ActiveSet::Member& b) {
-                       return std::abs(a.pull) - a.penalty > std::abs(b.pull) - b.penalty;
+                       return std::abs(a.neg_gradient) - a.penalty >
+                              std::abs(b.neg_gradient) - b.penalty;
                      });
   }
   members_.resize(std::min(n_members, most));

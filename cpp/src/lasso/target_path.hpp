@@ -30,12 +30,12 @@ class TargetPath {
   void start(const RegressionSet& regressions, const SolverOptions& options, Gene target,
              const CoarseGram* coarse, TargetSolutions& out);
 
-  // Before each call of advance(), the caller writes Q residual() to pulls(), if wants_product().
-  // If Q has a screen, it scans probe() instead, unless that is null.
+  // Before each call of advance(), the caller writes Q residual() to neg_gradients(), if
+  // wants_product(). If Q has a screen, it scans probe() instead, unless that is null.
   bool wants_product() const { return !coarse_; }
   Probe* probe();
   const SparseVector& residual() const { return residual_; }
-  double* pulls() { return pulls_.data(); }
+  double* neg_gradients() { return neg_gradients_.data(); }
 
   // Returns false when the path is complete.
   bool advance(Runtime& runtime);
@@ -46,7 +46,7 @@ class TargetPath {
   double settled_scale(double variance);
   double penalty(Gene variable) const;
   double wanted_bar() const;
-  bool read_pulls();
+  bool read_neg_gradients();
   void suspect(const std::vector<Gene>& listed);
   void find_suspects();
   template <class Work>
@@ -70,15 +70,15 @@ class TargetPath {
   ActiveSet active_;
   SparseVector residual_;  // response - b, with the entries of b first
   std::vector<double> offset_;
-  std::vector<double> pulls_;
+  std::vector<double> neg_gradients_;
   std::vector<double> weights_;
   std::vector<double> hidden_weights_;
-  std::vector<Gene> suspects_;  // zero variables whose pull exceeds scanned_bar_ * weight
+  std::vector<Gene> suspects_;  // zero variables whose gradient exceeds scanned_bar_ * weight
   Index n_suspects_ = 0;
   double scanned_bar_ = kInfinity;
   std::vector<ActiveSet::Member> members_;
 
-  // With a screen or a coarse Q, the pulls and the offset are kept up only where they are read.
+  // With a screen or a coarse Q, the gradients and the offset are kept up only where they are read.
   const Screen* screen_ = nullptr;
   Shortlist shortlist_;
   const CoarseGram* coarse_ = nullptr;

@@ -28,15 +28,15 @@ bool Anderson::extrapolate(const std::vector<double>& iterate, std::vector<doubl
     }
   }
   overlaps.diagonal() *= 1 + 1e-10;
-  Eigen::Matrix<double, kDepth, 1> shares =
+  Eigen::Matrix<double, kDepth, 1> weights =
       overlaps.ldlt().solve(Eigen::Matrix<double, kDepth, 1>::Ones());
-  shares /= shares.sum();
+  weights /= weights.sum();
 
   guess = iterate;
-  if (!shares.allFinite()) return true;
+  if (!weights.allFinite()) return true;
   double earlier = 0;  // the share of the iterates that precede step i
   for (int i = 1; i < kDepth; ++i) {
-    earlier += shares[i - 1];
+    earlier += weights[i - 1];
     vector.axpy(-earlier, steps_[i].data(), guess.data(), n);
   }
   return true;

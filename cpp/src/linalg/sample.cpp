@@ -17,8 +17,8 @@ constexpr Index kMostStoredGenes = 4096;
 constexpr Index kCellsPerTask = 100000;
 
 // A row drawn k times stands once, scaled by sqrt(k): a bootstrap Gram matrix costs 37% less.
-void standardize(Eigen::Map<Eigen::ArrayXd> column, const Eigen::ArrayXd& shares,
-                 const Eigen::ArrayXd& root_shares) {
+void standardize(Eigen::Map<Eigen::ArrayXd> column, const Eigen::ArrayXd& weights,
+                 const Eigen::ArrayXd& root_weights) {
   const double high = column.maxCoeff();
   const double low = column.minCoeff();
   const double size = std::max(std::abs(high), std::abs(low));
@@ -31,7 +31,7 @@ void standardize(Eigen::Map<Eigen::ArrayXd> column, const Eigen::ArrayXd& shares
   // Scaling first keeps squares from overflowing, and shifting keeps the mean accurate.
   const double scale = std::ldexp(1.0, -std::ilogb(size));
   column = column * scale - low * scale;
-  column = (column - (column * shares).sum()) * root_shares;
+  column = (column - (column * weights).sum()) * root_weights;
   column *= 1 / column.matrix().norm();
 }
 
@@ -68,11 +68,11 @@ void Sample::assign(MatrixView table, Runtime& runtime) {
 void Sample::assign(MatrixView table, const std::vector<Draw>& draws, Runtime& runtime) {
   const Index n = length(draws);
   const Index p = table.cols;
-  Eigen::ArrayXd shares(n);
-  for (Index k = 0; k < n; ++k) shares[k] = static_cast<double>(draws[k].times);
-  n_samples_ = static_cast<Index>(shares.sum());
-  shares /= shares.sum();
-  const Eigen::ArrayXd root_shares = shares.sqrt();
+  Eigen::ArrayXd weights(n);
+  for (Index k = 0; k < n; ++k) weights[k] = static_cast<double>(draws[k].times);
+  n_samples_ = static_cast<Index>(weights.sum());
+  weights /= weights.sum();
+  const Eigen::ArrayXd root_weights = weights.sqrt();
 
   double* z = memory_->standardized.reserve(table.rows * p);
   const Blocks blocks{p, 1 + kCellsPerTask / std::max<Index>(n, 1)};
@@ -80,7 +80,7 @@ void Sample::assign(MatrixView table, const std::vector<Draw>& draws, Runtime& r
     for (Index j = blocks.begin(block); j < blocks.end(block); ++j) {
       double* column = z + j * n;
       for (Index k = 0; k < n; ++k) column[k] = table(draws[k].row, j);
-      standardize({column, n}, shares, root_shares);
+      standardize({column, n}, weights, root_weights);
     }
   });
   standardized_ = {z, n, p};

@@ -33,8 +33,8 @@ void Admm::start_from(const BlockSolution& guess) {
   for (Index c = 0; c < block_.n_conditions(); ++c) {
     for (Index j = 0; j < size; ++j) {
       for (Index cell = j + j * size; cell < (j + 1) * size; ++cell) {
-        const double pull = guess.covariances[c][cell] - block_.correlations[c][cell];
-        dense_[c][cell] = sparse_[c][cell] + block_.condition_weights[c] * pull / rho_;
+        const double neg_gradient = guess.covariances[c][cell] - block_.correlations[c][cell];
+        dense_[c][cell] = sparse_[c][cell] + block_.condition_weights[c] * neg_gradient / rho_;
       }
     }
   }

@@ -22,7 +22,7 @@ PairWeights tabulate(const std::vector<Gene>& genes, bool all_ones, Weight weigh
 double column_violation(const Block& block, const BlockSolution& solution, Index j) {
   const Index k = block.n_conditions();
   const ColumnPenalty penalty = block.column_penalty(j);
-  std::vector<double> values(k), pulls(k);
+  std::vector<double> values(k), neg_gradients(k);
   double worst = 0;
   for (Index i = j; i < block.size(); ++i) {
     const Index cell = i + j * block.size();
@@ -30,11 +30,12 @@ double column_violation(const Block& block, const BlockSolution& solution, Index
     bool plainly_zero = true;
     for (Index c = 0; c < k; ++c) {
       values[c] = solution.precisions[c][cell];
-      pulls[c] = block.condition_weights[c] *
-                 (solution.covariances[c][cell] - block.correlations[c][cell]);
-      plainly_zero = plainly_zero && values[c] == 0 && std::abs(pulls[c]) <= entry.l1;
+      neg_gradients[c] = block.condition_weights[c] *
+                         (solution.covariances[c][cell] - block.correlations[c][cell]);
+      plainly_zero = plainly_zero && values[c] == 0 && std::abs(neg_gradients[c]) <= entry.l1;
     }
-    if (!plainly_zero) worst = std::max(worst, entry.violation(k, values.data(), pulls.data()));
+    if (!plainly_zero)
+      worst = std::max(worst, entry.violation(k, values.data(), neg_gradients.data()));
   }
   return worst;
 }

@@ -24,7 +24,7 @@ class ColumnDescent {
         scales_(k_),
         scratch_(3 * k_),
         updated_(size_ * k_),
-        pulls_(size_ * k_) {
+        neg_gradients_(size_ * k_) {
     sources_.reserve(2 * k_);
     for (Index c = 0; c < k_; ++c) {
       covariances_.emplace_back(start.covariances[c], size_);
@@ -99,7 +99,7 @@ class ColumnDescent {
       }
       lasso_.store(column);
       multiply_out(j);
-      if (lasso_.renew({pulls_.data(), size_, k_}, penalty, column) <= 3 * tol) return;
+      if (lasso_.renew({neg_gradients_.data(), size_, k_}, penalty, column) <= 3 * tol) return;
     }
   }
 
@@ -156,8 +156,8 @@ class ColumnDescent {
       updated[j] = (1 + lasso_.quadratic_form(c) / diagonal) / diagonal;
       const double* observed = &block_.correlations[c][j * size_];
       const double weight = block_.condition_weights[c];
-      double* pulls = &pulls_[c * size_];
-      for (Index i = 0; i < size_; ++i) pulls[i] = weight * (updated[i] - observed[i]);
+      double* neg_gradients = &neg_gradients_[c * size_];
+      for (Index i = 0; i < size_; ++i) neg_gradients[i] = weight * (updated[i] - observed[i]);
     }
   }
 
@@ -203,7 +203,7 @@ class ColumnDescent {
   std::vector<double> scratch_;
   SparseVector terms_;
   std::vector<double> updated_;
-  std::vector<double> pulls_;
+  std::vector<double> neg_gradients_;
 };
 
 }  // namespace

@@ -13,7 +13,7 @@ constexpr double kReach = 6;  // standard deviations beyond the fusion threshold
 double upper_tail(double z) { return std::erfc(z * kRootHalf) / 2; }
 
 // The estimates are on the scale of correlations, which are normal only after Fisher's transform.
-// Near `size`, their tail is that of a normal law narrowed by this factor.
+// Near `size`, their tail is that of a normal distribution narrowed by this factor.
 double tail_factor(double size) {
   size = std::clamp(size, 1e-6, 0.9);
   return size / std::atanh(size);
@@ -32,7 +32,7 @@ double crossing(Function function, double wanted, double high) {
 
 }  // namespace
 
-ErrorRates NullLaw::rates(double alpha, double fusion) const {
+ErrorRates NullDistribution::rates(double alpha, double fusion) const {
   double in_first = 0;
   double shared = 0;
   double differing = 0;
@@ -59,7 +59,7 @@ ErrorRates NullLaw::rates(double alpha, double fusion) const {
           differing / std::max(shared + differing, std::numeric_limits<double>::min())};
 }
 
-double NullLaw::widest() const {
+double NullDistribution::widest() const {
   double most = 0;
   for (const NullClass& each : classes) {
     most = std::max(most, each.mean_deviation + 2 * each.half_difference_deviation);
@@ -67,11 +67,11 @@ double NullLaw::widest() const {
   return most;
 }
 
-double NullLaw::alpha_for(double edge_rate, double fusion) const {
+double NullDistribution::alpha_for(double edge_rate, double fusion) const {
   return crossing([&](double alpha) { return rates(alpha, fusion).edge; }, edge_rate, 8 * widest());
 }
 
-double NullLaw::fusion_for(ErrorRates wanted, std::optional<double> alpha) const {
+double NullDistribution::fusion_for(ErrorRates wanted, std::optional<double> alpha) const {
   const auto differential = [&](double fusion) {
     return rates(alpha ? *alpha : alpha_for(wanted.edge, fusion), fusion).differential;
   };

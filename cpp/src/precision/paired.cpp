@@ -80,9 +80,10 @@ std::vector<PairClass> classify(const Block& block) {
   return classes;
 }
 
-NullLaw fit_null_law(const Block& block, const Squares& dense,
-                     const std::vector<PairClass>& classes, RobustScale scale, Runtime& runtime) {
-  NullLaw law{std::vector<NullClass>(classes.size())};
+NullDistribution fit_null_distribution(const Block& block, const Squares& dense,
+                                       const std::vector<PairClass>& classes, RobustScale scale,
+                                       Runtime& runtime) {
+  NullDistribution null{std::vector<NullClass>(classes.size())};
   parallel_for(runtime, length(classes), [&](Index k) {
     std::vector<double> means, halves;
     for (const Index cell : classes[k].cells) {
@@ -95,9 +96,9 @@ NullLaw fit_null_law(const Block& block, const Squares& dense,
     const auto deviation = [&](std::vector<double>& values) {
       return std::max(kSmallestScale, values.empty() ? 0 : robust_scale(scale, std::move(values)));
     };
-    law.classes[k] = {deviation(means), deviation(halves), classes[k].weight};
+    null.classes[k] = {deviation(means), deviation(halves), classes[k].weight};
   });
-  return law;
+  return null;
 }
 
 }  // namespace
@@ -143,9 +144,10 @@ TunedPenalties tune_penalties(const Samples& samples, MatrixView fusion_weights,
   Index iterations = 0;
   for (; n_calm < 2 && iterations < kMostIterations; ++iterations) {
     admm.fit_loss(1.5, runtime);
-    const NullLaw law = fit_null_law(block, admm.dense(), classes, scale, runtime);
-    const double next_fusion = fusion ? *fusion : law.fusion_for(rates, alpha);
-    const double next_alpha = alpha ? *alpha : law.alpha_for(rates.edge, next_fusion);
+    const NullDistribution null =
+        fit_null_distribution(block, admm.dense(), classes, scale, runtime);
+    const double next_fusion = fusion ? *fusion : null.fusion_for(rates, alpha);
+    const double next_alpha = alpha ? *alpha : null.alpha_for(rates.edge, next_fusion);
     const bool calm = std::abs(next_alpha - block.alpha) <= kSettled * next_alpha &&
                       std::abs(next_fusion - block.fusion) <= kSettled * next_fusion;
     n_calm = calm ? n_calm + 1 : 0;

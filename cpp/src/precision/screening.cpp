@@ -34,7 +34,7 @@ struct Workspace {
   ProductScanner products;
   std::vector<Gene> found;
   std::vector<double> bounds;
-  std::vector<double> pulls;
+  std::vector<double> neg_gradients;
 };
 
 }  // namespace
@@ -57,7 +57,7 @@ std::vector<std::vector<Gene>> independent_blocks(const Samples& samples, const 
     parallel_for_with<Workspace>(runtime, runs.n_blocks(), [&](Index run, Workspace& own) {
       own.found.resize(p);
       own.bounds.resize(p);
-      own.pulls.resize(k);
+      own.neg_gradients.resize(k);
       own.products.scan(gram, genes, runs.begin(run), runs.end(run), [&](Gene j, double* column) {
         path.copy_weights(j, j, own.bounds.data());
         const Index n_found = kernels().find_exceeding(column, path.steps[step].alpha / weights[c],
@@ -67,10 +67,10 @@ std::vector<std::vector<Gene>> independent_blocks(const Samples& samples, const 
           const Gene i = own.found[f];
           if (sets.root(i) == sets.root(j)) continue;
           for (Index d = 0; d < k; ++d)
-            own.pulls[d] = weights[d] * samples[d]->correlation().at(i, j);
+            own.neg_gradients[d] = weights[d] * samples[d]->correlation().at(i, j);
           const double tie = options.fusion_weights.data ? options.fusion_weights(i, j) : 1.0;
           const EntryPenalty penalty{options.coupling, path.at(step, i, j), options.fusion * tie};
-          if (penalty.violation_at_zero(k, own.pulls.data()) > 0) sets.join(i, j);
+          if (penalty.violation_at_zero(k, own.neg_gradients.data()) > 0) sets.join(i, j);
         }
       });
     });

@@ -57,10 +57,10 @@ void Nipals::find_start(MatrixView x, MatrixView y, const double* total, double 
     out.resize(n);
     if (stored) return vector.project({kernels_[side].data(), n, n}, in.data(), out.data());
     const MatrixView z = side == 0 ? x : y;
-    pulls_.resize(z.cols);
-    vector.project(z, in.data(), pulls_.data());
+    neg_gradients_.resize(z.cols);
+    vector.project(z, in.data(), neg_gradients_.data());
     std::fill(out.begin(), out.end(), 0.0);
-    for (Index j = 0; j < z.cols; ++j) vector.axpy(pulls_[j], z.column(j), out.data(), n);
+    for (Index j = 0; j < z.cols; ++j) vector.axpy(neg_gradients_[j], z.column(j), out.data(), n);
   };
 
   start_.resize(n);
@@ -104,19 +104,19 @@ void Nipals::Weights::write(SparseVector& out) const {
 
 // For when thresholding has left nothing.
 void Nipals::keep_nearest_gene(MatrixView z, const double* scores, Weights& weights, double* sum) {
-  pulls_.resize(z.cols);
-  kernels().project(z, scores, pulls_.data());
+  neg_gradients_.resize(z.cols);
+  kernels().project(z, scores, neg_gradients_.data());
   Index best = -1;
   double nearest = -kInfinity;
   for (Index i = 0; i < z.cols; ++i) {
-    const double margin = std::abs(pulls_[i]) - weights.thresholds[i];
-    if (margin > nearest && pulls_[i] != 0) {
+    const double margin = std::abs(neg_gradients_[i]) - weights.thresholds[i];
+    if (margin > nearest && neg_gradients_[i] != 0) {
       nearest = margin;
       best = i;
     }
   }
   if (best < 0) return;
-  weights.next_values[best] = std::copysign(1.0, pulls_[best]);
+  weights.next_values[best] = std::copysign(1.0, neg_gradients_[best]);
   kernels().axpy(weights.next_values[best], z.column(best), sum, z.rows);
 }
 

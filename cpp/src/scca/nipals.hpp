@@ -48,7 +48,7 @@ class Nipals {
   std::vector<double> next_scores_;
   std::vector<double> x_scores_;
   std::vector<Weights> weights_[2];  // of each fit, for X and for Y
-  std::vector<double> pulls_;
+  std::vector<double> neg_gradients_;
 };
 
 }  // namespace netsift

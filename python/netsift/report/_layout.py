@@ -35,8 +35,8 @@ def lay_out(groups: Sequence[Sequence[str]], edges: pd.DataFrame) -> dict[str, F
     radii = np.array([np.hypot(*points.T).max() + _GAP / 2 for points in discs])
     centres = _packed(radii, links + links.T)
     # Each gene is drawn towards the other groups to which it has edges.
-    pulls = graph @ centres[owners] - graph.sum(axis=1)[:, None] * centres[owners]
-    turned = [_turned(points, pulls[rows]) for points, rows in zip(discs, members, strict=True)]
+    forces = graph @ centres[owners] - graph.sum(axis=1)[:, None] * centres[owners]
+    turned = [_turned(points, forces[rows]) for points, rows in zip(discs, members, strict=True)]
     points = np.vstack(turned) + centres[owners]
     width, height = np.ptp(points, axis=0) + 1
     points[:, 0] *= np.clip(_ASPECT * height / width, 1, _ASPECT)  # a few discs pack too tall
@@ -65,10 +65,10 @@ def _spread(points: Floats, radius: float) -> Floats:
     return np.column_stack([at.real, at.imag])
 
 
-def _turned(points: Floats, pulls: Floats) -> Floats:
-    """Rotated or mirrored to follow the pulls, by Procrustes' method."""
-    if pulls.any():
-        left, _, right = np.linalg.svd(points.T @ pulls)
+def _turned(points: Floats, forces: Floats) -> Floats:
+    """Rotated or mirrored to follow the forces, by Procrustes' method."""
+    if forces.any():
+        left, _, right = np.linalg.svd(points.T @ forces)
     else:
         left, right = np.linalg.svd(points.T @ points)[0], _TILT
     turned: Floats = points @ left @ right
