@@ -51,6 +51,21 @@ if(SKBUILD)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+
+  # A digest of the sources, by which checkpoints and Dask workers tell one build from another.
+  file(GLOB_RECURSE digested CONFIGURE_DEPENDS cpp/include/* cpp/src/* cpp/bindings/*)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${digested})
+  foreach(path IN LISTS digested)
+    file(READ ${path} text)
+    string(REPLACE "\r" "" text "${text}")
+    string(SHA256 digest "${digest}${text}")
+  endforeach()
+  set(digest_source ${CMAKE_CURRENT_BINARY_DIR}/source_digest.cpp)
+  file(CONFIGURE OUTPUT ${digest_source}
+       CONTENT "extern const char* const kSourceDigest = \"${digest}\";\n")
+  target_sources(_core PRIVATE ${digest_source})
+  set_source_files_properties(${digest_source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
   # pybind11's templates cost more than any one file's own code, so compile them once.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_options(_core PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O1>)  # nothing in them is hot

@@ -24,6 +24,12 @@ def shared():
 
 
 @pytest.fixture(scope="session")
+def anndata():
+    """`make test-plain` goes without it, since it holds pandas back."""
+    return pytest.importorskip("anndata")
+
+
+@pytest.fixture(scope="session")
 def small():
     return netsift.simulate_network("hub", 30, 80, random_state=1)
 

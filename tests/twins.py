@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 import netsift
+from netsift._utils.columns import standardized
 from netsift.simulate._twin import _fit_structure
-from netsift.tables._table import standardized
 
 
 def cyclic_twin(X, n_factors=0, seed=0):

@@ -63,6 +63,22 @@ inline py::tuple to_arrays(const EdgeList& edges) {
                         column(edges, &Edge::weight));
 }
 
+// With weights of zero.
+inline EdgeList pairs_of(const py::handle& source, const py::handle& target) {
+  const auto sources = to_vector<Gene>(source), targets = to_vector<Gene>(target);
+  EdgeList pairs;
+  for (Index k = 0; k < length(sources); ++k) pairs.push_back({sources[k], targets.at(k), 0});
+  return pairs;
+}
+
+inline EdgeList edges_of(const py::handle& source, const py::handle& target,
+                         const py::handle& weight) {
+  EdgeList edges = pairs_of(source, target);
+  const auto weights = to_vector<double>(weight);
+  for (Index k = 0; k < length(edges); ++k) edges[k].weight = weights.at(k);
+  return edges;
+}
+
 // From a scipy.sparse array in CSC form, or None.
 inline std::vector<SparseVector> columns_of(const py::object& matrix) {
   if (matrix.is_none()) return {};
@@ -84,6 +100,13 @@ inline Coefficients coefficients_of(const py::object& csc) {
           to_vector<double>(csc.attr("data")),
           {},
           {}};
+}
+
+// As a square scipy.sparse array.
+inline py::object to_csc(const Coefficients& b) {
+  const Index size = length(b.starts) - 1;
+  const auto arrays = py::make_tuple(to_array(b.values), to_array(b.variables), to_array(b.starts));
+  return py::module_::import("scipy.sparse").attr("csc_array")(arrays, py::make_tuple(size, size));
 }
 
 // Owns the weights that a PenaltyPath only views.
@@ -146,7 +169,10 @@ void bind_runtime(py::module_& module);
 void bind_problem(py::module_& module);
 void bind_neighborhood(py::module_& module);
 void bind_space(py::module_& module);
+void bind_significance(py::module_& module);
 void bind_edge_test(py::module_& module);
+void bind_differences(py::module_& module);
+void bind_linkage(py::module_& module);
 void bind_factors(py::module_& module);
 void bind_joint_regression(py::module_& module);
 void bind_precision(py::module_& module);

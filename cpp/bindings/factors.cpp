@@ -9,16 +9,33 @@
 namespace netsift::bindings {
 
 void bind_factors(py::module_& module) {
+  py::class_<HiddenFactors>(module, "HiddenFactors")
+      .def_property_readonly("scores", array_of(&HiddenFactors::scores))
+      .def_readonly("kept", &HiddenFactors::kept)
+      .def_readonly("trimmed", &HiddenFactors::trimmed)
+      .def_readonly("variance_shares", &HiddenFactors::variance_shares)
+      .def_readonly("lost_dof", &HiddenFactors::lost_dof);
   module.def(
       "find_hidden_factors",
       [](const Matrix& values, Index lost_dof, const Execution& execution) {
         const MatrixView table = view(values);
-        const HiddenFactors found = execution.run(
+        return execution.run(
             [&](Runtime& runtime) { return find_hidden_factors(table, lost_dof, runtime); });
-        return py::make_tuple(to_matrix(found.scores, table.rows, found.count),
-                              to_array(found.kept), to_array(found.trimmed), found.lost_dof);
       },
       "values"_a, "lost_dof"_a, "execution"_a);
+
+  module.def(
+      "shrink_factors",
+      [](const Matrix& values, const Matrix& scores, const std::vector<double>& kept) {
+        const MatrixView table = view(values), factors = view(scores);
+        if (factors.rows != table.rows || factors.cols != length(kept)) {
+          throw py::value_error("expected samples x factors");
+        }
+        Matrix result({table.rows, table.cols});
+        shrink_factors(table, factors, kept, result.mutable_data());
+        return result;
+      },
+      "values"_a, "scores"_a, "kept"_a);
 
   module.def(
       "related_genes",

@@ -1,13 +1,19 @@
 #include "common.hpp"
 
+extern const char* const kSourceDigest;  // CMake writes it
+
 PYBIND11_MODULE(_core, module) {
   using namespace netsift::bindings;
   module.doc() = "The C++ core of netsift. Private: it may change in any release.";
+  module.attr("SOURCE_DIGEST") = kSourceDigest;
   bind_runtime(module);
   bind_problem(module);
   bind_neighborhood(module);
   bind_space(module);
+  bind_significance(module);
   bind_edge_test(module);
+  bind_differences(module);
+  bind_linkage(module);
   bind_factors(module);
   bind_joint_regression(module);
   bind_precision(module);

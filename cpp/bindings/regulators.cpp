@@ -1,35 +1,75 @@
-// The test and the ranking of regulators, on one block of targets.
+// The test and the ranking of regulators, and the units in which they run.
 #include "netsift/regulators.hpp"
 
-#include "common.hpp"
+#include "stages.hpp"
 
 namespace netsift::bindings {
+namespace {
+
+py::dict arrays_of(const RegulatorScan& scan) {
+  return py::dict(
+      "histogram"_a = to_array(scan.histogram), "source"_a = column(scan.statistics, &Edge::source),
+      "target"_a = column(scan.statistics, &Edge::target),
+      "statistic"_a = column(scan.statistics, &Edge::weight),
+      "weight"_a = to_array(scan.partial_correlations), "score"_a = to_array(scan.scores),
+      "ranked_source"_a = column(scan.ranking, &Edge::source),
+      "ranked_target"_a = column(scan.ranking, &Edge::target),
+      "ranked_score"_a = column(scan.ranking, &Edge::weight));
+}
+
+RegulatorScan scan_of(const py::dict& arrays) {
+  return {to_vector<std::int64_t>(arrays["histogram"]),
+          edges_of(arrays["source"], arrays["target"], arrays["statistic"]),
+          to_vector<double>(arrays["weight"]),
+          to_vector<double>(arrays["score"]),
+          edges_of(arrays["ranked_source"], arrays["ranked_target"], arrays["ranked_score"]),
+          {}};
+}
+
+}  // namespace
 
 void bind_regulators(py::module_& module) {
+  module.attr("REGULATOR_TARGETS_PER_UNIT") = RegulatorPlan::kTargetsPerUnit;
+  py::class_<RegulatorPlan>(module, "RegulatorPlan")
+      .def(py::init<const std::vector<bool>&, Index>(), "is_regulator"_a, "targets_per_unit"_a)
+      .def_property_readonly("n_units", &RegulatorPlan::n_units)
+      .def(
+          "genes_of",
+          [](const RegulatorPlan& self, Index unit) { return to_array(self.genes_of(unit)); },
+          "unit"_a);
+  py::class_<RegulatorOptions>(module, "RegulatorOptions")
+      .def(py::init<Index, double, Index, Index, std::uint64_t>(), "n_samples"_a, "fdr"_a,
+           "n_ranked"_a, "n_resamples"_a, "seed"_a);
+
   module.def(
       "scan_regulators",
-      [](const Sample& tested, const Matrix& ranked, const py::object& among_regulators, Gene first,
-         Gene last, Index n_samples, double threshold, Index n_ranked, Index n_resamples,
-         std::uint64_t seed, const Execution& execution) {
-        const MatrixView table = view(ranked);
+      [](const RegulatorPlan& plan, Index unit, const Matrix& tested, const Matrix& ranked,
+         const py::object& among_regulators, const RegulatorOptions& options,
+         const Execution& execution) {
+        const MatrixView for_test = view(tested), for_ranking = view(ranked);
         const Coefficients b = coefficients_of(among_regulators);
-        const RegulatorOptions options{n_samples, threshold, n_ranked, n_resamples, seed};
         const RegulatorScan scan = execution.run([&](Runtime& runtime) {
-          return scan_regulators(tested, table, b, {first, last}, options, runtime);
+          return scan_regulators(plan, unit, for_test, for_ranking, b, options, runtime);
         });
-        const py::dict arrays("histogram"_a = to_array(scan.histogram),
-                              "source"_a = column(scan.statistics, &Edge::source),
-                              "target"_a = column(scan.statistics, &Edge::target),
-                              "statistic"_a = column(scan.statistics, &Edge::weight),
-                              "weight"_a = to_array(scan.partial_correlations),
-                              "score"_a = to_array(scan.scores),
-                              "ranked_source"_a = column(scan.ranking, &Edge::source),
-                              "ranked_target"_a = column(scan.ranking, &Edge::target),
-                              "ranked_score"_a = column(scan.ranking, &Edge::weight));
-        return py::make_tuple(arrays, scan.convergence);
+        return py::make_tuple(arrays_of(scan), scan.convergence);
       },
-      "tested"_a, "ranked"_a, "among_regulators"_a, "first"_a, "last"_a, "n_samples"_a,
-      "threshold"_a, "n_ranked"_a, "n_resamples"_a, "seed"_a, "execution"_a);
+      "plan"_a, "unit"_a, "tested"_a, "ranked"_a, "among_regulators"_a, "options"_a, "execution"_a);
+
+  // `stages.scan(among_regulators)` returns the arrays of all units, joined.
+  module.def(
+      "find_regulators",
+      [](const RegulatorPlan& plan, const RegulatorOptions& options, py::handle stages) {
+        const auto scan = [&](const Coefficients& b) {
+          return scan_of(stages.attr("scan")(to_csc(b)));
+        };
+        const RegulatorFindings found =
+            find_regulators(plan, options, {regress_stage(stages), scan});
+        const py::dict evidence("score"_a = to_array(found.scores),
+                                **evidence_of(found.significant));
+        return py::make_tuple(to_arrays(found.significant.edges), evidence,
+                              to_arrays(found.ranking), to_array(found.histogram));
+      },
+      "plan"_a, "options"_a, "stages"_a);
 
   module.def(
       "first_to_enter",

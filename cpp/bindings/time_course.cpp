@@ -28,6 +28,17 @@ void bind_time_course(py::module_& module) {
                               to_matrix(found.residuals, later.rows, later.cols));
       },
       "before"_a, "after"_a, "sources"_a, "execution"_a);
+
+  module.def(
+      "forward_weights",
+      [](const Matrix& before, const Matrix& levels, const py::object& source,
+         const py::object& target, const Execution& execution) {
+        const MatrixView earlier = view(before), later = view(levels);
+        const EdgeList pairs = pairs_of(source, target);
+        return to_array(execution.run(
+            [&](Runtime& runtime) { return forward_weights(earlier, later, pairs, runtime); }));
+      },
+      "before"_a, "levels"_a, "source"_a, "target"_a, "execution"_a);
 }
 
 }  // namespace netsift::bindings

@@ -1,34 +1,41 @@
 // Regulators and their targets.
 #include "netsift/regulators.hpp"
 
-#include <numeric>
-
-#include "handles.hpp"
+#include "findings.hpp"
 #include "linalg/correlations.hpp"
-#include "netsift/factors.hpp"
 #include "netsift/neighborhood.hpp"
-#include "netsift/significance.hpp"
 
 using namespace netsift;
 using namespace netsift::capi;
 
 namespace {
 
-// The regulators, and then the other genes.
-std::vector<Gene> gene_order(const std::int32_t* is_regulator, Index n_genes, Gene& n_regulators) {
-  std::vector<Gene> genes(n_genes);
-  std::iota(genes.begin(), genes.end(), 0);
-  const auto others = std::stable_partition(
-      genes.begin(), genes.end(), [&](Gene j) { return !is_regulator || is_regulator[j]; });
-  n_regulators = static_cast<Gene>(others - genes.begin());
-  require(n_regulators > 0, "is_regulator must name at least one gene, or be NULL for all.");
-  return genes;
-}
-
-EdgeList in_order_of_data(EdgeList pairs, const std::vector<Gene>& genes) {
-  for (Edge& pair : pairs) pair = {genes[pair.source], genes[pair.target], pair.weight};
-  std::sort(pairs.begin(), pairs.end(), ByPair());
-  return pairs;
+// The stages, on a table that is in memory. All arguments but `table` must outlive them.
+RegulatorStages stages_on(MatrixView table, const HiddenFactors& factors, const RegulatorPlan& plan,
+                          const RegulatorOptions& options, Runtime& runtime) {
+  const auto columns = [table, &factors](const std::vector<Gene>& genes,
+                                         const std::vector<double>& kept) {
+    std::vector<double> copy;
+    return without_factors(copy_columns(table, genes, copy), factors, kept);
+  };
+  const auto view = [n = table.rows](const std::vector<double>& values) {
+    return MatrixView{values.data(), n, length(values) / n};
+  };
+  const auto regress = [=, &factors, &plan, &runtime](double alpha, bool scaled) {
+    Sample sample;
+    sample.assign(view(columns(plan.regulators(), factors.kept)), runtime);
+    return fit_neighborhoods(sample, sample.genes(), alpha, scaled, kEdgeTestSolver, runtime);
+  };
+  const auto scan = [=, &factors, &plan, &options, &runtime](const Coefficients& b) {
+    RegulatorScan all;
+    for (Index unit = 0; unit < plan.n_units(); ++unit) {
+      const std::vector<Gene> genes = plan.genes_of(unit);
+      all.add(scan_regulators(plan, unit, view(columns(genes, factors.kept)),
+                              view(columns(genes, factors.trimmed)), b, options, runtime));
+    }
+    return all;
+  };
+  return {regress, scan};
 }
 
 }  // namespace
@@ -43,55 +50,24 @@ netsift_status netsift_find_regulators(netsift_context* context, const netsift_d
   return produce(context, out, [&](netsift_result& result, Runtime& runtime) {
     const auto options = read(given_options, netsift_regulator_options_init);
     const MatrixView table = given(data, "data").table_to_test(options.lost_dof);
-    const double fdr = number("fdr", options.fdr, kSmallest, 1);
-    Gene n_regulators = 0;
-    const std::vector<Gene> genes = gene_order(options.is_regulator, table.cols, n_regulators);
-    std::vector<double> ordered, trimmed;
-    MatrixView tested = copy_columns(table, genes, ordered), ranked = tested;
+    std::vector<bool> is_regulator(table.cols, true);
+    if (options.is_regulator) std::copy_n(options.is_regulator, table.cols, is_regulator.begin());
+    const RegulatorPlan plan(is_regulator);
+    require(!plan.regulators().empty(),
+            "is_regulator must name at least one gene, or be NULL for all.");
+    RegulatorOptions settings{
+        table.rows - options.lost_dof, number("fdr", options.fdr, kSmallest, 1),
+        count("n_ranked", options.n_ranked, 0, kMostGenes),
+        count("n_resamples", options.n_resamples, 1, kMostRepeats), options.seed};
     HiddenFactors factors;
-    if (!options.keep_factors) factors = find_hidden_factors(tested, options.lost_dof, runtime);
-    if (factors.count > 0) {
-      trimmed = shrink_factors(tested, {factors.scores.data(), table.rows, factors.count},
-                               factors.trimmed, runtime);
-      ranked.data = trimmed.data();
-      tested.data = factors.remainder.data();
-    }
-    const RegulatorOptions settings{table.rows - options.lost_dof - factors.lost_dof,
-                                    scan_threshold(fdr, table.cols, n_regulators),
-                                    count("n_ranked", options.n_ranked, 0, kMostGenes),
-                                    count("n_resamples", options.n_resamples, 1, kMostRepeats),
-                                    options.seed};
-    Sample sample;
-    sample.assign(tested, runtime);
-    Sample regulators;
-    regulators.assign({tested.data, tested.rows, n_regulators}, runtime);
-    const double alpha = largest_chance_correlation(settings.n_samples, n_regulators);
-    const Coefficients b =
-        fit_neighborhoods(regulators, regulators.genes(), alpha, true, kEdgeTestSolver, runtime);
-    const RegulatorScan scan =
-        scan_regulators(sample, ranked, b, sample.genes(), settings, runtime);
+    if (!options.keep_factors) factors = find_hidden_factors(table, options.lost_dof, runtime);
+    settings.n_samples -= factors.lost_dof;
 
-    std::vector<double> statistics, p_values;
-    for (const Edge& pair : scan.statistics) {
-      statistics.push_back(pair.weight);
-      p_values.push_back(two_sided_p_value(pair.weight));
-    }
-    const std::vector<double> q_values = benjamini_hochberg(
-        p_values, std::accumulate(scan.histogram.begin(), scan.histogram.end(), std::int64_t{0}));
-    const auto put_significant = [&](netsift_field field, const std::vector<double>& values) {
-      EdgeList pairs;
-      for (Index k = 0; k < length(values); ++k) {
-        const Edge& pair = scan.statistics[k];
-        if (q_values[k] <= fdr) pairs.push_back({pair.source, pair.target, values[k]});
-      }
-      result.put(field, {}, in_order_of_data(std::move(pairs), genes));
-    };
-    put_significant(NETSIFT_EDGES, scan.partial_correlations);
-    put_significant(NETSIFT_STATISTICS, statistics);
-    put_significant(NETSIFT_P_VALUES, p_values);
-    put_significant(NETSIFT_Q_VALUES, q_values);
-    result.put(NETSIFT_SCORES, {}, in_order_of_data(scan.ranking, genes));
+    const RegulatorFindings found =
+        find_regulators(plan, settings, stages_on(table, factors, plan, settings, runtime));
+    put_findings(result, found.significant);
+    result.put(NETSIFT_SCORES, {}, sorted_by_pair(found.ranking));
     result.put(NETSIFT_FACTORS, {}, std::move(factors.scores));
-    result.put({}, scan.convergence);
+    result.put({}, found.convergence);
   });
 }

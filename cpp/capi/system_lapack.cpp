@@ -13,6 +13,7 @@ void dsyrk_(In, In, In, In, In, In, In, In, In, In, Length, Length);
 void dpotrf_(In, In, In, In, In, Length);
 void dpotri_(In, In, In, In, In, Length);
 void dsyevd_(In, In, In, In, In, In, In, In, In, In, In, Length, Length);
+void sgemm_(In, In, In, In, In, In, In, In, In, In, In, In, In, Length, Length);
 }
 
 namespace netsift::capi {
@@ -40,7 +41,8 @@ LapackTable system_lapack() {
       erased(WithLengths<dsyrk_, 1, 1>::call<In, In, In, In, In, In, In, In, In, In>),
       erased(WithLengths<dpotrf_, 1>::call<In, In, In, In, In>),
       erased(WithLengths<dpotri_, 1>::call<In, In, In, In, In>),
-      erased(WithLengths<dsyevd_, 1, 1>::call<In, In, In, In, In, In, In, In, In, In, In>)};
+      erased(WithLengths<dsyevd_, 1, 1>::call<In, In, In, In, In, In, In, In, In, In, In>),
+      erased(WithLengths<sgemm_, 1, 1>::call<In, In, In, In, In, In, In, In, In, In, In, In, In>)};
 }
 
 }  // namespace netsift::capi

@@ -4,7 +4,7 @@ import lazy_loader
 
 from netsift._utils import cores as _cores
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _cores.load_core_before_binding()
 

@@ -5,6 +5,8 @@ from typing import Any, ClassVar
 
 from netsift._utils.typing import Arrays, Edges, Floats, Integers
 
+SOURCE_DIGEST: str
+
 def vector_path() -> str: ...
 def stores_correlations(n_samples: int, n_genes: int) -> bool: ...
 def has_unfinished_calls() -> bool: ...
@@ -84,6 +86,7 @@ SCAN_BINS_PER_UNIT: int
 EDGE_TEST_TOL: float
 
 class TestVariance:
+    auto: ClassVar[TestVariance]
     __members__: ClassVar[dict[str, TestVariance]]
 
 class EdgeStatistics:
@@ -91,9 +94,6 @@ class EdgeStatistics:
         self, values: Floats, coefficients: Any, n_samples: int, execution: Execution
     ) -> None: ...
     def at(self, source: Integers, target: Integers) -> Floats: ...
-    def fit_null(
-        self, variance: TestVariance, execution: Execution
-    ) -> tuple[Integers, Floats, bool]: ...
     def scan(
         self,
         classes: Integers,
@@ -103,47 +103,94 @@ class EdgeStatistics:
         last: int,
         threshold: float,
         execution: Execution,
-    ) -> tuple[Integers, Edges]: ...
-    def discover(
-        self,
-        source: Integers,
-        target: Integers,
-        statistic: Floats,
-        n_tests: int,
-        fdr: float,
-        execution: Execution,
-    ) -> tuple[Edges, dict[str, Floats]]: ...
+    ) -> Arrays: ...
 
+class EdgeTest:
+    edges: Edges
+    evidence: Arrays
+    alpha: float
+    null: tuple[Integers, Floats, bool]
+    histogram: Integers
+
+def test_edges(
+    sample: Sample,
+    n_samples: int,
+    alpha: float,
+    variance: TestVariance,
+    fdr: float,
+    stages: Any,
+    execution: Execution,
+) -> EdgeTest: ...
 def largest_chance_correlation(n_samples: int, n_genes: int) -> float: ...
-def scan_threshold(fdr: float, n_genes: int, n_regulators: int = 0) -> float: ...
+def q_values(expected_false: Floats, counts: Any = ...) -> Floats: ...
 def benjamini_hochberg(p_values: Floats, n_tests: int) -> Floats: ...
 def fit_neighborhoods(
     sample: Sample, first: int, last: int, alpha: float, scaled: bool, execution: Execution
 ) -> Coefficients: ...
+
+REGULATOR_TARGETS_PER_UNIT: int
+
+class RegulatorPlan:
+    n_units: int
+    def __init__(self, is_regulator: Sequence[bool], targets_per_unit: int) -> None: ...
+    def genes_of(self, unit: int) -> Integers: ...
+
+class RegulatorOptions:
+    def __init__(
+        self, n_samples: int, fdr: float, n_ranked: int, n_resamples: int, seed: int
+    ) -> None: ...
+
 def scan_regulators(
-    tested: Sample,
+    plan: RegulatorPlan,
+    unit: int,
+    tested: Floats,
     ranked: Floats,
     among_regulators: Any,
-    first: int,
-    last: int,
-    n_samples: int,
-    threshold: float,
-    n_ranked: int,
-    n_resamples: int,
-    seed: int,
+    options: RegulatorOptions,
     execution: Execution,
-) -> tuple[dict[str, Any], Convergence]: ...
+) -> tuple[Arrays, Convergence]: ...
+def find_regulators(
+    plan: RegulatorPlan, options: RegulatorOptions, stages: Any
+) -> tuple[Edges, Arrays, Edges, Integers]: ...
 def weigh_lagged_edges(
     before: Floats, after: Floats, sources: Integers, execution: Execution
 ) -> tuple[Edges, Edges, Floats]: ...
-def refit_pairs(
+def forward_weights(
+    before: Floats, levels: Floats, source: Integers, target: Integers, execution: Execution
+) -> Floats: ...
+def choose_candidates(
+    values: Floats, sizes: Sequence[int], lost_dof: int, stages: Any, execution: Execution
+) -> tuple[Edges, Floats, Any, int]: ...
+def refit_conditions(
+    values: Floats,
+    sizes: Sequence[int],
+    lost_dof: int,
+    neighbors: Any,
+    source: Integers,
+    target: Integers,
+    most_given: int,
+    execution: Execution,
+) -> dict[str, Floats]: ...
+def partial_correlations(
     sample: Sample,
     neighbors: Any,
     source: Integers,
     target: Integers,
     most_given: int,
     execution: Execution,
-) -> tuple[Floats, Floats, Floats, Floats]: ...
+) -> Floats: ...
+def correlation_changes(
+    values: Floats,
+    source: Integers,
+    target: Integers,
+    weights: Floats,
+    variances: Floats,
+    labels: Integers,
+    execution: Execution,
+) -> tuple[Floats, Floats]: ...
+def link_genes(
+    z: Floats, least_correlation: float, least_similarity: float, execution: Execution
+) -> Integers: ...
 
 class SpecificEdges(NetworkModel):
     def __init__(self, model: NetworkModel) -> None: ...
@@ -154,9 +201,16 @@ class PrunedModel(NetworkModel):
 def first_to_enter(
     gram: Floats, correlations: Floats, weights: Floats, count: int
 ) -> list[int]: ...
-def find_hidden_factors(
-    values: Floats, lost_dof: int, execution: Execution
-) -> tuple[Floats, Floats, Floats, int]: ...
+
+class HiddenFactors:
+    scores: Floats  # one factor after the other
+    kept: list[float]
+    trimmed: list[float]
+    variance_shares: list[float]
+    lost_dof: int
+
+def find_hidden_factors(values: Floats, lost_dof: int, execution: Execution) -> HiddenFactors: ...
+def shrink_factors(values: Floats, scores: Floats, kept: Sequence[float]) -> Floats: ...
 def related_genes(sample: Sample, lost_dof: int, execution: Execution) -> Integers: ...
 def select_forward(
     sample: Sample,

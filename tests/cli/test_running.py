@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import netsift
+from netsift import _core
 from netsift.cli._lock import locked
 
 
@@ -44,7 +45,7 @@ def test_a_failed_allocation_is_named(run, table, monkeypatch, error):
     def fail(*arguments, **options):
         raise error
 
-    monkeypatch.setattr(netsift.EdgeTest, "fit", fail)
+    monkeypatch.setattr(_core, "test_edges", fail)
     text = run("infer", table, "-o", "out", status=1).text
     assert "memory" in text
     assert "space" not in text
@@ -52,13 +53,13 @@ def test_a_failed_allocation_is_named(run, table, monkeypatch, error):
 
 @pytest.mark.filterwarnings("always::FutureWarning")
 def test_deprecation_warnings_of_libraries_stay_out_of_the_report(run, table, monkeypatch):
-    fit = netsift.EdgeTest.fit
+    fit = _core.test_edges
 
     def noisy(*arguments, **options):
         warnings.warn("some_function will go", FutureWarning, stacklevel=1)
         return fit(*arguments, **options)
 
-    monkeypatch.setattr(netsift.EdgeTest, "fit", noisy)
+    monkeypatch.setattr(_core, "test_edges", noisy)
     run("infer", table, "-o", "out")
     assert "some_function" not in Path("out/report.html").read_text(encoding="utf-8")
 

@@ -3,7 +3,6 @@
 import gzip
 import shutil
 
-import anndata
 import h5py
 import numpy as np
 import pytest
@@ -49,7 +48,7 @@ def write_loom(path, counts):
 
 
 def write_h5ad(path, counts):
-    anndata.AnnData(counts.T.astype(float)).write_h5ad(path)
+    pytest.importorskip("anndata").AnnData(counts.T.astype(float)).write_h5ad(path)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +68,7 @@ def test_a_transposed_h5ad_gets_a_warning(counts, tmp_path):
         netsift.read_expression(path)
 
 
-def test_the_raw_matrix_of_an_h5ad(counts, tmp_path, assert_holds):
+def test_the_raw_matrix_of_an_h5ad(counts, tmp_path, assert_holds, anndata):
     cells = anndata.AnnData(counts.T.astype(float))
     cells.raw = cells.copy()
     cells[:, :5].copy().write_h5ad(path := tmp_path / "t.h5ad")

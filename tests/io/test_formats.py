@@ -80,8 +80,7 @@ def test_workbooks_and_parquet(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
-def test_h5ad_with_a_sparse_layer(tmp_path):
-    import anndata
+def test_h5ad_with_a_sparse_layer(tmp_path, anndata):
 
     frame = pd.DataFrame(VALUES, index=list("abc"))
     annotated = anndata.AnnData(frame * 0, layers={"log": sparse.csr_matrix(frame.to_numpy())})

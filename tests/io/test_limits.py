@@ -4,7 +4,6 @@ import gzip
 import tracemalloc
 import zipfile
 
-import anndata
 import numpy as np
 import pandas as pd
 import psutil
@@ -46,7 +45,7 @@ def test_a_small_file_that_unpacks_to_much_is_refused_early(tmp_path, monkeypatc
 
 
 @pytest.fixture(scope="module")
-def cells(tmp_path_factory):
+def cells(tmp_path_factory, anndata):
     """3.2 GB if it were dense."""
     rng = np.random.default_rng(0)
     busy = sparse.csr_array(rng.poisson(2.0, (20_000, 10)).astype(float))
@@ -62,8 +61,8 @@ def cells(tmp_path_factory):
     "load",
     [
         netsift.read_expression,
-        anndata.read_h5ad,
-        lambda path: anndata.read_h5ad(path, backed="r"),
+        lambda path: pytest.importorskip("anndata").read_h5ad(path),
+        lambda path: pytest.importorskip("anndata").read_h5ad(path, backed="r"),
         str,
     ],
     ids=["Expression", "AnnData", "backed", "path"],

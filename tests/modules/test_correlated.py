@@ -9,9 +9,16 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
 import netsift as ns
-from netsift.modules._linkage import linked_groups
-from netsift.tables._table import standardized
+from netsift import _core
+from netsift._utils.columns import standardized
+from netsift._utils.runtime import execution
 from planted_modules import planted
+
+
+def linked_groups(z, chance, n_threads, similarity=0):
+    with execution(n_threads) as run:
+        labels = _core.link_genes(z, chance, similarity, run)
+    return [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
 
 
 def best_overlaps(found, truth):
@@ -38,6 +45,17 @@ def test_every_gene_is_in_one_group_and_no_two_lone_ones_could_join(seed, chance
     assert sorted(np.concatenate(groups)) == list(range(45))
     lone = z[:, [genes[0] for genes in groups if len(genes) == 1]]
     assert np.abs(np.triu(lone.T @ lone, 1)).max(initial=0) < chance + 1e-5
+
+
+def test_the_linkage_of_many_genes_joins_only_groups_with_one_signal():
+    rng = np.random.default_rng(0)
+    signals = rng.normal(size=(200, 3)) + rng.normal(size=(200, 1))  # which correlate by a half
+    labels = rng.integers(0, 3, 1500)
+    z = standardized(2 * signals[:, labels] + rng.normal(size=(200, 1500)))
+    assert len(linked_groups(z, 0.3, 2)) == 1
+    for n_threads in 1, 2:
+        groups = linked_groups(z, 0.3, n_threads, similarity=0.8)
+        assert {tuple(g) for g in groups} == {tuple(np.flatnonzero(labels == k)) for k in range(3)}
 
 
 @pytest.mark.parametrize(

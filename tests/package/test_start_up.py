@@ -22,6 +22,7 @@ def test_help_loads_no_numerical_package(tmp_path):
 @pytest.mark.parametrize(
     "command",
     [
+        ("infer",),
         ("infer", "--method", "binco"),
         ("compare", "--by", "condition", "--paired", "subject", "--permutations", 20),
         ("timecourse", "--time", "subject", "--replicate", "condition", "--permutations", 2),

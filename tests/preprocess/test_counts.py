@@ -4,21 +4,8 @@ import pytest
 from scipy import sparse
 
 import netsift as ns
-
-
-def bulk(n_samples=60, n_genes=600, seed=0):
-    """Negative binomial counts at uneven depths. The first 50 genes vary most."""
-    rng = np.random.default_rng(seed)
-    levels = np.r_[np.full(50, 300), np.geomspace(0.2, 5000, n_genes - 50)]
-    dispersions = np.where(np.arange(n_genes) < 50, 0.3, 0.05)
-    rates = rng.gamma(1 / dispersions, dispersions * levels, (n_samples, n_genes))
-    counts = rng.poisson(rates * rng.lognormal(0, 0.5, (n_samples, 1)))
-    return pd.DataFrame(counts).add_prefix("g")
-
-
-def umi(n_cells=400, n_genes=200, seed=0):
-    rng = np.random.default_rng(seed)
-    return rng.poisson(np.outer(rng.lognormal(0, 0.5, n_cells), np.geomspace(0.001, 9, n_genes)))
+from counts import bulk, umi
+from netsift.expression._steps import updated
 
 
 def test_top_takes_the_variable_genes_and_not_the_rare_ones():
@@ -73,7 +60,7 @@ def test_later_steps_leave_a_sparse_table_sparse_and_agree_with_the_dense_one():
     steps = {"covariates": ["batch"], "top": 40, "normal_scores": True, "remove_factors": True}
     dense = ns.prepare(ns.Expression(pd.DataFrame(counts).rename(columns=str), about), **steps)
     thin = ns.prepare(
-        ns.prepare(sparse.csr_array(counts), counts="auto")._after(None, metadata=about), **steps
+        updated(ns.prepare(sparse.csr_array(counts), counts="auto"), metadata=about), **steps
     )
     assert "sparse" in repr(thin)
     np.testing.assert_allclose(thin.data, dense.data)
@@ -90,6 +77,14 @@ def test_the_cells_of_a_donor_are_summed():
     scaled = ns.Expression(counts, about.assign(mito=np.arange(2000).astype(str)))
     adjusted = ns.prepare(scaled, subject="donor", covariates=["mito"])
     assert list(adjusted.metadata["mito"].astype(float)) == list(range(995, 1005))
+
+
+def test_a_listed_gene_that_is_too_rare_is_named():
+    with pytest.warns(ns.DataWarning, match="too few counts.*'g50'"):
+        assert list(ns.prepare(bulk(), genes=["g0", "g1", "g50"], counts="auto").data) == [
+            "g0",
+            "g1",
+        ]
 
 
 def test_empty_cells_are_dropped():
@@ -112,7 +107,7 @@ def test_other_values_are_left_alone_or_refused():
             ns.prepare(table, **settings)
 
 
-def test_commands_need_no_option_and_functions_warn(run):
+def test_commands_need_no_option_and_estimators_warn(run):
     bulk().to_csv("counts.csv")
     result = run("infer", "counts.csv", "--top", 60)
     assert "bulk read counts" in result.text

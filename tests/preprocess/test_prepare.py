@@ -94,6 +94,20 @@ def test_covariates_leave_nothing_of_themselves():
     assert "'batch' (3 groups), 'age' (a scale)" in result.notes[-1]
 
 
+def test_null_is_a_group_among_words_and_a_gap_among_numbers():
+    values = np.random.default_rng(0).standard_normal((12, 3))
+    sheet = {
+        "genotype": ["wt", "null"] * 6,
+        "age": [*"12345", "null"] * 2,
+        "lot": ["a", "NULL"] * 6,
+    }
+    table = expression(values, **sheet)
+    assert "(2 groups)" in ns.prepare(table, covariates=["genotype"]).notes[-1]
+    for name in "age", "lot":
+        with pytest.raises(ns.InputError, match="is missing for"):
+            ns.prepare(table, covariates=[name])
+
+
 def test_the_command_removes_a_batch_named_in_a_sheet_and_records_it(run):
     rng, batch = np.random.default_rng(0), np.arange(80) % 2
     values = rng.standard_normal((80, 20))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import netsift as ns
+from netsift.expression._steps import subset
 
 from .cases import CONDITIONS, ODD, compared, page_data, texts
 
@@ -71,7 +72,7 @@ def test_the_significant_networks_are_drawn_and_differences_stand_out(opened):
 
 def test_a_scatter_plot_has_a_correlation_for_each_condition(opened):
     result, X = compared()
-    X = X._part(None, np.r_[0:100, 300:400])
+    X = subset(X, samples=np.r_[0:100, 300:400])
     source, target = result.differential.iloc[0, :2]
     legend = texts(opened(result, X), "#edge-plot .legend text")
     for label, text in zip(result.networks, legend, strict=True):

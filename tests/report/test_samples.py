@@ -7,7 +7,8 @@ from scipy import sparse
 from sklearn.decomposition import PCA
 
 import netsift as ns
-from netsift.expression._sparse import SparseFrame
+from netsift.expression._steps import subset
+from netsift.expression._values import Values
 from netsift.report._page import format_report
 
 from .cases import inferred, over_time, page_data, texts, with_sheet
@@ -51,7 +52,7 @@ def test_without_the_table_the_adjustments_are_still_told(opened):
 def test_a_time_course_is_plotted_against_its_next_step():
     network, X = over_time()
     order = np.random.default_rng(0).permutation(len(X.data))
-    values = page_data(network, X._part(None, order))["values"]
+    values = page_data(network, subset(X, samples=order))["values"]
     sheet = X.metadata.iloc[order].reset_index(drop=True)
     before, after = (sheet.iloc[values[rows]].to_numpy() for rows in ("x_rows", "y_rows"))
     assert len(before) == network.info["n_steps"]
@@ -60,12 +61,12 @@ def test_a_time_course_is_plotted_against_its_next_step():
 
 
 def test_a_large_sparse_table_is_sampled_and_never_filled_in(monkeypatch):
-    shapes, dense = [], SparseFrame.dense
-    monkeypatch.setattr(SparseFrame, "dense", lambda self: shapes.append(self.shape) or dense(self))
+    shapes, dense = [], Values.to_numpy
+    monkeypatch.setattr(Values, "to_numpy", lambda self: shapes.append(self.shape) or dense(self))
     rng = np.random.default_rng(0)
     cells = rng.integers(0, 10_000, 200_000), rng.integers(0, 20_000, 200_000)
     X = sparse.csr_array((np.ones(200_000), cells), shape=(10_000, 20_000))
-    genes = list(ns.prepare(X)._cells.columns)
+    genes = list(ns.prepare(X).genes)
     network = ns.Network(genes, zip(genes[:2000:2], genes[1:2000:2], strict=True))
     shapes.clear()
     assert len(format_report(network, X)) < 500_000

@@ -11,6 +11,7 @@ import pytest
 
 import netsift as ns
 from netsift import _core
+from netsift._utils.build import build_id
 from netsift.scheduling import _runner
 
 
@@ -86,6 +87,26 @@ def test_other_data_and_damaged_blocks_are_never_used(tmp_path, small):
     pd.testing.assert_frame_equal(edges(changed, checkpoint=tmp_path), edges(changed))
 
 
+def test_the_blocks_of_another_build_are_never_used(run, small, calls, monkeypatch, request):
+    def fit():
+        calls.count = 0
+        ns.Bootstrap(ns.Space(0.4), 12, checkpoint="blocks").fit(small.data)
+        return calls.count
+
+    assert fit() > 0 == fit()
+    small.data.to_csv("data.csv")
+    calls.stop = 3
+    run("infer", "data.csv", "--method", "binco", status=130)
+
+    calls.stop = None
+    request.addfinalizer(build_id.cache_clear)
+    monkeypatch.setattr(_core, "SOURCE_DIGEST", "of other sources")
+    build_id.cache_clear()
+    assert fit() > 0
+    refusal = run("infer", "data.csv", "--method", "binco", "--resume", status=1)
+    assert "differs in netsift's build" in refusal.text
+
+
 def test_a_checkpoint_that_cannot_be_written_does_not_stop_the_run(tmp_path, small):
     (tmp_path / "file").touch()
     with pytest.warns(RuntimeWarning, match="cannot be resumed"):
@@ -108,6 +129,7 @@ def test_resume_refuses_changed_input_and_options(run, small, calls):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGKILL")
+@pytest.mark.slow
 def test_a_killed_command_resumes_to_the_same_files(run, medium):
     medium.data.to_csv("data.csv")
     run("infer", "data.csv", "-o", "whole")

@@ -14,6 +14,7 @@ from scipy import sparse
 from sklearn.base import clone
 
 import netsift as ns
+from netsift.scheduling import _cluster
 
 distributed = pytest.importorskip("distributed")
 # Dask's own sockets and threads, as workers die and as the cluster closes.
@@ -25,16 +26,17 @@ pytestmark = [
 ]
 
 
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+}
+
+
 @pytest.fixture(scope="module")
 def client():
     with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
@@ -132,7 +134,7 @@ def test_workers_killed_half_way_change_nothing(client, medium, monkeypatch, n_k
 
     def kill_after_three(future, *arguments):
         n_blocks[0] += 1
-        while n_blocks[0] == 4 and victims:
+        while n_blocks[0] == 5 and victims:  # the first call only waits for a worker
             os.kill(victims.pop(), signal.SIGKILL)
         return result(future, *arguments)
 
@@ -153,9 +155,30 @@ def test_what_is_no_client_is_refused(small, run):
 
 def test_a_worker_without_netsift_is_named(client, small, monkeypatch):
     run = client.run
-    monkeypatch.setattr(client, "run", lambda check: dict.fromkeys(run(check), False))
+    monkeypatch.setattr(client, "run", lambda check: dict.fromkeys(run(check)))
     with pytest.raises(ns.InputError, match="netsift is not installed for 'tcp://127"):
         ns.StabilitySelection(ns.Space(0.5), n_resamples=4, client=client).fit(small.data)
+
+
+def test_a_worker_of_another_build_is_refused(client, small, monkeypatch):
+    monkeypatch.setattr(_cluster, "build_id", lambda: f"{ns.__version__}+edited")
+    model = ns.StabilitySelection(ns.Space(0.5), n_resamples=4, client=client)
+    with pytest.raises(ns.InputError, match=r"the scheduler has netsift .* has .*\+edited"):
+        model.fit(small.data)
+    # As for a worker that joins after the cluster has been checked.
+    monkeypatch.setattr(_cluster.Cluster, "_require_same_build", lambda self: None)
+    with pytest.raises(ns.InputError, match="a worker has netsift"):
+        model.fit(small.data)
+
+
+def test_an_adaptive_cluster_without_workers_starts_one(small, monkeypatch):
+    monkeypatch.setattr(_cluster, "_PATIENCE_SECONDS", 60)
+    with (
+        distributed.LocalCluster(n_workers=0, threads_per_worker=1, **LOOPBACK) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.adapt(minimum=0, maximum=1, interval="50ms", wait_count=1)
+        same(ns.infer(small.data).edges, ns.infer(small.data, client=client).edges)
 
 
 def test_a_lost_scheduler_is_named(small):
@@ -165,12 +188,7 @@ def test_a_lost_scheduler_is_named(small):
 
     with (
         distributed.LocalCluster(
-            n_workers=1,
-            processes=False,
-            protocol="tcp://",
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            n_workers=1, processes=False, protocol="tcp://", **LOOPBACK
         ) as cluster,
         distributed.Client(cluster.scheduler_address, set_as_default=False, timeout=2) as client,
     ):

@@ -8,7 +8,7 @@ import netsift as ns
 
 
 def planted(n_resamples, seed=0, n_true=500):
-    """Histograms of null edges that follow BINCO's law, and of true edges."""
+    """Histograms of null edges that follow BINCO's distribution, and of true edges."""
     rng = np.random.default_rng(seed)
     null = rng.binomial(n_resamples, rng.beta(3, 5, 120_000) ** 7)
     true = rng.binomial(n_resamples, rng.beta(4, 0.25, n_true))
@@ -62,6 +62,7 @@ def test_cuts_where_the_r_package_does(shared):
     assert 0.59 <= fit.threshold(0.10) <= 0.66
 
 
+@pytest.mark.slow
 def test_controls_the_fdr_with_high_power():
     scores = []
     for seed in range(6):

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,13 +7,13 @@ from hypothesis import strategies as st
 
 import netsift as ns
 from netsift.scheduling._runner import Runner
-from netsift.significance._nodewise import Regressions
-from netsift.tables._table import as_table
+from netsift.significance._stages import regress_genes
 from optimality import l1_violation, scaled_lasso, standardized
 
 
 def regressions(X):
-    return Regressions.fit(as_table(X), Runner(None))
+    alpha = np.sqrt(2 * np.log(X.shape[1]) / len(X))
+    return SimpleNamespace(alpha=alpha, coefficients=regress_genes(X, alpha, True, Runner(None)))
 
 
 def violation(X, fit, targets):
@@ -46,7 +48,7 @@ def test_optimal_beyond_the_stored_size():
 def test_agrees_with_an_independent_solver():
     X = ns.load_example().data.to_numpy()[:, :40]
     fit = regressions(X)
-    assert fit.alpha == pytest.approx(np.sqrt(2 * np.log(40) / 128))
+    assert ns.EdgeTest(keep_factors=True).fit(X).alpha_ == pytest.approx(fit.alpha)
     for j in range(0, 40, 5):
         expected = scaled_lasso(standardized(X), j, fit.alpha)
         np.testing.assert_allclose(fit.coefficients.toarray()[:, j], expected, atol=1e-4)

@@ -35,6 +35,7 @@ def test_each_method_finds_the_networks_and_their_difference(made, method):
 
 
 @pytest.mark.parametrize("paired", [False, True])
+@pytest.mark.slow
 def test_one_distribution_seldom_looks_like_two_whatever_the_means_and_scales(paired):
     p_values, n_with_edges = [], 0
     for seed in range(40):

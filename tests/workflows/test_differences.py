@@ -11,9 +11,9 @@ from scipy import sparse
 
 import netsift as ns
 from netsift import _core
+from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution
 from netsift.significance._candidate_pairs import effective_tests
-from netsift.tables._table import standardized
 from twins import rewired_twin, score_comparison
 
 QUICK = {"method": "intertwined", "n_resamples": 0, "n_permutations": 49, "n_jobs": 1}
@@ -39,17 +39,41 @@ def test_a_refit_is_least_squares_on_the_largest_neighbors(seed, most):
     neighbors = np.zeros((8, 8))
     neighbors[2:, 0] = np.arange(6, 0, -1)
     with execution(1) as run:
-        found = _core.refit_pairs(
-            _core.Sample(X, run), sparse.csc_array(neighbors), [0], [1], most, run
-        )
+        given_as = sparse.csc_array(neighbors), [0], [1], most, run
+        found = _core.refit_conditions(X, [30], 2, *given_as)
+        found["alone"] = _core.partial_correlations(_core.Sample(X, run), *given_as)
     given_genes = X[:, 2 : 2 + most]
     x, y = standardized(
         X[:, :2] - given_genes @ np.linalg.pinv(given_genes) @ X[:, :2]
     ).T * np.sqrt(30)
     r = np.mean(x * y)
-    expected = r, most, np.mean((x * y) ** 2) / (1 + 2 * r * r), x * y - r * (x * x + y * y) / 2
-    for own, value in zip(found, expected, strict=True):
-        np.testing.assert_allclose(own.ravel(), value, atol=1e-7)
+    tails = np.mean((x * y) ** 2) / (1 + 2 * r * r) / (1 + np.sqrt(8 / 30))
+    influence, plain = x * y - r * (x * x + y * y) / 2, X[:, :2] * np.sqrt(30)
+    expected = {
+        "correlations": r,
+        "alone": r,
+        "variances": max(1, tails) / (30 - 2 - 3 - most),
+        "influences": influence / np.linalg.norm(influence),
+        "pooled_influences": plain.prod(axis=1) - X[:, 0] @ X[:, 1] * (plain**2).mean(axis=1),
+    }
+    for name, value in expected.items():
+        np.testing.assert_allclose(found[name].ravel(), value, atol=1e-7)
+
+
+@given(st.integers(0, 1000), st.integers(2, 4), st.sampled_from([0, 1, 300]))
+def test_changes_in_correlation_follow_their_formula(seed, n_conditions, n_pairs):
+    rng = np.random.default_rng(seed)
+    X, sizes = rng.normal(size=(40, 30)), np.bincount(np.arange(40) % n_conditions)
+    labels = rng.permuted(np.tile(np.arange(40) % n_conditions, (3, 1)), axis=1)
+    i, j = (ends[:n_pairs] for ends in np.triu_indices(30, 1))
+    weights, variances = rng.uniform(0.1, 1, (2, n_pairs))
+    with execution(2) as run:
+        summed, largest = _core.correlation_changes(X, i, j, weights, variances, labels, run)
+    for k, own in enumerate(labels):
+        z = np.arctanh([np.corrcoef(X[own == c].T)[i, j] for c in range(n_conditions)])
+        squares = sizes @ (z - sizes @ z / 40) ** 2 / variances
+        assert summed[k] == pytest.approx(squares @ weights)
+        assert largest[k] == pytest.approx((squares + 2 * np.log(weights)).max(initial=0))
 
 
 @given(st.integers(0, 1000), st.integers(1, 3000), st.integers(1, 500))

@@ -37,6 +37,7 @@ def test_each_method_explains_itself_and_claims_only_its_own_rate(small, method)
 @pytest.mark.parametrize(
     ("design", "power"), [({"n_genes": 30}, 0.9), ({"n_genes": 60, "tail_df": 5}, 0.7)]
 )
+@pytest.mark.slow
 def test_controls_the_fdr_on_small_and_heavy_tailed_tables(design, power):
     simulations = [ns.simulate_network(**design, random_state=seed) for seed in range(20)]
     scores = [ns.score_network(ns.infer(s.data), s.truth) for s in simulations]

@@ -4,8 +4,8 @@ import pytest
 
 import netsift as ns
 from netsift import _core
+from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution
-from netsift.tables._table import standardized
 
 DESIGN = {"time": "time", "replicate": "replicate"}
 

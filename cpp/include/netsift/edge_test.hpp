@@ -11,10 +11,12 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "netsift/lasso.hpp"
 #include "netsift/sample.hpp"
+#include "netsift/significance.hpp"
 
 namespace netsift {
 
@@ -31,6 +33,10 @@ struct NullSpread {
   Index n_classes = 0;
   std::vector<double> spreads;  // n_classes x n_classes, each at least 1
   bool robust = false;
+
+  double spread(Gene i, Gene j) const {
+    return std::min(classes[i], classes[j]) < 0 ? 1 : spreads[classes[i] + classes[j] * n_classes];
+  }
 };
 
 struct EdgeScan {
@@ -75,16 +81,44 @@ class EdgeStatistics {
 // over 100,000 edges and over 100 for each gene. With regulators, only their pairs are tested.
 double scan_threshold(double fdr, Index n_genes, Index n_regulators = 0);
 
-// The lists are parallel.
-struct Discoveries {
-  EdgeList edges;  // each with its partial correlation, refitted without the penalty
-  std::vector<double> statistics;
-  std::vector<double> p_values;
-  std::vector<double> q_values;
+struct EdgeTestOptions {
+  Index n_samples;   // less any degrees of freedom that the table has lost
+  double alpha = 0;  // one penalty for all genes, or 0 for the scaled lasso
+  TestVariance variance = TestVariance::kAuto;
 };
 
-// Benjamini-Hochberg on the statistics that scans have listed, out of `n_tests`.
-Discoveries discover_edges(const Sample& sample, const Coefficients& coefficients,
-                           EdgeList statistics, Index n_tests, double fdr, Runtime& runtime);
+// Returns fit_neighborhoods of all genes, with kEdgeTestSolver.
+using RegressStage = std::function<Coefficients(double alpha, bool scaled)>;
+
+// The two long stages, for a caller that runs them in blocks. One that is empty runs here.
+struct EdgeTestStages {
+  RegressStage regress;
+  std::function<EdgeScan(const Coefficients&, const NullSpread&, double threshold)> scan;
+};
+
+struct TestedPairs {
+  double alpha;  // the penalty, which for the scaled lasso is per unit of a residual's spread
+  Coefficients coefficients;
+  NullSpread null;
+  EdgeScan scan;
+};
+
+// The statistics, their null distribution, and the pairs that reach the threshold.
+TestedPairs test_pairs(const Sample& sample, const EdgeTestOptions& options, double threshold,
+                       const EdgeTestStages& stages, Runtime& runtime);
+
+// The pairs that pass `fdr`, or if that is 0 those that reach `threshold`.
+struct EdgeCut {
+  double fdr;
+  double threshold = 0;
+};
+
+struct EdgeTest {
+  TestedPairs tested;
+  Findings significant;  // with partial correlations that are refitted without the penalty
+};
+
+EdgeTest test_edges(const Sample& sample, const EdgeTestOptions& options, EdgeCut cut,
+                    const EdgeTestStages& stages, Runtime& runtime);
 
 }  // namespace netsift

@@ -22,16 +22,16 @@ struct HiddenFactors {
   // A milder shrinkage, for methods to which a factor is partly signal: it brings each strong
   // factor down to the size of the largest component that is not one (Cevid et al. 2020).
   std::vector<double> trimmed;
-  Index lost_dof = 0;             // by `kept`
-  std::vector<double> remainder;  // the standardised table, as Sample has it, after `kept`
+  std::vector<double> variance_shares;  // that `kept` takes from the standardised table
+  Index lost_dof = 0;                   // by `kept`
 };
 
 // `lost_dof` counts the covariates that were regressed out of the table beforehand.
 HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& runtime);
 
-// The standardised table, with its part along each column of `scores` multiplied by `kept`.
-std::vector<double> shrink_factors(MatrixView table, MatrixView scores,
-                                   const std::vector<double>& kept, Runtime& runtime);
+// Writes the table, with each gene's part along each column of `scores` multiplied by `kept`.
+void shrink_factors(MatrixView table, MatrixView scores, const std::vector<double>& kept,
+                    double* out);
 
 // The genes that correlate with some other beyond chance. The rest say nothing of what genes or
 // samples share, and would only dilute the evidence for it.

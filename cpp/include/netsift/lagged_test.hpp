@@ -24,4 +24,12 @@ struct LaggedEvidence {
 LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
                                   const std::vector<Gene>& sources, Runtime& runtime);
 
+// For each pair: 1 if it predicts only forwards in time, and 1/2 if equally well backwards.
+//
+// A gene that only mirrors the target's true level, which noise hides, predicts it just as well
+// backwards. A regulator does not (Haufe et al. 2013). Sources at later lags get 1. `levels` has
+// the later values of each step, standardised like `before`.
+std::vector<double> forward_weights(MatrixView before, MatrixView levels, const EdgeList& pairs,
+                                    Runtime& runtime);
+
 }  // namespace netsift

@@ -13,6 +13,7 @@ struct LapackTable {
   Routine dpotrf = nullptr;
   Routine dpotri = nullptr;
   Routine dsyevd = nullptr;
+  Routine sgemm = nullptr;
 };
 
 // Not thread-safe: call it before any solver runs. The routines are called from several threads at

@@ -1,6 +1,8 @@
-// The size of chance, p-values and q-values.
+// The way to a finding that every test shares: a statistic with its variance, the false findings
+// that its null distribution would give, and q-values.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "netsift/types.hpp"
@@ -11,11 +13,49 @@ namespace netsift {
 // penalty.
 double largest_chance_correlation(Index n_samples, Index n_genes);
 
+// Bartlett's likelihood ratio for a squared plain or partial correlation, whose t statistic has
+// `dof` degrees of freedom. Without any dependence it is chi-square with one.
+double correlation_chi_square(double square, Index dof);
+
+// How much heavy tails add to the variance of a correlation between n samples.
+class HeavyTails {
+ public:
+  // For normal data the estimate has a standard error of sqrt(8 / n). It is lowered by that, so
+  // that its own noise costs little power.
+  explicit HeavyTails(Index n)
+      : scale_(static_cast<double>(n) / (1 + std::sqrt(8 / static_cast<double>(n)))) {}
+
+  // At least 1. `fourth_moment` is sum(x^2 y^2), for x and y of unit length that correlate by r.
+  double variance_factor(double fourth_moment, double r) const {
+    return std::max(1.0, scale_ * fourth_moment / (1 + 2 * r * r));
+  }
+
+ private:
+  double scale_;
+};
+
 // Of a standard normal statistic.
 double two_sided_p_value(double statistic);
 double statistic_at(double two_sided_p_value);
 
+// For each candidate, the lowest FDR of a cut-off that keeps it. `expected_false` is how many null
+// candidates would be at least as extreme as it is. With `counts`, each entry stands for that many.
+std::vector<double> q_values(const std::vector<double>& expected_false,
+                             const std::vector<double>& counts = {});
+
 // The p-values are the smallest of `n_tests`, and the rest are taken to be 1.
-std::vector<double> benjamini_hochberg(const std::vector<double>& p_values, Index n_tests);
+std::vector<double> benjamini_hochberg(std::vector<double> p_values, Index n_tests);
+
+// The pairs that pass an FDR. The lists are parallel.
+struct Findings {
+  EdgeList edges;  // each with its partial correlation
+  std::vector<double> statistics;
+  std::vector<double> p_values;
+  std::vector<double> q_values;
+  std::vector<Index> positions;  // among the candidates
+};
+
+// Each candidate's weight is its standard normal statistic. The edges' weights are left to fill in.
+Findings find_significant(const EdgeList& candidates, Index n_tests, double fdr);
 
 }  // namespace netsift

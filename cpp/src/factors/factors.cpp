@@ -87,23 +87,35 @@ std::vector<double> trimming(const Factors& factors, Index n_genes) {
   return trimmed;
 }
 
-std::vector<double> remainder(MatrixView z, MatrixView scores, const std::vector<double>& kept) {
-  Eigen::MatrixXd taken(scores.cols, z.cols);
-  cross_product(scores, z, taken.data(), scores.cols);
-  taken.array().colwise() *= 1 - ConstMatrix(kept.data(), scores.cols, 1).col(0).array();
-  std::vector<double> left(z.rows * z.cols);
-  product(scores, {taken.data(), scores.cols, z.cols}, left.data());
-  for (Index k = 0; k < length(left); ++k) left[k] = z.data[k] - left[k];
-  return left;
+std::vector<double> variance_shares(MatrixView z, MatrixView scores,
+                                    const std::vector<double>& kept) {
+  Eigen::MatrixXd loadings(scores.cols, z.cols);
+  cross_product(scores, z, loadings.data(), scores.cols);
+  const double total = std::max(1.0, ConstMatrix(z.data, z.rows, z.cols).squaredNorm());
+  std::vector<double> shares;
+  for (Index k = 0; k < scores.cols; ++k) {
+    shares.push_back((1 - kept[k] * kept[k]) * loadings.row(k).squaredNorm() / total);
+  }
+  return shares;
 }
 
 }  // namespace
 
-std::vector<double> shrink_factors(MatrixView table, MatrixView scores,
-                                   const std::vector<double>& kept, Runtime& runtime) {
-  Sample sample(GramStorage::kOnDemand);
-  sample.assign(table, runtime);
-  return remainder(sample.standardized(), scores, kept);
+void shrink_factors(MatrixView table, MatrixView scores, const std::vector<double>& kept,
+                    double* out) {
+  const ConstMatrix values(table.data, table.rows, table.cols);
+  Matrix result(out, table.rows, table.cols);
+  if (scores.cols == 0) {
+    result = values;
+    return;
+  }
+  // Less a gene's first value, so that a constant one stays exactly constant.
+  result = values.rowwise() - values.row(0);
+  Eigen::MatrixXd taken(scores.cols, table.cols);
+  cross_product(scores, {out, table.rows, table.cols}, taken.data(), scores.cols);
+  taken.array().colwise() *= 1 - ConstMatrix(kept.data(), scores.cols, 1).col(0).array();
+  product(scores, {taken.data(), scores.cols, table.cols}, out);
+  result = values - result;
 }
 
 std::vector<Gene> related_genes(const Sample& sample, Index lost_dof, Runtime& runtime) {
@@ -111,14 +123,13 @@ std::vector<Gene> related_genes(const Sample& sample, Index lost_dof, Runtime& r
   const Index dof = z.rows - 1 - lost_dof;
   std::vector<double> p_values = strongest_correlations(z, runtime);
   for (double& value : p_values) {
-    const double unexplained = std::max(1 - value * value, 1e-300);
-    const double statistic = std::sqrt(-(static_cast<double>(dof) - 0.5) * std::log(unexplained));
+    const double statistic = std::sqrt(correlation_chi_square(value * value, dof));
     value = static_cast<double>(z.cols - 1) * two_sided_p_value(statistic);
   }
-  const std::vector<double> q_values = benjamini_hochberg(p_values, z.cols);
+  const std::vector<double> rates = benjamini_hochberg(p_values, z.cols);
   std::vector<Gene> related;
   for (Gene j = 0; j < z.cols; ++j) {
-    if (q_values[j] <= kRelatedFdr) related.push_back(j);
+    if (rates[j] <= kRelatedFdr) related.push_back(j);
   }
   return related;
 }
@@ -128,32 +139,27 @@ HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& run
   Sample plain(GramStorage::kOnDemand);
   plain.assign(table, runtime);
   const Eigen::VectorXd weights = row_weights(plain.standardized());
-  const auto none = [z = plain.standardized()] {
-    return HiddenFactors{0, {}, {}, {}, 0, {z.data, z.column(z.cols)}};
-  };
   Sample related;
   {
     const std::vector<double> values =
         related_table(plain.standardized(), weights, lost_dof, runtime);
-    if (values.empty()) return none();
+    if (values.empty()) return {};
     related.assign({values.data(), n, length(values) / n}, runtime);
   }
   const Factors factors = select_factors(related, dof, runtime);
   const Index count = length(factors.kept);
-  if (count == 0) return none();
+  if (count == 0) return {};
 
-  HiddenFactors found{count,
-                      std::vector<double>(n * count),
-                      factors.kept,
-                      trimming(factors, related.n_genes()),
-                      lost_by_shrinking(factors, dof),
-                      {}};
+  HiddenFactors found{count,        std::vector<double>(n * count),
+                      factors.kept, trimming(factors, related.n_genes()),
+                      {},           lost_by_shrinking(factors, dof)};
   product(related.standardized(), {factors.components.weights.data(), related.n_genes(), count},
           found.scores.data());
   Matrix scores(found.scores.data(), n, count);
   scores = weights.cwiseInverse().asDiagonal() * scores;
   center_and_orthonormalize(scores);
-  found.remainder = remainder(plain.standardized(), {scores.data(), n, count}, found.kept);
+  found.variance_shares =
+      variance_shares(plain.standardized(), {scores.data(), n, count}, found.kept);
   return found;
 }
 

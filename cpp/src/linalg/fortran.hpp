@@ -22,6 +22,7 @@ class FortranArgument {
     }
   }
   explicit FortranArgument(double value) { storage_.real = value; }
+  explicit FortranArgument(float value) { storage_.single = value; }
   explicit FortranArgument(const void* pointer) : pointer_(pointer) {}
 
   const void* address() const { return pointer_ ? pointer_ : &storage_; }
@@ -32,6 +33,7 @@ class FortranArgument {
     std::int32_t narrow;
     std::int64_t wide;
     double real;
+    float single;
   } storage_{};
 };
 

@@ -16,7 +16,7 @@ struct NullClass {
   double weight;                     // W
 };
 
-struct NullLaw {
+struct NullDistribution {
   std::vector<NullClass> classes;
 
   ErrorRates rates(double alpha, double fusion) const;

@@ -1,16 +1,16 @@
 #include <cmath>
 
 #include "netsift/paired.hpp"
+#include "significance/refit.hpp"
 
 namespace netsift {
 namespace {
 
 constexpr double kUntested = 2;
 
-// Of the pair with correlation `r`, given the gene that they correlate with by `a` and `b`.
+// Below 1, so that its Fisher transform is finite.
 double partial_size(double r, double a, double b) {
-  const double spread = std::sqrt(std::max(1e-24, (1 - a * a) * (1 - b * b)));
-  return std::min(1 - 1e-12, std::abs(r - a * b) / spread);
+  return std::min(1 - 1e-12, std::abs(partial_correlation_given_one(r, a, b)));
 }
 
 // For each edge, its smallest p-value over the triangles in which it is the weakest.

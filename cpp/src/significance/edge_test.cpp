@@ -2,9 +2,11 @@
 
 #include <cmath>
 #include <mutex>
+#include <numeric>
 
 #include "lasso/edge_sort.hpp"
-#include "netsift/significance.hpp"
+#include "netsift/neighborhood.hpp"
+#include "netsift/refitted_pairs.hpp"
 #include "resample/parallel.hpp"
 #include "significance/refit.hpp"
 #include "significance/tile.hpp"
@@ -66,25 +68,36 @@ EdgeScan EdgeStatistics::scan(const NullSpread& null, GeneRange genes, double th
   return all;
 }
 
-Discoveries discover_edges(const Sample& sample, const Coefficients& coefficients,
-                           EdgeList statistics, Index n_tests, double fdr, Runtime& runtime) {
-  sort_by_pair(statistics, sample.n_genes());
-  std::vector<double> p_values;
-  for (const Edge& pair : statistics) p_values.push_back(two_sided_p_value(pair.weight));
-  const std::vector<double> q_values = benjamini_hochberg(p_values, n_tests);
-  Discoveries found;
-  for (Index k = 0; k < length(statistics); ++k) {
-    if (q_values[k] > fdr) continue;
-    found.edges.push_back(statistics[k]);
-    found.statistics.push_back(statistics[k].weight);
-    found.p_values.push_back(p_values[k]);
-    found.q_values.push_back(q_values[k]);
-  }
-  parallel_for_with<EdgeRefit>(runtime, length(found.edges), [&](Index k, EdgeRefit& refit) {
-    Edge& edge = found.edges[k];
-    edge.weight = refit.partial_correlation(sample, coefficients, edge.source, edge.target);
-  });
-  return found;
+TestedPairs test_pairs(const Sample& sample, const EdgeTestOptions& options, double threshold,
+                       const EdgeTestStages& stages, Runtime& runtime) {
+  const bool scaled = options.alpha == 0;
+  TestedPairs all{};
+  all.alpha =
+      scaled ? largest_chance_correlation(options.n_samples, sample.n_genes()) : options.alpha;
+  all.coefficients = stages.regress ? stages.regress(all.alpha, scaled)
+                                    : fit_neighborhoods(sample, sample.genes(), all.alpha, scaled,
+                                                        kEdgeTestSolver, runtime);
+  const EdgeStatistics statistics(sample, all.coefficients, options.n_samples, runtime);
+  all.null = statistics.fit_null(options.variance, runtime);
+  all.scan = stages.scan ? stages.scan(all.coefficients, all.null, threshold)
+                         : statistics.scan(all.null, sample.genes(), threshold, runtime);
+  sort_by_pair(all.scan.statistics, sample.n_genes());  // blocks are sorted only within
+  return all;
+}
+
+EdgeTest test_edges(const Sample& sample, const EdgeTestOptions& options, EdgeCut cut,
+                    const EdgeTestStages& stages, Runtime& runtime) {
+  const bool by_fdr = cut.fdr > 0;
+  const double threshold = by_fdr ? scan_threshold(cut.fdr, sample.n_genes()) : cut.threshold;
+  EdgeTest test{test_pairs(sample, options, threshold, stages, runtime), {}};
+  const EdgeScan& scan = test.tested.scan;
+  const Index n_tests = std::accumulate(scan.histogram.begin(), scan.histogram.end(), Index{0});
+  test.significant = find_significant(scan.statistics, n_tests, by_fdr ? cut.fdr : 1);
+  EdgeList& edges = test.significant.edges;
+  const std::vector<double> refitted = partial_correlations(sample, test.tested.coefficients, edges,
+                                                            EdgeRefit::most_given(sample), runtime);
+  for (Index k = 0; k < length(edges); ++k) edges[k].weight = refitted[k];
+  return test;
 }
 
 }  // namespace netsift

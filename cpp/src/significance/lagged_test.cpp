@@ -7,6 +7,7 @@
 #include "linalg/kernels.hpp"
 #include "netsift/significance.hpp"
 #include "resample/parallel.hpp"
+#include "significance/refit.hpp"
 
 namespace netsift {
 namespace {
@@ -19,11 +20,8 @@ constexpr Index kMostRegulators = 10;
 constexpr double kChancePerTarget = 0.02;  // of keeping a source that has no effect
 constexpr Index kLongestRun = 5;
 constexpr double kSmallestVariance = 1e-8;
-
-// About chi-square, for a squared partial correlation with these degrees of freedom.
-double chi_square(double square, Index dof) {
-  return -(static_cast<double>(dof) - 0.5) * std::log(std::max(1 - square, 1e-15));
-}
+constexpr double kLeastForwardWeight = 0.1;
+constexpr Index kPairsPerTask = 1024;
 
 // How many times the variance of sum(x e) exceeds that for independent steps (Newey and West 1987).
 double variance_ratio(const VectorXd& x, const VectorXd& e) {
@@ -131,7 +129,7 @@ class Regression {
       other += along_[rival] * own;
       own -= other * (other.dot(own) / other.squaredNorm());
     }
-    return chi_square(least, dof() - 1) / std::max(1.0, variance_ratio(own, error));
+    return correlation_chi_square(least, dof() - 1) / std::max(1.0, variance_ratio(own, error));
   }
 
  private:
@@ -181,7 +179,7 @@ LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
     while (regression.dof() > 2) {
       const auto [best, square] = regression.best();
       const bool has_room = length(chosen) < std::min(kMostRegulators, n / 4);
-      if (best < 0 || !has_room || chi_square(square, regression.dof() - 1) < bar) {
+      if (best < 0 || !has_room || correlation_chi_square(square, regression.dof() - 1) < bar) {
         next = best;
         break;
       }
@@ -207,6 +205,32 @@ LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
     all.clear.insert(all.clear.end(), clear[j].begin(), clear[j].end());
   }
   return all;
+}
+
+std::vector<double> forward_weights(MatrixView before, MatrixView levels, const EdgeList& pairs,
+                                    Runtime& runtime) {
+  const auto dot = [&](const double* x, const double* y) {
+    return kernels().dot(x, y, before.rows);
+  };
+  std::vector<double> weights(pairs.size(), 1);
+  const Blocks blocks{length(pairs), kPairsPerTask};
+  parallel_for(runtime, blocks.n_blocks(), [&](Index block) {
+    for (Index k = blocks.begin(block); k < blocks.end(block); ++k) {
+      const Gene i = pairs[k].source, j = pairs[k].target;
+      if (i >= levels.cols) continue;
+      const double memory = dot(before.column(j), levels.column(j));
+      const auto prediction = [&](MatrixView from, MatrixView to) {
+        const double* source = from.column(i);
+        return partial_correlation_given_one(dot(source, to.column(j)), dot(source, from.column(j)),
+                                             memory);
+      };
+      const double forward = prediction(before, levels), backward = prediction(levels, before);
+      const double sign = (forward > 0) - (forward < 0);
+      weights[k] = std::clamp(1 - sign * backward / std::max(2 * std::abs(forward), 1e-9),
+                              kLeastForwardWeight, 1.0);
+    }
+  });
+  return weights;
 }
 
 }  // namespace netsift

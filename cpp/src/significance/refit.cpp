@@ -5,6 +5,7 @@
 #include "linalg/gram_sources.hpp"
 #include "linalg/kernels.hpp"
 #include "netsift/refitted_pairs.hpp"
+#include "netsift/significance.hpp"
 #include "resample/parallel.hpp"
 
 namespace netsift {
@@ -72,19 +73,16 @@ double EdgeRefit::write_influence(const Sample& sample, Gene i, Gene j, double* 
     const double squares = x[row] * x[row] / xx + y[row] * y[row] / yy;
     out[row] = static_cast<double>(n) * (x[row] * y[row] / scale - r * squares / 2);
   }
-  return static_cast<double>(n) * fourth / (1 + 2 * r * r);
+  return HeavyTails(n).variance_factor(fourth, r);
 }
 
-RefittedPairs refit_pairs(const Sample& sample, const Coefficients& neighbors,
-                          const EdgeList& pairs, Index most_given, Runtime& runtime) {
-  const Index n = sample.standardized().rows, count = length(pairs);
-  RefittedPairs all{std::vector<double>(count), std::vector<double>(count),
-                    std::vector<double>(count), std::vector<double>(n * count)};
-  parallel_for_with<EdgeRefit>(runtime, count, [&](Index k, EdgeRefit& refit) {
-    const Gene i = pairs[k].source, j = pairs[k].target;
-    all.correlations[k] = refit.partial_correlation(sample, neighbors, i, j, most_given);
-    all.n_given[k] = static_cast<double>(refit.n_given());
-    all.tail_ratios[k] = refit.write_influence(sample, i, j, &all.influences[k * n]);
+std::vector<double> partial_correlations(const Sample& sample, const Coefficients& neighbors,
+                                         const EdgeList& pairs, Index most_given,
+                                         Runtime& runtime) {
+  std::vector<double> all(pairs.size());
+  parallel_for_with<EdgeRefit>(runtime, length(pairs), [&](Index k, EdgeRefit& refit) {
+    all[k] =
+        refit.partial_correlation(sample, neighbors, pairs[k].source, pairs[k].target, most_given);
   });
   return all;
 }

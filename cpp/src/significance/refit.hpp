@@ -1,6 +1,7 @@
 // An edge's size without the lasso's shrinkage.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "linalg/cholesky.hpp"
@@ -9,19 +10,24 @@
 
 namespace netsift {
 
+// Of a pair with correlation r, given one gene with which the two correlate by a and b.
+inline double partial_correlation_given_one(double r, double a, double b) {
+  return (r - a * b) / std::sqrt(std::max(1e-24, (1 - a * a) * (1 - b * b)));
+}
+
 class EdgeRefit {
  public:
-  // The sample partial correlation of i and j, given the other genes in their two regressions: at
-  // most half as many as there are samples, largest coefficient first.
-  double partial_correlation(const Sample& sample, const Coefficients& b, Gene i, Gene j) {
-    return partial_correlation(sample, b, i, j, (sample.n_samples() + 1) / 2);
-  }
+  // The limit for an edge of the edge test: half as many as there are samples.
+  static Index most_given(const Sample& sample) { return (sample.n_samples() + 1) / 2; }
+
+  // The sample partial correlation of i and j, given the other genes in their two regressions,
+  // largest coefficient first.
   double partial_correlation(const Sample& sample, const Coefficients& b, Gene i, Gene j,
                              Index most_given);
 
-  // Of the last pair.
+  // The rest is about the last pair.
   Index n_given() const { return length(given_); }
-  // Returns the tail ratio. RefittedPairs has both.
+  // Writes each sample's influence on the correlation, and returns HeavyTails' variance factor.
   double write_influence(const Sample& sample, Gene i, Gene j, double* out);
 
  private:

@@ -9,6 +9,10 @@ double largest_chance_correlation(Index n_samples, Index n_genes) {
   return std::sqrt(2 * std::log(static_cast<double>(n_genes)) / static_cast<double>(n_samples));
 }
 
+double correlation_chi_square(double square, Index dof) {
+  return -std::max(0.0, static_cast<double>(dof) - 0.5) * std::log(std::max(1 - square, 1e-15));
+}
+
 double two_sided_p_value(double statistic) {
   return std::erfc(std::abs(statistic) / std::sqrt(2.0));
 }
@@ -22,20 +26,44 @@ double statistic_at(double p_value) {
   return low;
 }
 
-std::vector<double> benjamini_hochberg(const std::vector<double>& p_values, Index n_tests) {
-  std::vector<Index> order(p_values.size());
+std::vector<double> q_values(const std::vector<double>& expected_false,
+                             const std::vector<double>& counts) {
+  std::vector<Index> order(expected_false.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(),
-            [&](Index a, Index b) { return p_values[a] < p_values[b]; });
-  std::vector<double> q_values(p_values.size());
-  double lowest = 1;
-  for (Index rank = length(order); rank > 0; --rank) {
-    const Index k = order[rank - 1];
-    lowest =
-        std::min(lowest, p_values[k] * static_cast<double>(n_tests) / static_cast<double>(rank));
-    q_values[k] = lowest;
+            [&](Index a, Index b) { return expected_false[a] < expected_false[b]; });
+  std::vector<double> rates(order.size());
+  double n_kept = 0;
+  for (const Index k : order) {
+    n_kept += counts.empty() ? 1 : counts[k];
+    rates[k] = n_kept > 0 ? expected_false[k] / n_kept : 1;
   }
-  return q_values;
+  double lowest = 1;
+  for (auto k = order.rbegin(); k != order.rend(); ++k) {
+    rates[*k] = lowest = std::min(lowest, rates[*k]);
+  }
+  return rates;
+}
+
+std::vector<double> benjamini_hochberg(std::vector<double> p_values, Index n_tests) {
+  for (double& value : p_values) value *= static_cast<double>(n_tests);
+  return q_values(p_values);
+}
+
+Findings find_significant(const EdgeList& candidates, Index n_tests, double fdr) {
+  std::vector<double> p_values;
+  for (const Edge& pair : candidates) p_values.push_back(two_sided_p_value(pair.weight));
+  const std::vector<double> rates = benjamini_hochberg(p_values, n_tests);
+  Findings found;
+  for (Index k = 0; k < length(candidates); ++k) {
+    if (rates[k] > fdr) continue;
+    found.edges.push_back(candidates[k]);
+    found.statistics.push_back(candidates[k].weight);
+    found.p_values.push_back(p_values[k]);
+    found.q_values.push_back(rates[k]);
+    found.positions.push_back(k);
+  }
+  return found;
 }
 
 }  // namespace netsift

@@ -69,14 +69,10 @@ void EdgeStatistics::Tile::fill(const EdgeStatistics& statistics, const std::vec
     for (double& entry : right_) entry *= entry;
     cross_product(left, right, scales_.data(), n_rows_);
   }
-  // The variance of the residuals' product, relative to that of normal ones with this correlation.
-  // It is lowered by its own standard error, so that its noise costs little power.
-  const auto n = static_cast<double>(left.rows);
-  const double tolerance = (1 + std::sqrt(8 / n)) / n;
+  const HeavyTails tails(left.rows);
   for (Index k = 0; k < length(values_); ++k) {
-    const double normal = tolerance * (1 + 2 * values_[k] * values_[k]);
-    scales_[k] = robust && scales_[k] > normal ? statistics.root_n_ * std::sqrt(normal / scales_[k])
-                                               : statistics.root_n_;
+    const double factor = robust ? tails.variance_factor(scales_[k], values_[k]) : 1;
+    scales_[k] = factor > 1 ? statistics.root_n_ / std::sqrt(factor) : statistics.root_n_;
   }
   places_.resize(statistics.table_.cols, -1);
   add_corrections(statistics, rows, cols, 1, n_rows_);

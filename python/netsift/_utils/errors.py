@@ -31,6 +31,13 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def warn_of_convergence(message: str) -> None:
+    """Warn with scikit-learn's ConvergenceWarning, which is imported only once it is needed."""
+    from sklearn.exceptions import ConvergenceWarning
+
+    warn(message, ConvergenceWarning)
+
+
 def optional_module(name: str, purpose: str, package: str | None = None) -> Any:
     """Import what only some users need."""
     try:

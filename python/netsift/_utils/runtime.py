@@ -14,9 +14,8 @@ from threadpoolctl import ThreadpoolController
 
 from netsift import _core
 from netsift._utils.cores import usable_cores
-from netsift._utils.errors import InputError, warn
+from netsift._utils.errors import InputError, warn, warn_of_convergence
 from netsift._utils.memory import free_memory, too_large
-from netsift._utils.sklearn import convergence_warning
 from netsift._utils.typing import Arrays
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -138,11 +137,10 @@ def execution(
 def warn_unless_converged(what: str, convergence: _core.Convergence, tol: float) -> None:
     """No fit may stop short in silence."""
     if not convergence.converged:
-        warn(
+        warn_of_convergence(
             f"{what} did not converge: the KKT residual is {convergence.kkt_residual:.2g}, above "
             f"tol={tol:g}, after {convergence.iterations:,} iterations. Raise max_iter or the "
-            "penalty.",
-            convergence_warning(),
+            "penalty."
         )
 
 

@@ -1,4 +1,4 @@
-"""Correlations by chance, permutation p-values, and q-values."""
+"""The size of chance, and the steps from a statistic to a q-value that all tests share."""
 
 import numpy as np
 from scipy import special
@@ -8,30 +8,36 @@ from netsift._utils.typing import Floats, Integers
 
 
 def largest_chance_correlation(n_samples: int, n_genes: int) -> float:
-    """About the strongest that one gene has with this many unrelated ones."""
+    """Return about the strongest correlation that one gene has with this many unrelated ones."""
     return _core.largest_chance_correlation(n_samples, n_genes)
 
 
 def chance_correlation(n_samples: float, probability: float, n_conditions: int = 1) -> float:
-    """What two unrelated genes exceed in size with this probability.
+    """Return the correlation that two unrelated genes exceed in size with this probability.
 
     With several conditions of `n_samples` each, it is the length of the vector of correlations.
     """
     return float(np.sqrt(special.chdtri(n_conditions, probability) / n_samples))
 
 
-def benjamini_hochberg(p_values: Floats, n_tests: int | None = None) -> Floats:
-    """With `n_tests`, these are only the smallest of that many, and the rest are taken to be 1."""
-    return _core.benjamini_hochberg(p_values, n_tests or len(p_values))
+def normal_p_values(statistics: Floats) -> Floats:
+    """Return the two-sided p-values of standard normal statistics."""
+    p_values: Floats = 2 * special.ndtr(-np.abs(statistics))
+    return p_values
+
+
+def permutation_p_values(observed: Floats, null: Floats) -> Floats:
+    """Return each statistic's p-value against one sample of the null, which it joins itself."""
+    return (n_at_least(null, observed) + 1) / (len(null) + 1)
 
 
 def permutation_p_value(statistics: Floats | Integers) -> float:
-    """Entry 0 is the observed one, which counts as a permutation too."""
+    """Return the p-value of entry 0, the observed statistic, which counts as a permutation too."""
     return float(np.mean(statistics >= statistics[0]))
 
 
 def overall_p_value(measures: Floats) -> float:
-    """From two measures of the data and of each permutation, as 2 x data sets.
+    """Combine two measures of the data and of each permutation, given as 2 x data sets.
 
     Each data set is scored by the better of its two ranks, and then by the other.
     """
@@ -44,17 +50,15 @@ def n_at_least(scores: Floats | Integers, cuts: Floats | Integers) -> Integers:
     return len(scores) - np.searchsorted(np.sort(scores), cuts)
 
 
-def permutation_q_values(
-    observed: Floats | Integers, n_permuted: Integers, n_permutations: int
-) -> Floats:
-    """For each observed score, the lowest FDR of a cut-off that keeps it.
+def q_values(expected_false: Floats, counts: Integers | None = None) -> Floats:
+    """Return, for each candidate, the lowest FDR of a cut-off that keeps it.
 
-    `n_permuted` counts, for each, the scores at least as high in all permutations together.
-    The false edges above a cut-off are estimated by their mean number in the permutations. One more
-    permutation with one such edge is added, so that the estimate is never zero.
+    `expected_false` is how many null candidates would be at least as extreme as it is. With
+    `counts`, each entry stands for that many candidates.
     """
-    rates = (1 + n_permuted) / (n_permutations + 1) / n_at_least(observed, observed)
-    order = np.argsort(observed)
-    q_values = np.empty(len(observed))
-    q_values[order] = np.minimum(1, np.minimum.accumulate(rates[order]))
-    return q_values
+    return _core.q_values(expected_false, () if counts is None else counts)
+
+
+def benjamini_hochberg(p_values: Floats, n_tests: int | None = None) -> Floats:
+    """Return q-values. With `n_tests`, these are the smallest of that many, and the rest are 1."""
+    return _core.benjamini_hochberg(p_values, n_tests or len(p_values))

@@ -6,12 +6,13 @@ import scipy
 from threadpoolctl import threadpool_info
 
 from netsift import __version__, _core
+from netsift._utils.build import build_id
 from netsift._utils.memory import format_size, free_memory
 from netsift._utils.runtime import LAPACK_IS_WIDE, thread_count
 
 
 def system_info() -> dict[str, str]:
-    """The version, the vector path, and the threads, memory and LAPACK that a fit would use.
+    """The build, and the vector path, threads, memory and LAPACK that a fit would use.
 
     Examples
     --------
@@ -21,6 +22,7 @@ def system_info() -> dict[str, str]:
     threads = f"{thread_count(None)}, by OpenMP"
     return {
         "netsift": __version__,
+        "Build": build_id(),
         "Python": f"{platform.python_version()} on {platform.system()} {platform.machine()}",
         "Vectors": _core.vector_path(),
         "Threads": threads if _core.built_with_openmp() else "1: this build has no OpenMP",

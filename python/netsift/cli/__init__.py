@@ -4,7 +4,7 @@ import gc
 
 import click
 
-from netsift import __version__, _utils
+from netsift import __version__
 from netsift.cli._check import check
 from netsift.cli._compare import compare
 from netsift.cli._infer import demo, infer
@@ -43,7 +43,6 @@ def main() -> None:
 
 def _run_as_program() -> None:
     """The `netsift` program. Unlike a call of `main`, it has its process to itself."""
-    _utils.is_own_process = True
     # Imports and rows of text make millions of objects, and next to no garbage in cycles.
     gc.set_threshold(200_000)
     try:

@@ -27,9 +27,9 @@ def inspect(**reading: Any) -> None:
         if reading["missing"] == "error":
             reading["missing"] = "keep"
         expression = job.read(**reading, warn_of_size=False)
-        cells, (n_samples, n_genes) = expression._cells, expression.shape
-        job.say("Samples", f"{n_samples:,}: {listing(cells.index)}")
-        job.say("Genes", f"{n_genes:,}: {listing(cells.columns)}")
+        n_samples, n_genes = expression.shape
+        job.say("Samples", f"{n_samples:,}: {listing(expression.samples)}")
+        job.say("Genes", f"{n_genes:,}: {listing(expression.genes)}")
         job.say("Values", _values(expression))
         for number, (title, column) in enumerate(expression.metadata.items()):
             counts = column[column != ""].value_counts()
@@ -38,8 +38,17 @@ def inspect(**reading: Any) -> None:
                 levels = f"{len(counts):,} values, such as {listing(counts.index[:3])}"
             blank = f"; {n_blank:,} missing" if (n_blank := n_samples - counts.sum()) else ""
             job.say("" if number else "Metadata", f"{title!r}: {levels or 'no values'}{blank}")
-        corner = expression._part(None, *(list(range(min(_CORNER, k))) for k in expression.shape))
-        job.print("\n" + corner.data.to_string(float_format="{:.4g}".format))
+        job.print("\n" + _corner(expression))
+
+
+def _corner(expression: Expression) -> str:
+    import numpy as np
+
+    from netsift.expression._steps import subset
+
+    samples, genes = (np.arange(min(_CORNER, size)) for size in expression.shape)
+    corner = subset(expression, samples=samples, genes=genes).data
+    return corner.to_string(float_format="{:.4g}".format)
 
 
 def _values(expression: Expression) -> str:
@@ -47,7 +56,7 @@ def _values(expression: Expression) -> str:
 
     if expression.adjustments.counts not in (None, "none"):
         return "Counts, on the steadied scale that is named above. --counts none shows them raw."
-    entries = expression._entries()
+    entries = expression.values.entries()
     known = entries[~np.isnan(entries)]
     n_missing, n_zeros = entries.size - known.size, np.prod(expression.shape) - entries.size
     if not known.size:

@@ -120,7 +120,7 @@ class Job:
 
             check_folder(self.output, ["enrichment.tsv"])
             self.gene_sets = netsift.read_gene_sets(gene_sets)
-            membership(self.gene_sets, list(expression._cells.columns))  # a mismatch shows at once
+            membership(self.gene_sets, expression.genes.tolist())  # a mismatch shows at once
         size = f"{counted(n_samples, 'sample')} x {counted(n_genes, 'gene')}"
         self.say("Read", " ".join([f"{size} from {data.name}.", *notes]))
         if expression.shape[1] > _MANY_GENES and warn_of_size:

@@ -107,6 +107,8 @@ def modules(
 
 
 def _filtered(expression: Expression, experiment: str | None, job: Job) -> Expression:
+    from netsift.expression._steps import subset
+
     keep = netsift.filter_replicated_genes(expression, experiment)["keep"]
     if keep.sum() < 2:
         raise InputError(
@@ -114,7 +116,7 @@ def _filtered(expression: Expression, experiment: str | None, job: Job) -> Expre
             "for others, use --top."
         )
     job.say("Filter", f"Kept {keep.sum():,} of {counted(len(keep), 'gene')}.")
-    return expression._part(None, genes=keep.to_numpy())
+    return subset(expression, genes=keep.to_numpy())
 
 
 def _second_table(path: Path, reading: dict[str, Any], job: Job) -> Expression:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from netsift._utils.choices import COUNT_KINDS, COVARIATE_KINDS, MISSING_RULES, PREPROCESSING_STEPS
+from netsift._utils.choices import COUNT_KINDS, COVARIATE_KINDS, MISSING_RULES
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -108,11 +108,10 @@ def reading() -> Decorator:
             help="The kind of raw counts, whose barely expressed genes are dropped and whose "
             "variance is steadied. auto tells from the values, and none leaves them as they are.",
         ),
-        *(
-            click.option(f"--{step.switch.replace('_', '-')}", is_flag=True, help=step.help)
-            for step in PREPROCESSING_STEPS
-            if step.switch
-        ),
+        click.option("--log", is_flag=True, help="Turn intensities or TPM into log2(value + 1)."),
+        click.option("--log-cpm", is_flag=True, help="Turn raw counts into log2(CPM + 1)."),
+        click.option("--normalize", is_flag=True, help="Give all samples one median and MAD."),
+        click.option("--normal-scores", is_flag=True, help="Use ranks, against outliers."),
         click.option(
             "--covariate",
             "covariates",

@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from netsift import __version__
 from netsift._utils.errors import InputError
 
 _FOLDER = ".netsift-checkpoint"
@@ -19,8 +18,10 @@ class UnfinishedRuns:
 
     def __init__(self, output: Path, identity: Mapping[str, Any]) -> None:
         """`identity` names all that the result depends on."""
+        from netsift._utils.build import build_id  # which loads the core
+
         self._root = output / _FOLDER
-        self._identity = json.loads(json.dumps({"netsift's version": __version__, **identity}))
+        self._identity = json.loads(json.dumps({"netsift's build": build_id(), **identity}))
         self._text = json.dumps(self._identity, sort_keys=True)
         self.blocks = self._root / hashlib.sha256(self._text.encode()).hexdigest()[:16]
 

@@ -21,12 +21,13 @@ def capabilities(estimator: object) -> Capabilities:
 
 
 class Penalized(Protocol):
-    """An estimator with a model in the core. `PenalizedEstimator` documents the methods."""
+    """An estimator with a model in the core. `PenalizedModel` documents the methods."""
 
     alpha: float | str
     n_jobs: int | None
     random_state: Any
 
+    def _unfitted(self, **parameters: Any) -> Any: ...
     def _problem(self, data: Any) -> Problem: ...
     def _fitted(self, alpha: float, result: Any, data: Any, problem: Problem) -> Any: ...
     def _convergence(self, result: Any) -> _core.Convergence: ...

@@ -9,7 +9,7 @@ from netsift._utils.edges import edge_matrix
 from netsift._utils.typing import Floats, Integers
 from netsift.results._network import Network
 from netsift.results._record import Record
-from netsift.tables._conditions import Data
+from netsift.tables._layout import Layout
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Selections:
 class Counts:
     """The selections of all conditions at one step. Totals pool the conditions."""
 
-    data: Data
+    data: Layout
     directed: bool
     n_resamples: int
     parts: list[Selections]

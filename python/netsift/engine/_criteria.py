@@ -11,10 +11,9 @@ from netsift._utils.typing import Floats
 from netsift.engine._capabilities import Penalized
 from netsift.engine._path import PathSolver
 from netsift.engine._problem import Step
-from netsift.engine._resampling import Resampler, resampling_data
+from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler
 from netsift.scheduling._runner import Runner
-from netsift.tables._conditions import Data
-from netsift.tables._table import CorrelationTable
+from netsift.tables._layout import Correlations, Layout
 
 _N_ALPHAS = 40
 # Small penalties are slow and seldom chosen, so the grid is walked in stretches until it is clear.
@@ -23,9 +22,9 @@ _STARS_SUBSAMPLES = 20
 _STARS_INSTABILITY = 0.05
 
 
-def select_penalty(estimator: Penalized, data: Data, criterion: str) -> tuple[Any, pd.DataFrame]:
+def select_penalty(estimator: Penalized, data: Layout, criterion: str) -> tuple[Any, pd.DataFrame]:
     """A copy of the estimator fitted at the chosen penalty, and the criterion along the path."""
-    if isinstance(data, CorrelationTable):
+    if isinstance(data, Correlations):
         raise InputError(f"alpha={criterion!r} needs the samples. Give a number instead.")
     solver = PathSolver(estimator, data)
     grid = solver.grid(_N_ALPHAS, end=solver.noise_level() / 4)
@@ -62,7 +61,7 @@ def _stretches(grid: Floats) -> Iterator[Floats]:
 
 
 def _information_path(
-    solver: PathSolver, data: Data, grid: Floats, criterion: str
+    solver: PathSolver, data: Layout, grid: Floats, criterion: str
 ) -> tuple[list[Any], list[float]]:
     fits: list[Any] = []
     scores: list[float] = []
@@ -80,9 +79,9 @@ def _information_path(
     return fits, scores
 
 
-def _instability_path(estimator: Penalized, data: Data, grid: Floats) -> pd.DataFrame:
+def _instability_path(estimator: Penalized, data: Layout, grid: Floats) -> pd.DataFrame:
     """StARS (Liu, Roeder and Wasserman 2010): how often two subsamples disagree on an edge."""
-    data = resampling_data(estimator, data)
+    data.require_samples(FEWEST_SAMPLES_TO_RESAMPLE)
     n_samples = data.n_samples / data.n_networks
     resampler = Resampler(
         estimator,

@@ -6,26 +6,26 @@ from typing import Any
 import numpy as np
 
 from netsift import _core
+from netsift._utils.errors import InputError
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import Floats
-from netsift.engine._capabilities import Penalized
+from netsift.engine._capabilities import Penalized, capabilities
 from netsift.engine._problem import fit_bytes
-from netsift.tables._conditions import Data
-from netsift.tables._table import CorrelationTable
+from netsift.tables._layout import Correlations, Layout
 
 
 class PathSolver:
     """An estimator bound to its data, so that the correlations are computed only once."""
 
-    def __init__(self, estimator: Penalized, data: Data) -> None:
+    def __init__(self, estimator: Penalized, data: Layout) -> None:
         self._estimator = estimator
         self._data = data
-        require_memory(fit_bytes(data), f"Fitting {data.n_genes:,} genes")
+        require_memory(fit_bytes(data.parts, data.n_networks), f"Fitting {data.n_genes:,} genes")
         self._problem = estimator._problem(data)
-        if isinstance(data, CorrelationTable):
-            self._samples = [_core.Sample.from_correlation(data.values)]
+        if isinstance(data, Correlations):
+            self._samples = [_core.Sample.from_correlation(data.parts[0])]
         else:
             networks, responses = data.parts[: data.n_networks], data.parts[data.n_networks :]
             with execution(estimator.n_jobs) as run:
@@ -60,3 +60,11 @@ class PathSolver:
             results = problem.build().fit(self._samples, penalties, run)
         by_alpha = dict(zip(falling, results, strict=True))
         return [self._estimator._fitted(float(a), by_alpha[a], self._data, problem) for a in alphas]
+
+
+def whole_path(estimator: Any, data: Layout) -> Floats:
+    """Return penalties 3% apart. They start high, since a resample's first edge may come early."""
+    if not capabilities(estimator).runs_in_core:
+        raise InputError("max_edges needs one of netsift's own penalised estimators.")
+    start = 1.5 * PathSolver(estimator, data).grid(1, end=1)[0]
+    return np.geomspace(start, start / 100, 150)

@@ -31,7 +31,8 @@ def permuted_differences(
     alpha = check_number("alpha", estimator.alpha, at_least=0)
     work = partial(_contrasts, alpha=alpha, seed=seed, specific=specific)
     problem, numbers = estimator._problem(data), range(n_permutations + 1)
-    blocks = list(runner.run(work, problem, numbers, "Permuting", thread_bytes=fit_bytes(data)))
+    size = fit_bytes(data.parts, data.n_networks)
+    blocks = list(runner.run(work, problem, numbers, "Permuting", thread_bytes=size))
     what = f"{type(estimator).__name__}, on a permutation,"
     warn_unless_blocks_converged(what, blocks, estimator.tol)
     return [

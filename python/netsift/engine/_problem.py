@@ -9,7 +9,6 @@ import numpy as np
 from netsift import _core
 from netsift._utils.checks import check_count, check_number
 from netsift._utils.typing import Floats
-from netsift.tables._conditions import Data
 
 # Measured: a solver's working sets and results, for each gene of each network.
 _SOLVER_BYTES_PER_GENE = 8000
@@ -40,7 +39,7 @@ class Draws:
 class Problem:
     """All that a fit depends on, apart from its penalties. It can be pickled."""
 
-    parts: list[Floats]  # the tables, as `Data.parts` has them
+    parts: list[Floats]  # the tables, as `Layout.parts` has them
     paired: bool
     build: Callable[[], Any]  # makes the core's model, which itself cannot be pickled
     weights: Floats | None  # a factor on each edge's penalty
@@ -69,9 +68,9 @@ def solver_options(tol: object, max_iter: object) -> _core.SolverOptions:
     return _core.SolverOptions(check_number("tol", tol, above=0), check_count("max_iter", max_iter))
 
 
-def fit_bytes(data: Data) -> float:
-    """The memory of one fit. A graphical lasso's blocks are checked later, by the core."""
-    p, networks = data.n_genes, data.parts[: data.n_networks]
+def fit_bytes(parts: list[Floats], n_networks: int = 1) -> float:
+    """Estimate the memory of one fit. The core checks a graphical lasso's blocks later."""
+    p, networks = parts[0].shape[1], parts[:n_networks]
     n_stored = sum(_core.stores_correlations(len(part), p) for part in networks)
-    copies = 2.25 * sum(part.nbytes for part in data.parts)  # standardised, residuals, rounded
-    return copies + 8.0 * n_stored * p * p + _SOLVER_BYTES_PER_GENE * p * len(networks)
+    copies = 2.25 * sum(part.nbytes for part in parts)  # standardised, residuals, rounded
+    return float(copies + 8.0 * n_stored * p * p + _SOLVER_BYTES_PER_GENE * p * n_networks)

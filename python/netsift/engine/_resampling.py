@@ -9,16 +9,15 @@ from netsift import _core
 from netsift._utils.checks import check_choice, check_count, check_number, check_seed
 from netsift._utils.errors import InputError, counted
 from netsift._utils.runtime import warn_unless_converged
-from netsift._utils.sklearn import clone
 from netsift._utils.statistics import chance_correlation
-from netsift._utils.typing import Arrays, RandomState, TableLike
+from netsift._utils.typing import Arrays, RandomState
 from netsift.engine._capabilities import capabilities
 from netsift.engine._counts import Counts, Selections
 from netsift.engine._problem import Draws, Problem, Step, fit_bytes
 from netsift.engine._user_estimator import check_user_estimator, count_user_selections
 from netsift.scheduling._runner import Runner
-from netsift.tables._conditions import Conditions, Data, as_conditions
-from netsift.tables._table import FEWEST_SAMPLES, Table, as_table
+from netsift.tables._checks import FEWEST_SAMPLES
+from netsift.tables._layout import Layout
 
 FEWEST_SAMPLES_TO_RESAMPLE = 2 * FEWEST_SAMPLES
 COUNTING_TOL = 1e-4  # counts and ranks of edges need no more digits than this
@@ -29,27 +28,6 @@ _EDGES_PER_GENE = 4
 _BYTES_PER_COUNT = 72  # in a block, in the tally, and in the result
 
 
-def resampling_data(
-    estimator: Any,
-    X: TableLike,
-    y: Any = None,
-    pairs: Any = None,
-    time: Any = None,
-    replicate: Any = None,
-) -> Data:
-    """Split by condition, unless there is none or the estimator ignores it."""
-    declared = capabilities(estimator)
-    if declared.data == "transitions" and declared.runs_in_core:
-        steps: Data = estimator._transitions(X, time, replicate).require(FEWEST_SAMPLES_TO_RESAMPLE)
-        return steps
-    if time is not None or replicate is not None:
-        raise InputError("time and replicate need TimeCourseLasso as the estimator.")
-    has_conditions = y is not None or isinstance(X, Conditions)
-    if declared.data == "conditions" or (has_conditions and declared.data != "table"):
-        return as_conditions(X, y, pairs, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
-    return as_table(X, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
-
-
 def searches_penalty(estimator: Any) -> bool:
     """Whether the estimator leaves its penalty open, for the resampling method to choose."""
     if not (capabilities(estimator).runs_in_core and isinstance(estimator.alpha, str)):
@@ -58,13 +36,18 @@ def searches_penalty(estimator: Any) -> bool:
     return True
 
 
-def settled_alpha(estimator: Any, data: Data) -> float | None:
+def settled_alpha(estimator: Any, data: Layout) -> float | None:
     """The estimator's penalty, by its criterion if need be. None for a user's own estimator."""
     if not capabilities(estimator).runs_in_core:
         return None
     if searches_penalty(estimator):
-        return float(clone(estimator).fit(data).alpha_)
+        return float(estimator._unfitted()._fit(data).alpha_)
     return check_number("alpha", estimator.alpha, at_least=0)
+
+
+def threads_for(estimator: Any, n_jobs: int | None) -> int | None:
+    """Return the threads to resample with: by default, those of one of netsift's estimators."""
+    return estimator.n_jobs if n_jobs is None and capabilities(estimator).runs_in_core else n_jobs
 
 
 def check_weakness(weakness: object) -> float:
@@ -77,7 +60,7 @@ class Resampler:
     def __init__(
         self,
         estimator: Any,
-        data: Data,
+        data: Layout,
         runner: Runner,
         *,
         n_resamples: int,
@@ -110,10 +93,7 @@ class Resampler:
 
     def grid_correlation(self, position: int) -> float:
         """A grid of correlations, 7% apart. By chance, a gene has about two above position 0."""
-        data = self.data
-        n_samples = (
-            data.n_independent if isinstance(data, Table) else data.n_samples / data.n_networks
-        )
+        n_samples = self.data.samples_per_network
         return float(chance_correlation(n_samples, 2 / max(self.data.n_genes, 20)) * 1.07**position)
 
     def grid_penalty(self, position: int) -> float:
@@ -177,7 +157,7 @@ class Resampler:
                 self._problem,
                 numbers,
                 label,
-                thread_bytes=fit_bytes(self.data),
+                thread_bytes=fit_bytes(self.data.parts, self.data.n_networks),
                 result_bytes=self.tally_bytes(n_steps),
             )
         if any(step.weakness != 1 for step in steps):
@@ -214,7 +194,7 @@ def _count(
     return _core.count_selections(model, *problem.inputs(steps), plan, run).to_arrays()
 
 
-def _check_fraction(fraction: float | None, replace: bool, data: Data) -> float:
+def _check_fraction(fraction: float | None, replace: bool, data: Layout) -> float:
     if fraction is None:
         return 1.0 if replace else 0.5
     if replace:

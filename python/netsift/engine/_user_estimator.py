@@ -11,11 +11,11 @@ from scipy import sparse
 from netsift import _core
 from netsift._utils.edges import matrix_edges
 from netsift._utils.errors import InputError, listing
-from netsift._utils.sklearn import clone
 from netsift._utils.typing import Arrays, Edges
 from netsift.engine._problem import Draws
 from netsift.results._network import Network
-from netsift.tables._conditions import Conditions, Data
+from netsift.tables._conditions import Conditions
+from netsift.tables._layout import Layout
 
 _RESULT_ATTRIBUTES = ("network_", "adjacency_", "partial_correlation_", "precision_", "coef_")
 
@@ -29,7 +29,7 @@ def check_user_estimator(estimator: Any) -> None:
 
 
 def count_user_selections(
-    shared: tuple[Any, Data],
+    shared: tuple[Any, Layout],
     numbers: range,
     run: _core.Execution,
     *,
@@ -53,7 +53,7 @@ def count_user_selections(
 
 
 def _fit_path(
-    estimator: Any, data: Data, rows: list[Any], alphas: Sequence[float | None]
+    estimator: Any, data: Layout, rows: list[Any], alphas: Sequence[float | None]
 ) -> list[tuple[Edges, bool]]:
     """The network of each condition, for one penalty after another."""
     path = []
@@ -88,6 +88,8 @@ def _fit_conditions(
 
 
 def _fit(estimator: Any, alpha: float | None, *arguments: Any, **keywords: Any) -> Any:
+    from sklearn.base import clone  # slow to load
+
     fitted = clone(estimator, safe=False)
     if alpha is not None:
         if not hasattr(fitted, "alpha"):
@@ -118,7 +120,7 @@ def _partial_correlations(precision: Any) -> sparse.csr_array:
     return -(scale @ matrix @ scale)
 
 
-def _edges_of(result: Any, data: Data) -> tuple[Edges, bool]:
+def _edges_of(result: Any, data: Layout) -> tuple[Edges, bool]:
     directed = False
     if isinstance(result, Network):
         directed = result.directed

@@ -1,1 +1,1 @@
-"""A file per model. Import the estimators from `netsift`."""
+"""The models as scikit-learn estimators, with their documentation. Import them from `netsift`."""

@@ -1,20 +1,10 @@
-"""Neighbourhood selection."""
+"""Neighbourhood selection, as a scikit-learn estimator."""
 
-from functools import partial
-from typing import Any
-
-import numpy as np
-from scipy import sparse
-
-from netsift import _core
-from netsift._utils.checks import check_member
-from netsift._utils.typing import RandomState
-from netsift.engine._problem import Problem, solver_options
-from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms
-from netsift.tables._table import Table
+from netsift.estimators._base import NetworkEstimator
+from netsift.models import _neighborhood
 
 
-class NeighborhoodSelection(PenalizedNetwork):
+class NeighborhoodSelection(_neighborhood.NeighborhoodSelection, NetworkEstimator):
     """A lasso regression of each gene on all the others (Meinshausen and Buehlmann 2006).
 
     With ``S`` the correlation matrix and ``W`` the penalty weights, for each target ``j``::
@@ -60,49 +50,3 @@ class NeighborhoodSelection(PenalizedNetwork):
     >>> netsift.score_network(fit.network_, made.truth).precision > 0.8
     True
     """
-
-    def __init__(
-        self,
-        alpha: float | str = "ebic",
-        rule: str = "or",
-        *,
-        penalty_weights: Any = None,
-        ebic_gamma: float = 0.5,
-        tol: float = 1e-6,
-        max_iter: int = 10_000,
-        n_jobs: int | None = None,
-        random_state: RandomState = 0,
-    ) -> None:
-        self.alpha = alpha
-        self.rule = rule
-        self.penalty_weights = penalty_weights
-        self.ebic_gamma = ebic_gamma
-        self.tol = tol
-        self.max_iter = max_iter
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-
-    def _problem(self, data: Table) -> Problem:
-        build = partial(
-            _core.NeighborhoodModel, edge_rule(self.rule), solver_options(self.tol, self.max_iter)
-        )
-        return self._pose(data, build)
-
-    def _set_solution(self, result: _core.Coefficients, data: Table, problem: Problem) -> None:
-        self.coef_ = coefficient_matrix(result, data.n_genes)
-        self.residual_variance_ = result.residual_variances
-        self.network_ = self._network(data, result.edges(edge_rule(self.rule)))
-
-    def _criterion_terms(self, data: Table) -> tuple[float, float, float]:
-        return nodewise_criterion_terms(self.residual_variance_, self.coef_.nnz, data)
-
-
-def edge_rule(rule: object) -> _core.EdgeRule:
-    return check_member("rule", rule, _core.EdgeRule)
-
-
-def coefficient_matrix(result: _core.Coefficients, n_genes: int) -> sparse.csc_array:
-    starts = result.starts
-    if starts[-1] < 2**31:  # otherwise SciPy widens the row numbers too
-        starts = starts.astype(np.int32)
-    return sparse.csc_array((result.values, result.variables, starts), shape=(n_genes, n_genes))

@@ -1,18 +1,10 @@
-"""SPACE: sparse partial correlation estimation."""
+"""SPACE, as a scikit-learn estimator."""
 
-from functools import partial
-from typing import Any
-
-from netsift import _core
-from netsift._utils.checks import check_count, check_member
-from netsift._utils.edges import edge_matrix
-from netsift._utils.typing import RandomState
-from netsift.engine._problem import Problem, solver_options
-from netsift.estimators._base import PenalizedNetwork, nodewise_criterion_terms
-from netsift.tables._table import Table
+from netsift.estimators._base import NetworkEstimator
+from netsift.models import _space
 
 
-class Space(PenalizedNetwork):
+class Space(_space.Space, NetworkEstimator):
     """All genes' regressions fitted jointly, with one partial correlation per pair (Peng 2009).
 
     With ``z_i`` the centred genes scaled to unit length, one pass solves::
@@ -67,47 +59,3 @@ class Space(PenalizedNetwork):
     >>> netsift.score_network(fit.network_, made.truth).precision > 0.8
     True
     """
-
-    def __init__(
-        self,
-        alpha: float | str = "ebic",
-        *,
-        weighting: str = "uniform",
-        n_passes: int = 2,
-        penalty_weights: Any = None,
-        ebic_gamma: float = 0.5,
-        tol: float = 1e-6,
-        max_iter: int = 10_000,
-        n_jobs: int | None = None,
-        random_state: RandomState = 0,
-    ) -> None:
-        self.alpha = alpha
-        self.weighting = weighting
-        self.n_passes = n_passes
-        self.penalty_weights = penalty_weights
-        self.ebic_gamma = ebic_gamma
-        self.tol = tol
-        self.max_iter = max_iter
-        self.n_jobs = n_jobs
-        self.random_state = random_state
-
-    def _problem(self, data: Table) -> Problem:
-        build = partial(
-            _core.SpaceModel,
-            check_member("weighting", self.weighting, _core.NodeWeighting),
-            check_count("n_passes", self.n_passes),
-            solver_options(self.tol, self.max_iter),
-        )
-        return self._pose(data, build, penalty_scale=2.0)
-
-    def _set_solution(self, result: _core.SpaceFit, data: Table, problem: Problem) -> None:
-        edges = result.edges
-        self.partial_correlation_ = edge_matrix(edges, data.n_genes)
-        self.sigma_ = result.sigma
-        self.node_weights_ = result.node_weights
-        self.residual_variance_ = result.residual_variances
-        self.network_ = self._network(data, edges)
-
-    def _criterion_terms(self, data: Table) -> tuple[float, float, float]:
-        # An edge stands in two regressions, so it counts twice in the fit and in the price.
-        return nodewise_criterion_terms(self.residual_variance_, 2 * self.network_.n_edges, data)

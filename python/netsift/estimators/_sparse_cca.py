@@ -10,13 +10,17 @@ from sklearn.utils.validation import check_is_fitted
 
 from netsift import _core
 from netsift._utils.checks import check_count, check_penalties, check_seed
+from netsift._utils.columns import mean_and_deviation, standardized
 from netsift._utils.errors import InputError
 from netsift._utils.runtime import execution, warn_unless_converged
 from netsift._utils.statistics import permutation_p_value
 from netsift._utils.typing import Floats, RandomState, TableLike
 from netsift.engine._problem import solver_options
 from netsift.estimators._base import NetworkEstimator
-from netsift.tables._table import Table, as_table
+from netsift.expression._steps import filled_in
+from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._input import checked_table
+from netsift.tables._layout import Layout
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -86,7 +90,7 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
         """Fit two tables whose rows are the same samples."""
         if Y is None:
             raise InputError("SparseCCA requires y to be passed, but the target y is None. Give Y.")
-        tables = [as_table(each, name=name, fewest_genes=1) for each, name in ((X, "X"), (Y, "Y"))]
+        tables = [_layout(X, "X"), _layout(Y, "Y")]
         n_samples = tables[0].n_samples
         if tables[1].n_samples != n_samples:
             raise InputError(f"X has {n_samples:,} samples but Y has {tables[1].n_samples:,}.")
@@ -133,15 +137,13 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
         ):
             if values is None:
                 continue
-            table = as_table(
-                values, name=name, fewest_samples=1, fewest_genes=1, note_constant=False
-            )
+            table = Layout.of(checked_table(values, name=name, fewest_samples=1, fewest_genes=1))
             if table.n_genes != len(mean) or (table.named and genes and table.genes != genes):
                 raise InputError(
                     f"{name} has {table.n_genes} features, but SparseCCA is expecting {len(mean)} "
                     "features as input: the genes that it was fitted on, in their order."
                 )
-            scores.append((table.values - mean) @ rotation)
+            scores.append((table.parts[0] - mean) @ rotation)
         return scores[0] if Y is None else tuple(scores)
 
     def fit_transform(self, X: TableLike, Y: TableLike) -> Any:
@@ -154,12 +156,18 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
         return tags
 
 
+def _layout(X: TableLike, name: str) -> Layout:
+    table = filled_in(checked_table(X, name=name, fewest_genes=1))
+    warn_of_constant_genes(table)
+    return Layout.of(table)
+
+
 class _Side:
     """One table, less the components found so far."""
 
-    def __init__(self, table: Table, name: str, alpha: Any) -> None:
+    def __init__(self, table: Layout, name: str, alpha: Any) -> None:
         self._table = table
-        self._rest = table.standardized()
+        self._rest = standardized(table.parts[0])
         freedom = table.n_samples - 1
         penalties = check_penalties(name, freedom / 2 if alpha is None else alpha) / freedom
         if len(penalties) not in (1, table.n_genes):
@@ -184,6 +192,6 @@ class _Side:
         """The gene names, the means, and the matrix from centred values to scores."""
         weights = np.transpose(self.weights)
         rotation = weights @ np.linalg.inv(np.triu(self._loadings @ weights))
-        mean, spread = self._table.mean_and_spread
+        mean, spread = mean_and_deviation(self._table.parts[0])
         names = self._table.genes if self._table.named else None
         return names, mean, rotation / np.where(spread > 0, spread, 1)[:, None]

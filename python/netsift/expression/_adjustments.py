@@ -61,8 +61,8 @@ class Factors:
 
     @property
     def n_strong(self) -> int:
-        """Those that were taken out for the most part."""
-        return sum(share < 0.5 for share in self.kept)
+        """The number of factors that were taken out for the most part."""
+        return sum(kept < 0.5 for kept in self.kept)
 
     @property
     def note(self) -> str:
@@ -85,10 +85,13 @@ class Factors:
 
 @dataclass(frozen=True)
 class Adjustments:
+    """A summary of a table's design and measurement, for its users and for the record of a run."""
+
     covariate_dof: int = 0
     samples: SampleCheck | None = None  # None until they have been checked
     factors: Factors | None = None  # None until they have been looked for
     counts: str | None = None  # the kind of counts that the values were taken for, or "none"
+    counts_note: str = ""  # says how they were transformed
 
     @property
     def n_factors(self) -> int:
@@ -103,17 +106,18 @@ class Adjustments:
         return self.covariate_dof + (self.factors.lost_dof if self.factors else 0)
 
     def factor_scores(self, samples: Any) -> pd.DataFrame:
-        """Samples x factors, each with unit variance."""
+        """Return the factors' scores as samples x factors, each with unit variance."""
         scores = self.factors.scores if self.factors else np.zeros((len(samples), 0))
-        names = [f"factor_{k + 1}" for k in range(self.n_factors)]
+        names = [f"factor_{k + 1}" for k in range(scores.shape[1])]
         return pd.DataFrame(scores * np.sqrt(len(scores) - 1), samples, names)
 
     def as_plain(self) -> dict[str, Any]:
-        """For the record of a run."""
+        """Return the summary in a form that JSON can hold."""
         samples, factors = self.samples, self.factors
         return {
             "lost_dof": self.lost_dof,
             **({"counts": self.counts} if self.counts else {}),
+            **({"counts_note": self.counts_note} if self.counts_note else {}),
             "samples": samples and {**asdict(samples), "note": samples.note},
             "factors": factors
             and {

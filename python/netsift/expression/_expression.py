@@ -1,6 +1,5 @@
 """An expression table with what is known about its samples."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,30 +7,48 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsift._utils.errors import InputError, listing
-from netsift._utils.typing import Floats, Integers
+from netsift._utils.errors import counted
+from netsift._utils.typing import Floats
 from netsift.expression._adjustments import NO_ADJUSTMENTS, Adjustments
-from netsift.expression._metadata import find_column
-from netsift.expression._sparse import GeneStep, SparseFrame, frame_of, gene_blocks
+from netsift.expression._design import Design
+from netsift.expression._measurement import Measurement
+from netsift.expression._numbers import as_numbers
+from netsift.expression._values import DenseValues, Values
 
 
-@dataclass(frozen=True)
-class Expression:
-    """A table read from a file. Every estimator takes it as ``X``.
+@dataclass(frozen=True, repr=False)
+class _Fields:
+    """What the constructor takes, and what `dataclasses.replace` carries over."""
+
+    data: pd.DataFrame
+    metadata: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    identifiers: dict[str, str] = field(default_factory=dict)
+    adjustments: Adjustments = NO_ADJUSTMENTS
+
+
+class Expression(_Fields):
+    """A table of samples x genes. Every function and estimator takes it as ``X``.
 
     Attributes
     ----------
     data : DataFrame of shape (n_samples, n_genes)
         That of a sparse file is filled in on first use, so `prepare` can choose genes before.
+        It may be edited in place.
+    samples, genes : Index
+        The names of the rows and of the columns. Reading them fills in nothing.
     metadata : DataFrame
         What the file says about the samples, as text, with the same index as `data`.
     notes : tuple of str
-        The decisions that were taken in reading it.
+        The decisions that were taken in reading and preparing it.
     identifiers : dict
         For each gene that `prepare` has named, the probe or identifier that it had.
     adjustments
-        What `prepare` has averaged or regressed out. Estimators read from it how many degrees of
+        What `prepare` has averaged or regressed out. Estimators need to know how many degrees of
         freedom are left, so give them the Expression and not just its `data`.
+    values, measurement, design
+        The three parts that netsift's steps work on; see docs/architecture.md. Their own attributes
+        may change between releases.
 
     Examples
     --------
@@ -40,151 +57,116 @@ class Expression:
     ((128, 300), ['lineage'])
     """
 
-    data: pd.DataFrame
-    metadata: pd.DataFrame
-    notes: tuple[str, ...] = ()
-    identifiers: dict[str, str] = field(default_factory=dict)
-    adjustments: Adjustments = NO_ADJUSTMENTS
+    # Set by `assemble`. A table from the constructor has only its fields.
+    _values: Values
+    _measurement: Measurement | None = None
+    _design: Design | None = None
+    _names: tuple[pd.Index, pd.Index] | None = None  # that the two above were made for
+    _has_gene_names = True  # False where they are only the positions in an array
+
+    @cached_property
+    def data(self) -> pd.DataFrame:
+        values = vars(self)["_values"] = self._values.dense()
+        is_shared = not values.array.flags.writeable  # with a DataFrame of pandas 3
+        return pd.DataFrame(values.array, values.samples, values.genes, copy=is_shared)
+
+    @property
+    def values(self) -> Values:
+        if not self._has_frame:
+            return self._values
+        numbers = as_numbers(self.data.to_numpy(), self.samples, self.genes)
+        return DenseValues(numbers, self.samples, self.genes)
+
+    @property
+    def measurement(self) -> Measurement:
+        if self._measurement is not None and self._is_aligned:
+            return self._measurement
+        return Measurement(kind=self.adjustments.counts, note=self.adjustments.counts_note)
+
+    @property
+    def design(self) -> Design:
+        if self._design is not None and self._is_aligned:
+            return self._design
+        n_samples, done = len(self.samples), self.adjustments
+        factors = done.factors
+        if factors and len(factors.scores) != n_samples:  # the user has chosen rows
+            factors = replace(factors, scores=np.zeros((n_samples, 0)))
+        return Design(
+            n_samples, covariate_dof=done.covariate_dof, sample_check=done.samples, factors=factors
+        )
+
+    @property
+    def samples(self) -> pd.Index:
+        return self.data.index if self._has_frame else self._values.samples
+
+    @property
+    def genes(self) -> pd.Index:
+        return self.data.columns if self._has_frame else self._values.genes
 
     @property
     def shape(self) -> tuple[int, int]:
         """(n_samples, n_genes)"""
-        return self._cells.shape
+        return len(self.samples), len(self.genes)
 
     @property
     def factors(self) -> pd.DataFrame:
         """The scores of the hidden factors that were taken out, as samples x factors."""
-        return self.adjustments.factor_scores(self._cells.index)
+        return replace(self.adjustments, factors=self.design.factors).factor_scores(self.samples)
 
     @property
-    def _cells(self) -> pd.DataFrame | SparseFrame:
-        """`data`, without filling it in if it is sparse."""
-        return self.data
+    def _has_frame(self) -> bool:
+        """Once the user has seen `data` it may have been edited, so it counts from then on."""
+        return "data" in vars(self)
 
     @property
-    def _has_waiting_steps(self) -> bool:
-        """Whether a sparse table's stored values are no longer its cells."""
-        return isinstance(cells := self._cells, SparseFrame) and bool(cells.steps)
+    def _is_aligned(self) -> bool:
+        names = self._names
+        return names is not None and names[0].equals(self.samples) and names[1].equals(self.genes)
 
-    def _after(self, note: str | None, cells: Any = None, **changes: Any) -> "Expression":
-        """What a step of `prepare` leaves, with the sentence that tells of it."""
-        fields = {name: getattr(self, name) for name in ("metadata", "identifiers", "adjustments")}
-        notes = (*self.notes, *filter(None, [note]))
-        return expression_of(
-            self._cells if cells is None else cells, notes=notes, **fields | changes
-        )
-
-    def _part(self, note: str | None, samples: Any = None, genes: Any = None) -> "Expression":
-        """Each of the two is a mask, a list of positions, or None for all."""
-        rows, columns = (slice(None) if each is None else each for each in (samples, genes))
-        cells = self._cells
-        part = (
-            cells.part(samples, genes)
-            if isinstance(cells, SparseFrame)
-            else cells.iloc[rows, columns]
-        )
-        return self._after(note, part, metadata=self.metadata.iloc[rows])
-
-    def _entries(self) -> Floats:
-        """All values, or those that a sparse table stores."""
-        cells = self._cells
-        return np.asarray(
-            cells.values.data if isinstance(cells, SparseFrame) else cells, dtype=float
-        )
-
-    def _blocks(self) -> Iterator[Floats]:
-        """The cells, a few genes at a time."""
-        if isinstance(cells := self._cells, SparseFrame):
-            return cells.blocks()
-        values = cells.to_numpy(float)
-        return (np.asfortranarray(values[:, genes]) for genes in gene_blocks(self.shape))
-
-    def _by_gene(self, measure: Callable[[Floats], Any]) -> Floats:
-        """What `measure` finds for each gene, along the last axis."""
-        return np.concatenate([measure(block) for block in self._blocks()], axis=-1)
-
-    def _gene_by_gene(
-        self, note: str | None, step: GeneStep, index: pd.Index | None = None, **changes: Any
-    ) -> "Expression":
-        """After a step that takes each gene by itself. A sparse table is not filled in for it."""
-        cells = self._cells
-        index = cells.index if index is None else index
-        if isinstance(cells, SparseFrame):
-            return self._after(note, cells.then(step, index), **changes)
-        stepped = frame_of(map(step, self._blocks()), index, cells.columns)
-        return self._after(note, stepped, **changes)
-
-    def _totals(self, axis: int) -> Floats:
-        """Of the values as they are stored. Missing ones are passed over."""
-        if isinstance(cells := self._cells, SparseFrame):
-            return np.asarray(cells.values.sum(axis=axis, dtype=float))
-        return cells.sum(axis=0 if axis == 0 else 1).to_numpy(float)
-
-    def _n_above(self, levels: float | Floats) -> Floats:
-        """For each gene, the samples whose stored value is above their level of 0 or more."""
-        levels = np.broadcast_to(levels, self.shape[0])
-        if isinstance(cells := self._cells, SparseFrame):
-            values = cells.values
-            is_above = values.data > np.repeat(levels, np.diff(values.indptr))
-            return np.bincount(values.indices[is_above], minlength=self.shape[1]).astype(float)
-        return self._by_gene(lambda block: (block > levels[:, None]).sum(axis=0))
-
-    def _renamed(self, genes: pd.Index, identifiers: dict[str, str]) -> "Expression":
-        cells = self._cells
-        named = (
-            replace(cells, columns=genes)
-            if isinstance(cells, SparseFrame)
-            else cells.set_axis(genes, axis=1)
-        )
-        return self._after(None, named, identifiers=identifiers)
-
-    def _by_falling_variance(self) -> Integers:
-        """The genes' positions. Missing values are passed over."""
-        cells = self._cells
-        if isinstance(cells, SparseFrame):
-            return np.argsort(-cells.variances(), kind="stable")
-        scale = np.nanmax(np.abs(cells.to_numpy()), initial=0) or 1.0  # keeps squares finite
-        return np.argsort(-(cells / scale).var().to_numpy(), kind="stable")
-
-    def _column(self, name: str, purpose: str) -> "pd.Series[str]":
-        """A column of the metadata, as trimmed text under its own title."""
-        if (title := find_column(self.metadata.columns, name)) is None:
-            known = listing(self.metadata.columns, 10) or "empty"
-            raise InputError(f"There is no {purpose.format(repr(name))}. The metadata are {known}.")
-        text: pd.Series[str] = self.metadata[title].astype(str).str.strip()
-        return text
-
-    def __netsift_table__(self) -> pd.DataFrame:
-        return self.data
+    def __repr__(self) -> str:
+        size = f"{counted(self.shape[0], 'sample')} x {counted(self.shape[1], 'gene')}"
+        is_dense = self._has_frame or isinstance(self._values, DenseValues)
+        return f"<Expression: {size}{'' if is_dense else ', sparse'}>"
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
         return np.array(self.data, dtype=dtype, copy=copy)
 
-
-class _SparseExpression(Expression):
-    """Its `data` is filled in on first use, so that genes and samples can be chosen before."""
-
-    def __init__(self, cells: SparseFrame, **fields: Any) -> None:
-        vars(self).update({"notes": (), "identifiers": {}, **fields}, _sparse=cells)
-
-    @property
-    def _cells(self) -> SparseFrame:
-        cells: SparseFrame = vars(self)["_sparse"]
-        return cells
-
-    @cached_property
-    def data(self) -> pd.DataFrame:
-        return self._cells.dense()
-
-    def __repr__(self) -> str:
-        return f"<Expression: {self.shape[0]:,} samples x {self.shape[1]:,} genes, sparse>"
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_sparse" in state:  # a pickle of the second release
+            vars(self)["_values"] = vars(self).pop("_sparse").migrated()
 
 
-def expression_of(
-    cells: pd.DataFrame | SparseFrame,
+_SparseExpression = Expression  # its name in pickles of the second release
+
+
+def assemble(
+    values: Values,
     metadata: pd.DataFrame,
     notes: tuple[str, ...] = (),
-    **fields: Any,
+    identifiers: dict[str, str] | None = None,
+    measurement: Measurement | None = None,
+    design: Design | None = None,
+    has_gene_names: bool = True,
 ) -> Expression:
-    kind = _SparseExpression if isinstance(cells, SparseFrame) else Expression
-    return kind(cells, metadata=metadata, notes=notes, **fields)  # type: ignore[arg-type]
+    """Make a table from its parts, without filling in sparse values."""
+    measurement, design = measurement or Measurement(), design or Design(values.shape[0])
+    table = Expression.__new__(Expression)
+    vars(table).update(
+        metadata=metadata,
+        notes=notes,
+        identifiers=identifiers or {},
+        adjustments=Adjustments(
+            design.covariate_dof,
+            design.sample_check,
+            design.factors,
+            measurement.kind,
+            measurement.note,
+        ),
+        _values=values,
+        _measurement=measurement,
+        _design=design,
+        _names=(values.samples, values.genes),
+        _has_gene_names=has_gene_names,
+    )
+    return table

@@ -10,6 +10,7 @@ import pandas as pd
 
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift.expression._expression import Expression
+from netsift.expression._steps import subset, updated, with_gene_labels
 
 _VERSION = re.compile(r"(?<=\d{5})\.\d+$")  # of an Ensembl or RefSeq identifier
 
@@ -38,7 +39,7 @@ def distinct_names(labels: Iterable[object], what: str = "Gene names") -> list[s
 
 def with_gene_names(expression: Expression, gene_names: Mapping[Any, Any]) -> Expression:
     """Keep each gene's most variable probe only, or its probes would be each other's best edges."""
-    probes = expression._cells.columns
+    probes = expression.genes
     known = {str(key): str(name) for key, name in gene_names.items() if pd.notna(name) and name}
     known = {_VERSION.sub("", key): name for key, name in known.items()} | known
     found = [known.get(probe) or known.get(_VERSION.sub("", probe)) for probe in probes]
@@ -48,10 +49,11 @@ def with_gene_names(expression: Expression, gene_names: Mapping[Any, Any]) -> Ex
             f"{listing(probes, 3)}. Use the annotation of this table's platform."
         )
     names = pd.Index([name or probe for name, probe in zip(found, probes, strict=True)])
-    order = expression._by_falling_variance()
+    order = expression.values.by_falling_variance()
     kept = np.sort(order[~names[order].duplicated()])
     note = f"Found names for {sum(map(bool, found)):,} of {counted(len(names), 'identifier')}."
     if len(kept) < len(names):
         note += f" Kept the most variable of each name, which leaves {len(kept):,}."
     identifiers = {names[k]: probes[k] for k in kept if found[k]}
-    return expression._part(note, genes=kept)._renamed(names[kept], identifiers)
+    named = with_gene_labels(subset(expression, note, genes=kept), names[kept])
+    return updated(named, identifiers=identifiers)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from netsift._utils.errors import InputError, listing
 from netsift._utils.typing import Flags
 
 # "None" is not among them, since it is a common treatment.
@@ -18,9 +19,23 @@ def find_column(columns: Iterable[Any], name: str) -> Any | None:
     return name if name in columns else alike[0] if len(alike) == 1 else None
 
 
+def text_column(metadata: pd.DataFrame, name: str, purpose: str) -> "pd.Series[str]":
+    """Return a column as trimmed text. `purpose` describes it, with {} in place of its name."""
+    if (title := find_column(metadata.columns, name)) is None:
+        known = listing(metadata.columns, 10) or "empty"
+        raise InputError(f"There is no {purpose.format(repr(name))}. The metadata are {known}.")
+    text: pd.Series[str] = metadata[title].astype(str).str.strip()
+    return text
+
+
 def is_blank(text: "pd.Series[str]") -> Flags:
-    """Where a column of text has no value."""
-    return (text.isna() | text.str.strip().str.lower().isin(_MISSING)).to_numpy()
+    """Flag the cells of a column of text that have no value."""
+    trimmed = text.str.strip()
+    blank: Flags = (text.isna() | trimmed.str.lower().isin(_MISSING)).to_numpy()
+    is_null = trimmed.isin(("null", "Null")).to_numpy()
+    if is_null.any() and pd.to_numeric(trimmed[~blank], errors="coerce").isna().any():
+        return blank & ~is_null  # among words it is a genotype
+    return blank
 
 
 def as_text(metadata: pd.DataFrame) -> pd.DataFrame:

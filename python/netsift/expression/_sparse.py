@@ -1,116 +1,102 @@
-"""A sparse table with names, which is filled in only when a step needs it dense."""
+"""The values of a sparse table, such as single cells' counts."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netsift._utils.memory import require_memory
-from netsift._utils.runtime import single_threaded_blas
-from netsift._utils.typing import Floats
-
-# Turns samples x genes into samples x genes, each gene by itself. It can be pickled.
-GeneStep: TypeAlias = Callable[[Floats], Floats]
-
-_CELLS_PER_BLOCK = 500_000
+from netsift._utils.typing import Floats, Integers
+from netsift.expression._values import GeneStep, Selection, Values, gene_blocks, indicators
 
 
-@dataclass(frozen=True)
-class SparseFrame:
-    """Samples x genes. `index`, `columns` and `shape` are as for a DataFrame.
-
-    Its cells are what the `steps` make of the `values`. Those would fill in the zeros, so they wait
-    until genes are asked for, and are then taken a block of genes at a time.
-    """
-
-    values: sparse.csr_array
-    index: pd.Index
-    columns: pd.Index
-    steps: tuple[GeneStep, ...] = ()
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.index), len(self.columns)
-
-    def part(self, rows: Any, columns: Any) -> "SparseFrame":
-        """Each of the two is a mask, a list of positions, or None for all."""
-        frame = self
-        if rows is not None and self.steps:
-            frame = frame.then(itemgetter(rows), frame.index[rows])
-        elif rows is not None:
-            frame = replace(frame, values=frame.values[rows], index=frame.index[rows])
-        if columns is not None:
-            frame = replace(frame, values=frame.values[:, columns], columns=frame.columns[columns])
-        return frame
-
-    def then(self, step: GeneStep, index: pd.Index) -> "SparseFrame":
-        """`index` names the rows that the step leaves."""
-        return replace(self, steps=(*self.steps, step), index=index)
-
-    def with_entries(self, entries: Floats) -> "SparseFrame":
-        """Other values in the places of those that are stored."""
-        old = self.values
-        return replace(self, values=sparse.csr_array((entries, old.indices, old.indptr), old.shape))
+@dataclass(frozen=True, eq=False)
+class SparseValues(Values):
+    matrix: sparse.csr_array  # without duplicate entries
+    samples: pd.Index
+    genes: pd.Index
 
     def blocks(self) -> Iterator[Floats]:
-        by_gene = self.values.tocsc()
-        for genes in gene_blocks(by_gene.shape):
-            block = by_gene[:, genes].astype(float).toarray(order="F")
-            for step in self.steps:
-                block = step(block)
-            yield block
+        by_gene = self.matrix.tocsc()
+        return (
+            by_gene[:, part].astype(float).toarray(order="F") for part in gene_blocks(self.shape)
+        )
 
-    def variances(self) -> Floats:
-        if self.steps:
-            return np.concatenate([block.var(axis=0, ddof=1) for block in self.blocks()])
-        n, p = self.shape
-        entries = self.values.data.astype(float, copy=False)
-        sums, squares = (np.bincount(self.values.indices, x, p) for x in (entries, entries**2))
-        variances: Floats = (squares - sums**2 / n) / max(1, n - 1)
-        return variances
+    def take(self, samples: Selection = None, genes: Selection = None) -> Values:
+        part = self
+        if samples is not None:
+            part = replace(part, matrix=part.matrix[samples], samples=part.samples[samples])
+        if genes is not None:
+            part = replace(part, matrix=part.matrix[:, genes], genes=part.genes[genes])
+        return part
 
-    def dense(self) -> pd.DataFrame:
-        _require_room(self.shape)
-        return frame_of(self.blocks(), self.index, self.columns)
+    def renamed(self, genes: pd.Index) -> Values:
+        return replace(self, genes=genes)
+
+    def entries(self) -> Floats:
+        return np.asarray(self.matrix.data, dtype=float)
+
+    def totals(self, axis: int) -> Floats:
+        matrix = (
+            self.matrix if self.is_finite() else self._with(np.nan_to_num(self.entries())).matrix
+        )
+        return np.asarray(matrix.sum(axis=axis, dtype=float))
+
+    def is_finite(self) -> bool:
+        return bool(np.isfinite(self.matrix.data).all())
+
+    def count_above(self, levels: float | Floats) -> Integers:
+        is_above = self.matrix.data > self._per_entry(np.broadcast_to(levels, self.shape[0]))
+        return np.bincount(self.matrix.indices[is_above], minlength=self.shape[1])
+
+    def by_falling_variance(self) -> Integers:
+        (n, p), entries = self.shape, self.entries()
+        sums, squares = (np.bincount(self.matrix.indices, x, p) for x in (entries, entries**2))
+        return np.argsort(sums**2 / n - squares, kind="stable")
+
+    def map_entries(self, function: Callable[[Floats], Floats]) -> Values:
+        return self._with(function(self.entries()))
+
+    def divide_samples(self, divisors: Floats) -> Values:
+        return self._with(self.entries() / self._per_entry(divisors))
+
+    def sum_samples(self, groups: Integers, names: pd.Index) -> Values:
+        return SparseValues(indicators(groups) @ self.matrix, names, self.genes)
+
+    def with_columns(self, columns: Floats, names: pd.Index) -> Values:
+        joined = sparse.hstack([self.matrix, sparse.csr_array(columns)], format="csr")
+        return SparseValues(sparse.csr_array(joined), self.samples, self.genes.append(names))
+
+    def _per_entry(self, per_sample: Floats) -> Floats:
+        return np.repeat(per_sample, np.diff(self.matrix.indptr))
+
+    def _with(self, entries: Floats) -> "SparseValues":
+        old = self.matrix
+        return replace(self, matrix=sparse.csr_array((entries, old.indices, old.indptr), old.shape))
 
 
-def gene_blocks(shape: tuple[int, int]) -> list[slice]:
-    width = max(1, _CELLS_PER_BLOCK // max(1, shape[0]))
-    return [slice(first, first + width) for first in range(0, shape[1], width)]
-
-
-def frame_of(blocks: Iterable[Floats], index: pd.Index, columns: pd.Index) -> pd.DataFrame:
-    values, first = np.empty((len(index), len(columns)), order="F"), 0
-    with single_threaded_blas:  # whose rounding does not depend on the machine's cores
-        for block in blocks:
-            values[:, first : first + block.shape[1]] = block
-            first += block.shape[1]
-    return pd.DataFrame(values, index, columns, copy=False)
-
-
-def as_csr(matrix: Any) -> sparse.csr_array:
+def sparse_values(matrix: Any, samples: pd.Index, genes: pd.Index) -> SparseValues:
+    """Wrap a sparse matrix of any format."""
     rows = sparse.csr_array(matrix)
     if not rows.has_canonical_format:
         rows = rows.copy()
         rows.sum_duplicates()
-    return rows
+    return SparseValues(rows, samples, genes)
 
 
-def densified(values: Any) -> Floats:
-    _require_room(values.shape)
-    dense: Floats = values.astype(float).toarray()
-    return dense
+class SparseFrame:
+    """The form in which pickles of the second release hold a sparse table."""
 
+    values: sparse.csr_array
+    index: pd.Index
+    columns: pd.Index
+    steps: tuple[GeneStep, ...]
 
-def _require_room(shape: tuple[int, ...]) -> None:
-    """For the table and a copy."""
-    require_memory(
-        16.0 * math.prod(shape),
-        f"Filling in the sparse {' x '.join(f'{length:,}' for length in shape)} matrix",
-        "Keep fewer genes or samples, with --genes, a lower --top or --where.",
-    )
+    def migrated(self) -> Values:
+        rows = pd.RangeIndex(self.values.shape[0]) if self.steps else self.index
+        values: Values = SparseValues(self.values, rows, self.columns)
+        for step in self.steps:
+            values = values.map_genes(step, self.index)
+        return values

@@ -11,10 +11,11 @@ from scipy import sparse
 
 from netsift._utils.checks import check_choice
 from netsift._utils.errors import InputError, listing, warn
-from netsift.expression._expression import Expression, expression_of
+from netsift.expression._expression import Expression, assemble
 from netsift.expression._gene_names import distinct_names, with_gene_names
 from netsift.expression._metadata import find_column, tidied
-from netsift.expression._sparse import SparseFrame, as_csr
+from netsift.expression._sparse import sparse_values
+from netsift.expression._values import DenseValues
 from netsift.io._formats import FORMATS
 from netsift.io._request import Matrix, Request
 from netsift.io._sample_sheet import join_sample_sheet, read_sample_sheet
@@ -97,7 +98,7 @@ def read_expression(
     expression = _as_expression(matrix, sheet, request, source)
     if matrix.gene_names:
         expression = with_gene_names(expression, matrix.gene_names)
-    if dates := [gene for gene in expression._cells.columns if _DATE.fullmatch(gene)]:
+    if dates := [gene for gene in expression.genes if _DATE.fullmatch(gene)]:
         warn(
             f"These gene names look like dates that a spreadsheet made of names such as MARCH1 or "
             f"SEPT2, and are kept as they are: {listing(dates)}."
@@ -137,8 +138,6 @@ def _as_expression(
             )
     about = tidied(about.set_axis(distinct_names(about.columns, "Titles"), axis=1))
     if sparse.issparse(matrix.values):
-        return expression_of(
-            SparseFrame(as_csr(matrix.values), samples, genes), about, tuple(notes)
-        )
-    data = pd.DataFrame(np.asarray(matrix.values, dtype=float), samples, genes, copy=False)
-    return Expression(data, about, tuple(notes))
+        return assemble(sparse_values(matrix.values, samples, genes), about, tuple(notes))
+    values = DenseValues(np.asarray(matrix.values, dtype=float), samples, genes)
+    return assemble(values, about, tuple(notes))

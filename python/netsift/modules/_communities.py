@@ -55,19 +55,19 @@ def fit_block_model(adjacency: Floats, n_blocks: int, degree_corrected: bool) ->
     """
     labels = _spectral_start(adjacency, n_blocks)
     for _ in range(20):
-        shares = np.eye(n_blocks)[labels]
-        counts = adjacency @ shares
+        posterior = np.eye(n_blocks)[labels]
+        counts = adjacency @ posterior
         for _ in range(50):
-            sizes = shares.sum(axis=0) + 1e-9
-            rates = shares.T @ counts / sizes[:, None] + 1e-9
+            sizes = posterior.sum(axis=0) + 1e-9
+            rates = posterior.T @ counts / sizes[:, None] + 1e-9
             if degree_corrected:
                 rates /= rates.sum(axis=1, keepdims=True)
             logs = np.log(sizes) + counts @ np.log(rates).T - rates.sum(axis=1)
-            shares = np.exp(logs - logs.max(axis=1, keepdims=True))
-            shares /= shares.sum(axis=1, keepdims=True)
-        if (shares.argmax(axis=1) == labels).all():
+            posterior = np.exp(logs - logs.max(axis=1, keepdims=True))
+            posterior /= posterior.sum(axis=1, keepdims=True)
+        if (posterior.argmax(axis=1) == labels).all():
             break
-        labels = shares.argmax(axis=1)
+        labels = posterior.argmax(axis=1)
     return labels
 
 

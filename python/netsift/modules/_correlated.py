@@ -9,15 +9,16 @@ from functools import partial
 
 import numpy as np
 
-from netsift._utils.runtime import single_threaded_blas, thread_count
+from netsift import _core
+from netsift._utils.columns import standardized
+from netsift._utils.runtime import execution
 from netsift._utils.statistics import chance_correlation, largest_chance_correlation
 from netsift._utils.typing import Floats, Integers
+from netsift.expression._expression import Expression
 from netsift.modules._eigengenes import eigengene
 from netsift.modules._found import SAME_MODULE, WORTH_REPORTING, Found
-from netsift.modules._linkage import linked_groups
 from netsift.modules._stability import StabilityScorer
-from netsift.preprocess._subjects import related_genes
-from netsift.tables._table import Table
+from netsift.preprocess._replicates import related_genes
 
 _SMALLEST_MODULE = 5
 _FEWEST_GENES_OF_A_FACTOR = 15
@@ -28,26 +29,30 @@ _EDGES_PER_GENE = 3
 _GENES_PER_BLOCK = 512
 
 
-def correlated_modules(table: Table, trimmed: Table, seed: int, n_jobs: int | None) -> list[Found]:
-    """The most stable first, and among those the ones that hold most variance.
+def correlated_modules(
+    table: Expression, trimmed: Expression, seed: int, n_jobs: int | None
+) -> list[Found]:
+    """Find the modules: the most stable first, and among those the ones with most variance.
 
     `trimmed` is `table` without its hidden factors.
     """
-    z, w = table.standardized(), trimmed.standardized()
-    related = related_genes(table, n_jobs)  # the others would only shift the size of chance
+    values = table.values.to_numpy()
+    z, w = standardized(values), standardized(trimmed.values.to_numpy())
+    # The other genes would only shift the size of chance.
+    related = related_genes(values, table.design.lost_dof, n_jobs)
     if len(related) < _SMALLEST_MODULE:
         return []
-    with single_threaded_blas:
-        link, n = partial(_groups, n_threads=thread_count(n_jobs)), table.n_independent
-        n_effective = _effective_samples(w[:, related], trimmed)
-        shares, groups = _shares_of_factors(z, trimmed), []
+    with execution(n_jobs) as run:
+        link, n = partial(_groups, run=run), table.design.n_independent
+        n_effective = _effective_samples(w[:, related], trimmed.design.n_independent)
+        contributions, groups = _factor_contributions(z, trimmed), []
         for genes in link(w, related, largest_chance_correlation(n_effective, len(related))):
             # Taking out a factor joins the genes that made it up, so those must hold in z too.
-            is_suspect = (shares[:, genes].sum(axis=1) > _SHAPES_A_FACTOR).any()
+            is_suspect = (contributions[:, genes].sum(axis=1) > _SHAPES_A_FACTOR).any()
             groups += link(z, genes, chance_correlation(n, 0.01)) if is_suspect else [genes]
         found = _scored(groups, w, seed, is_broad=False)
         left = np.setdiff1d(related, [gene for module in found for gene in module.genes])
-        if trimmed.adjustments.n_factors and len(left) >= _SMALLEST_MODULE:
+        if trimmed.design.n_factors and len(left) >= _SMALLEST_MODULE:
             chance = largest_chance_correlation(n, len(related))
             groups = [g for g in link(z, left, chance, SAME_MODULE) if _is_factor(g, z, chance)]
             found += _scored(groups, z, seed, is_broad=True)
@@ -60,29 +65,31 @@ def correlated_modules(table: Table, trimmed: Table, seed: int, n_jobs: int | No
     return [found[k] for k in order]
 
 
-def _effective_samples(z: Floats, table: Table) -> int:
+def _effective_samples(z: Floats, n_independent: int) -> int:
     """The number at which unrelated genes would correlate as much as these do on average."""
     n_genes = z.shape[1]
     gram = z @ z.T if len(z) < n_genes else z.T @ z
     number = n_genes * (n_genes - 1) / max((gram**2).sum() - n_genes, 1e-300)
     # Where the genes are few, most of that average is the modules themselves.
-    return int(np.clip(number, table.n_independent / _MOST_LOSS, table.n_independent))
+    return int(np.clip(number, n_independent / _MOST_LOSS, n_independent))
 
 
 def _groups(
-    z: Floats, genes: Integers, chance: float, alike: float = 0, *, n_threads: int
+    z: Floats, genes: Integers, chance: float, similarity: float = 0, *, run: _core.Execution
 ) -> list[Integers]:
-    groups = linked_groups(z[:, genes], chance, n_threads, alike)
+    """Link these genes, and return the groups that are large enough to be modules."""
+    labels = _core.link_genes(z[:, genes], chance, similarity, run)
+    groups = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     return [genes[group] for group in groups if len(group) >= _SMALLEST_MODULE]
 
 
-def _shares_of_factors(z: Floats, trimmed: Table) -> Floats:
-    """Factors x genes: each gene's share of the factor's variance."""
-    if (factors := trimmed.adjustments.factors) is None:
+def _factor_contributions(z: Floats, trimmed: Expression) -> Floats:
+    """Return, as factors x genes, the fraction of each factor's variance that is each gene's."""
+    if (factors := trimmed.design.factors) is None:
         return np.zeros((0, z.shape[1]))
     squares = (factors.scores.T @ z) ** 2
-    shares: Floats = squares / squares.sum(axis=1, keepdims=True)
-    return shares
+    fractions: Floats = squares / squares.sum(axis=1, keepdims=True)
+    return fractions
 
 
 def _is_factor(genes: Integers, z: Floats, chance: float) -> bool:

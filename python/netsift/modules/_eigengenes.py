@@ -1,15 +1,19 @@
 """Each module's eigengene, and how closely the genes follow it."""
 
 from collections.abc import Iterable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from netsift._utils.columns import standardized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.typing import Floats, Integers, TableLike
+from netsift.expression._expression import Expression
+from netsift.expression._steps import filled_in
+from netsift.preprocess._counts import transform_counts
 from netsift.results._modules import module_numbers
-from netsift.tables._table import Table, as_table, standardized
+from netsift.tables._input import checked_table
 
 GeneGroups: TypeAlias = Iterable[Iterable[str]]  # a Modules, or lists of genes
 
@@ -28,14 +32,13 @@ def eigengene(values: Floats, genes: Integers) -> Floats:
     return signed
 
 
-def positions_of(modules: GeneGroups, table: Table) -> list[Integers]:
-    index = pd.Index(table.genes)
+def positions_of(modules: GeneGroups, table: Expression) -> list[Integers]:
     found: list[Integers] = []
     for number, genes in enumerate(modules, 1):
         names = pd.Index([] if isinstance(genes, str) else list(map(str, genes))).unique()
         if names.empty:
             raise InputError(f"Module {number} must be a list of genes; got {genes!r}.")
-        found.append(index.get_indexer(names))
+        found.append(table.genes.get_indexer(names))
         if (found[-1] < 0).any():
             raise InputError(
                 f"The table lacks {listing(names[found[-1] < 0])} of module {number}. Give the "
@@ -44,24 +47,32 @@ def positions_of(modules: GeneGroups, table: Table) -> list[Integers]:
     return found
 
 
-def eigengenes_of(modules: GeneGroups, table: Table) -> pd.DataFrame:
+def listed_modules(modules: GeneGroups) -> tuple[list[Any], list[str]]:
+    """Return the modules in a form that can be read again, and the names of all their genes."""
+    groups = [genes if isinstance(genes, str) else list(genes) for genes in modules]
+    return groups, [str(gene) for genes in groups for gene in genes]
+
+
+def eigengenes_of(modules: GeneGroups, table: Expression) -> pd.DataFrame:
     """Samples x modules, with unit variance."""
-    columns = [eigengene(table.values, genes) for genes in positions_of(modules, table)]
-    values = np.reshape(columns, (-1, table.n_samples)).T * np.sqrt(table.n_samples - 1)
+    values, n = table.values.to_numpy(), table.shape[0]
+    columns = [eigengene(values, genes) for genes in positions_of(modules, table)]
     return pd.DataFrame(
-        values,
-        pd.Index(table.samples).to_flat_index().rename("sample"),
+        np.reshape(columns, (-1, n)).T * np.sqrt(n - 1),
+        table.samples.to_flat_index().rename("sample"),
         module_numbers(len(columns)),
     )
 
 
-def module_membership(modules: GeneGroups, X: TableLike) -> pd.DataFrame:
+def module_membership(modules: GeneGroups, X: TableLike, *, counts: str = "auto") -> pd.DataFrame:
     """The correlation of every gene with every module's eigengene, which WGCNA calls kME.
 
     Parameters
     ----------
     modules : Modules, or lists of genes
     X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+        As for `find_modules`, but no gene is dropped.
 
     Returns
     -------
@@ -72,37 +83,42 @@ def module_membership(modules: GeneGroups, X: TableLike) -> pd.DataFrame:
     >>> netsift.module_membership([["0", "1"]], [[1, 2, 0], [2, 4, 1], [3, 6, 0]]).shape
     (3, 1)
     """
-    table = as_table(X, note_constant=False)
+    table = checked_table(X)
+    table = filled_in(transform_counts(table, counts, keep=table.genes))
     return _correlations(eigengenes_of(modules, table), table)
 
 
-def _correlations(eigengenes: pd.DataFrame, table: Table) -> pd.DataFrame:
-    values = table.standardized().T @ eigengenes.to_numpy() / np.sqrt(table.n_samples - 1)
-    return pd.DataFrame(values.clip(-1, 1), pd.Index(table.genes, name="gene"), eigengenes.columns)
+def _correlations(eigengenes: pd.DataFrame, table: Expression) -> pd.DataFrame:
+    z = standardized(table.values.to_numpy())
+    values = z.T @ eigengenes.to_numpy() / np.sqrt(len(z) - 1)
+    return pd.DataFrame(values.clip(-1, 1), table.genes.rename("gene"), eigengenes.columns)
 
 
-def membership_table(modules: GeneGroups, eigengenes: pd.DataFrame, table: Table) -> pd.DataFrame:
+def membership_table(
+    modules: GeneGroups, eigengenes: pd.DataFrame, table: Expression
+) -> pd.DataFrame:
     correlations = np.pad(_correlations(eigengenes, table).to_numpy(), ((0, 0), (1, 0)))
-    own, nearest = np.zeros(table.n_genes, dtype=int), np.abs(correlations).argmax(axis=1)
+    own, nearest = np.zeros(table.shape[1], dtype=int), np.abs(correlations).argmax(axis=1)
     for number, genes in enumerate(positions_of(modules, table), 1):
         own[genes] = number
-    membership = correlations[np.arange(table.n_genes), np.where(own, own, nearest)]
+    membership = correlations[np.arange(table.shape[1]), np.where(own, own, nearest)]
     return pd.DataFrame(
         {"gene": table.genes, "module": own, "nearest": nearest, "membership": membership}
     )
 
 
-def profile_table(modules: GeneGroups, eigengenes: pd.DataFrame, table: Table) -> pd.DataFrame:
+def profile_table(modules: GeneGroups, eigengenes: pd.DataFrame, table: Expression) -> pd.DataFrame:
     """The z-scores of each module's first genes, in groups of samples by rising eigengene."""
-    n_columns = min(table.n_samples, _COLUMNS_PER_PROFILE)
-    bounds = np.arange(n_columns + 1) * table.n_samples // n_columns
+    n, whole = table.shape[0], table.values.to_numpy()
+    n_columns = min(n, _COLUMNS_PER_PROFILE)
+    bounds = np.arange(n_columns + 1) * n // n_columns
     labels, parts = [], [np.zeros((0, n_columns))]
     for number, genes in enumerate(positions_of(modules, table), 1):
         shown = genes[:_GENES_PER_PROFILE]
-        z = standardized(table.values[:, shown]) * np.sqrt(table.n_samples - 1)
+        z = standardized(whole[:, shown]) * np.sqrt(n - 1)
         order = np.argsort(eigengenes[number].to_numpy(), kind="stable")
         parts.append(np.add.reduceat(z[order], bounds[:-1]).T / np.diff(bounds))
-        labels += [(number, table.genes[j]) for j in shown]
+        labels += [(number, gene) for gene in table.genes[shown]]
     values = pd.DataFrame(np.vstack(parts).round(2)).rename(columns=lambda k: f"group_{k + 1}")
     names = pd.DataFrame(labels, columns=["module", "gene"]).astype({"module": int, "gene": str})
     return pd.concat([names, values], axis=1)

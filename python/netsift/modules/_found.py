@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from netsift._utils.columns import standardized
 from netsift._utils.typing import Floats, Integers
 from netsift.modules._eigengenes import eigengene
 from netsift.modules._ensemble import EdgeWeights
 from netsift.results._network import Network
 from netsift.results._record import Record
-from netsift.tables._table import standardized
 
 WORTH_REPORTING = 0.25  # a stability
 SAME_MODULE = 0.8  # a correlation between two groups' signals

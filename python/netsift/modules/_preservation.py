@@ -4,13 +4,18 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.checks import check_count, check_seed
+from netsift._utils.columns import is_constant, standardized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.statistics import benjamini_hochberg
 from netsift._utils.typing import Floats, Integers, RandomState, TableLike
-from netsift.modules._eigengenes import GeneGroups, positions_of
-from netsift.tables._table import Table, as_table
+from netsift.expression._expression import Expression
+from netsift.expression._steps import filled_in
+from netsift.modules._eigengenes import GeneGroups, listed_modules, positions_of
+from netsift.preprocess._counts import transform_counts
+from netsift.tables._input import checked_table
 
 _FEWEST_SHARED_GENES = 3
+_N_PERMUTATIONS = 1999
 
 
 def module_preservation(
@@ -18,7 +23,8 @@ def module_preservation(
     X: TableLike,
     other: TableLike,
     *,
-    n_permutations: int = 1999,
+    counts: str = "auto",
+    n_permutations: int = _N_PERMUTATIONS,
     random_state: RandomState = 0,
 ) -> pd.DataFrame:
     """Test whether each module's genes also correlate in `other`, more than random genes do.
@@ -32,6 +38,8 @@ def module_preservation(
     modules : Modules, or lists of genes
     X, other : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
         The table in which the modules were found, and one of other samples. Genes match by name.
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+        As for `find_modules`.
     n_permutations : int
     random_state : int, RandomState or None
 
@@ -50,12 +58,23 @@ def module_preservation(
     True
     """
     n_permutations = check_count("n_permutations", n_permutations, at_least=2)
-    rng = np.random.default_rng(check_seed(random_state))
-    first = as_table(X, note_constant=False)
-    second = as_table(other, name="other", note_constant=False)
-    places = shared_genes(first, second)
+    seed, (modules, genes) = check_seed(random_state), listed_modules(modules)
+    first = filled_in(transform_counts(checked_table(X), counts, keep=genes))
+    second = filled_in(transform_counts(checked_table(other, name="other"), counts))
+    return preservation_table(modules, first, second, seed, n_permutations)
+
+
+def preservation_table(
+    modules: GeneGroups,
+    first: Expression,
+    second: Expression,
+    seed: int,
+    n_permutations: int = _N_PERMUTATIONS,
+) -> pd.DataFrame:
+    rng, places = np.random.default_rng(seed), shared_genes(first, second)
     pool = np.flatnonzero(places >= 0)
-    ours, theirs = first.standardized().T, second.standardized().T[places]
+    ours = standardized(first.values.to_numpy()).T
+    theirs = standardized(second.values.to_numpy()).T[places]
     kept = {
         number: shared
         for number, genes in enumerate(positions_of(modules, first), 1)
@@ -76,15 +95,15 @@ def module_preservation(
             "expected": null.mean(axis=0),
             "z_score": (observed - null.mean(axis=0)) / np.maximum(null.std(axis=0), 1e-9),
             "p_value": p_values,
-            "q_value": benjamini_hochberg(p_values) if kept else p_values,
+            "q_value": benjamini_hochberg(p_values),
         }
     )
 
 
-def shared_genes(first: Table, second: Table) -> Integers:
+def shared_genes(first: Expression, second: Expression) -> Integers:
     """For each gene of `first`, its place in `second`. It is -1 if absent or constant in either."""
-    places = pd.Index(second.genes).get_indexer(pd.Index(first.genes))
-    places[second.constant_genes()[places] | first.constant_genes()] = -1
+    places = second.genes.get_indexer(first.genes)
+    places[second.values.per_gene(is_constant)[places] | first.values.per_gene(is_constant)] = -1
     if (places >= 0).sum() < _FEWEST_SHARED_GENES:
         raise InputError(
             f"The two tables share too few genes: one has {listing(first.genes, 3)}, and the other "

@@ -1,4 +1,4 @@
-"""`Modules`, at the path where pickles of release 0.1 look for it."""
+"""`Modules`, at the path where pickles of the first release look for it."""
 
 from netsift.results._modules import Modules
 

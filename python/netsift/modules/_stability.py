@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from netsift._utils.columns import standardized
 from netsift._utils.typing import Flags, Floats, Integers
-from netsift.tables._table import standardized
 
 _N_ROUNDS = 20
 _N_SHUFFLES_FOR_MANY = 5

@@ -1,23 +1,25 @@
 """Which traits of the samples go with each module."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from netsift._utils.columns import standardized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.statistics import benjamini_hochberg
 from netsift._utils.typing import Floats, TableLike
+from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
 from netsift.expression._metadata import as_text, is_blank
-from netsift.modules._eigengenes import GeneGroups, eigengenes_of
+from netsift.expression._steps import filled_in, updated
+from netsift.modules._eigengenes import GeneGroups, eigengenes_of, listed_modules
 from netsift.preprocess._associations import explained_by
+from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._covariates import encoded
-from netsift.preprocess._subjects import check_samples
-from netsift.tables._annotation import annotated_table
-from netsift.tables._conversion import as_expression
-from netsift.tables._table import as_table, opened, standardized
+from netsift.preprocess._replicates import average_replicates
+from netsift.tables._cells import has_sample_names
+from netsift.tables._input import checked_table, opened
 
 _COLUMNS = {
     "module": int,
@@ -30,7 +32,12 @@ _COLUMNS = {
 
 
 def module_traits(
-    modules: GeneGroups, X: TableLike, traits: pd.DataFrame | None = None, *, subject: Any = None
+    modules: GeneGroups,
+    X: TableLike,
+    traits: pd.DataFrame | None = None,
+    *,
+    subject: Any = None,
+    counts: str = "auto",
 ) -> pd.DataFrame:
     """Test each module's eigengene against each trait of the samples.
 
@@ -48,6 +55,8 @@ def module_traits(
         an Expression or the ``obs`` of an AnnData.
     subject : array of shape (n_samples,), or the name of a column, optional
         Samples with the same value are averaged. By default, near-duplicate samples are.
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+        As for `find_modules`.
 
     Returns
     -------
@@ -62,27 +71,33 @@ def module_traits(
     >>> netsift.module_traits([["38319_at", "38147_at"]], X).loc[0, ["trait", "highest"]].tolist()
     ['lineage', 'T']
     """
-    X = opened(X, [subject])
-    table, (subjects,) = annotated_table(X, subject=subject)
-    expression = as_expression(X, table)
+    X, (modules, genes) = opened(X, [subject]), listed_modules(modules)
+    table = checked_table(X, subject=subject)
     if traits is not None:
-        expression = replace(expression, metadata=_aligned(traits, table.samples))
-    expression = check_samples(expression, None if subjects is None else subjects.to_numpy())
-    eigengenes = eigengenes_of(modules, as_table(expression, note_constant=False)).to_numpy()
+        metadata = aligned_traits(traits, table.samples, by_name=has_sample_names(X))
+        table = updated(table, metadata=metadata)
+    return trait_table(modules, filled_in(transform_counts(table, counts, keep=genes)), None)
+
+
+def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> pd.DataFrame:
+    """Test the modules against each column of the table's metadata."""
+    table = average_replicates(table, n_jobs)
+    eigengenes = eigengenes_of(modules, table).to_numpy()
     rows = [
         row
-        for _, column in expression.metadata.items()
+        for _, column in table.metadata.items()
         for row in _tested(_without_remarks(column.astype(str).str.strip()), eigengenes)
     ]
     found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy()) if rows else 0.0
+    found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy())
     return found.sort_values("p_value", kind="stable", ignore_index=True)
 
 
-def _aligned(traits: pd.DataFrame, samples: Any) -> pd.DataFrame:
+def aligned_traits(traits: pd.DataFrame, samples: pd.Index, *, by_name: bool) -> pd.DataFrame:
+    """Return the traits as text, with a row for each sample."""
     traits = pd.DataFrame(traits)
     traits = traits.set_axis(distinct_names(traits.columns, "Titles"), axis=1)
-    if not isinstance(samples, pd.Index):
+    if not by_name:
         if len(traits) != len(samples):
             raise InputError(f"traits needs {len(samples):,} rows; got {len(traits):,}.")
     elif not traits.index.equals(samples):
@@ -92,7 +107,7 @@ def _aligned(traits: pd.DataFrame, samples: Any) -> pd.DataFrame:
                 f"got {listing(traits.index, 3)}."
             )
         traits = traits.reindex(samples)
-    return as_text(traits.set_axis(pd.Index(samples)))
+    return as_text(traits.set_axis(samples))
 
 
 def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
+from netsift._utils.columns import standardized
 from netsift._utils.typing import Floats
 from netsift.expression._metadata import is_blank
 from netsift.preprocess._covariates import encoded
-from netsift.tables._table import standardized
 
 _FEWEST_SAMPLES = 6
 

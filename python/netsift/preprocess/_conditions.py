@@ -5,53 +5,54 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from netsift._utils.columns import is_constant, standardized
 from netsift._utils.errors import InputError
-from netsift._utils.typing import Floats, Integers
+from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
+from netsift.expression._steps import updated
+from netsift.expression._values import DenseValues
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES
-from netsift.preprocess._subjects import check_samples
-from netsift.tables._conditions import Conditions
-from netsift.tables._table import standardized
+from netsift.preprocess._replicates import average_replicates
 
 
-def comparable(data: Conditions, keep_factors: bool, n_jobs: int | None) -> Conditions:
-    """Each gene is standardised within each condition. Every table has the adjustments of all.
+def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Expression:
+    """Standardise each gene within each condition, average replicates, and take out the factors.
 
-    Hidden factors are looked for in all samples together. Were each condition to have its own
-    search, chance would take more out of one than another, and that would pass for a difference.
+    The table is sorted by condition. Hidden factors are looked for in all samples together. Were
+    each condition to have its own search, chance would take more out of one than another, and that
+    would pass for a difference.
     """
-    condition = np.repeat(np.arange(len(data.labels)), data.sizes)
-    samples = pd.Index(np.concatenate([table.samples for table in data.tables]))
-    pooled = Expression(
-        pd.DataFrame(within_conditions(np.vstack(data.parts), condition), samples),
-        pd.DataFrame({"condition": condition.astype(str)}, samples),
-        adjustments=data.tables[0].adjustments,
+    conditions = table.design.conditions
+    assert conditions is not None
+    varies = ~np.array([is_constant(part) for part in _parts(table)])
+    table = updated(
+        _with_values(table, _within_conditions(table)),
+        metadata=pd.DataFrame(index=table.samples),  # whose columns no longer go with the values
+        design=replace(table.design, strata=(conditions,)),
     )
-    pooled = check_samples(pooled, design=["condition"], average=not data.paired, n_jobs=n_jobs)
-    condition = pooled.metadata["condition"].to_numpy().astype(int)
-    if (sizes := np.bincount(condition)).min() < FEWEST_INDEPENDENT_SAMPLES:
+    table = average_replicates(table, n_jobs)
+    if (sizes := table.design.condition_sizes()).min() < FEWEST_INDEPENDENT_SAMPLES:
+        label = conditions.drop_duplicates().tolist()[sizes.argmin()]
         raise InputError(
-            f"The condition {str(data.labels[sizes.argmin()])!r} has only {sizes.min()} samples "
-            f"that are not near-duplicates, and needs {FEWEST_INDEPENDENT_SAMPLES}. Leave it out."
+            f"The condition {str(label)!r} has only {sizes.min()} samples that are not "
+            f"near-duplicates, and needs {FEWEST_INDEPENDENT_SAMPLES}. Leave it out."
         )
-    pooled = take_out_factors(pooled, not keep_factors, n_jobs=n_jobs)
-    values = within_conditions(pooled.data.to_numpy(), condition)
+    if not keep_factors:
+        table = take_out_factors(table, n_jobs)
     # Taking a factor out of a gene that is constant in one condition leaves that factor's scores.
-    values *= ~np.array([table.constant_genes() for table in data.tables])[condition]
-    tables = [
-        replace(
-            table,
-            values=np.asfortranarray(values[condition == c]),
-            samples=pooled.data.index[condition == c],
-            adjustments=pooled.adjustments,
-        )
-        for c, table in enumerate(data.tables)
-    ]
-    return replace(data, tables=tables)
+    return _with_values(table, _within_conditions(table) * np.repeat(varies, sizes, axis=0))
 
 
-def within_conditions(values: Floats, condition: Integers) -> Floats:
-    """Each condition's rows stand together."""
-    parts = np.split(values, np.cumsum(np.bincount(condition))[:-1])
-    return np.vstack([standardized(part) * np.sqrt(len(part)) for part in parts])
+def _parts(table: Expression) -> list[Floats]:
+    return np.split(table.values.to_numpy(), np.cumsum(table.design.condition_sizes())[:-1])
+
+
+def _within_conditions(table: Expression) -> Floats:
+    return np.vstack([standardized(part) * np.sqrt(len(part)) for part in _parts(table)])
+
+
+def _with_values(table: Expression, values: Floats) -> Expression:
+    measurement = replace(table.measurement, scale="adjusted")
+    dense = DenseValues(values, table.samples, table.genes)
+    return updated(table, values=dense, measurement=measurement)

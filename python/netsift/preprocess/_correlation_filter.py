@@ -7,13 +7,15 @@ import pandas as pd
 
 from netsift import _core
 from netsift._utils.checks import check_count, check_fdr, check_seed
+from netsift._utils.columns import standardized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.runtime import execution
-from netsift._utils.statistics import benjamini_hochberg, n_at_least
+from netsift._utils.statistics import benjamini_hochberg, permutation_p_values
 from netsift._utils.typing import Floats, RandomState, TableLike
 from netsift.tables._conditions import Conditions, as_conditions
-from netsift.tables._table import Table
 
+_FDR = 0.01
+_N_PERMUTATIONS = 100
 _N_NULL_GENES = 20_000
 
 
@@ -22,8 +24,8 @@ def filter_correlated_genes(
     y: Any,
     pairs: Any = None,
     *,
-    fdr: float = 0.01,
-    n_permutations: int = 100,
+    fdr: float = _FDR,
+    n_permutations: int = _N_PERMUTATIONS,
     n_jobs: int | None = None,
     random_state: RandomState = 0,
     verbose: bool = False,
@@ -57,14 +59,26 @@ def filter_correlated_genes(
     (20,)
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
-    plan = _core.PermutationPlan(0, check_count("n_permutations", n_permutations, 10) + 1, seed)
+    n_permutations = check_count("n_permutations", n_permutations, 10)
     data = as_conditions(X, y, pairs, fewest_samples=4)
+    return correlation_filters(data, n_jobs, seed, fdr, n_permutations, verbose)
+
+
+def correlation_filters(
+    data: Conditions,
+    n_jobs: int | None,
+    seed: int,
+    fdr: float = _FDR,
+    n_permutations: int = _N_PERMUTATIONS,
+    verbose: bool = False,
+) -> pd.DataFrame:
+    plan = _core.PermutationPlan(0, n_permutations + 1, seed)
     if len(data.labels) != 2:
         raise InputError(f"The filters need two conditions; there are {listing(data.labels)}.")
     rng = np.random.default_rng(seed)
     columns = {}
-    for label, table in zip(data.labels, data.tables, strict=True):
-        columns[f"strength_{label}"], columns[f"q_value_{label}"] = _strength_test(table, rng)
+    for label, part in zip(data.labels, data.parts, strict=True):
+        columns[f"strength_{label}"], columns[f"q_value_{label}"] = _strength_test(part, rng)
     with execution(n_jobs, "Permuting" if verbose else None) as run:
         columns["shift"], columns["shift_q_value"] = _shift_test(data, plan, run)
     frame = pd.DataFrame(columns, index=pd.Index(data.genes, name="gene"))
@@ -72,14 +86,12 @@ def filter_correlated_genes(
 
 
 def _q_values(observed: Floats, null: Floats) -> Floats:
-    n_as_large = n_at_least(null, observed)
-    return benjamini_hochberg((n_as_large + 1) / (len(null) + 1))
+    return benjamini_hochberg(permutation_p_values(observed, null))
 
 
-def _strength_test(table: Table, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def _strength_test(values: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """A gene's summed squared correlations are z'(Z Z')z, which needs no genes x genes matrix."""
-    n, p = table.n_samples, table.n_genes
-    Z = table.standardized()
+    (n, p), Z = values.shape, standardized(values)
     basis, singular, _ = np.linalg.svd(Z, full_matrices=False)
     with_others = ((singular[:, None] * (basis.T @ Z)) ** 2).sum(axis=0) - (Z * Z).sum(axis=0)
 
@@ -90,7 +102,7 @@ def _strength_test(table: Table, rng: np.random.Generator) -> tuple[Floats, Floa
     null = parts @ singular[:rank] ** 2 / (parts.sum(axis=1) + rest)
 
     def adjusted(mean_square: Floats) -> Floats:
-        return ((n - 1) * mean_square - 1) / (n - 2)
+        return np.asarray(((n - 1) * mean_square - 1) / (n - 2))
 
     strength = adjusted(with_others / (p - 1))
     return strength, _q_values(strength, adjusted(null / p))

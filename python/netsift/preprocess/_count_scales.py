@@ -9,12 +9,11 @@ import numpy as np
 
 from netsift._utils.errors import counted
 from netsift._utils.typing import Flags, Floats
-from netsift.expression._expression import Expression
-from netsift.expression._sparse import GeneStep
+from netsift.expression._values import GeneStep, Values
 
 _FEWEST_SAMPLES = 3
-_SHARE_OF_CELLS = 0.01
-_SHARE_OF_SAMPLES = 0.2
+_FRACTION_OF_CELLS = 0.01
+_FRACTION_OF_SAMPLES = 0.2
 _FEWEST_READS = 10
 
 _THETA = 100  # the inverse of the technical dispersion of UMI counts
@@ -35,12 +34,11 @@ class CountScale:
     result: str
 
 
-def _pearson_scale(counts: Expression) -> CountScale:
+def _pearson_scale(counts: Values, depths: Floats) -> CountScale:
     """Lause, Berens and Kobak (2021)."""
-    needed = _needed(counts, _SHARE_OF_CELLS)
-    depths = counts._totals(axis=1)
+    needed = _needed(counts, _FRACTION_OF_CELLS)
     return CountScale(
-        counts._n_above(0) >= needed,
+        counts.count_above(0) >= needed,
         partial(_pearson_residuals, depths / depths.sum()),
         "UMI counts",
         f"a count in {counted(needed, 'sample')}",
@@ -48,18 +46,19 @@ def _pearson_scale(counts: Expression) -> CountScale:
     )
 
 
-def _pearson_residuals(shares: Floats, counts: Floats) -> Floats:
-    expected = np.outer(np.nansum(counts, axis=0), shares).T
-    residuals: Floats = (counts - expected) / np.sqrt(expected + expected**2 / _THETA)
-    limit = math.sqrt(len(shares))
+def _pearson_residuals(relative_depths: Floats, counts: Floats) -> Floats:
+    expected = np.outer(np.nansum(counts, axis=0), relative_depths).T
+    variances = np.maximum(expected + expected**2 / _THETA, 1e-300)  # for a gene without counts
+    residuals: Floats = (counts - expected) / np.sqrt(variances)
+    limit = math.sqrt(len(relative_depths))
     return np.clip(residuals, -limit, limit, out=residuals)
 
 
-def _bulk_scale(counts: Expression) -> CountScale:
+def _bulk_scale(counts: Values, depths: Floats) -> CountScale:
     """Anders and Huber (2010): the median of ratios, and the integral of 1 / standard deviation."""
-    needed, sizes = _needed(counts, _SHARE_OF_SAMPLES), _size_factors(counts)
-    is_expressed = counts._n_above((_FEWEST_READS - 0.5) * sizes / np.median(sizes)) >= needed
-    dispersion, shot_noise = _variance_trend(counts._part(None, genes=is_expressed), sizes)
+    needed, sizes = _needed(counts, _FRACTION_OF_SAMPLES), _size_factors(counts, depths)
+    is_expressed = counts.count_above((_FEWEST_READS - 0.5) * sizes / np.median(sizes)) >= needed
+    dispersion, shot_noise = _variance_trend(counts.take(genes=is_expressed), sizes)
     return CountScale(
         is_expressed,
         partial(_stabilized, sizes, dispersion / shot_noise),
@@ -69,14 +68,14 @@ def _bulk_scale(counts: Expression) -> CountScale:
     )
 
 
-def _size_factors(counts: Expression) -> Floats:
+def _size_factors(counts: Values, depths: Floats) -> Floats:
     """From the genes that are seldom zero. Unlike a total, a median ignores a few huge genes."""
-    n_seen, totals = counts._n_above(0), counts._totals(axis=0)
+    n_seen, totals = counts.count_above(0), counts.totals(axis=0)
     steady = np.flatnonzero(n_seen >= 0.9 * counts.shape[0])
     steady = steady[np.argsort(-totals[steady], kind="stable")[:_MOST_REFERENCE_GENES]]
-    sizes = np.log(counts._totals(axis=1))
+    sizes = np.log(depths)
     if len(steady) >= _FEWEST_REFERENCE_GENES:
-        values = counts._part(None, genes=steady).data.to_numpy(float)
+        values = counts.take(genes=steady).to_numpy()
         logs = np.log(np.where(values > 0, values, np.nan))
         if np.isfinite(logs).any(axis=1).all():
             sizes = np.nanmedian(logs - np.nanmean(logs, axis=0), axis=1)
@@ -84,12 +83,12 @@ def _size_factors(counts: Expression) -> Floats:
     return factors
 
 
-def _variance_trend(counts: Expression, sizes: Floats) -> tuple[float, float]:
+def _variance_trend(counts: Values, sizes: Floats) -> tuple[float, float]:
     """a and b of the typical gene's variance, a mean^2 + b mean."""
     poisson = float(np.mean(1 / sizes))
     if counts.shape[1] == 0:
         return _LOWEST_DISPERSION, poisson
-    means, variances = counts._by_gene(partial(_moments, sizes))
+    means, variances = counts.per_gene(partial(_moments, sizes))
     bins = np.array_split(np.argsort(means, kind="stable"), min(_DISPERSION_BINS, len(means)))
     rarity, spread = (
         np.array([np.median(each[genes]) for genes in bins])
@@ -113,10 +112,10 @@ def _stabilized(sizes: Floats, ratio: float, counts: Floats) -> Floats:
     return values
 
 
-def _log_ratio_scale(counts: Expression) -> CountScale:
-    needed = _needed(counts, _SHARE_OF_SAMPLES)
-    is_expressed = counts._n_above(0) >= needed
-    logs = np.log(counts._part(None, genes=is_expressed).data.to_numpy(float) + _PSEUDOCOUNT)
+def _log_ratio_scale(counts: Values, _depths: Floats) -> CountScale:
+    needed = _needed(counts, _FRACTION_OF_SAMPLES)
+    is_expressed = counts.count_above(0) >= needed
+    logs = np.log(counts.take(genes=is_expressed).to_numpy() + _PSEUDOCOUNT)
     return CountScale(
         is_expressed,
         partial(
@@ -133,12 +132,12 @@ def _log_ratios(centres: Floats, counts: Floats) -> Floats:
     return ratios
 
 
-def _needed(counts: Expression, share: float) -> int:
+def _needed(counts: Values, fraction: float) -> int:
     n_samples = counts.shape[0]
-    return min(n_samples, max(_FEWEST_SAMPLES, math.ceil(share * n_samples)))
+    return min(n_samples, max(_FEWEST_SAMPLES, math.ceil(fraction * n_samples)))
 
 
-SCALES: dict[str, Callable[[Expression], CountScale]] = {
+SCALES: dict[str, Callable[[Values, Floats], CountScale]] = {
     "umi": _pearson_scale,
     "bulk": _bulk_scale,
     "microbiome": _log_ratio_scale,

@@ -1,22 +1,22 @@
 """Raw counts, turned into values whose variance depends neither on depth nor on the mean."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import COUNT_KINDS
-from netsift._utils.errors import InputError, counted, listing
-from netsift._utils.typing import Floats
+from netsift._utils.errors import InputError, counted, listing, warn
 from netsift.expression._expression import Expression
+from netsift.expression._metadata import text_column
+from netsift.expression._steps import subset, updated
 from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._covariates import Covariates, encoded
+from netsift.preprocess._replicates import pool_cells
 from netsift.preprocess._scale import LARGEST_LOG
-from netsift.preprocess._subjects import pool_cells
 
 _FEWEST_GENES = 50  # fewer do not tell a sample's depth
 _MOST_ENTRIES_READ = 1_000_000
@@ -24,93 +24,151 @@ _HIGHEST_UMI_MEAN = 5  # of three genes in four
 _TAXON = re.compile(r"(z?otu|asv)[ _-]?\d+$|[dk]__|[0-9a-f]{32}$", re.IGNORECASE)
 
 
-def are_raw_counts(expression: Expression) -> bool:
-    """Whole numbers that are either too large for logarithms, or zero very often."""
-    if expression.adjustments.counts is not None or expression.shape[1] < _FEWEST_GENES:
+def transform_counts(table: Expression, counts: Any, keep: Collection[str] = ()) -> Expression:
+    """Apply the argument `counts` of an analysis. The genes in `keep` are never dropped."""
+    if (kind := count_kind(table, counts)) in SCALES:
+        table = restore_counts(table)
+    return stabilize_counts(table, kind, keep=keep)
+
+
+def genes_of_matrices(table: Expression, *arguments: Any) -> Collection[str]:
+    """Return all genes if an argument, or an estimator's parameter, is a genes x genes matrix.
+
+    Such a matrix would not fit a table that had lost genes.
+    """
+    p = table.shape[1]
+
+    def is_square(x: Any) -> bool:
+        if isinstance(x, list | tuple):
+            return len(x) == p and np.size(x[0]) == p
+        return getattr(x, "shape", None) == (p, p)
+
+    parameters = [x for each in arguments if hasattr(each, "fit") for x in vars(each).values()]
+    return table.genes if any(map(is_square, [*arguments, *parameters])) else ()
+
+
+def count_kind(table: Expression, counts: Any) -> str | None:
+    """Check the argument `counts`, and return None if it leaves nothing to do."""
+    counts = check_choice("counts", counts, COUNT_KINDS)
+    is_done = counts == table.measurement.kind
+    return None if is_done or (counts == "auto" and not are_raw_counts(table)) else counts
+
+
+def are_raw_counts(table: Expression) -> bool:
+    """Tell whether the values are whole, and either too large for logarithms or often zero."""
+    measurement = table.measurement
+    if measurement.kind or measurement.scale != "unknown" or table.shape[1] < _FEWEST_GENES:
         return False
-    entries = expression._entries().ravel("K")
+    entries = table.values.entries()
     some = entries[:: 1 + len(entries) // _MOST_ENTRIES_READ]
     some = some[np.isfinite(some)]
     if not some.size or some.min() < 0 or (some % 1 == 0).mean() < 0.99:
         return False
     n_nonzero = np.count_nonzero(some) / len(some) * len(entries)
-    has_many_zeros = n_nonzero < 0.7 * np.prod(expression.shape)
+    has_many_zeros = n_nonzero < 0.7 * np.prod(table.shape)
     return bool(np.nanmax(entries) > (10 if has_many_zeros else LARGEST_LOG))
 
 
-def settle_counts(expression: Expression, counts: Any, takes_logarithms: bool) -> str | None:
-    """What `stabilize_counts` is to do. "auto" stays only for a table of raw counts."""
-    counts = check_choice("counts", counts, COUNT_KINDS)
-    if takes_logarithms and counts not in ("auto", "none"):
-        raise InputError("--counts, --log and --log-cpm each set the scale. Use only one.")
-    if counts == "auto" and (takes_logarithms or not are_raw_counts(expression)):
-        return None
-    return str(counts)
+def warn_of_raw_counts(table: Expression) -> None:
+    if are_raw_counts(table):
+        warn(
+            "The values look like raw counts, whose correlations mostly show sequencing depth. "
+            'Pass them through prepare(X, counts="auto") first.'
+        )
+
+
+def restore_counts(table: Expression) -> Expression:
+    """Go back to the raw counts of a stabilised table, so that it can be given another scale."""
+    measurement, design = table.measurement, table.design
+    if measurement.counts is None or measurement.kind is None:
+        return table
+    if measurement.scale == "adjusted" or design.variables:
+        warn(
+            "A new scale starts from the raw counts, which undoes the steps taken since they were "
+            "transformed, such as covariates, factors and variables. Take those steps again."
+        )
+    restored = updated(
+        table,
+        "Went back to the raw counts.",
+        values=measurement.counts,
+        measurement=replace(measurement, scale="unknown", kind=None, note="", counts=None),
+        design=replace(design, covariates=(), covariate_dof=0, variables=(), factors=None),
+    )
+    return subset(restored, genes=~table.genes.isin(design.variables))
 
 
 def stabilize_counts(
-    expression: Expression,
-    counts: str | None,
-    subject: str | None = None,
-    design: Iterable[Any] = (),
+    table: Expression,
+    kind: str | None,
     covariates: Covariates | None = None,
+    keep: Collection[str] = (),
 ) -> Expression:
-    if counts is None:
-        return expression
-    if counts == "none":
-        return _marked(expression, counts)
-    _refuse_other_values(expression)
-    if (empty := expression._totals(axis=1) == 0).any():
-        names = listing(expression._cells.index[empty])
-        note = f"Dropped {counted(empty.sum(), 'sample')} without any count: {names}."
-        if empty.all():
-            raise InputError("The table has no counts, only zeros. Check the file.")
-        expression = expression._part(note, samples=~empty)
-    kind = _kind_of(expression) if counts == "auto" else counts
-    if kind == "umi" and subject is not None:
-        expression = _pooled(expression, subject, design, covariates or [])
-        kind = _kind_of(expression)
-    scale = SCALES[kind](expression)
-    if (n_kept := scale.is_expressed.sum()) < 2:
+    """Drop empty samples and barely expressed genes, and steady the variance of the rest.
+
+    `kind` is what `count_kind` has returned. The cells of each subject are added up first.
+    """
+    if kind is None:
+        return table
+    if kind == "none":
+        return updated(table, measurement=replace(table.measurement, kind=kind))
+    table = _with_depths(table)
+    kind = _guess_kind(table) if kind == "auto" else kind
+    if kind == "umi" and table.design.subjects is not None and table.design.sample_check is None:
+        table = _pooled(table, covariates or {})
+        kind = _guess_kind(table)
+
+    depths = table.measurement.depths
+    assert depths is not None
+    scale = SCALES[kind](table.values, depths)
+    is_kept = scale.is_expressed | table.genes.isin(keep)
+    if (n_kept := is_kept.sum()) < 2:
         raise InputError(
             f"As {scale.subject}, only {counted(n_kept, 'gene')} would be left, since each needs "
             f"{scale.requirement}. Name another kind with --counts, or use --counts none."
         )
     note = f"The values were read as {scale.subject}, and turned into {scale.result}."
-    if n_dropped := len(scale.is_expressed) - n_kept:
+    if n_dropped := len(is_kept) - n_kept:
         note += f" Dropped {counted(n_dropped, 'gene')} without {scale.requirement}."
-    kept = expression._part(None, genes=np.flatnonzero(scale.is_expressed))
-    return _marked(kept._gene_by_gene(note, scale.step), kind)
+    table = subset(table, genes=np.flatnonzero(is_kept))
+    measurement = replace(
+        table.measurement, scale="stabilized", kind=kind, note=note, counts=table.values
+    )
+    return updated(table, note, values=table.values.map_genes(scale.step), measurement=measurement)
 
 
-def _pooled(
-    counts: Expression, subject: str, design: Iterable[Any], covariates: Covariates
-) -> Expression:
-    """A covariate with groups keeps cells apart, and one on a scale is averaged over each pool."""
-    groups = [subject, *([design] if isinstance(design, str) else design)]
-    scales: list[str] = []
-    for name in covariates:
-        kind = covariates[name] if isinstance(covariates, Mapping) else None
-        _, is_categorical = encoded(counts._column(name, "covariate {}"), kind)
-        (groups if is_categorical else scales).append(name)
-    return pool_cells(counts, groups, scales)
-
-
-def _marked(expression: Expression, kind: str) -> Expression:
-    return expression._after(None, adjustments=replace(expression.adjustments, counts=kind))
-
-
-def _refuse_other_values(expression: Expression) -> None:
-    if expression._has_waiting_steps or (expression._entries() < 0).any():
+def _with_depths(table: Expression) -> Expression:
+    """Record each sample's total count, and drop the samples that have none."""
+    if (table.values.entries() < 0).any():
         raise InputError(
             "Counts cannot be negative or transformed, but this table's values are. Leave out "
             "--counts."
         )
+    if (depths := table.measurement.depths) is None:
+        depths = table.values.totals(axis=1)
+        table = updated(table, measurement=replace(table.measurement, depths=depths))
+    if (empty := depths == 0).all():
+        raise InputError("The table has no counts, only zeros. Check the file.")
+    if not empty.any():
+        return table
+    names = listing(table.samples[empty])
+    note = f"Dropped {counted(empty.sum(), 'sample')} without any count: {names}."
+    return subset(table, note, samples=~empty)
 
 
-def _kind_of(expression: Expression) -> str:
-    names: pd.Index = expression._cells.columns
-    if np.mean([bool(_TAXON.match(str(name))) for name in names[:200]]) > 0.5:
+def _pooled(table: Expression, covariates: Covariates) -> Expression:
+    """Pool the cells. A categorical covariate keeps them apart, and a numeric one is averaged."""
+    batches, scales = [], []
+    for name, kind in covariates.items():
+        column = text_column(table.metadata, name, "covariate {}")
+        if encoded(column, kind)[1]:
+            batches.append(column)
+        else:
+            scales.append(column)
+    return pool_cells(table, batches, scales)
+
+
+def _guess_kind(table: Expression) -> str:
+    if np.mean([bool(_TAXON.match(str(name))) for name in table.genes[:200]]) > 0.5:
         return "microbiome"
-    means: Floats = expression._totals(axis=0) / expression.shape[0]
+    means = table.values.totals(axis=0) / table.shape[0]
     return "umi" if np.quantile(means[means > 0], 0.75) < _HIGHEST_UMI_MEAN else "bulk"

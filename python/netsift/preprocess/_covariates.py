@@ -12,14 +12,15 @@ from scipy import linalg
 
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import COVARIATE_KINDS
+from netsift._utils.columns import standardized
 from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
-from netsift.expression._metadata import is_blank
-from netsift.expression._sparse import SparseFrame
-from netsift.tables._table import as_table, standardized
+from netsift.expression._metadata import is_blank, text_column
+from netsift.expression._steps import adjusted
 
-Covariates: TypeAlias = list[str] | Mapping[str, str | None]
+# The kind of each column: categorical, numeric, or None to tell from its title and values.
+Covariates: TypeAlias = Mapping[str, str | None]
 
 # Numbered batches are groups, while ages are a scale. These match whole words of a title.
 _GROUP_WORD = re.compile(
@@ -28,7 +29,7 @@ _GROUP_WORD = re.compile(
 
 
 def encoded(text: "pd.Series[str]", kind: str | None = None) -> tuple[Floats, bool]:
-    """A column of a sample sheet as columns of a design, and whether it is categorical."""
+    """Turn a column of text into columns of a model matrix, and say if it is categorical."""
     numbers = pd.to_numeric(text, errors="coerce").to_numpy(dtype=float)
     is_number = np.isfinite(numbers)
     if kind == "numeric" and not is_number.all():
@@ -46,19 +47,18 @@ def encoded(text: "pd.Series[str]", kind: str | None = None) -> tuple[Floats, bo
     return pd.get_dummies(text).to_numpy(dtype=float), True
 
 
-def _design(expression: Expression, covariates: Covariates) -> tuple[Floats, list[str]]:
-    """The columns to regress on, and each covariate in words."""
-    samples = expression._cells.index
+def _model_matrix(table: Expression, covariates: Covariates) -> tuple[Floats, list[str]]:
+    """Return the columns to regress on, and each covariate in words."""
+    samples = table.samples
     columns, described = [np.ones((len(samples), 1))], []
-    for name in covariates:
-        text = expression._column(name, "covariate {}")
+    for name, kind in covariates.items():
+        text = text_column(table.metadata, name, "covariate {}")
         if (blank := is_blank(text)).any():
             raise InputError(
                 f"The covariate {text.name!r} is missing for {listing(samples[blank])}. "
                 "--missing is for genes alone: fill these in, in the file or as a new column of a "
                 "sample sheet, or leave the covariate out."
             )
-        kind = covariates[name] if isinstance(covariates, Mapping) else None
         if kind is not None:
             check_choice(f"The kind of the covariate {name!r}", kind, COVARIATE_KINDS)
         design, is_categorical = encoded(text, kind)
@@ -68,27 +68,26 @@ def _design(expression: Expression, covariates: Covariates) -> tuple[Floats, lis
     return np.hstack(columns), described
 
 
-def regress_out(expression: Expression, covariates: Covariates) -> Expression:
-    if not covariates:
-        return expression
-    design, described = _design(expression, covariates)
-    if not isinstance(expression._cells, SparseFrame):
-        as_table(expression.data, note_constant=False)  # refuses gaps
-    basis = linalg.orth(design)
-    if (rank := basis.shape[1]) > len(design) / 2:
+def regress_out(table: Expression, covariates: Covariates) -> Expression:
+    matrix, described = _model_matrix(table, covariates)
+    basis = linalg.orth(matrix)
+    if (rank := basis.shape[1]) > len(matrix) / 2:
         raise InputError(
             f"Regressing out {', '.join(described)} would use up most of the samples. Use fewer "
             "groups."
         )
-    lost = expression.adjustments.covariate_dof + rank - 1
-    adjustments = replace(expression.adjustments, covariate_dof=lost)
+    design = replace(
+        table.design,
+        covariates=(*table.design.covariates, *covariates),
+        covariate_dof=table.design.covariate_dof + rank - 1,
+    )
     note = f"Regressed out {', '.join(described)}."
-    return expression._gene_by_gene(note, partial(_residuals, basis), adjustments=adjustments)
+    return adjusted(table, note, partial(_residuals, basis), design)
 
 
 def _residuals(basis: Floats, values: Floats) -> Floats:
-    """Around each gene's own mean."""
+    """Return the residuals, around each gene's own mean."""
     residuals = values - basis @ (basis.T @ values)
     residuals[:, np.abs(residuals).max(axis=0) <= 1e-12 * np.abs(values).max(axis=0)] = 0
-    adjusted: Floats = residuals + values.mean(axis=0)
-    return adjusted
+    shifted: Floats = residuals + values.mean(axis=0)
+    return shifted

@@ -1,40 +1,47 @@
 """Missing values."""
 
 import numpy as np
+import pandas as pd
 
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import MISSING_RULES
 from netsift._utils.errors import InputError, counted, listing
 from netsift.expression._expression import Expression
-from netsift.expression._sparse import SparseFrame
-from netsift.tables._table import as_table
+from netsift.expression._steps import filled_in, subset, updated
+from netsift.expression._values import DenseValues
+from netsift.tables._checks import require_finite
 
 
-def handle_gaps(expression: Expression, missing: str) -> Expression:
-    rule, cells = check_choice("missing", missing, (*MISSING_RULES, "keep")), expression._cells
-    if isinstance(cells, SparseFrame) and np.isfinite(cells.values.data).all():
-        return expression
-    data = expression.data
-    as_table(data, fewest_samples=1, note_constant=False, allow_missing=True)  # refuses infinities
-    gaps = data.isna().to_numpy()
-    if rule == "keep" or not gaps.any():
-        return expression
+def handle_gaps(table: Expression, missing: str) -> Expression:
+    """Refuse, drop, fill in or keep the gaps. The measurement records those that remain."""
+    rule = check_choice("missing", missing, (*MISSING_RULES, "keep"))
+    if table.values.is_finite():
+        return table
+    require_finite(table, allow_missing=True)
+    table = filled_in(table)
+    gaps = np.isnan(table.values.to_numpy())
     if rule == "error":
         gene, sample = np.argwhere(gaps.T)[0]
         raise InputError(
-            f"Gene {data.columns[gene]!r} has a missing value in sample {data.index[sample]!r}, "
+            f"Gene {table.genes[gene]!r} has a missing value in sample {table.samples[sample]!r}, "
             f"one of {gaps.sum():,} in all. Use --missing with drop-genes, drop-samples or impute; "
             "or for a time course, --interpolate."
         )
     if rule == "drop-samples":
         bad = np.asarray(gaps.any(axis=1))
-        note = f"Dropped {counted(bad.sum(), 'sample')} with gaps: {listing(data.index[bad])}."
-        return expression._after(note, data[~bad], metadata=expression.metadata[~bad])
+        note = f"Dropped {counted(bad.sum(), 'sample')} with gaps: {listing(table.samples[bad])}."
+        return subset(table, note, samples=~bad)
+
+    table = updated(table, measurement=table.measurement.with_gaps(gaps))
+    if rule == "keep":
+        return table
     bad = np.asarray(gaps.any(axis=0) if rule == "drop-genes" else gaps.all(axis=0))
     if bad.any():
-        note = f"Dropped {counted(bad.sum(), 'gene')} with gaps: {listing(data.columns[bad])}."
-        expression = expression._after(note, data := data.loc[:, ~bad])
-    if rule == "impute":
-        note = f"Filled {counted(gaps[:, ~bad].sum(), 'gap')} with the gene's median."
-        return expression._after(note, data.mask(data.isna(), data.median(), axis=1))
-    return expression
+        note = f"Dropped {counted(bad.sum(), 'gene')} with gaps: {listing(table.genes[bad])}."
+        table, gaps = subset(table, note, genes=~bad), gaps[:, ~bad]
+    if rule == "drop-genes":
+        return table
+    values = table.values.to_numpy()
+    filled = np.where(gaps, pd.DataFrame(values, copy=False).median().to_numpy(), values)
+    note = f"Filled {counted(gaps.sum(), 'gap')} with the gene's median."
+    return updated(table, note, values=DenseValues(filled, table.samples, table.genes))

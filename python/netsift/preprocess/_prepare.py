@@ -1,20 +1,38 @@
 """The steps between a table as it was read and one that is fit for a network."""
 
 from collections.abc import Iterable, Mapping
-from importlib import import_module
-from inspect import signature
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from netsift._utils.checks import check_flag
-from netsift._utils.choices import PREPROCESSING_STEPS
+from netsift._utils.errors import InputError
 from netsift._utils.typing import TableLike
 from netsift.expression._expression import Expression
-from netsift.preprocess._counts import settle_counts
+from netsift.expression._steps import subset, updated
+from netsift.preprocess._count_scales import SCALES
+from netsift.preprocess._counts import count_kind, restore_counts, stabilize_counts
+from netsift.preprocess._covariates import regress_out
 from netsift.preprocess._factors import take_out_factors
-from netsift.preprocess._genes import listed_names
-from netsift.preprocess._subjects import average_subjects
-from netsift.tables._conversion import as_expression, with_metadata
-from netsift.tables._table import opened
+from netsift.preprocess._gaps import handle_gaps
+from netsift.preprocess._genes import keep_listed_genes, name_genes, warn_of_dropped_genes
+from netsift.preprocess._replicates import average_replicates
+from netsift.preprocess._samples import keep_matching_samples
+from netsift.preprocess._scale import (
+    normalize_samples,
+    take_log_cpm,
+    take_logarithms,
+    take_normal_scores,
+    warn_unless_log_like,
+)
+from netsift.preprocess._variables import add_variables
+from netsift.preprocess._variance import keep_most_variable
+from netsift.tables._cells import has_sample_names
+from netsift.tables._checks import require_finite, require_genes, require_samples
+from netsift.tables._gene_lists import listed_genes
+from netsift.tables._input import as_expression, opened
+from netsift.tables._labels import sample_labels
 
 
 def prepare(
@@ -37,7 +55,6 @@ def prepare(
     design: Iterable[Any] = (),
     remove_factors: bool = False,
     n_jobs: int | None = None,
-    **switches: bool,
 ) -> Expression:
     """Apply these steps, in this order. Each that is taken adds a sentence to ``notes``.
 
@@ -58,7 +75,8 @@ def prepare(
         For intensities, TPM or FPKM: ``log2(value + 1)``, with negative values taken as zero.
     log_cpm : bool
         For raw counts: ``log2(counts per million + 1)``, with every gene kept. Values that need
-        one of these three steps and do not get it get a warning.
+        one of these three steps and do not get it get a warning. On a table whose counts an earlier
+        call has transformed, each of the three starts from the raw counts again.
     normalize : bool
         Give every sample the same median and median absolute deviation.
     covariates : list of str, or dict
@@ -92,33 +110,113 @@ def prepare(
     >>> netsift.prepare(netsift.load_example(), where={"lineage": "B"}, top=100).shape
     (95, 100)
     """
-    arguments = {**locals(), **switches}
-    if unknown := switches.keys() - {step.switch for step in PREPROCESSING_STEPS}:
-        raise TypeError(f"prepare() got an unexpected keyword argument {unknown.pop()!r}")
-    columns = [covariates] if isinstance(covariates, str) else list(covariates)
-    arguments["covariates"] = covariates if isinstance(covariates, Mapping) else columns
-    arguments["variables"] = nodes = [variables] if isinstance(variables, str) else list(variables)
-    prepared = as_expression(
-        opened(arguments.pop("expression"), [*columns, *nodes, *(where or ()), subject])
-    )
+    log, log_cpm = check_flag("log", log), check_flag("log_cpm", log_cpm)
+    normalize = check_flag("normalize", normalize)
+    normal_scores = check_flag("normal_scores", normal_scores)
+    remove_factors = check_flag("remove_factors", remove_factors)
+    kinds = covariates if isinstance(covariates, Mapping) else dict.fromkeys(_listed(covariates))
+    variables, strata = _listed(variables), _listed(design)
+    if counts is None and (kinds or remove_factors or top is not None or subject is not None):
+        counts = "auto"
+
+    X = opened(expression, [*kinds, *variables, *(where or ()), subject, *strata])
+    table = as_expression(X)
+    require_genes(table.shape, 2)
+    require_samples(table.shape[0], 1)
     if genes is not None and gene_names is None:  # positions count before any gene is dropped
-        arguments["genes"] = listed_names(prepared, genes)
-    if columns or remove_factors or any(each is not None for each in (counts, top, subject)):
-        arguments["counts"] = settle_counts(prepared, counts or "auto", log or log_cpm)
-    if arguments["counts"] and not isinstance(subject, str):  # cells are pooled by a column
-        prepared, arguments["subject"] = with_metadata(prepared, subject)
-    for step in PREPROCESSING_STEPS:
-        if step.switch is None or check_flag(step.switch, arguments.get(step.switch, False)):
-            module, _, name = step.function.partition(".")
-            function = getattr(import_module(f"{__package__}.{module}"), name)
-            wanted = arguments.keys() & signature(function).parameters
-            prepared = function(prepared, **{name: arguments[name] for name in wanted})
-    probes = prepared.identifiers
-    kept = {gene: probes[gene] for gene in prepared._cells.columns if gene in probes}
-    return prepared._after(None, identifiers=kept)
+        genes = listed_genes("listed genes", genes, table.genes)
+    table, kind = _choose_scale(table, counts, log, log_cpm)
+    if kind and np.ndim(subject) == 1 and len(subject) == table.shape[0]:
+        table, subject = _with_subject_column(table, subject, has_sample_names(X)), "subject"
+
+    if where:
+        table = keep_matching_samples(table, where)
+    needs_all_genes = gene_names is not None or log_cpm or normalize or kind not in (None, "none")
+    if genes is not None and not needs_all_genes:  # so that the others' gaps do not matter
+        table = subset(table, genes=table.genes.isin(genes))
+    table = handle_gaps(table, missing)
+    table = _with_design(table, subject, strata, has_sample_names(X))
+
+    table = stabilize_counts(table, kind, kinds)
+    if genes is not None and gene_names is None and kind not in (None, "none"):
+        warn_of_dropped_genes(table, genes)
+    if log:
+        table = take_logarithms(table)
+    if log_cpm:
+        table = take_log_cpm(table)
+    warn_unless_log_like(table)
+    if normalize:
+        table = normalize_samples(table)
+
+    if kinds or subject is not None:
+        require_finite(table)
+    if kinds:
+        table = regress_out(table, kinds)
+    if subject is not None:
+        table = average_replicates(table, n_jobs)
+
+    if gene_names is not None:
+        table = name_genes(table, gene_names)
+        genes = None if genes is None else listed_genes("listed genes", genes, table.genes)
+    if genes is not None:
+        table = keep_listed_genes(table, list(genes))
+    if top is not None:
+        table = keep_most_variable(table, top, always_keep)
+    if variables:
+        table = add_variables(table, variables, missing)
+
+    if normal_scores:
+        table = take_normal_scores(table)
+    if remove_factors:
+        require_finite(table)
+        table = take_out_factors(average_replicates(table, n_jobs), n_jobs)
+    probes = table.identifiers
+    return updated(table, identifiers={g: probes[g] for g in table.genes if g in probes})
 
 
-def remove_factors(X: TableLike, *, subject: Any = None, n_jobs: int | None = None) -> Expression:
+def _listed(names: Iterable[Any]) -> list[Any]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _choose_scale(
+    table: Expression, counts: str | None, log: bool, log_cpm: bool
+) -> tuple[Expression, str | None]:
+    """Return the table from which the new scale starts, and the kind of counts to stabilise."""
+    kind = None if counts is None else count_kind(table, counts)
+    if (log or log_cpm) and counts in SCALES:
+        raise InputError("--counts, --log and --log-cpm each set the scale. Use only one.")
+    if log and log_cpm:
+        raise InputError("--log is for intensities and --log-cpm for counts. Use only one.")
+    if log or log_cpm:
+        return restore_counts(table), "none" if counts == "none" else None
+    if kind in SCALES:
+        return restore_counts(table), kind
+    if counts == "auto" and kind is None and table.measurement.scale == "unknown":
+        # A part of the table must not pass for counts later, where the whole does not.
+        return updated(table, measurement=replace(table.measurement, scale="given")), None
+    return table, kind
+
+
+def _with_subject_column(table: Expression, subject: Any, by_name: bool) -> Expression:
+    """Put the subjects into the metadata, where they follow the samples that are dropped."""
+    labels = sample_labels(subject, "subject", None, table.samples, by_name=by_name)
+    return updated(table, metadata=table.metadata.assign(subject=labels.astype(str).to_numpy()))
+
+
+def _with_design(table: Expression, subject: Any, strata: list[Any], by_name: bool) -> Expression:
+    design, sheet, samples = table.design, table.metadata, table.samples
+    if subject is not None:
+        subjects = sample_labels(subject, "subject", sheet, samples, by_name=by_name)
+        design = replace(design, subjects=subjects, strata=(), sample_check=None)
+    if strata:
+        labels = (sample_labels(x, "design", sheet, samples, by_name=by_name) for x in strata)
+        design = replace(design, strata=tuple(labels))
+    return updated(table, design=design)
+
+
+def remove_factors(
+    X: TableLike, *, subject: Any = None, counts: str = "auto", n_jobs: int | None = None
+) -> Expression:
     """Take out the hidden factors of a table, such as batch or the mix of cell types.
 
     A leading principal component is a factor if it improves the prediction of many genes, beyond
@@ -131,6 +229,8 @@ def remove_factors(X: TableLike, *, subject: Any = None, n_jobs: int | None = No
     X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
     subject : array of shape (n_samples,), or the name of a column, optional
         Samples with the same value are averaged first. By default, near-duplicate samples are.
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+        As for `prepare`. Raw counts are transformed first, and lose their barely expressed genes.
     n_jobs : int, optional
 
     Returns
@@ -145,5 +245,4 @@ def remove_factors(X: TableLike, *, subject: Any = None, n_jobs: int | None = No
     >>> print(adjusted.notes[-1])
     Took out ... hidden factors ... 'lineage' goes with factor 1 ...
     """
-    expression = average_subjects(as_expression(opened(X, [subject])), subject, (), n_jobs)
-    return take_out_factors(expression, n_jobs=n_jobs)
+    return prepare(X, counts=counts, subject=subject, remove_factors=True, n_jobs=n_jobs)

@@ -7,8 +7,7 @@ import pandas as pd
 
 from netsift._utils.checks import check_number
 from netsift._utils.typing import TableLike
-from netsift.tables._annotation import annotated_table
-from netsift.tables._table import as_frame
+from netsift.tables._input import checked_table
 
 
 def filter_replicated_genes(
@@ -46,9 +45,10 @@ def filter_replicated_genes(
     >>> netsift.filter_replicated_genes(X)["keep"].tolist()
     [True, False]
     """
-    table, (experiment,) = annotated_table(X, experiment=experiment)
-    groups = as_frame(table).groupby(
-        np.arange(table.n_samples) if experiment is None else experiment.to_numpy()
+    table = checked_table(X, experiment=experiment)
+    experiments = table.design.experiments
+    groups = table.data.groupby(
+        np.arange(table.shape[0]) if experiments is None else experiments.to_numpy()
     )
     frame = pd.DataFrame(
         {

@@ -1,6 +1,6 @@
 """Putting values on the scale that correlations need."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,31 +9,16 @@ from scipy import special
 from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
-from netsift.expression._sparse import SparseFrame
+from netsift.expression._steps import adjusted, updated
+from netsift.expression._values import DenseValues
 
 LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 
 
-def warn_unless_log_like(expression: Expression, log: bool, log_cpm: bool) -> Expression:
-    if log and log_cpm:
-        raise InputError("--log is for intensities and --log-cpm for counts. Use only one.")
-    if not (log or log_cpm or expression.adjustments.counts or expression._has_waiting_steps):
-        _warn_of_large_values(expression._entries())
-    return expression
-
-
-def _with_plain_entries(expression: Expression) -> Expression:
-    return expression._after(None, expression.data) if expression._has_waiting_steps else expression
-
-
-def _with_entries(expression: Expression, entries: Floats, note: str) -> Expression:
-    cells = expression._cells
-    if isinstance(cells, SparseFrame):
-        return expression._after(note, cells.with_entries(entries))
-    return expression._after(note, pd.DataFrame(entries, cells.index, cells.columns, copy=False))
-
-
-def _warn_of_large_values(values: Floats) -> None:
+def warn_unless_log_like(table: Expression) -> None:
+    if table.measurement.kind or table.measurement.is_transformed:
+        return
+    values = table.values.entries()
     values = values[~np.isnan(values)]
     if not values.size or values.max() <= LARGEST_LOG:
         return
@@ -51,59 +36,70 @@ def _warn_of_large_values(values: Floats) -> None:
         )
 
 
-def take_logarithms(expression: Expression) -> Expression:
-    """Subtracting a background leaves a few intensities below zero, which count as zero."""
-    expression = _with_plain_entries(expression)
-    values = expression._entries()
-    if values.size and (values < 0).mean() > 0.4:
+def take_logarithms(table: Expression) -> Expression:
+    """Take log2(value + 1). A background can leave intensities below zero, which count as zero."""
+    entries = table.values.entries()
+    if entries.size and (entries < 0).mean() > 0.4:
         raise InputError(
-            f"{(values < 0).mean():.0%} of the values are negative, so they are logarithms or "
+            f"{(entries < 0).mean():.0%} of the values are negative, so they are logarithms or "
             "centred already. Leave out --log."
         )
-    if not (values > 25).any():
+    if not (entries > 25).any():
         warn("No value is above 25, so they may be logarithms already. If so, leave out --log.")
-    logs = np.log2(np.maximum(values, 0) + 1)
-    return _with_entries(expression, logs, "Values were turned into log2(value + 1).")
+    return updated(
+        table,
+        "Values were turned into log2(value + 1).",
+        values=table.values.map_entries(lambda x: np.log2(np.maximum(x, 0) + 1)),
+        measurement=replace(table.measurement, scale="log"),
+    )
 
 
-def take_log_cpm(expression: Expression) -> Expression:
-    expression = _with_plain_entries(expression)
-    cells, counts = expression._cells, expression._entries()
-    matrix: Any = cells.values if isinstance(cells, SparseFrame) else counts
-    if (counts < 0).any():
-        negative = cells.columns[(matrix < 0).sum(axis=0) > 0]
+def take_log_cpm(table: Expression) -> Expression:
+    counts, measurement = table.values, table.measurement
+    entries = counts.entries()
+    if (entries < 0).any():
+        negative = table.genes[counts.per_gene(lambda block: (block < 0).any(axis=0))]
         raise InputError(
             f"Counts cannot be negative, but {listing(negative, 3)} are. If the values are "
             "logarithms already, leave out --log-cpm."
         )
-    depths = expression._totals(axis=1)
+    has_depths = measurement.depths is not None and not measurement.is_transformed
+    depths = np.asarray(measurement.depths) if has_depths else counts.totals(axis=1)
     if (empty := depths == 0).any():
-        raise InputError(f"The samples {listing(cells.index[empty])} have no counts. Remove them.")
-    if counts.ndim == 2 and (counts > 0).all() and (counts % 1 > 0).mean() > 0.5:
+        names = listing(table.samples[empty])
+        raise InputError(f"The samples {names} have no counts. Remove them.")
+    if (entries > 0).sum() == np.prod(table.shape) and (entries % 1 > 0).mean() > 0.5:
         warn(
             "Counts are mostly whole numbers, with some zeros. For intensities, use --log instead."
         )
-    depths = depths[:, None] if counts.ndim == 2 else np.repeat(depths, np.diff(matrix.indptr))
-    note = "Counts were turned into log2(counts per million + 1)."
-    return _with_entries(expression, np.log2(counts / depths * 1e6 + 1), note)
+    return updated(
+        table,
+        "Counts were turned into log2(counts per million + 1).",
+        values=counts.divide_samples(depths).map_entries(lambda x: np.log2(x * 1e6 + 1)),
+        measurement=replace(measurement, scale="log", counts=counts, depths=depths),
+    )
 
 
-def normalize_samples(expression: Expression) -> Expression:
-    data = expression.data
+def normalize_samples(table: Expression) -> Expression:
+    data = pd.DataFrame(table.values.to_numpy(), copy=False)
     medians = data.median(axis=1).to_numpy()[:, None]
     spreads = (data - medians).abs().median(axis=1).to_numpy()[:, None]
     if (flat := ~(spreads[:, 0] > 0)).any():
         raise InputError(
-            f"Most genes have one value in the samples {listing(data.index[flat])}, so they cannot "
-            "be scaled. Drop the genes that are seldom expressed, or leave out --normalize."
+            f"Most genes have one value in the samples {listing(table.samples[flat])}, so they "
+            "cannot be scaled. Drop the genes that are seldom expressed, or leave out --normalize."
         )
-    scaled = (data - medians) / spreads * np.median(spreads) + np.median(medians)
-    return expression._after("Samples were given the same median and MAD.", scaled)
+    scaled = (data.to_numpy() - medians) / spreads * np.median(spreads) + np.median(medians)
+    return updated(
+        table,
+        "Samples were given the same median and MAD.",
+        values=DenseValues(scaled, table.samples, table.genes),
+        measurement=replace(table.measurement, scale="adjusted"),
+    )
 
 
-def take_normal_scores(expression: Expression) -> Expression:
-    note = "Each gene's values were replaced by normal scores."
-    return expression._gene_by_gene(note, _normal_scores)
+def take_normal_scores(table: Expression) -> Expression:
+    return adjusted(table, "Each gene's values were replaced by normal scores.", _normal_scores)
 
 
 def _normal_scores(values: Floats) -> Floats:

@@ -1,37 +1,45 @@
 """Clinical variables as nodes beside the genes, as in Li, Hsu, Peng and Wang (2013)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import InputError, counted, listing
 from netsift.expression._expression import Expression
-from netsift.expression._metadata import is_blank
+from netsift.expression._metadata import is_blank, text_column
+from netsift.expression._steps import subset, updated
 
 _MOST_VALUES = 10
 
 
-def add_variables(expression: Expression, variables: list[str], missing: str) -> Expression:
-    if not variables:
-        return expression
-    columns = [expression._column(name, "variable {}") for name in dict.fromkeys(variables)]
+def add_variables(table: Expression, variables: list[str], missing: str) -> Expression:
+    columns = [
+        text_column(table.metadata, name, "variable {}") for name in dict.fromkeys(variables)
+    ]
     nodes = pd.concat([_as_numbers(column.reset_index(drop=True)) for column in columns], axis=1)
-    if taken := list(nodes.columns.intersection(expression._cells.columns)):
+    if taken := list(nodes.columns.intersection(table.genes)):
         raise InputError(f"The variable {listing(taken)} has the name of a gene. Rename it.")
     note = f"Added {listing(nodes.columns, 10)} beside the genes."
     gaps = nodes.isna().to_numpy()
     has_gap, lacks = np.asarray(gaps.any(axis=0)), np.asarray(gaps.any(axis=1))
-    joined = pd.concat([expression.data, nodes.set_axis(expression.data.index)], axis=1)
-    if not gaps.any():
-        return expression._after(note, joined)
-    if missing == "impute":
+    if gaps.any() and missing == "impute":
         note += f" Filled {counted(gaps.sum(), 'gap')} in them with the median."
-        return expression._after(note, joined.fillna(nodes.median()))
-    if missing == "drop-samples":
+        nodes = nodes.fillna(nodes.median())
+    elif gaps.any() and missing == "drop-samples":
         note += f" Dropped {counted(lacks.sum(), 'sample')} with gaps in them."
-        return expression._after(None, joined)._part(note, samples=~lacks)
-    raise InputError(
-        f"The variable {listing(nodes.columns[has_gap])} is missing for "
-        f"{listing(joined.index[lacks])}. Use --missing with impute or drop-samples."
+        table, nodes, gaps = subset(table, samples=~lacks), nodes[~lacks], gaps[~lacks]
+    elif gaps.any():
+        raise InputError(
+            f"The variable {listing(nodes.columns[has_gap])} is missing for "
+            f"{listing(table.samples[lacks])}. Use --missing with impute or drop-samples."
+        )
+    return updated(
+        table,
+        note,
+        values=table.values.with_columns(nodes.to_numpy(float), nodes.columns),
+        measurement=table.measurement.with_columns(table.shape[1], gaps, nodes.columns),
+        design=replace(table.design, variables=(*table.design.variables, *nodes.columns)),
     )
 
 

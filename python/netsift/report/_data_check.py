@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
+from netsift._utils.columns import standardized
 from netsift._utils.errors import counted, listing
 from netsift._utils.typing import Floats, Integers
 from netsift.preprocess._associations import explained_by
@@ -14,7 +15,6 @@ from netsift.report._chart import Chart, Series
 from netsift.report._colouring import Colouring, colouring_by
 from netsift.report._colours import SLATE, VERMILION
 from netsift.report._samples import Samples, some_of
-from netsift.tables._table import standardized
 
 _MOST_SAMPLES = 1000
 _MOST_GENES = 2000
@@ -30,7 +30,7 @@ class DataCheck:
     scores: Floats  # components x samples
     shares: Floats  # of the variance, by component
     outliers: Integers  # as positions among `names`
-    colourings: list[Colouring]  # the most telling first
+    colourings: list[Colouring]  # the most informative first
     caption: str
     variance: Chart
 
@@ -39,7 +39,7 @@ def data_check(samples: Samples, info: dict[str, Any]) -> DataCheck | None:
     """None for a table too small or too flat to have two components."""
     expression = samples.expression
     adjustments = info.get("adjustments") or expression.adjustments.as_plain()
-    names = expression._cells.index.to_flat_index().map(str)
+    names = expression.samples.to_flat_index().map(str)
     checked = adjustments.get("samples")
     is_named = names.isin(checked["outliers"] if checked else [])
     rows = np.union1d(
@@ -58,7 +58,7 @@ def data_check(samples: Samples, info: dict[str, Any]) -> DataCheck | None:
     if checked and checked["n_left"] < len(names):
         caption += f" Averaging the near-duplicates or replicates left {checked['n_left']:,}."
     drawn = scores[:, :_N_DRAWN]
-    columns = _telling_columns(samples, rows, drawn)
+    columns = _informative_columns(samples, rows, drawn)
     return DataCheck(
         names=list(names[rows]),
         scores=drawn.T,
@@ -74,7 +74,7 @@ def _standardised(samples: Samples, rows: Integers) -> Floats:
     """The most variable genes, with unit variance. A missing value is put at its gene's mean."""
     genes: Integers = np.arange(samples.expression.shape[1])
     if len(genes) > _MOST_GENES:
-        genes = samples.expression._part(None, rows)._by_falling_variance()[:_MOST_GENES]
+        genes = samples.expression.values.take(rows).by_falling_variance()[:_MOST_GENES]
     values = np.ma.masked_invalid(samples.values(rows, genes))
     filled = np.where(values.mask, values.mean(axis=0).filled(0), values.data)
     z: Floats = standardized(filled) * np.sqrt(len(rows) - 1)
@@ -94,7 +94,7 @@ def _components(z: Floats) -> tuple[Floats, Floats]:
     return scores * signs, values / max(np.trace(gram), 1)
 
 
-def _telling_columns(samples: Samples, rows: Integers, scores: Floats) -> list[str]:
+def _informative_columns(samples: Samples, rows: Integers, scores: Floats) -> list[str]:
     """The design, and then the columns that go most clearly with a component."""
     p_values = {}
     for title, column in samples.sheet.iloc[rows, :_MOST_COLUMNS_TRIED].items():

@@ -8,12 +8,24 @@ from scipy import special
 
 from netsift.report._chart import Chart, Series
 from netsift.report._colours import BLUE, GREY, INK, VERMILION
+from netsift.results._modules import STABLE, Modules
 
 
 def diagnostic_charts(info: dict[str, Any]) -> list[Chart]:
     """That of the method used comes first."""
-    found = info.get("diagnostics", {})
+    found = dict(info.get("diagnostics", {}))
+    if not found.get("binco", {}).get("histogram"):  # it was not tried
+        found.pop("binco", None)
+    if "lagged_test" in found:  # which shows the same permutations, by the statistic that decides
+        found.pop("scores", None)
     return [chart(found[kind], info) for kind, chart in _CHARTS.items() if found.get(kind)]
+
+
+def stability_chart(modules: Modules) -> Chart:
+    sizes = [len(genes) for genes in modules]
+    series = [Series("points", modules.stability, sizes), _rule(STABLE, "worth trusting")]
+    caption = "Noise gives groups with a stability near 0."
+    return Chart("Stability of the modules", "Stability", "Genes", series, caption)
 
 
 def _rule(position: float, label: str) -> Series:
@@ -72,7 +84,7 @@ def _edge_test(found: Any, info: dict[str, Any]) -> Chart:
 
 
 def _edge_test_path(found: Any, info: dict[str, Any]) -> Chart:
-    """For results of release 0.1, whose edge test searched for its penalty."""
+    """For results of the first release, whose edge test searched for its penalty."""
     path = pd.DataFrame(found["calibration"])
     caption = (
         "The test statistics fit their null distribution where the excess is near zero. They were "
@@ -125,7 +137,7 @@ def _lagged_test(found: Any, info: dict[str, Any]) -> Chart:
 
 
 def _scores(found: Any, info: dict[str, Any]) -> Chart:
-    """For time courses of release 0.1, whose FDR came from the scores."""
+    """For time courses of the first release, whose FDR came from the scores."""
     caption = (
         "Edges are kept from the score at which the data have many more than the permutations."
     )

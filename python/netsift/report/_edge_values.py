@@ -26,7 +26,7 @@ def edge_values(
     else:
         x_rows = y_rows = _plotted_rows(samples)
     rows = np.union1d(x_rows, y_rows)
-    columns = {str(gene): k for k, gene in enumerate(samples.expression._cells.columns)}
+    columns = {str(gene): k for k, gene in enumerate(samples.expression.genes)}
     names = [gene for gene in dict.fromkeys(genes) if gene in columns]
     if not (names := names[: _MOST_VALUES // len(rows)]):
         return None

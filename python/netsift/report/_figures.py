@@ -9,8 +9,9 @@ import numpy as np
 from netsift._utils.checks import check_count
 from netsift._utils.errors import InputError
 from netsift.report._chart import Series
-from netsift.report._diagnostics import diagnostic_charts
+from netsift.report._diagnostics import diagnostic_charts, stability_chart
 from netsift.report._picture import MOST_EDGES_DRAWN, picture_of
+from netsift.results._modules import Modules
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,7 +82,10 @@ def plot_diagnostic(result: Any, ax: Axes | None = None) -> Axes:
     >>> netsift.plot_diagnostic(network, Figure().subplots()).get_xlabel()
     'Size of the test statistic'
     """
-    if not (charts := diagnostic_charts(result.info)):
+    charts = diagnostic_charts(result.info)
+    if isinstance(result, Modules):
+        charts.append(stability_chart(result))
+    if not charts:
         raise InputError(
             "This result has no diagnostic to draw. Those of the one-call functions do."
         )

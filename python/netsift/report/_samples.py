@@ -11,9 +11,10 @@ from netsift._utils.errors import InputError
 from netsift._utils.typing import Floats, Integers, TableLike
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import as_text, find_column
+from netsift.expression._steps import updated
 from netsift.report._wording import is_time_course
 from netsift.results._comparison import Comparison
-from netsift.tables._conversion import as_expression
+from netsift.tables._input import as_expression
 from netsift.tables._transitions import as_transitions
 
 
@@ -25,7 +26,7 @@ class Samples:
     conditions: list[str]  # those that were compared, if `design` has them
 
     def values(self, rows: Integers, genes: Integers) -> Floats:
-        part = self.expression._part(None, rows, genes).data.to_numpy(dtype=float)
+        part = self.expression.values.take(rows, genes).to_numpy()
         return np.where(np.isfinite(part), part, np.nan)
 
 
@@ -52,7 +53,7 @@ def _expression(X: TableLike, design: list[str | None]) -> Expression:
     if is_sheet.all():  # numbers that are stored as objects
         return as_expression(X)
     genes = as_expression(X.loc[:, ~is_sheet])
-    return genes._after(None, metadata=X.loc[:, is_sheet].set_axis(genes.data.index))
+    return updated(genes, metadata=X.loc[:, is_sheet])
 
 
 def some_of(rows: Integers, count: int) -> Integers:
@@ -77,4 +78,4 @@ def time_steps(samples: Samples, info: dict[str, Any]) -> tuple[Integers, Intege
             )
         except InputError:
             return None
-    return steps.before.values[:, 0].astype(int), steps.after.values[:, 0].astype(int)
+    return steps.before[:, 0].astype(int), steps.after[:, 0].astype(int)

@@ -95,7 +95,7 @@ class Comparison(Summarized):
     def significant(self) -> dict[Any, Network] | None:
         """For each condition, the edges that pass the FDR, weighted by their partial correlations.
 
-        It is None for a result of release 0.1, whose edges have no q-values.
+        It is None for a result of the first release, whose edges have no q-values.
         """
         if "q_value" not in next(iter(self.networks.values())).edges:
             return None

@@ -9,7 +9,7 @@ from pathlib import Path
 import joblib
 import numpy as np
 
-from netsift import __version__
+from netsift._utils.build import build_id
 from netsift._utils.errors import InputError, warn
 from netsift._utils.typing import Arrays, FolderPath
 
@@ -24,7 +24,7 @@ class Checkpoint:
         self._writable = True
 
     def key(self, *inputs: object) -> str:
-        return str(joblib.hash((__version__, inputs), hash_name="sha1"))
+        return str(joblib.hash((build_id(), inputs), hash_name="sha1"))
 
     def read(self, key: str, numbers: range) -> tuple[range, Arrays] | None:
         """The longest whole block with which `numbers` start. A damaged one counts as absent."""

@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from netsift import __version__
+from netsift._utils.build import build_id
 from netsift._utils.errors import InputError, listing, optional_module
 from netsift._utils.runtime import execution, thread_count
 from netsift._utils.typing import Arrays
@@ -16,6 +16,7 @@ Blocks: TypeAlias = Generator[tuple[range, Arrays]]
 
 # Several blocks for each thread even out slow workers, and keep the cost of a lost one small.
 _BLOCKS_PER_THREAD = 4
+_FEWEST_BLOCKS = 16  # so that workers which are still starting find some left
 _MOST_SENDINGS = 4
 _PATIENCE_SECONDS = 600
 
@@ -46,6 +47,7 @@ class Cluster:
         # A worker runs a block on each of its threads, so by default a block takes one.
         self._n_jobs = 1 if n_jobs is None else n_jobs
         thread_count(self._n_jobs)
+        self._summons: Any = None
         self._sent: dict[int, tuple[Any, Any]] = {}  # by id: the object, and its future
 
     def run(self, work: Callable[..., Arrays], shared: Any, numbers: range, singly: bool) -> Blocks:
@@ -86,22 +88,26 @@ class Cluster:
                 "command goes on from its checkpoint."
             ) from error
 
-    def _require_netsift(self) -> None:
-        # A local function travels whole, so it runs where netsift cannot be imported.
-        def has_netsift() -> bool:
+    def _require_same_build(self) -> None:
+        # A local function travels whole, so it runs where netsift is absent or of another release.
+        def build() -> str | None:
             from importlib.util import find_spec
 
-            return find_spec("netsift") is not None
+            if find_spec("netsift") is None:
+                return None
+            import netsift
 
-        found = {
-            "the scheduler": self._client.run_on_scheduler(has_netsift),
-            **self._client.run(has_netsift),
-        }
-        if lacking := [place for place, is_there in found.items() if not is_there]:
+            return netsift.system_info().get("Build", netsift.__version__)
+
+        found = {"the scheduler": self._client.run_on_scheduler(build), **self._client.run(build)}
+        if lacking := [place for place, own in found.items() if own is None]:
             raise InputError(
                 f"netsift is not installed for {listing(lacking)} of the Dask cluster. Install "
-                f"version {__version__} for the scheduler and every worker."
+                f"the build {build_id()} for the scheduler and every worker."
             )
+        for place, own in found.items():
+            if own != build_id():
+                raise _other_build(place, own, build_id())
 
     def _submit(
         self, work: Callable[..., Arrays], shared: Any, numbers: range, singly: bool
@@ -109,9 +115,9 @@ class Cluster:
         if not numbers:
             return deque()
         data = self._send(shared)
-        n_threads = max(1, sum(self._client.nthreads().values()))
-        size = 1 if singly else -(-len(numbers) // (_BLOCKS_PER_THREAD * n_threads))
-        task = _Task(work, self._n_jobs, __version__)
+        n_blocks = max(_FEWEST_BLOCKS, _BLOCKS_PER_THREAD * sum(self._client.nthreads().values()))
+        size = 1 if singly else -(-len(numbers) // n_blocks)
+        task = _Task(work, self._n_jobs, build_id())
         blocks = (numbers[first : first + size] for first in range(0, len(numbers), size))
         return deque(
             (
@@ -125,17 +131,30 @@ class Cluster:
 
     def _send(self, shared: Any) -> Any:
         if id(shared) not in self._sent:
-            try:
-                self._client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
-            except TimeoutError as error:
-                raise InputError(
-                    f"No worker joined the cluster in {_PATIENCE_SECONDS} seconds. Start some "
-                    "with `dask worker ADDRESS`."
-                ) from error
-            self._require_netsift()
+            self._wait_for_a_worker()
+            self._require_same_build()
             (future,) = self._client.scatter([_Parcel(shared)], broadcast=True, hash=False)
             self._sent[id(shared)] = shared, future
         return self._sent[id(shared)][1]
+
+    def _wait_for_a_worker(self) -> None:
+        """Data can only be sent to a worker, and an adaptive cluster starts one only for a task."""
+        key = f"netsift-{uuid.uuid4().hex}"
+        self._summons = self._client.submit(int, key=key)  # its result keeps that worker alive
+        try:
+            self._summons.result(_PATIENCE_SECONDS)
+        except TimeoutError as error:
+            raise InputError(
+                f"No worker joined the cluster in {_PATIENCE_SECONDS} seconds. Start some "
+                "with `dask worker ADDRESS`."
+            ) from error
+
+
+def _other_build(place: str, theirs: str, ours: str) -> InputError:
+    return InputError(
+        f"In the Dask cluster, {place} has netsift {theirs}, and this process has {ours}. Install "
+        "the same build everywhere; `netsift info` shows it."
+    )
 
 
 class _Parcel:
@@ -146,14 +165,11 @@ class _Parcel:
 
 
 class _Task:
-    def __init__(self, work: Callable[..., Arrays], n_jobs: int, version: str) -> None:
-        self._work, self._n_jobs, self._version = work, n_jobs, version
+    def __init__(self, work: Callable[..., Arrays], n_jobs: int, build: str) -> None:
+        self._work, self._n_jobs, self._build = work, n_jobs, build
 
     def __call__(self, parcel: _Parcel, block: range) -> Arrays:
-        if self._version != __version__:
-            raise InputError(
-                f"A worker has netsift {__version__}, and this process {self._version}. Install "
-                "the same version everywhere."
-            )
+        if self._build != build_id():  # a worker may have joined since the cluster was checked
+            raise _other_build("a worker", build_id(), self._build)
         with execution(self._n_jobs) as run:
             return self._work(parcel.content, block, run)

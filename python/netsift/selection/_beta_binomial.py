@@ -29,7 +29,7 @@ class PoweredBetaBinomial:
         self._window_kernel = self._kernel[window]
         self._window_mass = self._window_kernel.sum(axis=0)
         n_edges = histogram[window].sum()
-        self._shares = histogram[window] / n_edges
+        self._proportions = histogram[window] / n_edges
 
         best = min(
             (
@@ -63,8 +63,10 @@ class PoweredBetaBinomial:
         density, slopes = self._density(log_parameters)
         masses = np.maximum(self._window_kernel @ density, 1e-300)
         total = masses.sum()
-        gradient = self._window_mass / total - (self._shares / masses) @ self._window_kernel
-        return float(np.log(total) - self._shares @ np.log(masses)), slopes @ (gradient * density)
+        gradient = self._window_mass / total - (self._proportions / masses) @ self._window_kernel
+        return float(np.log(total) - self._proportions @ np.log(masses)), slopes @ (
+            gradient * density
+        )
 
 
 @lru_cache(maxsize=2)

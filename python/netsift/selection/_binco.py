@@ -1,35 +1,18 @@
-"""BINCO: a false discovery rate from bootstrap selection frequencies."""
+"""BINCO, as a scikit-learn estimator."""
 
 from typing import Any
 
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from netsift._utils.checks import check_choice, check_fdr, check_flag, check_penalties
-from netsift._utils.sklearn import clone
-from netsift._utils.statistics import largest_chance_correlation
+from netsift._utils.checks import check_fdr, check_flag
 from netsift._utils.typing import FolderPath, RandomState
-from netsift.engine._capabilities import capabilities
-from netsift.engine._resampling import (
-    COUNTING_TOL,
-    Resampler,
-    check_weakness,
-    searches_penalty,
-    settled_alpha,
-)
-from netsift.estimators._space import Space
+from netsift.engine._layouts import is_one_set
+from netsift.engine._resampling import COUNTING_TOL
+from netsift.expression._expression import Expression
+from netsift.models._space import Space
 from netsift.preprocess._independence import independent_table
-from netsift.results._record import ABSENT, Record
-from netsift.scheduling._runner import Runner
-from netsift.selection._binco_search import Search
-from netsift.selection._confirmation import Confirmation
+from netsift.selection._binco_fit import fit_binco
 from netsift.selection._wrapper import ResamplingEstimator
-from netsift.tables._conditions import Data
-from netsift.tables._table import Table
-
-_FORECAST_POSITION = 6
-# With so few samples that chance reaches this correlation, the lasso's false edges cannot be told.
-_MOST_CHANCE_TO_FORECAST = 1 / 3
 
 
 class Binco(ResamplingEstimator):
@@ -91,7 +74,7 @@ class Binco(ResamplingEstimator):
     True
     """
 
-    keep_factors = False  # for pickles of release 0.1
+    keep_factors = False  # for pickles of the first release
 
     def __init__(
         self,
@@ -127,62 +110,15 @@ class Binco(ResamplingEstimator):
     def _estimator(self) -> Any:
         return Space(tol=COUNTING_TOL) if self.estimator is None else self.estimator
 
-    def _fit(self, estimator: Any, data: Data) -> None:
-        fdr = check_fdr(self.fdr)
-        searches_weakness = isinstance(self.weakness, str)
-        if searches_weakness:
-            check_choice("weakness, unless it is a number,", self.weakness, ["search"])
-        weakness = 1.0 if searches_weakness else check_weakness(self.weakness)
+    def _fit(self, estimator: Any, table: Expression) -> None:
+        fdr, pilot = check_fdr(self.fdr), check_flag("pilot", self.pilot)
+        if is_one_set(estimator, table):
+            table = independent_table(table, self.keep_factors, self.n_jobs)
+        resampler = self._resampler(estimator, table, resampling=self.resampling)
+        fit = fit_binco(resampler, fdr, alphas=self.alphas, weakness=self.weakness, pilot=pilot)
 
-        adjustments: Any = ABSENT
-        if isinstance(data, Table):
-            data = independent_table(data, None, self.keep_factors, self.n_jobs)
-            adjustments = data.adjustments.as_plain()
-        resampler = self._resampler(estimator, data, resampling=self.resampling)
-        search = Search(
-            resampler, fdr, check_flag("pilot", self.pilot), _confirmation(resampler, fdr)
-        )
-        if self.alphas is not None:
-            alphas = sorted(set(check_penalties("alphas", self.alphas).tolist()), reverse=True)
-            search.run([(alpha, weakness) for alpha in alphas])
-        elif searches_penalty(estimator):
-            search.descend_penalties(weakness)
-        else:
-            search.run([(settled_alpha(estimator, data), weakness)])
-        best = search.best(search.weaken() if searches_weakness else search.trials)
-
+        best = fit.best
         self.alpha_, self.weakness_, self.null_fit_ = best.alpha, best.weakness, best.null_fit
-        self.threshold_ = best.null_fit.threshold(fdr)
-        self.estimated_fdr_ = best.null_fit.estimated_fdr(fdr)
-        self.reason_ = search.explain(best)
-        self.search_ = pd.DataFrame([trial.summary(fdr) for trial in search.trials])
-        record = Record(
-            method="Binco",
-            reason=self.reason_,
-            fdr=fdr,
-            alpha=self.alpha_,
-            threshold=self.threshold_,
-            adjustments=adjustments,
-        )
-        self._keep(best.counts, self.threshold_, record, q_value=best.null_fit.q_values)
-
-
-def _confirmation(resampler: Resampler, fdr: float) -> Confirmation | None:
-    """It applies where the edges are partial correlations that the data alone decide."""
-    data = resampler.data
-    is_plain = capabilities(resampler.estimator).runs_in_core and resampler.problem.weights is None
-    if not (is_plain and isinstance(data, Table)):
-        return None
-    return Confirmation(data, fdr, resampler.runner.n_jobs)
-
-
-def suits_binco(estimator: Any, table: Table, fdr: float, n_jobs: int | None) -> bool:
-    """A forecast from one fit, at a penalty so far above chance that resamples keep its edges."""
-    if largest_chance_correlation(table.n_independent, table.n_genes) > _MOST_CHANCE_TO_FORECAST:
-        return False
-    resampler = Resampler(estimator, table, Runner(n_jobs), n_resamples=1, random_state=0)
-    if (confirmation := _confirmation(resampler, fdr)) is None:
-        return True
-    alpha = resampler.grid_penalty(_FORECAST_POSITION)
-    fitted = clone(estimator).set_params(alpha=alpha, n_jobs=n_jobs).fit(table)
-    return confirmation.holds(*fitted.network_._positioned()[:2])
+        self.threshold_, self.estimated_fdr_ = fit.threshold, fit.estimated_fdr
+        self.reason_, self.search_ = fit.reason, fit.search
+        self._keep(best.counts, fit.networks)

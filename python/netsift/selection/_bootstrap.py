@@ -5,18 +5,16 @@ from typing import Any
 import numpy as np
 
 from netsift._utils.checks import check_count, check_number
-from netsift._utils.errors import InputError
-from netsift._utils.typing import Floats, FolderPath, RandomState
-from netsift.engine._capabilities import capabilities
-from netsift.engine._path import PathSolver
+from netsift._utils.typing import FolderPath, RandomState
+from netsift.engine._path import whole_path
 from netsift.engine._problem import Step
 from netsift.engine._resampling import (
     check_weakness,
     settled_alpha,
 )
+from netsift.expression._expression import Expression
 from netsift.results._record import Record
 from netsift.selection._wrapper import ResamplingEstimator
-from netsift.tables._conditions import Data
 
 
 class Bootstrap(ResamplingEstimator):
@@ -107,15 +105,16 @@ class Bootstrap(ResamplingEstimator):
         self.client = client
         self.checkpoint = checkpoint
 
-    def _fit(self, estimator: Any, data: Data) -> None:
+    def _fit(self, estimator: Any, table: Expression) -> None:
         threshold = check_number("threshold", self.threshold, at_least=0, at_most=1)
         density = self.density
         if density is not None:
             density = check_number("density", density, above=0, at_most=1)
         weakness = check_weakness(self.weakness)
         resampler = self._resampler(
-            estimator, data, resampling=self.resampling, sample_fraction=self.sample_fraction
+            estimator, table, resampling=self.resampling, sample_fraction=self.sample_fraction
         )
+        data = resampler.data
         self.alpha_ = None if self.max_edges is not None else settled_alpha(estimator, data)
         if self.max_edges is None:
             (counts,), _ = resampler.count([Step(self.alpha_, weakness)])
@@ -131,12 +130,4 @@ class Bootstrap(ResamplingEstimator):
             threshold = float(times / counts.n_resamples)
         self.threshold_ = threshold
         record = Record(method="Bootstrap", alpha=self.alpha_, threshold=threshold)
-        self._keep(counts, threshold, record)
-
-
-def whole_path(estimator: Any, data: Data) -> Floats:
-    """In steps of 3%, from well above the data's first edge: a resample's may come earlier."""
-    if not capabilities(estimator).runs_in_core:
-        raise InputError("max_edges needs one of netsift's own penalised estimators.")
-    start = 1.5 * PathSolver(estimator, data).grid(1, end=1)[0]
-    return np.geomspace(start, start / 100, 150)
+        self._keep(counts, counts.networks(threshold, record))

@@ -7,11 +7,13 @@ corrects for shrinkage, and finds them unremarkable.
 
 import numpy as np
 
+from netsift import _core
 from netsift._utils.runtime import execution
+from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import Integers
 from netsift.scheduling._runner import Runner
-from netsift.significance._nodewise import Regressions
-from netsift.tables._table import Table
+from netsift.significance._stages import regress_genes
+from netsift.tables._layout import Layout
 
 # An edge that chance selects has a large statistic, since chance made it look true.
 _UNREMARKABLE = 2.0
@@ -20,10 +22,12 @@ _TOLERATED_SHARE_OF_FDR = 0.25
 
 
 class Confirmation:
-    def __init__(self, table: Table, fdr: float, n_jobs: int | None) -> None:
-        regressions = Regressions.fit(table, Runner(n_jobs))
+    def __init__(self, data: Layout, fdr: float, n_jobs: int | None) -> None:
+        (values,), n = data.parts, data.design.n_independent
+        alpha = largest_chance_correlation(n, data.n_genes)
+        coefficients = regress_genes(values, alpha, True, Runner(n_jobs))
         with execution(n_jobs) as run:
-            self._statistics = regressions.statistics(run)
+            self._statistics = _core.EdgeStatistics(values, coefficients, n, run)
         self._share = _TOLERATED_SHARE_OF_FDR * fdr
 
     def holds(self, source: Integers, target: Integers) -> bool:

@@ -1,4 +1,4 @@
-"""`EdgeTest`, at the path where pickles of release 0.1 look for it."""
+"""`EdgeTest`, at the path where pickles of the first release look for it."""
 
 from netsift.significance._edge_test import EdgeTest
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from netsift._utils.checks import check_fdr
 from netsift._utils.errors import InputError
+from netsift._utils.statistics import q_values
 from netsift._utils.typing import Floats, Integers
 from netsift.selection._beta_binomial import PoweredBetaBinomial
 from netsift.selection._u_shape import find_shape
@@ -100,12 +101,8 @@ def fit_null(histogram: ArrayLike) -> NullFit:
     if not _describes(null.expected[window], counts[window]):
         return refused("the null distribution does not fit the histogram")
 
-    def at_or_above(heights: Floats | Integers) -> Floats:
-        return np.cumsum(heights[::-1], dtype=float)[::-1]
-
-    n_kept = at_or_above(counts)
-    rates = np.where(n_kept > 0, at_or_above(null.expected) / np.maximum(n_kept, 1), 1)
-    rates[: shape.first] = 1
+    expected_false = np.cumsum(null.expected[::-1])[::-1]
+    expected_false[: shape.first] = np.inf
     return NullFit(
         counts,
         None,
@@ -113,7 +110,7 @@ def fit_null(histogram: ArrayLike) -> NullFit:
         (shape.first / n_resamples, shape.valley / n_resamples),
         (null.a, null.b, null.power),
         null.expected,
-        np.minimum.accumulate(np.minimum(rates, 1)),
+        q_values(expected_false, counts),
     )
 
 

@@ -1,27 +1,15 @@
-"""Stability selection."""
+"""Stability selection, as a scikit-learn estimator."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from netsift._utils.checks import check_fdr, check_number, check_penalties
+from netsift._utils.checks import check_fdr, check_number
 from netsift._utils.errors import InputError
 from netsift._utils.typing import FolderPath, RandomState
-from netsift.engine._counts import Selections
-from netsift.engine._problem import Step
-from netsift.engine._resampling import (
-    check_weakness,
-    searches_penalty,
-    settled_alpha,
-)
-from netsift.results._record import Record
+from netsift.expression._expression import Expression
+from netsift.selection._stability_bound import select_stable_edges
 from netsift.selection._wrapper import ResamplingEstimator
-from netsift.tables._conditions import Data
-
-_DEFAULT_GRID = (9, 7, 5)  # positions for `Resampler.grid_penalty`
 
 
 class StabilitySelection(ResamplingEstimator):
@@ -99,54 +87,18 @@ class StabilitySelection(ResamplingEstimator):
         self.client = client
         self.checkpoint = checkpoint
 
-    def _fit(self, estimator: Any, data: Data) -> None:
+    def _fit(self, estimator: Any, table: Expression) -> None:
         if self.threshold is not None and self.fdr is not None:
             raise InputError("threshold follows from fdr, so give only one of the two.")
         fdr = None if self.fdr is None else check_fdr(self.fdr)
-        threshold: float | None = check_number(
+        threshold = check_number(
             "threshold", 0.8 if self.threshold is None else self.threshold, above=0.5, at_most=1
         )
-        weakness = check_weakness(self.weakness)
-        resampler = self._resampler(estimator, data, resampling="subsample")
-        self.alphas_: list[Any]
-        if self.alphas is not None:
-            self.alphas_ = sorted(check_penalties("alphas", self.alphas).tolist(), reverse=True)
-        elif searches_penalty(estimator):
-            self.alphas_ = list(map(resampler.grid_penalty, _DEFAULT_GRID))
-        else:
-            self.alphas_ = [settled_alpha(estimator, data)]
-        steps, self.mean_selected_ = resampler.count([Step(a, weakness) for a in self.alphas_])
-        by_condition = zip(*(step.parts for step in steps), strict=True)
-        best = replace(steps[-1], parts=list(map(_highest_over_steps, by_condition)))
-
-        def bound(cut: Any) -> Any:
-            return self.mean_selected_**2 / ((2 * cut - 1) * best.n_pairs)
-
-        if fdr is not None:
-            cuts = np.arange(best.n_resamples // 2 + 1, best.n_resamples + 1) / best.n_resamples
-            n_kept = np.cumsum(best.histogram()[::-1])[: len(cuts)][::-1]
-            allowed = cuts[(bound(cuts) <= fdr * n_kept) & (n_kept > 0)]
-            threshold = float(allowed[0]) if allowed.size else None
-
-        self.threshold_ = threshold
-        self.false_selection_bound_ = 0.0 if threshold is None else float(bound(threshold))
-        record = Record(
-            method="StabilitySelection",
-            threshold=threshold,
-            false_selection_bound=self.false_selection_bound_,
+        resampler = self._resampler(estimator, table, resampling="subsample")
+        stable = select_stable_edges(
+            resampler, threshold=threshold, fdr=fdr, alphas=self.alphas, weakness=self.weakness
         )
-        self._keep(best, threshold, record)
-
-
-def _highest_over_steps(steps: Sequence[Selections]) -> Selections:
-    """Each edge from the step that selected it most; the genes' ranks from the last step."""
-    source, target, times, weight = (
-        np.concatenate([getattr(step, name) for step in steps])
-        for name in ("source", "target", "times", "weight")
-    )
-    order = np.argsort(-times, kind="stable")
-    pairs = source.astype(np.int64) * len(steps[0].mean_rank) + target
-    keep = order[np.unique(pairs[order], return_index=True)[1]]
-    return replace(
-        steps[-1], source=source[keep], target=target[keep], times=times[keep], weight=weight[keep]
-    )
+        self.alphas_, self.mean_selected_ = stable.alphas, stable.mean_selected
+        self.threshold_ = stable.threshold
+        self.false_selection_bound_ = stable.false_selection_bound
+        self._keep(stable.counts, stable.networks)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from netsift._utils.typing import Floats, RandomState, TableLike
-from netsift.engine._capabilities import capabilities
+from netsift._utils.typing import RandomState, TableLike
 from netsift.engine._counts import Counts
-from netsift.engine._resampling import Resampler, resampling_data
-from netsift.estimators._base import NetworkEstimator
+from netsift.engine._layouts import layout_for, table_to_resample
+from netsift.engine._resampling import Resampler, threads_for
+from netsift.estimators._base import ScheduledEstimator
+from netsift.expression._expression import Expression
 from netsift.results._network import Network
-from netsift.results._record import Record
-from netsift.scheduling._scheduled import Scheduled
-from netsift.tables._conditions import Conditions, Data
+from netsift.scheduling._runner import Runner
+from netsift.tables._conditions import Conditions
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class ResamplingEstimator(Scheduled, NetworkEstimator):
+class ResamplingEstimator(ScheduledEstimator):
     estimator: Any
     n_resamples: int
     random_state: RandomState
@@ -49,18 +49,15 @@ class ResamplingEstimator(Scheduled, NetworkEstimator):
             For `TimeCourseLasso`, whose steps from one time point to the next are resampled.
         """
         estimator = self._estimator()
-        self._fit(estimator, resampling_data(estimator, X, y, pairs, time, replicate))
+        self._fit(estimator, table_to_resample(estimator, X, y, pairs, time, replicate))
         return self
 
-    def _fit(self, estimator: Any, data: Data) -> None:
+    def _fit(self, estimator: Any, table: Expression) -> None:
         raise NotImplementedError
 
-    def _keep(
-        self, counts: Counts, threshold: float | None, record: Record, **by_times: Floats
-    ) -> None:
+    def _keep(self, counts: Counts, networks: list[Network]) -> None:
         """Set `frequencies_` and `network_`, or for conditions dicts of them and `networks_`."""
-        data, networks = counts.data, counts.networks(threshold, record, **by_times)
-        frequencies = list(map(counts.frequencies, counts.parts))
+        data, frequencies = counts.data, list(map(counts.frequencies, counts.parts))
         self._remember_input(data)
         for name in "network_", "networks_":
             self.__dict__.pop(name, None)
@@ -72,12 +69,12 @@ class ResamplingEstimator(Scheduled, NetworkEstimator):
     def _estimator(self) -> Any:
         return self.estimator
 
-    def _resampler(self, estimator: Any, data: Data, **draws: Any) -> Resampler:
-        runner = self._runner(estimator if capabilities(estimator).runs_in_core else None)
+    def _resampler(self, estimator: Any, table: Expression, **draws: Any) -> Resampler:
+        n_jobs = threads_for(estimator, self.n_jobs)
         return Resampler(
             estimator,
-            data,
-            runner,
+            layout_for(estimator, table),
+            Runner(n_jobs, self.verbose, self.client, self.checkpoint),
             n_resamples=self.n_resamples,
             random_state=self.random_state,
             **draws,

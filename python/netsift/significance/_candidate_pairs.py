@@ -1,28 +1,23 @@
 """The pairs of genes that may have an edge in some condition, refitted in each."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 
 from netsift import _core
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
-from netsift._utils.statistics import n_at_least
+from netsift._utils.statistics import n_at_least, normal_p_values
 from netsift._utils.typing import Floats, Integers
 from netsift.scheduling._runner import Runner
-from netsift.significance._nodewise import Regressions
+from netsift.significance._stages import EdgeTestStages
 from netsift.tables._conditions import Conditions
-from netsift.tables._table import Table, standardized
 
-_CHANCE_PAIRS_PER_GENE = 3
-_SAMPLES_PER_GIVEN_GENE = 3
-_MOST_NEIGHBORS = 10
 CLEAR_STATISTIC = 3.5
 _FAVOURED_PER_CLEAR_EDGE = 2
 _INFLUENCE_COPIES = 8
-_PAIRS_PER_BLOCK = 20_000
 _LARGEST_CORRELATION = 1 - 1e-9
 _LARGEST_PAIRING = 0.95
 
@@ -48,17 +43,11 @@ class CandidatePairs:
     def correlations_in(
         self, condition: int, source: Integers, target: Integers, n_jobs: int | None
     ) -> Floats:
-        """The partial correlations of any pairs."""
-        blocks = np.array_split(
-            np.array([source, target]), 1 + len(source) // _PAIRS_PER_BLOCK, axis=1
-        )
+        """Return the partial correlations of any pairs in one condition."""
         with execution(n_jobs) as run:
             sample = _core.Sample(self.data.parts[condition], run)
-            return np.concatenate(
-                [
-                    _core.refit_pairs(sample, self.neighbors, i, j, self.most_given, run)[0]
-                    for i, j in blocks
-                ]
+            return _core.partial_correlations(
+                sample, self.neighbors, source, target, self.most_given, run
             )
 
     @property
@@ -76,15 +65,10 @@ class CandidatePairs:
         return effective_tests(self.pooled_statistics, self.n_possible, n_favoured)
 
     @cached_property
-    def shares(self) -> Floats:
-        """Each pair's weight, as a share of the largest."""
-        shares: Floats = self.multipliers.min(initial=np.inf) / self.multipliers
-        return shares
-
-    @cached_property
-    def conditions(self) -> Integers:
-        """Of each sample."""
-        return np.repeat(np.arange(len(self.data.labels)), self.data.sizes)
+    def weights(self) -> Floats:
+        """Each pair's weight in the multiple testing, relative to the largest."""
+        weights: Floats = self.multipliers.min(initial=np.inf) / self.multipliers
+        return weights
 
     @cached_property
     def pairing(self) -> Floats:
@@ -100,59 +84,26 @@ class CandidatePairs:
 
 
 def candidate_pairs(data: Conditions, runner: Runner) -> CandidatePairs:
-    p, sizes, adjustments = data.n_genes, data.sizes, data.tables[0].adjustments
-    values = np.asfortranarray(np.vstack(data.parts))
-    n_independent = sizes * (1 - adjustments.lost_dof / sizes.sum())
-    most_given = int(n_independent.min() // _SAMPLES_PER_GIVEN_GENE)
-    pooled = Regressions.fit(Table(values, data.genes, (), False, adjustments), runner)
+    values, design = np.asfortranarray(np.vstack(data.parts)), data.design
+    stacked = values, data.sizes.tolist(), design.lost_dof
+    stages = EdgeTestStages(values, design.n_independent, runner)
     with execution(runner.n_jobs) as run:
-        classes, spreads, _ = null = pooled.statistics(run).fit_null(
-            _core.TestVariance.__members__["auto"], run
+        (source, target, statistics), null_spreads, neighbors, most_given = _core.choose_candidates(
+            *stacked, stages, run
         )
-        # Forward selection keeps fewer genes than the lasso, and hardly any by chance. One that a
-        # condition's own noise had picked would inflate that condition's partial correlation.
-        overall = _neighbors(values, n_independent.sum(), run)
-        neighbors = sum(map(partial(_neighbors, run=run), data.parts, n_independent), overall)
-    threshold = -special.ndtri(min(0.5, _CHANCE_PAIRS_PER_GENE / (p - 1)))
-    _, (source, target, statistic) = pooled.scan(null, float(threshold), runner)
-    suggested = sparse.triu(neighbors + neighbors.T, 1, "coo")
-    ends = np.r_[source, suggested.row].astype(np.int64), np.r_[target, suggested.col]
-    keys, first = np.unique(ends[0] * p + ends[1], return_index=True)
-    source, target = np.divmod(keys, p)
-    require_memory(8.0 * _INFLUENCE_COPIES * len(values) * len(keys), "Comparing this many samples")
-
-    with execution(runner.n_jobs) as run:
-
-        def refit(table: Floats, given: sparse.csc_array, most: int) -> tuple[Floats, ...]:
-            sample = _core.Sample(table, run, _core.GramStorage.on_demand)
-            return _core.refit_pairs(sample, given, source, target, most, run)
-
-        together = refit(values, overall, 0)[-1]
-        apart = [refit(part, neighbors, most_given) for part in data.parts]
-    correlations, n_given, tail_ratios, influences = zip(*apart, strict=True)
-    # As in the edge test, a ratio is lowered by its own standard error.
-    widening = np.maximum(1, tail_ratios / (1 + np.sqrt(8 / sizes))[:, None])
+        n_bytes = 8.0 * _INFLUENCE_COPIES * len(values) * len(source)
+        require_memory(n_bytes, "Comparing this many samples")
+        refits = _core.refit_conditions(*stacked, neighbors, source, target, most_given, run)
     return CandidatePairs(
         data,
-        source,
-        target,
-        np.r_[statistic, np.zeros(suggested.nnz)][first],
-        spreads[classes[source], classes[target]],
-        together,
-        np.array(correlations),
-        widening / np.maximum(1, n_independent[:, None] - 3 - n_given),
-        np.vstack([standardized(each) for each in influences]),
-        neighbors,
-        most_given,
+        source.astype(np.int64),
+        target.astype(np.int64),
+        statistics,
+        null_spreads,
+        neighbors=neighbors,
+        most_given=most_given,
+        **refits,
     )
-
-
-def _neighbors(values: Floats, n_samples: float, run: _core.Execution) -> sparse.csc_array:
-    p, most = values.shape[1], min(_MOST_NEIGHBORS, int(n_samples // _SAMPLES_PER_GIVEN_GENE))
-    predictor, gene, slope = _core.select_forward(
-        _core.Sample(values, run), max(2, int(n_samples)), most, False, p, run
-    )
-    return sparse.csc_array((np.abs(slope) * len(values), (predictor, gene)), (p, p))
 
 
 def n_clear(statistics: Floats, n_genes: int) -> int:
@@ -169,7 +120,7 @@ def effective_tests(statistics: Floats, n_possible: int, n_favoured: int) -> Flo
     falls with the rank. Pairs that are not listed are taken to have normal statistics.
     """
     sizes = np.abs(statistics)
-    ranks = np.maximum(n_at_least(sizes, sizes), n_possible * 2 * special.ndtr(-sizes))
+    ranks = np.maximum(n_at_least(sizes, sizes), n_possible * normal_p_values(sizes))
     first = np.clip(n_favoured, 1, n_possible)
     total = first * (3 - 2 * np.sqrt(first / n_possible))
     falling = np.minimum(1, first / np.maximum(ranks, 1)) ** 1.5 / total

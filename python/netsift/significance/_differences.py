@@ -16,18 +16,18 @@ import numpy as np
 from scipy import special
 
 from netsift import _core
+from netsift._utils.columns import standardized
 from netsift._utils.runtime import single_threaded_blas
-from netsift._utils.statistics import benjamini_hochberg
-from netsift._utils.typing import Arrays, Flags, Floats, Integers
+from netsift._utils.statistics import q_values
+from netsift._utils.typing import Arrays, Floats, Integers
+from netsift.expression._design import Design
 from netsift.scheduling._runner import Runner, joined
 from netsift.significance._candidate_pairs import CandidatePairs
-from netsift.tables._table import standardized
 
 _CHOSEN_BY_CHANCE = 0.01  # of the likeliest pairs; fewer of the others
 _ABSORBED_SAMPLES = 4
 _PERMUTATIONS_PER_UNIT = 25
 _SMALLEST_VARIANCE = 0.05  # normal samples have 1
-_LARGEST_CORRELATION = 1 - 1e-6  # keeps duplicate genes finite
 
 
 def differential_q_values(pairs: CandidatePairs) -> Floats:
@@ -36,7 +36,8 @@ def differential_q_values(pairs: CandidatePairs) -> Floats:
     k, plain = len(sizes), _for_contrasts(pairs.pooled_influences, pairs)
     # Each condition against the rest. A pair is tested on the contrast where it changes most.
     contrasts = (np.eye(k) - sizes / sizes.sum())[: 1 if k == 2 else k]
-    by_sample = contrasts[:, pairs.conditions] / sizes[pairs.conditions]
+    conditions = pairs.data.design.condition_numbers()
+    by_sample = contrasts[:, conditions] / sizes[conditions]
     by_sample /= np.linalg.norm(by_sample, axis=1, keepdims=True)
     with single_threaded_blas:  # whose rounding does not depend on the machine's cores
         changes = by_sample @ plain
@@ -45,18 +46,18 @@ def differential_q_values(pairs: CandidatePairs) -> Floats:
 
     variance = (contrast**2 * pairs.variances).sum(axis=0) * (1 - pairs.pairing)
     statistic = np.sign(change) * (contrast * pairs.fisher_z).sum(axis=0) / np.sqrt(variance)
-    bar = -special.ndtri(_CHOSEN_BY_CHANCE * pairs.shares / (2 * len(contrasts)))
+    bar = -special.ndtri(_CHOSEN_BY_CHANCE * pairs.weights / (2 * len(contrasts)))
     chosen = np.flatnonzero(np.abs(change) > bar)
     shared_noise = _shared_noise(pairs, plain[:, chosen], by_sample[best[chosen]].T, chosen)
     # Below this, with the rest of the noise as it is, the pair would not have been chosen.
     floor = statistic[chosen] - (np.abs(change) - bar)[chosen] / np.maximum(shared_noise, 1e-6)
     p_values = np.exp(special.log_ndtr(-statistic[chosen]) - special.log_ndtr(-floor))
 
-    weights, q_values = np.sqrt(pairs.shares[chosen]), np.ones(len(columns))
+    weights, found = np.sqrt(pairs.weights[chosen]), np.ones(len(columns))
     # The weight of the pairs that do not differ, from those with large p-values (Storey 2002).
     null_weight = min(weights.sum(), 2 * (weights[p_values > 0.5].sum() + weights.max(initial=0)))
-    q_values[chosen] = benjamini_hochberg(p_values * null_weight / weights, 1)
-    return q_values
+    found[chosen] = q_values(p_values * null_weight / weights)
+    return found
 
 
 def _within_subjects(influences: Floats, pairs: CandidatePairs) -> tuple[Floats, int]:
@@ -79,14 +80,15 @@ def _shared_noise(
     pairs: CandidatePairs, plain: Floats, weights: Floats, chosen: Integers
 ) -> Floats:
     """The correlation of the changes in the plain and the partial correlation."""
-    parts = np.split(plain, np.cumsum(pairs.data.sizes)[:-1])
+    sizes = pairs.data.sizes
+    parts = np.split(plain, np.cumsum(sizes)[:-1])
     noise = np.vstack([part - part.mean(axis=0) for part in parts])
-    refitted = pairs.influences[:, chosen] * np.sqrt(pairs.data.sizes)[pairs.conditions, None]
+    refitted = pairs.influences[:, chosen] * np.repeat(np.sqrt(sizes), sizes)[:, None]
     terms = weights * noise, weights * _for_contrasts(refitted, pairs)
     scale = np.sqrt((terms[0] ** 2).sum(axis=0) * (terms[1] ** 2).sum(axis=0))
     estimate = (terms[0] * terms[1]).sum(axis=0) / np.maximum(scale, 1e-300)
     # A refit absorbs part of a small condition's noise, which makes the estimate too low.
-    correlations: Floats = estimate + (1 - estimate**2) * _ABSORBED_SAMPLES / pairs.data.sizes.min()
+    correlations: Floats = estimate + (1 - estimate**2) * _ABSORBED_SAMPLES / sizes.min()
     return correlations
 
 
@@ -96,9 +98,8 @@ class _Labelled:
     source: Integers
     target: Integers
     variances: Floats  # of Fisher's z, for one sample
-    shares: Floats
-    conditions: Integers
-    paired: bool
+    weights: Floats
+    design: Design
 
 
 def permuted_measures(
@@ -115,50 +116,28 @@ def permuted_measures(
     unexplained = 1 - (values[:, source] * values[:, target]).mean(axis=0) ** 2
     variances = squares / np.maximum(unexplained, 1e-9) ** 2
     labelled = _Labelled(
-        values,
+        np.asfortranarray(values),
         source,
         target,
         np.maximum(variances, _SMALLEST_VARIANCE),
-        pairs.shares[likely],
-        pairs.conditions,
-        pairs.data.paired,
+        pairs.weights[likely],
+        pairs.data.design,
     )
     units = range(n_permutations // _PERMUTATIONS_PER_UNIT + 1)
     blocks = list(runner.run(partial(_measure, seed=seed), labelled, units, "Permuting"))
-    # The last bits of a product depend on where a worker's copy of the data lies in memory.
+    # In single precision, labellings that only swap two conditions tie despite rounding.
     measures = np.array(joined(blocks, "summed", "largest"), dtype=np.float32)
     return measures[:, : n_permutations + 1].astype(float)
 
 
-def _measure(labelled: _Labelled, units: range, _: _core.Execution, *, seed: int) -> Arrays:
-    sizes, summed, largest = np.bincount(labelled.conditions), [], []
-    products = labelled.values[:, labelled.source] * labelled.values[:, labelled.target]
+def _measure(labelled: _Labelled, units: range, run: _core.Execution, *, seed: int) -> Arrays:
+    conditions, found = labelled.design.condition_numbers(), []
+    pairs = labelled.source, labelled.target, labelled.weights, labelled.variances
     for unit in units:
-        labels = _shuffled(labelled, np.random.default_rng([seed, unit]))
+        rng = np.random.default_rng([seed, unit])
+        labels = conditions[labelled.design.permutations(rng, _PERMUTATIONS_PER_UNIT)]
         if unit == 0:
-            labels[0] = labelled.conditions
-        z = np.array([_fisher_z(labelled, products, labels == c) for c in range(len(sizes))])
-        deviations = z - np.average(z, axis=0, weights=sizes)
-        squares = np.tensordot(sizes, deviations**2, 1) / labelled.variances
-        summed.append(squares @ labelled.shares)
-        largest.append((squares + 2 * np.log(labelled.shares)).max(axis=1, initial=0))
-    return {"summed": np.concatenate(summed), "largest": np.concatenate(largest)}
-
-
-def _fisher_z(labelled: _Labelled, products: Floats, is_member: Flags) -> Floats:
-    """Permutations x pairs. Each group is standardised anew, as the real conditions were."""
-    weights = is_member / is_member.sum(axis=1, keepdims=True)
-    means, i, j = weights @ labelled.values, labelled.source, labelled.target
-    spreads = np.sqrt(np.maximum(weights @ labelled.values**2 - means**2, 1e-12))
-    correlations = (weights @ products - means[:, i] * means[:, j]) / (
-        spreads[:, i] * spreads[:, j]
-    )
-    z: Floats = np.arctanh(np.clip(correlations, -_LARGEST_CORRELATION, _LARGEST_CORRELATION))
-    return z
-
-
-def _shuffled(labelled: _Labelled, rng: np.random.Generator) -> Integers:
-    """Permutations x samples. Paired samples change places within their subject."""
-    labels = np.tile(labelled.conditions, (_PERMUTATIONS_PER_UNIT, 1))
-    n_exchanged = labelled.conditions.max() + 1 if labelled.paired else labels.shape[1]
-    return rng.permuted(labels.reshape(len(labels), n_exchanged, -1), axis=1).reshape(labels.shape)
+            labels[0] = conditions
+        found.append(_core.correlation_changes(labelled.values, *pairs, labels, run))
+    summed, largest = np.concatenate(found, axis=1)
+    return {"summed": summed, "largest": largest}

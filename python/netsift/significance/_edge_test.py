@@ -1,34 +1,27 @@
-"""A significance test of every pair of genes."""
+"""The edge test, as a scikit-learn estimator."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pandas as pd
-from scipy import special
-
 from netsift import _core
 from netsift._utils.checks import check_fdr, check_member, check_number
-from netsift._utils.errors import warn
-from netsift._utils.runtime import execution
-from netsift._utils.typing import Floats, FolderPath, Integers, TableLike
-from netsift.estimators._base import NetworkEstimator
-from netsift.preprocess._independence import independent_table
-from netsift.results._network import Network
-from netsift.results._record import Record
-from netsift.scheduling._scheduled import Scheduled
-from netsift.significance._nodewise import Regressions
+from netsift._utils.typing import FolderPath, TableLike
+from netsift.estimators._base import ScheduledEstimator
+from netsift.expression._steps import filled_in
+from netsift.preprocess._counts import warn_of_raw_counts
+from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.scheduling._runner import Runner
+from netsift.significance._pair_test import run_edge_test
+from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._input import checked_table
+from netsift.tables._layout import Layout
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-_FEWEST_SAMPLES_TO_TRUST = 25
-_BULK_SHARES = np.arange(3, 10) / 10
-_BINS_SHOWN_PER_UNIT = 4
 
-
-class EdgeTest(Scheduled, NetworkEstimator):
+class EdgeTest(ScheduledEstimator):
     """Liu's test of each partial correlation (Ann. Statist. 2013), with Benjamini-Hochberg.
 
     Hidden factors are taken out, and each gene is regressed on the others by the scaled lasso. From
@@ -81,7 +74,7 @@ class EdgeTest(Scheduled, NetworkEstimator):
     ['source', 'target', 'weight', 'statistic', 'p_value', 'q_value']
     """
 
-    keep_factors: bool | None = None  # for pickles of release 0.1
+    keep_factors: bool | None = None  # for pickles of the first release
 
     def __init__(
         self,
@@ -117,57 +110,23 @@ class EdgeTest(Scheduled, NetworkEstimator):
         fdr = check_fdr(self.fdr)
         variance = check_member("variance", self.variance, _core.TestVariance)
         alpha = None if self.alpha is None else check_number("alpha", self.alpha, above=0)
-        runner = self._runner()
+        runner = Runner(self.n_jobs, self.verbose, self.client, self.checkpoint)
         keep_factors = alpha is not None if self.keep_factors is None else self.keep_factors
-        table = independent_table(X, subject, keep_factors, self.n_jobs)
-        warn_of_few_samples(table.n_samples - table.adjustments.covariate_dof)
-        regressions = Regressions.fit(table, runner, alpha)
-        with execution(self.n_jobs) as run:
-            statistics = regressions.statistics(run)
-            classes, spreads, robust = null = statistics.fit_null(variance, run)
-        histogram, listed = regressions.scan(null, _core.scan_threshold(fdr, table.n_genes), runner)
-        with execution(self.n_jobs) as run:
-            edges, evidence = statistics.discover(*listed, int(histogram.sum()), fdr, run)
+        table = checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, subject=subject)
+        warn_of_raw_counts(table)
+        table = filled_in(table)
+        warn_of_constant_genes(table)
+        table = independent_table(table, keep_factors, self.n_jobs)
+        data = Layout.of(table)
+        tested = run_edge_test(data, fdr, runner, alpha, variance)
 
-        self._remember_input(table)
-        self.factors_ = table.adjustments.factor_scores(table.samples)
-        self.alpha_ = regressions.alpha
-        self.variance_ = "robust" if robust else "normal"
-        self.inflation_ = _mean_spread(classes, spreads)
-        self.histogram_ = coarse_histogram(histogram)
-        self.calibration_ = pd.DataFrame({"alpha": [self.alpha_], "excess": _excess(histogram)})
-        self.n_tests_ = int(histogram.sum())
-        record = Record(
-            method="EdgeTest", fdr=fdr, alpha=self.alpha_, adjustments=table.adjustments.as_plain()
+        self._remember_input(data)
+        self.factors_, self.network_ = table.factors, tested.network
+        self.alpha_, self.variance_, self.inflation_ = (
+            tested.alpha,
+            tested.variance,
+            tested.inflation,
         )
-        self.network_ = Network._from_positions(
-            table.genes, edges, evidence=evidence, record=record
-        )
+        self.histogram_, self.calibration_ = tested.histogram, tested.calibration
+        self.n_tests_ = tested.n_tests
         return self
-
-
-def warn_of_few_samples(n_samples: int) -> None:
-    if n_samples < _FEWEST_SAMPLES_TO_TRUST:
-        warn(
-            f"With only {n_samples} samples the edge test finds little, and its true FDR can "
-            "be twice the stated one. Treat the edges as leads."
-        )
-
-
-def coarse_histogram(histogram: Integers) -> Integers:
-    width = _core.SCAN_BINS_PER_UNIT // _BINS_SHOWN_PER_UNIT
-    return np.add.reduceat(histogram, np.arange(0, len(histogram), width))
-
-
-def _mean_spread(classes: Integers, spreads: Floats) -> float:
-    sizes = np.bincount(classes[classes >= 0])
-    return max(1.0, float(sizes @ spreads @ sizes) / max(1, int(sizes.sum()) ** 2))
-
-
-def _excess(histogram: Integers) -> float:
-    if not histogram.any():
-        return 0.0
-    ends = np.arange(len(histogram)) / _core.SCAN_BINS_PER_UNIT
-    beyond = np.cumsum(histogram[::-1])[::-1] / histogram.sum()
-    observed = np.interp(-special.ndtri(_BULK_SHARES / 2), ends, beyond)
-    return float(np.mean(observed / _BULK_SHARES) - 1)

@@ -14,16 +14,15 @@ import pandas as pd
 from scipy import special
 
 from netsift import _core
+from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution
-from netsift._utils.statistics import benjamini_hochberg, n_at_least, permutation_q_values
+from netsift._utils.statistics import benjamini_hochberg, n_at_least, q_values
 from netsift._utils.typing import Arrays, Flags, Floats, Integers
+from netsift.expression._design import Design
 from netsift.scheduling._runner import Runner, joined
-from netsift.tables._table import standardized
 from netsift.tables._transitions import Transitions
 
-_PAIRS_PER_BLOCK = 20_000
-_LEAST_FORWARD_SHARE = 0.1
-_LEAST_SHARE_TO_TEST = 0.75
+_LEAST_WEIGHT_TO_TEST = 0.75
 # A stand-in that has displaced its regulator in the data counts as true in the permutations, and
 # the regulators that the fit missed have no stand-ins there. So these show only about half of the
 # false edges of a simulated course.
@@ -31,6 +30,7 @@ _FALSE_PER_COUNTED = 2
 _MEMORY_STEPS = (1, 2)
 _TOLERATED_MEMORY = 1.5
 _LARGEST_SHOWN = 10
+_N_SCORE_BINS = 50
 
 
 class Memory(NamedTuple):
@@ -63,6 +63,27 @@ class Evidence:
             "permuted": (permuted / self.n_permutations).tolist(),
         }
 
+    def score_histograms(
+        self, source: Integers, target: Integers, scores: Floats
+    ) -> dict[str, Any]:
+        """Count these pairs by their scores from 0 to 1, and the false edges of a permutation.
+
+        Permutations are tested and not ranked. So each of their false edges takes the score of
+        the pair whose statistic is the next above its own.
+        """
+        order = np.argsort(self.statistics)
+        places = pd.Index(_keys(source, target)).get_indexer(pd.Index(self.edges[order]))
+        by_statistic = np.append(scores, 0)[places]  # 0 for a pair that was never selected
+        above = np.searchsorted(self.statistics[order], self.permuted).clip(max=len(order) - 1)
+        observed, permuted = (
+            np.histogram(x, _N_SCORE_BINS, (0, 1))[0]
+            for x in (scores, by_statistic[above] if len(order) else [])
+        )
+        return {
+            "observed": observed.tolist(),
+            "permuted": (permuted / self.n_permutations).tolist(),
+        }
+
 
 @dataclass(frozen=True)
 class _Null:
@@ -71,6 +92,7 @@ class _Null:
     residuals: Floats
     sources: Integers
     true_edges: Integers  # as keys
+    design: Design
 
 
 class LaggedTest:
@@ -78,9 +100,10 @@ class LaggedTest:
         self, data: Transitions, n_genes: int, is_source: Flags | None, runner: Runner
     ) -> None:
         """`data` has each of the `n_genes` once for each lag."""
-        self._before = np.asfortranarray(data.before.standardized())
-        self._after = np.asfortranarray(standardized(data.after.values[:, :n_genes]))
-        self._levels, self._series, self._runner = standardized(data.levels), data.series, runner
+        self._before = np.asfortranarray(standardized(data.before))
+        self._after = np.asfortranarray(standardized(data.after[:, :n_genes]))
+        self._levels = np.asfortranarray(standardized(data.levels))
+        self._series, self._design, self._runner = data.series, data.design, runner
         self._sources = np.arange(data.n_genes) if is_source is None else np.flatnonzero(is_source)
         with execution(runner.n_jobs) as run:
             self._weighed, self._clear, self._residuals = _core.weigh_lagged_edges(
@@ -96,31 +119,30 @@ class LaggedTest:
             self._residuals * np.sqrt((n - 1) / np.maximum(1, n - 1 - n_predictors)),
             self._sources,
             _keys(self._clear[0] % p, self._clear[1]),
+            self._design,
         )
         work = partial(_false_statistics, seed=seed)
         blocks = list(self._runner.run(work, null, range(n_permutations), "Permuting"))
         (permuted,), memory = joined(blocks, "statistics"), self._residual_memory()
         if memory.is_clear:
-            is_forward = self.forward_shares(source, target) > _LEAST_SHARE_TO_TEST
+            is_forward = self.forward_weights(source, target) > _LEAST_WEIGHT_TO_TEST
             source, target, statistic = (
                 source[is_forward],
                 target[is_forward],
                 statistic[is_forward],
             )
         n_false = _FALSE_PER_COUNTED * n_at_least(permuted, statistic)
-        q_values = permutation_q_values(statistic, n_false, n_permutations)
+        # One more permutation with one false edge keeps the estimate above zero.
+        rates = q_values((1 + n_false) / (n_permutations + 1))
         if memory.is_clear:  # shuffling then makes the null too narrow, so theory has a say too
             bounds = benjamini_hochberg(special.chdtrc(1, statistic), len(self._sources) * p)
-            q_values = np.maximum(q_values, bounds)
-        return Evidence(
-            _keys(source, target), statistic, q_values, permuted, n_permutations, memory
-        )
+            rates = np.maximum(rates, bounds)
+        return Evidence(_keys(source, target), statistic, rates, permuted, n_permutations, memory)
 
-    def forward_shares(self, source: Integers, target: Integers) -> Floats:
-        """1 for a pair that predicts only forwards in time, and 1/2 if equally well backwards."""
-        forward, backward = self._both_ways(source, target)
-        shares: Floats = 1 - backward / np.maximum(2 * forward, 1e-9)
-        return np.clip(shares, _LEAST_FORWARD_SHARE, 1)
+    def forward_weights(self, source: Integers, target: Integers) -> Floats:
+        """Return 1 for a pair that predicts only forwards in time, and 1/2 if as well backwards."""
+        with execution(self._runner.n_jobs) as run:
+            return _core.forward_weights(self._before, self._levels, source, target, run)
 
     def _residual_memory(self) -> Memory:
         """Whether a gene's residual tells of its next ones, which the model rules out."""
@@ -135,41 +157,15 @@ class LaggedTest:
         ratio = float(np.mean(squares))
         return Memory(ratio, ratio > max(_TOLERATED_MEMORY, 1 + 4 * np.sqrt(2 / len(squares))))
 
-    def _both_ways(self, source: Integers, target: Integers) -> tuple[Floats, Floats]:
-        """How well each source predicts its target forwards, and with that sign backwards.
-
-        A gene that only mirrors the target's true level, which noise hides, predicts it just as
-        well backwards in time. A regulator does not (Haufe et al. 2013). Later lags pass unjudged.
-        """
-        p = self._levels.shape[1]
-        earlier, later = (np.ascontiguousarray(x.T) for x in (self._before[:, :p], self._levels))
-        own = np.einsum("ij,ij->i", earlier, later)
-        forward, backward = np.ones(len(source)), np.zeros(len(source))
-        judged = np.flatnonzero(source < p)
-        for pairs in np.array_split(judged, 1 + len(judged) // _PAIRS_PER_BLOCK):
-            i, j = source[pairs], target[pairs]
-            ahead = _partial(earlier[i], later[j], earlier[j], own[j])
-            forward[pairs] = np.abs(ahead)
-            backward[pairs] = np.sign(ahead) * _partial(later[i], earlier[j], later[j], own[j])
-        return forward, backward
-
-
-def _partial(x: Floats, y: Floats, given: Floats, y_with_given: Floats) -> Floats:
-    """Row by row, of standardised rows."""
-    with_y, with_given = np.einsum("ij,ij->i", x, y), np.einsum("ij,ij->i", x, given)
-    scale = np.maximum((1 - with_given**2) * (1 - y_with_given**2), 1e-12)
-    correlations: Floats = (with_y - with_given * y_with_given) / np.sqrt(scale)
-    return correlations
-
 
 def _keys(source: Integers, target: Integers) -> Any:
     return source.astype(np.int64) << 32 | target
 
 
 def _false_statistics(null: _Null, numbers: range, run: _core.Execution, *, seed: int) -> Arrays:
-    (n, p), found = null.fitted.shape, []
+    p, found = null.fitted.shape[1], []
     for number in numbers:
-        order = np.random.default_rng([seed, number]).permutation(n)
+        (order,) = null.design.permutations(np.random.default_rng([seed, number]), 1)
         after = standardized(null.fitted + null.residuals[order])
         (source, target, statistic), _, _ = _core.weigh_lagged_edges(
             null.before, after, null.sources, run

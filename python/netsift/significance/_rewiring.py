@@ -27,13 +27,11 @@ class Rewiring:
             edge_q_values,
             overall_p_value,
         )
-        self._weights = pairs.shares * (pairs.pooled_statistics != 0)
+        self._weights = pairs.weights * (pairs.pooled_statistics != 0)
         self._observed = self._chi_squares(pairs.fisher_z)
-        parts = np.split(pairs.influences, np.cumsum(pairs.data.sizes)[:-1])
-        rng = np.random.default_rng(seed)
-        draws = [rng.standard_normal((_N_DRAWS, len(part))) for part in parts]
-        if pairs.data.paired:  # a subject has the same weight in every condition
-            draws = [draws[0]] * len(parts)
+        cuts = np.cumsum(pairs.data.sizes)[:-1]
+        multipliers = pairs.data.design.multipliers(np.random.default_rng(seed), _N_DRAWS)
+        draws, parts = np.split(multipliers, cuts, axis=1), np.split(pairs.influences, cuts)
         with single_threaded_blas:  # whose rounding does not depend on the machine's cores
             noise = np.stack([each @ part for each, part in zip(draws, parts, strict=True)], axis=1)
         noise *= np.sqrt(pairs.variances)

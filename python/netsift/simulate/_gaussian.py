@@ -127,9 +127,9 @@ def _graph_maker(kind: str, distribution: Any) -> Callable[[int, Generator], Int
         raise InputError("The kind 'degrees' needs a degree_distribution, and no other takes one.")
     if kind != "degrees":
         return GRAPHS[kind]
-    shares = np.array(
+    probabilities = np.array(
         [check_number("Each of degree_distribution", x, at_least=0) for x in np.ravel(distribution)]
     )
-    if shares.sum() == 0:
+    if probabilities.sum() == 0:
         raise InputError("degree_distribution needs at least one positive entry.")
-    return partial(degree_graph, chances=shares / shares.sum())
+    return partial(degree_graph, chances=probabilities / probabilities.sum())

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.checks import check_count, check_number, check_seed
+from netsift._utils.columns import standardized
 from netsift._utils.edges import matrix_edges
 from netsift._utils.errors import InputError
 from netsift._utils.typing import RandomState, TableLike
@@ -113,7 +114,7 @@ def irrepresentability(
     data = as_transitions(X, time, replicate)
     if truth.genes != data.genes or not truth.directed:
         raise InputError("truth must be a directed network on the table's genes, in their order.")
-    z, effects = data.before.standardized(), truth.to_scipy().tocsc()
+    z, effects = standardized(data.before), truth.to_scipy().tocsc()
     values = np.zeros(data.n_genes)
     for target in np.flatnonzero(np.diff(effects.indptr)):
         column = effects[:, [target]]

@@ -5,25 +5,28 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.random import Generator
 from scipy import linalg, sparse
 from scipy.sparse.linalg import spsolve_triangular
 
 from netsift import _core
 from netsift._utils.checks import check_count, check_seed
+from netsift._utils.columns import mean_and_deviation, standardized
 from netsift._utils.edges import matrix_edges
 from netsift._utils.errors import DataWarning
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution, single_threaded_blas
 from netsift._utils.typing import Edges, Floats, RandomState, TableLike
+from netsift.expression._expression import Expression
+from netsift.expression._steps import filled_in
 from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.results._simulation import Simulation
 from netsift.simulate._gaussian import labelled
+from netsift.tables._checks import warn_of_constant_genes
 from netsift.tables._gene_lists import gene_flags
-from netsift.tables._table import as_table
+from netsift.tables._input import checked_table
 
 _MOST_PARENTS = 3
 _SMALLEST_VARIANCE = 1e-12  # of a gene that is an exact copy of another
@@ -69,14 +72,26 @@ def simulate_twin(
     >>> twin.data.shape
     (200, 300)
     """
-    table = as_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES)
-    (n, p), rng = table.values.shape, np.random.default_rng(check_seed(random_state))
-    n_drawn = n if n_samples is None else check_count("n_samples", n_samples)
-    require_memory(8.0 * p * (5 * n + 4 * n_drawn), f"A twin of {n_drawn:,} samples")
+    table = filled_in(checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES))
+    warn_of_constant_genes(table)
+    n_drawn = table.shape[0] if n_samples is None else check_count("n_samples", n_samples)
     if n_factors is None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # a twin's samples are independent anyway
-            n_factors = independent_table(table, None, False, n_jobs).adjustments.n_strong_factors
+            n_factors = independent_table(table, False, n_jobs).adjustments.n_strong_factors
+    return draw_twin(table, n_drawn, n_factors, regulators, n_jobs, check_seed(random_state))
+
+
+def draw_twin(
+    table: Expression,
+    n_drawn: int,
+    n_factors: int,
+    regulators: Iterable[Any] | None,
+    n_jobs: int | None,
+    seed: int,
+) -> Simulation:
+    (n, p), given, rng = table.shape, table.values.to_numpy(), np.random.default_rng(seed)
+    require_memory(8.0 * p * (5 * n + 4 * n_drawn), f"A twin of {n_drawn:,} samples")
     n_factors = check_count("n_factors", n_factors, at_least=0, at_most=min(n - 2, p - 1))
 
     order, n_sources = rng.permutation(p), p
@@ -87,7 +102,7 @@ def simulate_twin(
             is_regulator.sum(),
         )
     with single_threaded_blas:  # whose rounding does not depend on the machine's cores
-        z = table.standardized()[:, order]
+        z = standardized(given)[:, order]
         scores = linalg.svd(z, full_matrices=False)[0][:, :n_factors] if n_factors else z[:, :0]
         loadings = scores.T @ z
         z -= scores @ loadings
@@ -97,7 +112,7 @@ def simulate_twin(
         drawn = spsolve_triangular(_narrow(structure.T), innovations.T, lower=True).T
         drawn += _shuffled(scores, n_drawn, rng) @ loadings
 
-    mean, spread = table.mean_and_spread
+    mean, spread = mean_and_deviation(given)
     values = mean + drawn[:, np.argsort(order)] * np.sqrt(n - 1) * spread
     variances = (residuals**2).sum(axis=0)
     if regulators is None:
@@ -107,12 +122,12 @@ def simulate_twin(
         source, target, weight = _given_regulators(structure, variances, n_sources)
         source, target = order[source], order[target]
     truth = Network._from_positions(
-        table.genes,
+        table.genes.tolist(),
         (source, target, weight),
         directed=regulators is not None,
         record=Record(parameters={"n_samples": n_drawn, "n_factors": n_factors}),
     )
-    return Simulation(labelled(values).set_axis(pd.Index(table.genes), axis=1), truth)
+    return Simulation(labelled(values).set_axis(table.genes, axis=1), truth)
 
 
 def _fit_structure(z: Floats, n_sources: int, n_jobs: int | None) -> sparse.csc_array:

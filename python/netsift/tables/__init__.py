@@ -1,1 +1,1 @@
-"""The checked forms of input: an expression table, its conditions and its time steps."""
+"""The way in for any kind of table, and its layouts for the core."""

@@ -1,4 +1,4 @@
-"""Gets numbers and names out of whatever holds them, or says which cell is at fault."""
+"""Gets the values and names out of whatever holds them."""
 
 from typing import Any
 
@@ -7,91 +7,65 @@ import pandas as pd
 from scipy import sparse
 
 from netsift._utils.errors import InputError
-from netsift._utils.typing import Floats, TableLike
-from netsift.expression._sparse import densified
-
-_ROWS_IN_CACHE = 256
-
-
-class _WrongTypeError(InputError, TypeError):
-    """What scikit-learn's tools expect of a cell that is neither text nor a number."""
+from netsift._utils.typing import TableLike
+from netsift.expression._expression import Expression
+from netsift.expression._gene_names import distinct_names
+from netsift.expression._numbers import as_numbers
+from netsift.expression._sparse import sparse_values
+from netsift.expression._values import DenseValues, Values
 
 
-def unpack(X: TableLike, name: str) -> tuple[Any, Any, Any]:
-    """The cells as an array, the gene names and the sample names."""
-    if hasattr(X, "__netsift_table__"):  # Expression
-        X = X.__netsift_table__()
-    if hasattr(X, "var_names") and hasattr(X, "X"):  # AnnData
-        return unpack(in_memory(X.X), name)[0], X.var_names, X.obs_names
-    if hasattr(X, "column_names") and hasattr(X, "to_pandas"):  # pyarrow
+def values_of(X: TableLike, name: str) -> Values:
+    """Read any table but an Expression. Genes without names are called "0", "1" and so on."""
+    cells, samples, genes = _unpacked(X, name)
+    if cells.ndim == 1 and name == "Y":  # a single response
+        cells = cells[:, None]
+    if cells.ndim != 2:
+        raise InputError(
+            f"{name} must be a 2-D table of samples x genes; got an array of shape {cells.shape}. "
+            "Reshape your data."
+        )
+    samples = pd.RangeIndex(cells.shape[0]) if samples is None else samples
+    genes = pd.Index(distinct_names(range(cells.shape[1]) if genes is None else genes), dtype=str)
+    if not sparse.issparse(cells):
+        return DenseValues(as_numbers(cells, samples, genes), samples, genes)
+    if cells.dtype.kind not in "biuf":
+        raise InputError("Complex data not supported: expression values must be real numbers.")
+    return sparse_values(cells, samples, genes)
+
+
+def has_sample_names(X: TableLike) -> bool:
+    return isinstance(X, Expression | pd.DataFrame) or _is_anndata(X) or _is_arrow(X)
+
+
+def has_gene_names(X: TableLike) -> bool:
+    return has_sample_names(X) or getattr(X, "columns", None) is not None
+
+
+def _is_anndata(X: TableLike) -> bool:
+    return hasattr(X, "var_names") and hasattr(X, "X")
+
+
+def _is_arrow(X: TableLike) -> bool:
+    return hasattr(X, "column_names") and hasattr(X, "to_pandas")
+
+
+def _unpacked(X: TableLike, name: str) -> tuple[Any, Any, Any]:
+    """Return the cells as a dense or sparse array, and any names of the samples and the genes."""
+    if _is_anndata(X):
+        if (matrix := X.X) is None:
+            raise InputError("The AnnData has no main matrix. Put one of its layers in X.")
+        matrix = matrix.to_memory() if hasattr(matrix, "to_memory") else matrix  # if it is backed
+        return _unpacked(matrix, name)[0], X.obs_names, X.var_names
+    if _is_arrow(X):
         X = X.to_pandas()
     if isinstance(X, pd.DataFrame):
-        return X.to_numpy(), X.columns, X.index
+        return X.to_numpy(), X.index, X.columns
     if sparse.issparse(X):
-        return densified(X), None, None
+        return X, None, None
     if np.ma.isMaskedArray(X):
         return np.ma.filled(X.astype(float), np.nan), None, None
     try:
-        return np.asarray(X), getattr(X, "columns", None), None
+        return np.asarray(X), None, getattr(X, "columns", None)
     except ValueError as error:
         raise InputError(f"{name} must be a table whose rows are all of one length.") from error
-
-
-def in_memory(values: Any) -> Any:
-    """The matrix of an AnnData, which may be backed by its file."""
-    if values is None:
-        raise InputError("The AnnData has no main matrix. Put one of its layers in X.")
-    return values.to_memory() if hasattr(values, "to_memory") else values
-
-
-def as_numbers(cells: Any, genes: list[str], samples: Any) -> Floats:
-    if cells.dtype.kind in "biuf":
-        return _column_major(cells)
-    values = np.empty(cells.shape, order="F")
-    for j, column in enumerate(cells.T.astype(object)):
-        column = np.where(pd.isna(column), np.nan, column)
-        try:
-            values[:, j] = column
-        except (TypeError, ValueError) as error:
-            row = next(i for i, cell in enumerate(column) if not _is_number(cell))
-            wrong_type = isinstance(error, TypeError)
-            raise (_WrongTypeError if wrong_type else InputError)(
-                f"Gene {genes[j]!r} has {column[row]!r} in sample {str(samples[row])!r}, which is "
-                f"not a number{f' ({error})' if wrong_type else ''}. Correct the value, or drop "
-                "the column if it is not a gene."
-            ) from error
-    return values
-
-
-def _column_major(cells: Any) -> Floats:
-    if cells.flags.f_contiguous:
-        return np.asfortranarray(cells, dtype=np.float64)
-    values = np.empty(cells.shape, order="F")
-    for first in range(0, len(cells), _ROWS_IN_CACHE):  # NumPy alone is slow on a tall table
-        values[first : first + _ROWS_IN_CACHE] = cells[first : first + _ROWS_IN_CACHE]
-    return values
-
-
-def _is_number(cell: Any) -> bool:
-    try:
-        float(cell)
-    except (TypeError, ValueError):
-        return False
-    return True
-
-
-def refuse_gaps(values: Floats, genes: list[str], samples: Any) -> None:
-    bad = ~np.isfinite(values)
-    if not bad.any():
-        return
-    column, row = np.argwhere(bad.T)[0]
-    if np.isnan(values[row, column]):
-        fault = "a missing value (NaN)"
-        remedy = "Fill in such values, or drop their genes or samples"
-    else:
-        fault, remedy = "an infinite value", "If it is the log of zero, use log(x + 1) instead"
-    n_others = int(bad.sum()) - 1
-    others = f" (and the table has {n_others:,} more missing or infinite)" if n_others else ""
-    raise InputError(
-        f"Gene {genes[column]!r} has {fault} in sample {str(samples[row])!r}{others}. {remedy}."
-    )

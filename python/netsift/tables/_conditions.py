@@ -1,119 +1,117 @@
-"""One table, split by condition."""
+"""A table of several conditions."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from netsift._utils.columns import is_constant
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Floats, Integers, TableLike
-from netsift.tables._annotation import annotated_table, in_natural_order
-from netsift.tables._table import FEWEST_SAMPLES, Table, warn_of_lost_dof
-from netsift.tables._transitions import Transitions
+from netsift.expression._expression import Expression
+from netsift.expression._steps import filled_in, subset
+from netsift.tables._checks import FEWEST_SAMPLES, warn_of_lost_dof
+from netsift.tables._input import checked_table
+from netsift.tables._labels import in_natural_order
+from netsift.tables._layout import Layout
 
 
-@dataclass(frozen=True)
-class Conditions:
-    """A table for each label. Rows are in an order that does not depend on the input's.
-
-    If paired, row r is the same subject in every table.
-    """
+@dataclass(frozen=True, eq=False)
+class Conditions(Layout):
+    """A part for each condition. If they are paired, row r is the same subject in every part."""
 
     labels: list[Any]
-    tables: list[Table]
-    paired: bool
 
-    directed = False
+    @property
+    def paired(self) -> bool:
+        return self.design.is_paired
 
     @property
     def n_networks(self) -> int:
         return len(self.labels)
 
     @property
-    def genes(self) -> list[str]:
-        return self.tables[0].genes
-
-    @property
-    def named(self) -> bool:
-        return self.tables[0].named
-
-    @property
-    def n_genes(self) -> int:
-        return len(self.genes)
-
-    @property
     def sizes(self) -> Integers:
-        return np.array([table.n_samples for table in self.tables])
+        return np.array([len(part) for part in self.parts])
 
     @property
-    def n_samples(self) -> int:
-        return int(self.sizes.sum())
+    def samples_per_network(self) -> float:
+        return self.n_samples / self.n_networks
 
-    @property
-    def parts(self) -> list[Floats]:
-        return [table.values for table in self.tables]
+    def require_samples(self, fewest: int) -> None:
+        _require_samples(self.labels, self.sizes, fewest, self.paired)
 
     def by_label(self, values: Iterable[Any]) -> dict[Any, Any]:
         return dict(zip(self.labels, values, strict=True))
 
     def with_genes(self, positions: Integers) -> "Conditions":
-        genes = [self.genes[j] for j in positions]
-        tables = [
-            replace(table, values=np.asfortranarray(table.values[:, positions]), genes=genes)
-            for table in self.tables
-        ]
-        return replace(self, tables=tables)
-
-
-Data: TypeAlias = Table | Conditions | Transitions
+        parts = [np.asfortranarray(part[:, positions]) for part in self.parts]
+        return replace(self, parts=parts, genes=[self.genes[j] for j in positions])
 
 
 def as_conditions(
-    X: TableLike,
-    y: Any,
-    pairs: Any = None,
-    *,
-    only: Iterable[Any] | None = None,
-    fewest_samples: int = FEWEST_SAMPLES,
+    X: TableLike, y: Any, pairs: Any = None, *, fewest_samples: int = FEWEST_SAMPLES
 ) -> Conditions:
-    """`only` picks conditions, by their labels or those as text, and gives their order."""
-    if isinstance(X, Conditions):
-        _require_samples(X.labels, X.sizes, fewest_samples, X.paired)
+    """Lay out the arguments of an estimator's `fit`."""
+    if isinstance(X, Conditions):  # `compare` hands these to a user's subclass
+        X.require_samples(fewest_samples)
         return X
+    table = checked_table(X, y=required_conditions(y), pairs=pairs)
+    return split_conditions(sorted_by_condition(table, fewest_samples=fewest_samples))
+
+
+def required_conditions(y: Any) -> Any:
     if y is None:
         raise InputError(
             "This method requires y to be passed, but the target y is None. Give the condition "
             "of each sample."
         )
-    table, (y, pairs) = annotated_table(X, y=y, pairs=pairs)
+    return y
+
+
+def sorted_by_condition(
+    table: Expression, *, only: Iterable[Any] | None = None, fewest_samples: int = FEWEST_SAMPLES
+) -> Expression:
+    """Put the rows of each condition together, in an order that does not depend on the input's.
+
+    `only` picks conditions, by their labels or those as text, and gives their order. Paired
+    subjects come in the same order in each, and those without a partner are left out.
+    """
+    table = filled_in(table)
+    values, y, pairs = table.values.to_numpy(), table.design.conditions, table.design.pairs
+    assert y is not None
     warn_of_lost_dof(table)
     labels = _labels(y, only)
-    rows = rows_by_label(table, y, labels)
+    rows = rows_by_label(values, y, labels)
     if pairs is not None:  # counted before matching too, where a mistyped label shows
         _require_samples(labels, map(len, rows), fewest_samples, True)
         rows = _by_subject(rows, labels, pairs)
     _require_samples(labels, map(len, rows), fewest_samples, pairs is not None)
-
-    samples = np.asarray(table.samples)
-    tables = [
-        replace(table, values=np.asfortranarray(table.values[each]), samples=samples[each])
-        for each in rows
-    ]
-    for label, part in zip(labels, tables, strict=True):
-        if (constant := part.constant_genes()).any():
+    for label, own in zip(labels, rows, strict=True):
+        if (constant := is_constant(values[own])).any():
             warn(
                 f"Genes with the same value in every sample of condition {str(label)!r} have no "
-                f"correlation there: {listing(np.array(table.genes)[constant])}."
+                f"correlation there: {listing(table.genes[constant])}."
             )
-    return Conditions(labels, tables, pairs is not None)
+    return subset(table, samples=np.concatenate(rows))
 
 
-def rows_by_label(table: Table, y: "pd.Series[Any]", labels: list[Any] | None = None) -> list[Any]:
-    """Each label's rows. Resamples pick rows by number, so they are sorted by their values."""
+def split_conditions(table: Expression) -> Conditions:
+    """Lay out a table that is sorted by condition."""
+    assert table.design.conditions is not None
+    labels = table.design.conditions.drop_duplicates().tolist()
+    parts = np.split(table.values.to_numpy(), np.cumsum(table.design.condition_sizes())[:-1])
+    return Conditions.of(table, list(map(np.asfortranarray, parts)), labels=labels)
+
+
+def rows_by_label(
+    values: Floats, y: "pd.Series[Any]", labels: list[Any] | None = None
+) -> list[Integers]:
+    """Return each label's rows. Resamples pick rows by number, so they are sorted by value."""
     rows = [np.flatnonzero(y == label) for label in labels or in_natural_order(y)]
-    return [each[_by_content(table.values[each])] for each in rows]
+    return [each[_by_content(values[each])] for each in rows]
 
 
 def _labels(y: "pd.Series[Any]", only: Iterable[Any] | None) -> list[Any]:

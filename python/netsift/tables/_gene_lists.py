@@ -1,6 +1,6 @@
 """Genes that a user names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,8 @@ from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.typing import Flags
 
 
-def gene_flags(name: str, chosen: Iterable[Any], genes: list[str]) -> Flags:
-    """From names, from positions, or from one boolean per gene."""
+def gene_flags(name: str, chosen: Iterable[Any], genes: Sequence[str] | pd.Index) -> Flags:
+    """Flag the genes that are given by their names, their positions, or one boolean each."""
     entries = (
         list(chosen) if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]
     )
@@ -31,3 +31,8 @@ def gene_flags(name: str, chosen: Iterable[Any], genes: list[str]) -> Flags:
         absent = listing(np.array(names)[positions < 0])
         warn(f"These {name} are not in the table, or were dropped from it: {absent}.")
     return np.isin(np.arange(len(genes)), positions)
+
+
+def listed_genes(name: str, chosen: Iterable[Any], genes: pd.Index) -> list[str]:
+    """Turn a user's list into names, so that it still holds once genes have been dropped."""
+    return list(genes[gene_flags(name, chosen, genes)])

@@ -2,54 +2,57 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netsift._utils.checks import check_choice, check_flag
+from netsift._utils.columns import is_constant, mean_and_deviation
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Floats, Integers, TableLike
-from netsift.tables._annotation import annotated_table, in_natural_order
-from netsift.tables._table import FEWEST_SAMPLES, Table, warn_of_lost_dof
+from netsift.expression._expression import Expression
+from netsift.tables._checks import FEWEST_SAMPLES, warn_of_lost_dof
+from netsift.tables._input import checked_table
+from netsift.tables._labels import in_natural_order
+from netsift.tables._layout import Layout
 
 _NUMBER_IN_TEXT = re.compile(r"(\D*?)(-?\d*\.?\d+)(\D*)")
 
 
-@dataclass(frozen=True)
-class Transitions:
-    """Row r of `after` follows row r of `before` in one replicate. With rates, it is the slope."""
+@dataclass(frozen=True, eq=False)
+class Transitions(Layout):
+    """Two parts, `before` and `after`, with a row for each step. The design is the steps' own."""
 
-    before: Table
-    after: Table
     n_replicates: int
     n_times: int
     levels: Floats  # the later values themselves, also with rates
     series: Integers  # of each step. Those of one series stand together, in order.
 
-    paired = True
     directed = True
-    n_networks = 1
 
     @property
-    def genes(self) -> list[str]:
-        return self.before.genes
+    def paired(self) -> bool:
+        return True
 
     @property
-    def named(self) -> bool:
-        return self.before.named
+    def before(self) -> Floats:
+        return self.parts[0]
 
     @property
-    def n_genes(self) -> int:
-        return self.before.n_genes
+    def after(self) -> Floats:
+        """The values at the next time point, or with rates the slopes towards them."""
+        return self.parts[1]
 
     @property
-    def n_samples(self) -> int:
-        return self.before.n_samples
+    def samples_per_network(self) -> float:
+        return self.n_samples
 
-    @property
-    def parts(self) -> list[Floats]:
-        return [self.before.values, self.after.values]
+    @cached_property
+    def scales(self) -> list[tuple[Floats, Floats]]:
+        """The genes' means and standard deviations, before and after."""
+        return [mean_and_deviation(part) for part in self.parts]
 
     def with_lags(self, lags: int) -> "Transitions":
         """Adds each gene's earlier values as further genes, which predict and are never targets.
@@ -65,48 +68,54 @@ class Transitions:
                 f"With {lags} lags, the series leave {counted(len(rows), 'step')} to learn from. "
                 "Use fewer lags."
             )
-        earlier = np.hstack([self.before.values[rows - k] for k in range(lags)])
-        later = np.hstack([self.after.values[rows], 0 * earlier[:, self.n_genes :]])
-        names = list(map(str, range(lags * self.n_genes)))
-        before, after = (
-            replace(self.before, values=np.asfortranarray(x), genes=names, samples=range(len(x)))
-            for x in (earlier, later)
-        )
+        earlier = np.hstack([self.before[rows - k] for k in range(lags)])
+        later = np.hstack([self.after[rows], 0 * earlier[:, self.n_genes :]])
         return replace(
-            self, before=before, after=after, levels=self.levels[rows], series=self.series[rows]
+            self,
+            parts=[np.asfortranarray(earlier), np.asfortranarray(later)],
+            genes=list(map(str, range(lags * self.n_genes))),
+            design=self.design.take(rows),
+            levels=self.levels[rows],
+            series=self.series[rows],
         )
 
-    def require(self, fewest: int) -> "Transitions":
+    def require_samples(self, fewest: int) -> None:
         if self.n_samples < fewest:
             raise InputError(
                 f"The time course has {counted(self.n_samples, 'step')} from one time point to the "
                 f"next, and resampling needs at least {fewest}. Add time points or replicates."
             )
-        return self
 
 
 def as_transitions(
     X: TableLike, time: Any, replicate: Any, *, missing: str = "error", rates: bool = False
 ) -> Transitions:
-    """Without `time`, each replicate's rows are taken to be in order and evenly spaced."""
-    if isinstance(X, Transitions):
-        return X
+    """Lay out the arguments of an estimator's `fit`."""
+    return split_steps(checked_course(X, time, replicate, missing), rates)
+
+
+def checked_course(X: TableLike, time: Any, replicate: Any, missing: str) -> Expression:
     fill = check_choice("missing", missing, ("error", "interpolate")) == "interpolate"
-    rates = check_flag("rates", rates)
-    table, (time, replicate) = annotated_table(
-        X, fewest_samples=1, allow_missing=fill, time=time, replicate=replicate
-    )
+    return checked_table(X, fewest_samples=1, allow_missing=fill, time=time, replicate=replicate)
+
+
+def split_steps(table: Expression, rates: bool) -> Transitions:
+    """Pair each sample with the next of its series, and interpolate any gaps.
+
+    Without times, the rows of each series are taken to be in order and evenly spaced.
+    """
+    rates, time, replicate = check_flag("rates", rates), table.design.times, table.design.series
     warn_of_lost_dof(table)
-    series = pd.Series(np.zeros(table.n_samples)) if replicate is None else replicate
+    series = pd.Series(np.zeros(table.shape[0])) if replicate is None else replicate
     times = _as_numbers(series.groupby(series, observed=True).cumcount() if time is None else time)
     if replicate is None and (restarts := _restarts(times)) is not None:
         replicate = series = pd.Series(restarts)
-    values, earlier, later = table.values.copy(), [], []
+    values, earlier, later = table.values.to_numpy().copy(), [], []
     runs = {label: np.flatnonzero(series == label) for label in in_natural_order(series)}
     for label, rows in runs.items():
         rows = rows[np.argsort(times[rows], kind="stable")]
         where = "" if replicate is None else f" in replicate {str(label)!r}"
-        if (repeated := np.diff(times[rows]) == 0).any():
+        if time is not None and (repeated := np.diff(times[rows]) == 0).any():
             remedy = "Say which replicate each row belongs to" if replicate is None else "Keep one"
             raise InputError(
                 f"The time point {listing(time.iloc[rows[1:][repeated]].unique())} occurs more "
@@ -131,18 +140,18 @@ def as_transitions(
             "as equal. To regress rates of change instead, use rates=True or --rates."
         )
     response = (values[later] - values[earlier]) / steps[:, None] if rates else values[later]
-    before, after = (
-        replace(table, values=np.asfortranarray(part), samples=range(len(part)))
-        for part in (values[earlier], response)
+    before, after = np.asfortranarray(values[earlier]), np.asfortranarray(response)
+    if (constant := is_constant(before) & is_constant(after)).any():
+        warn(f"Genes that never change stay unconnected: {listing(table.genes[constant])}.")
+    data = Transitions.of(
+        table,
+        [before, after],
+        n_replicates=len(runs) - len(lone),
+        n_times=len(np.unique(times)),
+        levels=values[later],
+        series=np.repeat(np.arange(len(runs)), [len(rows) - 1 for rows in runs.values()]),
     )
-    if (constant := before.constant_genes() & after.constant_genes()).any():
-        warn(
-            f"Genes that never change stay unconnected: {listing(np.array(table.genes)[constant])}."
-        )
-    numbers = np.repeat(np.arange(len(runs)), [len(rows) - 1 for rows in runs.values()])
-    return Transitions(
-        before, after, len(runs) - len(lone), len(np.unique(times)), values[later], numbers
-    )
+    return replace(data, design=table.design.take(np.array(earlier)))
 
 
 def _restarts(times: Floats) -> Integers | None:
@@ -177,7 +186,7 @@ def _as_numbers(time: "pd.Series[Any]") -> Floats:
     return np.abs(numbers) if parts[0][0] and (numbers <= 0).all() else numbers  # day-1, day-2
 
 
-def _filled(values: Floats, times: Floats, genes: list[str], where: str) -> Floats:
+def _filled(values: Floats, times: Floats, genes: pd.Index, where: str) -> Floats:
     """On the line between the neighbouring time points, or at an end from the nearest."""
     gaps = np.isnan(values)
     if not gaps.any():
@@ -185,7 +194,7 @@ def _filled(values: Floats, times: Floats, genes: list[str], where: str) -> Floa
     if gaps.all(axis=0).any():
         raise InputError(
             f"There is no value at any time{where} for "
-            f"{listing(np.array(genes)[gaps.all(axis=0)])}, so there is nothing to fill in from. "
+            f"{listing(genes[np.asarray(gaps.all(axis=0))])}, so there is nothing to fill in from. "
             "Drop the genes or the replicate."
         )
     frame = pd.DataFrame(values, index=times).interpolate("index", limit_direction="both")

@@ -12,9 +12,14 @@ from netsift._utils.checks import check_count, check_fdr, check_number, check_se
 from netsift._utils.errors import DataWarning, InputError
 from netsift._utils.runtime import progress_bar
 from netsift._utils.typing import FolderPath, RandomState, TableLike
+from netsift.expression._steps import filled_in
+from netsift.preprocess._counts import genes_of_matrices, transform_counts
+from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
 from netsift.simulate._scoring import score_network
-from netsift.simulate._twin import simulate_twin
+from netsift.simulate._twin import draw_twin
+from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._input import checked_table
 from netsift.workflows._infer import infer
 
 
@@ -27,6 +32,7 @@ def check_error_rate(
     method: str = "auto",
     estimator: Any = "space",
     n_resamples: int = 100,
+    counts: str = "auto",
     subject: Any = None,
     keep_factors: bool | None = None,
     n_jobs: int | None = None,
@@ -48,7 +54,7 @@ def check_error_rate(
     n_twins : int
     multiples : list of float
         Each twin is drawn with these multiples of the table's independent samples.
-    method, estimator, n_resamples, subject, keep_factors
+    method, estimator, n_resamples, counts, subject, keep_factors
     n_jobs, random_state, verbose, client, checkpoint
         As for `infer`.
 
@@ -66,23 +72,24 @@ def check_error_rate(
     """
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     n_twins = check_count("n_twins", n_twins)
-    table = independent_table(X, subject, True, n_jobs)
-    if table.adjustments.n_factors:
+    table = checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, subject=subject)
+    table = filled_in(transform_counts(table, counts, keep=genes_of_matrices(table, estimator)))
+    warn_of_constant_genes(table)
+    table = independent_table(table, True, n_jobs)
+    if table.design.n_factors:
         raise InputError(
             "The hidden factors have been taken out of this table, so its twins would lack them. "
             "Give the table as it was before."
         )
-    n_factors = independent_table(table, None, False, n_jobs).adjustments.n_strong_factors
-    sizes = _sample_sizes(multiples, table.n_samples, table.adjustments.covariate_dof)
+    n_factors = take_out_factors(table, n_jobs).adjustments.n_strong_factors
+    sizes = _sample_sizes(multiples, table.shape[0], table.design.covariate_dof)
     seeds = np.random.default_rng(seed).integers(2**31, size=n_twins).tolist()
     rows: list[tuple[int, int, int, float, float]] = []
     with progress_bar("Twins" if verbose else None) as show, warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # they would be about the twins
         for (n_samples, n_drawn), twin_seed in product(sizes.items(), seeds):
             show(len(rows), len(sizes) * n_twins)
-            twin = simulate_twin(
-                table, n_drawn, n_factors=n_factors, n_jobs=n_jobs, random_state=twin_seed
-            )
+            twin = draw_twin(table, n_drawn, n_factors, None, n_jobs, twin_seed)
             network = infer(
                 twin.data,
                 fdr,

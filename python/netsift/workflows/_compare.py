@@ -10,18 +10,22 @@ from netsift._utils.errors import InputError, counted, warn
 from netsift._utils.statistics import overall_p_value
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE
-from netsift.estimators._consensus import ConsensusLasso
-from netsift.estimators._paired import PairedGraphicalLasso
+from netsift.expression._expression import Expression
+from netsift.expression._steps import subset
+from netsift.models._consensus import ConsensusLasso
+from netsift.models._paired import PairedGraphicalLasso
 from netsift.modules._enrichment import membership
 from netsift.preprocess._conditions import comparable
-from netsift.preprocess._correlation_filter import filter_correlated_genes
+from netsift.preprocess._correlation_filter import correlation_filters
+from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.results._comparison import Comparison
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
 from netsift.significance._candidate_pairs import candidate_pairs
 from netsift.significance._differences import differential_q_values, permuted_measures
 from netsift.significance._rewiring import Rewiring
-from netsift.tables._conditions import Conditions, as_conditions
+from netsift.tables._conditions import required_conditions, sorted_by_condition, split_conditions
+from netsift.tables._input import checked_table
 from netsift.workflows._condition_models import Refits, choose_model, edge_table
 from netsift.workflows._condition_tables import networks_and_differences
 
@@ -44,6 +48,7 @@ def compare(
     n_permutations: int = 200,
     n_resamples: int = 20,
     gene_sets: Mapping[str, Iterable[str]] | None = None,
+    counts: str = "auto",
     keep_factors: bool = False,
     settings: Mapping[str, Any] | None = None,
     max_edges: int | None = None,
@@ -88,6 +93,8 @@ def compare(
         For the bootstrap frequencies; 0 leaves them out.
     gene_sets : dict, optional
         Lists of genes by name, as from `read_gene_sets`, to test for rewiring.
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+        As for `prepare`. Raw counts are transformed, and lose their barely expressed genes.
     keep_factors : bool
         Whether the tests see the hidden factors too. The fitted networks always do.
     settings : dict, optional
@@ -117,7 +124,10 @@ def compare(
     n_counted = check_count("n_count_permutations", n_count_permutations, at_least=0)
     keep_factors = check_flag("keep_factors", keep_factors)
     max_edges, min_count = _check_counts(max_edges, min_count, n_resamples)
-    data = as_conditions(X, y, pairs, only=conditions, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
+    table = checked_table(X, y=required_conditions(y), pairs=pairs)
+    needed = genes_of_matrices(table, method, prior, *(settings or {}).values())
+    table = transform_counts(table, counts, keep=needed)
+    table = sorted_by_condition(table, only=conditions, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
     if fdr * (n_permutations + 1) < 1:
         warn(
             f"{n_permutations:,} permutations cannot show a difference at an FDR of {fdr:g}. "
@@ -125,13 +135,14 @@ def compare(
         )
     notes = []
     if check_flag("filter_genes", filter_genes):
-        n_given, data = data.n_genes, _filtered(data, n_jobs, seed)
-        notes.append(f"The two filters kept {data.n_genes:,} of the {n_given:,} genes.")
+        n_given, table = table.shape[1], _filtered(table, n_jobs, seed)
+        notes.append(f"The two filters kept {table.shape[1]:,} of the {n_given:,} genes.")
+    data = split_conditions(table)
     sets = None if gene_sets is None else membership(gene_sets, data.genes)
     runner = Runner(n_jobs, verbose, client, checkpoint)
     estimator, reason = choose_model(method, prior, settings or {}, data)
 
-    independent = comparable(data, keep_factors, n_jobs)
+    independent = split_conditions(comparable(table, keep_factors, n_jobs))
     candidates = candidate_pairs(independent, runner)
     measures = permuted_measures(candidates, runner, n_permutations, seed)
     p_value = overall_p_value(measures)
@@ -139,7 +150,7 @@ def compare(
     q_values = np.maximum(differential_q_values(candidates), p_value)
     rewiring = Rewiring(candidates, q_values, p_value, seed)
 
-    fitted = estimator.set_params(n_jobs=n_jobs, random_state=seed).fit(data)
+    fitted = estimator._unfitted(n_jobs=n_jobs, random_state=seed).fit(data)
     refits = Refits.of(fitted, data, runner, seed)
     edges = [edge_table(network._positioned()) for network in fitted.networks_.values()]
     selected = refits.bootstrap(n_resamples, max_edges) if n_resamples else []
@@ -154,7 +165,7 @@ def compare(
         fdr=fdr,
         assumptions=_ASSUMPTIONS,
         n_samples=data.sizes.tolist(),
-        adjustments=independent.tables[0].adjustments.as_plain(),
+        adjustments=independent.adjustments.as_plain(),
         paired=data.paired,
         penalties=refits.penalties,
         seed=seed,
@@ -212,11 +223,11 @@ def _check_counts(
     )
 
 
-def _filtered(data: Conditions, n_jobs: int | None, seed: int) -> Conditions:
-    passes = filter_correlated_genes(data, None, n_jobs=n_jobs, random_state=seed)["keep"]
+def _filtered(table: Expression, n_jobs: int | None, seed: int) -> Expression:
+    passes = correlation_filters(split_conditions(table), n_jobs, seed)["keep"]
     if (n_kept := int(passes.sum())) < 2:
         raise InputError(
             f"The filters leave {counted(n_kept, 'gene')}: the others correlate no more than "
             "chance would have them. Run without the filters."
         )
-    return data.with_genes(np.flatnonzero(passes))
+    return subset(table, genes=passes.to_numpy())

@@ -1,31 +1,28 @@
 """The penalised model behind `compare`: which one, its networks, and how stable they are."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from netsift import _core
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import COMPARE_METHODS
 from netsift._utils.errors import InputError, listing
-from netsift._utils.sklearn import clone
 from netsift._utils.statistics import chance_correlation
 from netsift._utils.typing import Edges, Integers
+from netsift.engine._path import whole_path
 from netsift.engine._permutation import permuted_differences
-from netsift.engine._problem import Problem, Step
+from netsift.engine._problem import Step
 from netsift.engine._resampling import Resampler
-from netsift.estimators._consensus import ConsensusLasso
-from netsift.estimators._joint import JointNetworks
-from netsift.estimators._joint_graphical_lasso import JointGraphicalLasso
-from netsift.estimators._joint_regression import JointNeighborhoodSelection
-from netsift.estimators._paired import PairedGraphicalLasso
-from netsift.estimators._prior import prior_coefficients
+from netsift.models._consensus import ConsensusLasso
+from netsift.models._joint import JointNetworks
+from netsift.models._joint_graphical_lasso import JointGraphicalLasso
+from netsift.models._joint_regression import JointNeighborhoodSelection
+from netsift.models._paired import PairedGraphicalLasso
+from netsift.models._prior import prior_coefficients
 from netsift.scheduling._runner import Runner
-from netsift.selection._bootstrap import whole_path
 from netsift.tables._conditions import Conditions
 
 # Default penalties let in about this many edges per gene by chance correlation alone.
@@ -40,19 +37,19 @@ def choose_model(
 ) -> tuple[Any, str]:
     """An unfitted estimator, and why it is that one."""
     estimator, reason = _choose(method, prior, data)
-    if unknown := settings.keys() - estimator.get_params():
+    if unknown := settings.keys() - estimator._parameters():
         raise InputError(
             f"{type(estimator).__name__} has no setting {listing(sorted(unknown))}. Leave it "
             "out, or choose another method."
         )
     if prior is not None and "consensus" in settings:
         raise InputError("A prior is itself the consensus. Give only one of the two.")
-    return estimator.set_params(**settings), reason
+    return estimator._unfitted(**settings), reason
 
 
 def _choose(method: Any, prior: Any, data: Conditions) -> tuple[Any, str]:
     if isinstance(method, JointNetworks | PairedGraphicalLasso) and prior is None:
-        return clone(method), "The estimator was given, with its settings."
+        return method, "The estimator was given, with its settings."
     name = check_choice(
         "method, unless it is a joint estimator without prior=,", method, COMPARE_METHODS
     )
@@ -100,20 +97,6 @@ def _with_default_penalties(name: str, prior: Any, data: Conditions) -> Any:
     return ConsensusLasso(alone, 1.0, consensus, condition_penalties=factors)
 
 
-class _PrunedGraphicalLasso(JointGraphicalLasso):
-    """The paired method at fixed penalties, for refits."""
-
-    level: float
-
-    def _problem(self, data: Conditions) -> Problem:
-        problem = super()._problem(data)
-        return replace(problem, build=partial(_pruned, problem.build, self.level))
-
-
-def _pruned(build: Any, level: float) -> _core.PrunedModel:
-    return _core.PrunedModel(build(), level)
-
-
 @dataclass(frozen=True)
 class Refits:
     """A fitted estimator at the penalties that it found, so that it runs in the core."""
@@ -125,10 +108,11 @@ class Refits:
 
     @classmethod
     def of(cls, fitted: Any, data: Conditions, runner: Runner, seed: int) -> "Refits":
+        clusters: list[tuple[Integers, JointNetworks]]
         if isinstance(fitted, PairedGraphicalLasso):
-            clusters = [_paired_cluster(fitted, k) for k in range(len(fitted.penalties_))]
+            clusters = list(fitted._fixed_clusters())
         else:
-            clusters = [(np.arange(data.n_genes), clone(fitted).set_params(alpha=fitted.alpha_))]
+            clusters = [(np.arange(data.n_genes), fitted._unfitted(alpha=fitted.alpha_))]
         for _, model in clusters:
             model.tol = max(model.tol, _REFIT_TOL)
         return cls(data, clusters, runner, seed)
@@ -166,18 +150,6 @@ class Refits:
             counts += [np.bincount(x.astype(int), minlength=counts.shape[1]) for _, _, x in found]
         table = pd.DataFrame(counts, columns=[f"only_{label}" for label in self.data.labels])
         return table.rename_axis("permutation").reset_index()
-
-
-def _paired_cluster(fitted: PairedGraphicalLasso, number: int) -> tuple[Integers, JointNetworks]:
-    genes = np.flatnonzero(fitted.clusters_ == number)
-    weights = np.asfortranarray(fitted.fusion_weights_[genes][:, genes].toarray())
-    penalties = fitted.penalties_.iloc[number]
-    model = fitted._as_joint(penalties["alpha"], penalties["fusion"], weights)
-    if not fitted.prune_triangles:
-        return genes, model
-    pruned = _PrunedGraphicalLasso(**model.get_params())
-    pruned.level = fitted.edge_fpr
-    return genes, pruned
 
 
 def edge_table(edges: Edges) -> pd.DataFrame:

@@ -14,18 +14,24 @@ from netsift._utils.choices import MODULE_CLUSTERINGS, MODULE_METHODS
 from netsift._utils.errors import DataWarning, InputError, counted
 from netsift._utils.runtime import single_threaded_blas
 from netsift._utils.typing import FolderPath, RandomState, TableLike
+from netsift.expression._expression import Expression
+from netsift.expression._steps import filled_in, updated
 from netsift.modules._correlated import correlated_modules
 from netsift.modules._eigengenes import eigengenes_of, membership_table, profile_table
 from netsift.modules._found import Found, describe
-from netsift.modules._preservation import module_preservation, shared_genes
-from netsift.modules._scca_modules import SCCAModules
-from netsift.modules._traits import module_traits
+from netsift.modules._preservation import preservation_table, shared_genes
+from netsift.modules._scca_search import SCCASearch
+from netsift.modules._traits import aligned_traits, trait_table
+from netsift.preprocess._counts import transform_counts
+from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
 from netsift.results._modules import Modules
 from netsift.results._record import Record
-from netsift.tables._annotation import annotated_table
-from netsift.tables._conversion import as_expression
-from netsift.tables._table import Table, as_table, opened
+from netsift.tables._cells import has_sample_names
+from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._gene_lists import listed_genes
+from netsift.tables._input import checked_table, opened
+from netsift.tables._layout import Layout
 
 # With fewer experiments a small module's correlations are within chance, and sparse CCA, which
 # weighs its genes together, can still find it.
@@ -48,6 +54,7 @@ def find_modules(
     alphas: Any = None,
     gene_fraction: float | None = None,
     staged: bool = True,
+    counts: str = "auto",
     keep_factors: bool | None = None,
     traits: pd.DataFrame | None = None,
     validate: TableLike | None = None,
@@ -72,6 +79,8 @@ def find_modules(
         "auto" is "correlation", or "ward" if that finds little in fewer than 50 experiments.
     known_genes, alphas, gene_fraction, staged
         As for `SCCAModules`. Given any of these, "auto" is "ward".
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+        As for `prepare`. Raw counts are transformed, and lose their barely expressed genes.
     keep_factors : bool, optional
         Whether the search leaves the hidden factors in. By default they are taken out, except
         where sparse CCA whitens the experiments instead. Eigengenes and traits always keep them.
@@ -94,81 +103,113 @@ def find_modules(
         check_count("n_modules", n_modules)
     if keep_factors is not None:
         check_flag("keep_factors", keep_factors)
-    given = {"known_genes": known_genes, "alphas": alphas, "gene_fraction": gene_fraction}
+    given: dict[str, Any] = {
+        "known_genes": known_genes,
+        "alphas": alphas,
+        "gene_fraction": gene_fraction,
+    }
     given = {name: value for name, value in given.items() if value is not None}
     given |= {} if check_flag("staged", staged) else {"staged": False}
     if given and method == "correlation":
         raise InputError(f"Only sparse CCA takes {', '.join(given)}. Leave out the method.")
 
     X = opened(X, [experiment])
-    table, (labels,) = annotated_table(X, experiment=experiment)
-    experiments = None if labels is None else labels.to_numpy()
-    second = None if validate is None else as_table(validate, name="validate", note_constant=False)
-    if second is not None:
+    table = checked_table(X, experiment=experiment)
+    if known_genes is not None:  # positions count before any gene is dropped
+        given["known_genes"] = listed_genes("known_genes", known_genes, table.genes)
+    if traits is not None:
+        traits = aligned_traits(traits, table.samples, by_name=has_sample_names(X))
+    table = filled_in(transform_counts(table, counts))
+    second = None
+    if validate is not None:
+        second = filled_in(transform_counts(checked_table(validate, name="validate"), counts))
         shared_genes(table, second)  # a mismatch shows before the search
-    expression = as_expression(X, table)
-    n_experiments = table.n_independent if labels is None else labels.nunique()
-    # Sparse CCA needs a sample fewer, and says what is missing.
-    is_tiny = (
-        min(n_experiments, table.n_genes) < FEWEST_INDEPENDENT_SAMPLES and method != "correlation"
+
+    search = "ward" if given and method == "auto" else method
+    scca = SCCASearch(
+        n_modules or _N_MODULES_BY_SCCA,
+        clustering=search if search in MODULE_CLUSTERINGS else "ward",
+        n_jobs=n_jobs,
+        random_state=seed,
+        verbose=verbose,
+        client=client,
+        checkpoint=checkpoint,
+        **given,
     )
+    modules, record = _search(table, search, scca, n_modules, keep_factors, seed)
 
-    result = None
-    by_scca = bool(given) or method in MODULE_CLUSTERINGS or is_tiny
-    would_whiten = labels is not None and keep_factors is not False
-    if is_tiny or (by_scca and would_whiten):
-        trimmed = independent = table
-    else:
-        independent = independent_table(expression, experiments, True, n_jobs)
-        trimmed = independent_table(independent, None, bool(keep_factors), n_jobs)
-    if not by_scca:
-        found = correlated_modules(independent, trimmed, seed, n_jobs)
-        if method == "correlation" or _is_enough(found, independent, labels is not None):
-            result = _by_correlation(found[:n_modules], independent, trimmed)
-    if result is None:
-        fit = SCCAModules(
-            n_modules or _N_MODULES_BY_SCCA,
-            clustering="ward" if method == "auto" else method,
-            n_jobs=n_jobs,
-            random_state=seed,
-            verbose=verbose,
-            client=client,
-            checkpoint=checkpoint,
-            **given,
-        )
-        if would_whiten or is_tiny:
-            result = _by_scca(fit.fit(table, experiment=experiments), table)
-        else:
-            result = _by_scca(fit.fit(trimmed), trimmed)
-
-    modules, record = result
     parameters: dict[str, Any] = {"n_modules": n_modules, "method": method}
     parameters |= {"known_genes": known_genes is not None}
     parameters |= {"gene_fraction": gene_fraction, "staged": staged, "keep_factors": keep_factors}
     modules.network = modules.network._recorded(replace(record, seed=seed, parameters=parameters))
     with single_threaded_blas:
-        _add_eigengenes(modules, table)
-        if traits is not None or expression.metadata.shape[1]:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", DataWarning)  # the search has named odd samples
-                modules.traits = module_traits(modules, expression, traits, subject=experiments)
+        modules.eigengenes = eigengenes_of(modules, table)
+        modules.membership = membership_table(modules, modules.eigengenes, table)
+        modules.profiles = profile_table(modules, modules.eigengenes, table)
+        modules.traits = _traits(modules, table, traits, n_jobs)
         if second is not None:
-            modules.preservation = module_preservation(modules, table, second, random_state=seed)
+            modules.preservation = preservation_table(modules, table, second, seed)
     return modules
 
 
-def _is_enough(found: list[Found], table: Table, has_replicates: bool) -> bool:
+def _search(
+    table: Expression,
+    method: str,
+    scca: SCCASearch,
+    n_modules: int | None,
+    keep_factors: bool | None,
+    seed: int,
+) -> tuple[Modules, Record]:
+    """Choose between the search by correlation and sparse CCA, and run it."""
+    experiments = table.design.experiments
+    has_replicates = experiments is not None
+    n_experiments = table.design.n_independent if experiments is None else experiments.nunique()
+    # Sparse CCA whitens replicated experiments, in place of taking out their factors.
+    whitens = has_replicates and keep_factors is not False
+
+    is_tiny = min(n_experiments, table.shape[1]) < FEWEST_INDEPENDENT_SAMPLES
+    if is_tiny and method != "correlation":  # sparse CCA needs a sample fewer
+        return _by_scca(scca, table)
+    if method in MODULE_CLUSTERINGS and whitens:
+        return _by_scca(scca, table)
+
+    warn_of_constant_genes(table)
+    independent = independent_table(_experiments_as_subjects(table), True, scca.n_jobs)
+    trimmed = independent if keep_factors else take_out_factors(independent, scca.n_jobs)
+    if method in MODULE_CLUSTERINGS:
+        return _by_scca(scca, trimmed)
+
+    found = correlated_modules(independent, trimmed, seed, scca.n_jobs)
+    if method == "correlation" or _is_enough(found, independent, has_replicates):
+        return _by_correlation(found[:n_modules], independent, trimmed)
+    return _by_scca(scca, table if whitens else trimmed)
+
+
+def _experiments_as_subjects(table: Expression) -> Expression:
+    """Declare that the replicates of each experiment are to be averaged."""
+    design = table.design
+    if design.experiments is None:
+        return table
+    averaging = replace(
+        design, subjects=design.experiments, experiments=None, strata=(), sample_check=None
+    )
+    return updated(table, design=averaging)
+
+
+def _is_enough(found: list[Found], table: Expression, has_replicates: bool) -> bool:
     """Among replicated experiments a broad module may be their dependence, which Knorm removes."""
     n_broad = sum(module.is_broad for module in found)
     return (
-        table.n_independent >= _ENOUGH_EXPERIMENTS
+        table.design.n_independent >= _ENOUGH_EXPERIMENTS
         or len(found) - n_broad >= _ENOUGH_NARROW_MODULES
         or (n_broad > 0 and not has_replicates)
     )
 
 
-def _by_correlation(found: list[Found], table: Table, trimmed: Table) -> tuple[Modules, Record]:
-    genes, network = describe(found, table.values, table.genes, "Correlation")
+def _by_correlation(
+    found: list[Found], table: Expression, trimmed: Expression
+) -> tuple[Modules, Record]:
+    genes, network = describe(found, table.values.to_numpy(), table.genes.tolist(), "Correlation")
     broad = [number for number, module in enumerate(found, 1) if module.is_broad]
     remark = f" Modules that go with the hidden factors are called broad: {len(broad)} of these."
     record = Record(
@@ -177,14 +218,16 @@ def _by_correlation(found: list[Found], table: Table, trimmed: Table) -> tuple[M
         + remark * bool(broad),
         fdr=None,
         assumptions=["Samples are independent.", _STABILITY],
-        n_samples=table.n_samples,
+        n_samples=table.shape[0],
         adjustments=trimmed.adjustments.as_plain(),
         broad_modules=broad,
+        diagnostics={"entropy": []},  # no penalty of sparse CCA was tried
     )
     return Modules(genes, [module.stability for module in found], network), record
 
 
-def _by_scca(fit: SCCAModules, table: Table) -> tuple[Modules, Record]:
+def _by_scca(scca: SCCASearch, table: Expression) -> tuple[Modules, Record]:
+    fit = scca._fit(Layout.of(table))
     entropy = fit.entropy_[np.isfinite(fit.entropy_["entropy"])]
     whitened = " Dependence between experiments was removed first." * (fit.whitening_ is not None)
     stages = counted(fit.entropy_["stage"].max(), "stage")
@@ -208,7 +251,13 @@ def _by_scca(fit: SCCAModules, table: Table) -> tuple[Modules, Record]:
     ), record
 
 
-def _add_eigengenes(modules: Modules, table: Table) -> None:
-    modules.eigengenes = eigengenes_of(modules, table)
-    modules.membership = membership_table(modules, modules.eigengenes, table)
-    modules.profiles = profile_table(modules, modules.eigengenes, table)
+def _traits(
+    modules: Modules, table: Expression, traits: pd.DataFrame | None, n_jobs: int | None
+) -> pd.DataFrame | None:
+    if traits is not None:  # samples without any count have been dropped since it was aligned
+        table = updated(table, metadata=aligned_traits(traits, table.samples, by_name=True))
+    elif not table.metadata.shape[1]:
+        return None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # the search has named any odd samples
+        return trait_table(modules, _experiments_as_subjects(table), n_jobs)

@@ -2,31 +2,30 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from netsift._utils.checks import check_count, check_fdr, check_flag, check_seed
 from netsift._utils.errors import counted
-from netsift._utils.statistics import benjamini_hochberg
-from netsift._utils.typing import Arrays, Flags, Floats, FolderPath, RandomState, TableLike
+from netsift._utils.typing import Edges, Floats, FolderPath, RandomState, TableLike
 from netsift.engine._resampling import MOST_RESAMPLES
 from netsift.expression._expression import Expression
-from netsift.preprocess._counts import settle_counts, stabilize_counts
-from netsift.preprocess._factors import find_factors
-from netsift.preprocess._gaps import handle_gaps
-from netsift.preprocess._independence import require_independent_samples
-from netsift.preprocess._subjects import check_samples
+from netsift.expression._steps import adjusted
+from netsift.expression._values import DeferredValues, Values
+from netsift.preprocess._counts import transform_counts
+from netsift.preprocess._factors import find_factors, shrink_factors
+from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_samples
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
-from netsift.significance._edge_test import coarse_histogram, warn_of_few_samples
-from netsift.significance._regulator_scan import Shrunk, scan_regulators
-from netsift.tables._conversion import with_metadata
-from netsift.tables._gene_lists import gene_flags
-from netsift.tables._table import is_constant, warn_of_constant
+from netsift.significance._pair_test import coarse_histogram, warn_of_few_samples
+from netsift.significance._regulator_scan import RegulatorSearch
+from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._gene_lists import gene_flags, listed_genes
+from netsift.tables._input import checked_table
 
 _LARGEST_RANKED_RESIDUAL = 4
 _ASSUMPTIONS = [
@@ -102,40 +101,34 @@ def find_regulators(
     n_resamples = check_count("n_resamples", n_resamples, at_most=MOST_RESAMPLES)
     keep_factors = check_flag("keep_factors", keep_factors)
     runner = Runner(n_jobs, verbose, client, checkpoint)
-    given, subject = with_metadata(X, subject)
-    given = handle_gaps(given, "error")
-    expression = stabilize_counts(given, settle_counts(given, counts, False), subject)
-    genes = expression._cells.columns
-    warn_of_constant(genes[expression._by_gene(is_constant).astype(bool)])
-    is_regulator = _regulator_flags(regulators, given, expression)
-    independent = check_samples(expression, subject, n_jobs=n_jobs)
-    require_independent_samples(independent)
-    adjustments = independent.adjustments
-    warn_of_few_samples(independent.shape[0] - adjustments.covariate_dof)
+
+    table = checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, subject=subject)
+    if regulators is not None:  # positions count before any gene is dropped
+        regulators = listed_genes("regulators", regulators, table.genes)
+    table = transform_counts(table, counts)
+    warn_of_constant_genes(table)
+    genes = table.genes.tolist()
+    is_regulator = gene_flags("regulators", genes if regulators is None else regulators, genes)
+    independent = independent_samples(table, n_jobs)
+    warn_of_few_samples(independent.design)
     # The ranking claims no error rate, so it can use what tells near-duplicates apart.
-    whole = expression if subject is None else independent
-    if adjustments.counts == "umi":
-        whole = whole._gene_by_gene(None, _clipped)
-    tested, ranked = Shrunk(independent), Shrunk(whole)
+    whole = table if subject is None else independent
+    if table.measurement.kind == "umi":
+        whole = adjusted(whole, None, _clipped)
+
+    tested, ranked, adjustments = independent.values, whole.values, independent.adjustments
     if not (keep_factors or adjustments.factors):
         factors = find_factors(independent, n_jobs)
         adjustments = replace(adjustments, factors=factors)
-        tested = Shrunk(independent, factors.scores, factors.kept)
+        tested = _without_factors(independent, factors.scores, factors.kept)
         if whole.shape != independent.shape:
             factors = find_factors(whole, n_jobs)
-        ranked = Shrunk(whole, factors.scores, factors.trimmed)
+        ranked = _without_factors(whole, factors.scores, factors.trimmed)
 
-    scan = scan_regulators(
-        tested,
-        ranked,
-        is_regulator,
-        adjustments,
-        runner,
-        fdr=fdr,
-        n_resamples=n_resamples,
-        seed=seed,
-    )
-    n_tests, n_regulators = int(scan["histogram"].sum()), int(is_regulator.sum())
+    n_independent = independent.shape[0] - adjustments.lost_dof
+    search = RegulatorSearch(tested, ranked, is_regulator, n_independent, fdr, n_resamples, seed)
+    edges, evidence, ranking, histogram = search.run(runner)
+    n_tests, n_regulators = int(histogram.sum()), int(is_regulator.sum())
     record = Record(
         method="Regulators",
         reason=(
@@ -157,46 +150,35 @@ def find_regulators(
         },
         diagnostics={
             "edge_test": {
-                "histogram": coarse_histogram(scan["histogram"]).tolist(),
+                "histogram": coarse_histogram(histogram).tolist(),
                 "n_tests": n_tests,
             }
         },
     )
-    return _network(list(genes), is_regulator, scan, fdr, record)
+    nodes = {"regulator": is_regulator, "n_targets": np.bincount(edges[0], minlength=len(genes))}
+    network = Network._from_positions(
+        genes, edges, directed=True, evidence=evidence, nodes=nodes, record=record
+    )
+    network.ranking = _ranking_table(ranking, table.genes)
+    return network
 
 
 def _clipped(residuals: Floats) -> Floats:
-    """One count of a rare gene in a small cell has a huge residual, and two such correlate."""
+    """Clip the huge residuals of single counts in small cells, of which any two correlate."""
     return np.clip(residuals, -_LARGEST_RANKED_RESIDUAL, _LARGEST_RANKED_RESIDUAL)
 
 
-def _regulator_flags(regulators: Any, given: Expression, kept: Expression) -> Flags:
-    """Positions count in the table as it was given, before any gene was dropped."""
-    if regulators is None:
-        return np.ones(kept.shape[1], dtype=bool)
-    names = given._cells.columns
-    listed = names[gene_flags("regulators", regulators, list(names))]
-    return gene_flags("regulators", listed, list(kept._cells.columns))
+def _without_factors(table: Expression, scores: Floats, kept: list[float]) -> Values:
+    """Shrink the factors only in the genes that a unit reads, so that no table is copied whole."""
+    if not kept:
+        return table.values
+    step = partial(shrink_factors, scores, kept)
+    return DeferredValues(table.values, step, table.samples, table.genes)
 
 
-def _network(
-    genes: list[str], is_regulator: Flags, scan: Arrays, fdr: float, record: Record
-) -> Network:
-    p_values = 2 * special.ndtr(-np.abs(scan["statistic"]))
-    q_values = benjamini_hochberg(p_values, int(scan["histogram"].sum()))
-    keep = q_values <= fdr
-    evidence = {"score": scan["score"], "statistic": scan["statistic"]}
-    evidence |= {"p_value": p_values, "q_value": q_values}
-    source = scan["source"][keep]
-    network = Network._from_positions(
-        genes,
-        (source, scan["target"][keep], scan["weight"][keep]),
-        directed=True,
-        evidence={name: values[keep] for name, values in evidence.items()},
-        nodes={"regulator": is_regulator, "n_targets": np.bincount(source, minlength=len(genes))},
-        record=record,
+def _ranking_table(ranking: Edges, genes: pd.Index) -> pd.DataFrame:
+    source, target, score = ranking
+    order = np.argsort(-score, kind="stable")
+    return pd.DataFrame(
+        {"source": genes[source[order]], "target": genes[target[order]], "score": score[order]}
     )
-    names, order = pd.Index(genes, dtype=str), np.argsort(-scan["ranked_score"], kind="stable")
-    ends = {end: names[scan[f"ranked_{end}"][order]] for end in ("source", "target")}
-    network.ranking = pd.DataFrame({**ends, "score": scan["ranked_score"][order]})
-    return network

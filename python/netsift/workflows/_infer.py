@@ -1,7 +1,6 @@
 """From one set of samples to a network, with no tuning."""
 
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 from netsift._utils.checks import check_choice, check_count, check_fdr, check_seed
@@ -9,11 +8,16 @@ from netsift._utils.choices import CRITERION_NAMES, INFER_ESTIMATORS, INFER_METH
 from netsift._utils.errors import InputError
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._resampling import COUNTING_TOL
-from netsift.estimators._graphical_lasso import GraphicalLasso
-from netsift.estimators._neighborhood import NeighborhoodSelection
-from netsift.estimators._space import Space
-from netsift.preprocess._independence import independent_table
+from netsift.expression._steps import filled_in
+from netsift.models._graphical_lasso import GraphicalLasso
+from netsift.models._neighborhood import NeighborhoodSelection
+from netsift.models._space import Space
+from netsift.preprocess._counts import genes_of_matrices, transform_counts
+from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
 from netsift.results._network import Network
+from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._input import checked_table
+from netsift.workflows._methods import auto, binco, criterion, edge_test, stability
 from netsift.workflows._methods.job import Found, Job
 
 _ESTIMATORS = dict(
@@ -32,6 +36,7 @@ def infer(
     n_resamples: int = 100,
     weakness: float | str | None = None,
     resampling: str | None = None,
+    counts: str = "auto",
     subject: Any = None,
     keep_factors: bool | None = None,
     n_jobs: int | None = None,
@@ -57,9 +62,11 @@ def infer(
     resampling : {"bootstrap", "subsample"}, optional
         The randomised lasso, and how samples are drawn, as for `Binco`. Giving either turns "auto"
         into "binco". Stability selection takes a `weakness` too, and always draws subsamples.
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+        As for `prepare`. Raw counts are transformed, and lose their barely expressed genes.
     subject : array of shape (n_samples,), or the name of a column, optional
         Samples with the same value are replicates or repeated measures, and are averaged. By
-        default, near-duplicate samples are, with a warning.
+        default, near-duplicate samples are, with a warning. UMI counts are summed first.
     keep_factors : bool, optional
         Whether to leave the hidden factors in the table. By default `remove_factors` takes them out
         first for every method that claims an error rate.
@@ -87,7 +94,8 @@ def infer(
     True
     """
     method = check_choice("method", method, INFER_METHODS)
-    draws = {k: x for k, x in (("weakness", weakness), ("resampling", resampling)) if x is not None}
+    draws: dict[str, Any] = {"weakness": weakness, "resampling": resampling}
+    draws = {name: value for name, value in draws.items() if value is not None}
     method = "binco" if draws and method == "auto" else method
     if method == "stability" and resampling == "subsample":
         del draws["resampling"]
@@ -96,22 +104,30 @@ def infer(
     if isinstance(estimator, str):
         name = check_choice("estimator, unless it is an object,", estimator, _ESTIMATORS)
         precision = {} if method in CRITERION_NAMES else {"tol": COUNTING_TOL}
-        estimator = _ESTIMATORS[name]().set_params(**precision)
+        estimator = _ESTIMATORS[name]()._unfitted(**precision)
     else:
         name = getattr(estimator, "__name__", type(estimator).__name__)
     keep_factors = method in CRITERION_NAMES if keep_factors is None else keep_factors
+    fdr, n_resamples = check_fdr(fdr), check_count("n_resamples", n_resamples)
+    seed = check_seed(random_state)
+
+    table = checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, subject=subject)
+    table = filled_in(transform_counts(table, counts, keep=genes_of_matrices(table, estimator)))
+    warn_of_constant_genes(table)
+    table = independent_table(table, keep_factors, n_jobs)
     job = Job(
+        table=table,
         method=method,
         estimator=estimator,
-        fdr=check_fdr(fdr),
-        n_resamples=check_count("n_resamples", n_resamples),
-        draws=draws,
-        seed=check_seed(random_state),
+        fdr=fdr,
+        n_resamples=n_resamples,
+        weakness=draws.get("weakness", 1.0),
+        resampling="subsample" if method == "stability" else draws.get("resampling", "bootstrap"),
+        seed=seed,
         n_jobs=n_jobs,
         verbose=verbose,
         client=client,
         checkpoint=checkpoint,
-        table=independent_table(X, subject, keep_factors, n_jobs),
     )
     network, record = _run(job)
     parameters = {
@@ -124,8 +140,8 @@ def infer(
     }
     record = replace(
         record,
-        n_samples=job.table.n_samples,
-        adjustments=job.table.adjustments.as_plain(),
+        n_samples=table.shape[0],
+        adjustments=table.adjustments.as_plain(),
         seed=job.seed,
         parameters=parameters,
     )
@@ -133,7 +149,12 @@ def infer(
 
 
 def _run(job: Job) -> Found:
-    found: Found = import_module(
-        f"{__package__}._methods.{INFER_METHODS[job.method]}"
-    ).find_network(job)
-    return found
+    if job.method == "auto":
+        return auto.find_network(job)
+    if job.method == "edge-test":
+        return edge_test.find_network(job)
+    if job.method == "binco":
+        return binco.find_network(job)
+    if job.method == "stability":
+        return stability.find_network(job)
+    return criterion.find_network(job)

@@ -19,13 +19,14 @@ from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._problem import Step
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler
-from netsift.estimators._time_course import TimeCourseLasso
+from netsift.models._time_course import TimeCourseLasso
+from netsift.preprocess._counts import transform_counts
 from netsift.results._network import Network
-from netsift.results._record import Record
+from netsift.results._record import ABSENT, Record
 from netsift.scheduling._runner import Runner
 from netsift.significance._lagged_test import LaggedTest
-from netsift.tables._gene_lists import gene_flags
-from netsift.tables._transitions import Transitions
+from netsift.tables._gene_lists import gene_flags, listed_genes
+from netsift.tables._transitions import Transitions, checked_course, split_steps
 from netsift.workflows._methods.job import plain_rows
 
 _N_ALPHAS = 16
@@ -62,6 +63,7 @@ def timecourse(
     hubs: Iterable[Any] | None = None,
     rates: bool = False,
     missing: str = "error",
+    counts: str = "auto",
     n_resamples: int = 50,
     n_permutations: int = 20,
     n_jobs: int | None = None,
@@ -92,6 +94,8 @@ def timecourse(
         How many earlier time points may predict the next. Above 1, each edge has its ``lag``.
     regulators, hubs, rates, missing
         As for `TimeCourseLasso`.
+    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+        As for `prepare`. Raw counts are transformed, and lose their barely expressed genes.
     n_resamples : int
     n_permutations : int
     n_jobs, random_state, verbose, client, checkpoint
@@ -118,8 +122,14 @@ def timecourse(
     if criterion is not None:
         criterion = check_choice("criterion", criterion, TIMECOURSE_CRITERIA)
         method = method if method != "auto" else "plain" if hubs is None else "hubs"
+    table = checked_course(X, time, replicate, missing)
+    if regulators is not None:  # positions count before any gene is dropped
+        regulators = listed_genes("regulators", regulators, table.genes)
+    if hubs is not None:
+        hubs = listed_genes("hubs", hubs, table.genes)
+    table = transform_counts(table, counts)
+    steps = split_steps(table, rates)
     model = TimeCourseLasso(rates=rates, missing=missing, n_jobs=n_jobs, random_state=seed)
-    steps = model._transitions(X, time, replicate)
     genes, data = steps.genes, steps.with_lags(lags)
     if regulators is not None:
         model.regulators = np.tile(gene_flags("regulators", regulators, genes), lags)
@@ -134,10 +144,10 @@ def timecourse(
         "missing": missing,
     }
     if method == "auto":
-        model.set_params(penalize_self=False, relative=True)
+        data.require_samples(FEWEST_SAMPLES_TO_RESAMPLE)
         resampler = Resampler(
-            model,
-            data.require(FEWEST_SAMPLES_TO_RESAMPLE),
+            model._unfitted(penalize_self=False, relative=True),
+            data,
             Runner(n_jobs, verbose, client, checkpoint),
             n_resamples=n_resamples,
             random_state=seed,
@@ -150,11 +160,12 @@ def timecourse(
         }
     else:
         parameters["criterion"] = criterion or "bic"
-        model.set_params(weighting=method, alpha=parameters["criterion"])
-        network, record = _by_criterion(model.fit(data), genes)
+        model = model._unfitted(weighting=method, alpha=parameters["criterion"])
+        network, record = _by_criterion(model._fit(data), genes)
     record = replace(
         record,
         method="TimeCourseLasso",
+        adjustments=table.adjustments.as_plain() if table.measurement.note else ABSENT,
         n_steps=data.n_samples,
         n_replicates=data.n_replicates,
         n_times=data.n_times,
@@ -196,13 +207,15 @@ def _at_an_fdr(
     tested = LaggedTest(data, p, model.regulators, resampler.runner)
     evidence = tested.permute(n_permutations, resampler.draws.seed)
     pairs["q_value"] = evidence.q_values_of(found.source, found.target)
-    pairs["score"] = pairs["frequency"] * tested.forward_shares(found.source, found.target)
+    pairs["score"] = pairs["frequency"] * tested.forward_weights(found.source, found.target)
     pairs = _by_pair_of_genes(pairs, p, data.n_genes > p)
     # Regulators have many targets, so a source's other edges speak for each of its edges.
     reach = (pairs["score"] ** 3).groupby(pairs["source"]).transform("sum")
     pairs["score"] *= np.sqrt(reach / reach.max())
+    source, target, scores = (pairs[name].to_numpy() for name in ("source", "target", "score"))
+    lagged_source = source + p * (pairs["lag"].to_numpy() - 1) if "lag" in pairs else source
 
-    self_effects = model.set_params(alpha=min(chance, _LARGEST_ALPHA)).fit(data).coef_.diagonal()
+    self_effects = model._unfitted(alpha=min(chance, _LARGEST_ALPHA))._fit(data).coef_.diagonal()
     kept = pairs[pairs["q_value"] <= fdr].drop(columns="score")
     network = _network(kept, genes, {"self_effect": self_effects[:p]})
     names = pd.Index(genes, dtype=str)
@@ -227,13 +240,17 @@ def _at_an_fdr(
         assumptions=_ASSUMPTIONS,
         diagnostics={
             "lagged_test": {"alphas": alphas, **evidence.histograms()},
+            "scores": {
+                "alphas": alphas,
+                **evidence.score_histograms(lagged_source, target, scores),
+            },
             "residual_memory": evidence.memory.ratio,
         },
     )
 
 
 def _by_pair_of_genes(edges: pd.DataFrame, n_genes: int, has_lags: bool) -> pd.DataFrame:
-    """Each pair once, at its most telling lag, and with the best score of any lag."""
+    """Keep each pair once, at its most significant lag, and with the best score of any lag."""
     if not has_lags:
         return edges
     lag, source = np.divmod(edges["source"], n_genes)

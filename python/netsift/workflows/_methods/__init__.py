@@ -1,1 +1,1 @@
-"""The methods of `infer`, a file each. `_utils/choices.py` registers them."""
+"""The methods of `infer`, a file each."""

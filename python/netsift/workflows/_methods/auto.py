@@ -1,7 +1,10 @@
 """`infer` by whichever of BINCO and the edge test suits the table."""
 
+from dataclasses import replace
+from typing import Any
+
 from netsift.engine._capabilities import capabilities
-from netsift.selection._binco import suits_binco
+from netsift.selection._binco_fit import suits_binco
 from netsift.workflows._methods import binco, edge_test
 from netsift.workflows._methods.job import Found, Job
 
@@ -14,15 +17,26 @@ _LEAST_SHARE = 0.9
 def find_network(job: Job) -> Found:
     if not capabilities(job.estimator).runs_in_core:  # only BINCO would use a user's own estimator
         resampled = binco.find_network(job, pilot=True)
-        return resampled if resampled[0].n_edges else edge_test.find_network(job)
+        if resampled[0].n_edges:
+            return resampled
+        return _beside(edge_test.find_network(job), resampled[1].diagnostics)
     tested = edge_test.find_network(job)
     # What hidden factors leave behind fills the valley of BINCO's histogram.
     is_worth_trying = (
-        job.table.adjustments.n_factors == 0
+        job.table.design.n_factors == 0
         and tested[0].n_edges >= _FEWEST_EDGES_FOR_A_U
-        and suits_binco(job.estimator, job.table, job.fdr, job.n_jobs)
+        and suits_binco(job.resampler(), job.fdr)
     )
     if not is_worth_trying:
-        return tested
+        return _beside(tested, binco.NOT_TRIED)
     resampled = binco.find_network(job, pilot=True)
-    return resampled if resampled[0].n_edges >= _LEAST_SHARE * tested[0].n_edges else tested
+    if resampled[0].n_edges >= _LEAST_SHARE * tested[0].n_edges:
+        return resampled
+    return _beside(tested, resampled[1].diagnostics)
+
+
+def _beside(tested: Found, of_binco: Any) -> Found:
+    """Add BINCO's diagnostics to the edge test's, since programs read them after "auto"."""
+    network, record = tested
+    own: Any = record.diagnostics
+    return network, replace(record, diagnostics={**own, **of_binco})

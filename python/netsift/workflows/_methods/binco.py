@@ -1,19 +1,31 @@
 """`infer` by BINCO."""
 
-from netsift.results._record import Record
-from netsift.selection._binco import Binco
+from netsift.results._record import Plain, Record
+from netsift.selection._binco_fit import fit_binco
 from netsift.workflows._methods.job import Found, Job, plain_rows
+
+# The diagnostics of a search that drew no resamples.
+NOT_TRIED: Plain = {
+    "binco": {
+        "histogram": [],
+        "null_counts": None,
+        "fit_range": None,
+        "valley": None,
+        "estimated_fdr": None,
+        "search": [],
+    }
+}
 
 
 def find_network(job: Job, pilot: bool = False) -> Found:
-    binco = Binco(**job.resampling, pilot=pilot, keep_factors=True).fit(job.table)
-    null = binco.null_fit_
-    return binco.network_, Record(
+    binco = fit_binco(job.resampler(), job.fdr, weakness=job.weakness, pilot=pilot)
+    null = binco.best.null_fit
+    return binco.networks[0], Record(
         method="Binco",
-        reason=binco.reason_,
+        reason=binco.reason,
         fdr=job.fdr,
-        alpha=binco.alpha_,
-        threshold=binco.threshold_,
+        alpha=binco.best.alpha,
+        threshold=binco.threshold,
         assumptions=[
             job.independence,
             "The distribution fitted to the seldom-selected edges also holds for the null edges "
@@ -25,8 +37,8 @@ def find_network(job: Job, pilot: bool = False) -> Found:
                 "null_counts": None if null.null_counts is None else null.null_counts.tolist(),
                 "fit_range": null.fit_range,
                 "valley": null.valley,
-                "estimated_fdr": None if binco.threshold_ is None else binco.estimated_fdr_,
-                "search": plain_rows(binco.search_),
+                "estimated_fdr": None if binco.threshold is None else binco.estimated_fdr,
+                "search": plain_rows(binco.search),
             }
         },
     )

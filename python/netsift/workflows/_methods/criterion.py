@@ -2,8 +2,8 @@
 
 from netsift._utils.choices import CRITERION_NAMES
 from netsift._utils.errors import InputError
-from netsift._utils.sklearn import clone
 from netsift.engine._capabilities import capabilities
+from netsift.engine._layouts import layout_for
 from netsift.results._record import Record
 from netsift.workflows._methods.job import Found, Job, plain_rows
 
@@ -14,8 +14,8 @@ def find_network(job: Job) -> Found:
             f"method={job.method!r} needs one of netsift's own estimators. "
             "With your own, use 'binco' or 'stability'."
         )
-    fitted = clone(job.estimator)
-    fitted.set_params(alpha=job.method, n_jobs=job.n_jobs, random_state=job.seed).fit(job.table)
+    model = job.estimator._unfitted(alpha=job.method, n_jobs=job.n_jobs, random_state=job.seed)
+    fitted = model._fit(layout_for(model, job.table))
     return fitted.network_, Record(
         method=type(fitted).__name__,
         reason=(

@@ -6,9 +6,12 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from netsift._utils.typing import FolderPath
+from netsift.engine._layouts import layout_for
+from netsift.engine._resampling import Resampler, threads_for
+from netsift.expression._expression import Expression
 from netsift.results._network import Network
 from netsift.results._record import Record
-from netsift.tables._table import Table
+from netsift.scheduling._runner import Runner
 
 Found: TypeAlias = tuple[Network, Record]
 
@@ -17,12 +20,13 @@ Found: TypeAlias = tuple[Network, Record]
 class Job:
     """The checked arguments of `infer`."""
 
-    table: Table  # with any factors taken out already
+    table: Expression  # with any factors taken out already
     method: str
     estimator: Any
     fdr: float
     n_resamples: int
-    draws: dict[str, Any]  # `weakness` and `resampling`, where they were given
+    weakness: float | str
+    resampling: str
     seed: int
     n_jobs: int | None
     verbose: bool
@@ -32,23 +36,25 @@ class Job:
     @property
     def independence(self) -> str:
         """The assumption that all methods share."""
-        if self.table.adjustments.factors is None:
+        if self.table.design.factors is None:
             return "Samples are independent, and no hidden factor such as batch drives many genes."
         return (
             "Samples are independent. An unmeasured regulator of only a few genes is not taken for "
             "a hidden factor, and joins those genes."
         )
 
-    @property
-    def scheduling(self) -> dict[str, Any]:
-        """The arguments that say where and how an estimator runs."""
-        return {name: getattr(self, name) for name in ("n_jobs", "verbose", "client", "checkpoint")}
+    def runner(self, n_jobs: int | None) -> Runner:
+        return Runner(n_jobs, self.verbose, self.client, self.checkpoint)
 
-    @property
-    def resampling(self) -> dict[str, Any]:
-        """The arguments of an estimator that resamples `estimator`."""
-        own = {"fdr": self.fdr, "n_resamples": self.n_resamples, "random_state": self.seed}
-        return {"estimator": self.estimator, **own, **self.draws, **self.scheduling}
+    def resampler(self) -> Resampler:
+        return Resampler(
+            self.estimator,
+            layout_for(self.estimator, self.table),
+            self.runner(threads_for(self.estimator, self.n_jobs)),
+            n_resamples=self.n_resamples,
+            resampling=self.resampling,
+            random_state=self.seed,
+        )
 
 
 def plain_rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:

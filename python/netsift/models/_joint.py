@@ -1,4 +1,4 @@
-"""What the penalised estimators of several conditions share."""
+"""What the penalised models of several conditions share."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from netsift._utils.checks import check_choice, check_number
 from netsift._utils.errors import InputError, listing
 from netsift._utils.typing import Floats, TableLike
 from netsift.engine._capabilities import Capabilities
-from netsift.estimators._base import PenalizedEstimator
+from netsift.models._base import PenalizedModel
 from netsift.results._network import Network
 from netsift.tables._conditions import Conditions, as_conditions
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class JointNetworks(PenalizedEstimator):
+class JointNetworks(PenalizedModel):
     _capabilities = Capabilities("conditions", runs_in_core=True)
 
     networks_: dict[Any, Network]
@@ -55,11 +55,6 @@ class JointNetworks(PenalizedEstimator):
 
     def _networks(self) -> list[Network]:
         return list(self.networks_.values())
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        return tags
 
 
 def per_condition(name: str, value: object, data: Conditions, by_size: Floats) -> list[float]:

@@ -1,4 +1,4 @@
-#include "netsift/regulators.hpp"
+#include "regulators/scan.hpp"
 
 #include <cmath>
 #include <numeric>
@@ -100,11 +100,12 @@ class Scanner {
   };
 
   Scanner(const Sample& tested, MatrixView ranked, const Coefficients& b, Gene n_regulators,
-          const RegulatorOptions& options, Runtime& runtime)
+          double threshold, const RegulatorOptions& options, Runtime& runtime)
       : tested_(tested),
         ranked_(ranked),
         b_(b),
         n_regulators_(n_regulators),
+        threshold_(threshold),
         options_(options),
         statistics_(tested, b, options.n_samples, runtime),
         plan_(ranked, n_regulators, options.n_resamples, options.seed, runtime),
@@ -112,7 +113,6 @@ class Scanner {
 
   RegulatorScan scan(GeneRange range, Workspace& own, Runtime& runtime) const {
     RegulatorScan found;
-    found.histogram.resize(EdgeScan::kBins);
     const std::vector<Gene> targets = statistics_.varying(range);
     if (targets.empty()) return found;
     fill_statistics(targets, own);
@@ -176,14 +176,12 @@ class Scanner {
   // The standard errors of the pair that was just refitted. The edge test's statistic is too large
   // for few samples with few regulators, and where a handful of samples carry a strong correlation.
   double refitted_size(double correlation, Gene regulator, Gene target, Workspace& own) const {
-    const auto n = static_cast<double>(tested_.n_samples());
-    const auto dof = static_cast<double>(options_.n_samples - 2 - own.refit.n_given());
     own.influences.resize(tested_.n_samples());
     const double tails =
         own.refit.write_influence(tested_, regulator, target, own.influences.data());
-    const double chi_square =
-        -std::max(0.0, dof - 0.5) * std::log(std::max(1 - correlation * correlation, 1e-15));
-    const double robust = std::sqrt(chi_square / std::max(1.0, tails / (1 + std::sqrt(8 / n))));
+    const Index dof = options_.n_samples - 2 - own.refit.n_given();
+    const double chi_square = correlation_chi_square(correlation * correlation, dof);
+    const double robust = std::sqrt(chi_square / tails);
     return robust < kLeastRobustSize ? robust : std::sqrt(chi_square);
   }
 
@@ -195,12 +193,13 @@ class Scanner {
     const double spread = fitted_spread(histogram);
     for (const Gene i : others) {
       double size = std::abs(statistics[i]) / spread, weight = 0;
-      if (size >= options_.threshold) {
-        weight = own.refit.partial_correlation(tested_, b_, i, target);
+      if (size >= threshold_) {
+        weight =
+            own.refit.partial_correlation(tested_, b_, i, target, EdgeRefit::most_given(tested_));
         size = std::min(size, refitted_size(weight, i, target, own));
       }
       ++found.histogram[histogram_bin(size)];
-      if (size < options_.threshold) continue;
+      if (size < threshold_) continue;
       found.statistics.push_back({i, target, std::copysign(size, statistics[i])});
       found.partial_correlations.push_back(weight);
       found.scores.push_back(own.scores[i]);
@@ -211,22 +210,18 @@ class Scanner {
   MatrixView ranked_;  // standardised
   const Coefficients& b_;
   Gene n_regulators_;
+  double threshold_;
   const RegulatorOptions& options_;
   EdgeStatistics statistics_;
   HalfSamples plan_;
   std::vector<Gene> regulators_;  // those that vary
 };
 
-template <class T>
-void append(std::vector<T>& all, const std::vector<T>& more) {
-  all.insert(all.end(), more.begin(), more.end());
-}
-
 }  // namespace
 
-RegulatorScan scan_regulators(const Sample& tested, MatrixView ranked,
-                              const Coefficients& among_regulators, GeneRange targets,
-                              const RegulatorOptions& options, Runtime& runtime) {
+RegulatorScan scan_targets(const Sample& tested, MatrixView ranked,
+                           const Coefficients& among_regulators, GeneRange targets,
+                           double threshold, const RegulatorOptions& options, Runtime& runtime) {
   const auto n_regulators = static_cast<Gene>(among_regulators.starts.size() - 1);
   const GeneRange others{n_regulators, tested.genes().last};
   const Coefficients b =
@@ -236,7 +231,8 @@ RegulatorScan scan_regulators(const Sample& tested, MatrixView ranked,
                    regress_on_regulators(tested, n_regulators, others, options.n_samples, runtime));
   Sample standardized(GramStorage::kOnDemand);
   standardized.assign(ranked, runtime);
-  const Scanner scanner(tested, standardized.standardized(), b, n_regulators, options, runtime);
+  const Scanner scanner(tested, standardized.standardized(), b, n_regulators, threshold, options,
+                        runtime);
   const Blocks tasks{targets.size(), kTargetsPerTask};
   std::vector<RegulatorScan> parts(tasks.n_blocks());
   parallel_for_with<Scanner::Workspace>(runtime, length(parts), [&](Index task, auto& own) {
@@ -245,15 +241,8 @@ RegulatorScan scan_regulators(const Sample& tested, MatrixView ranked,
   });
 
   RegulatorScan all;
-  all.histogram.resize(EdgeScan::kBins);
   all.convergence = b.convergence;
-  for (const RegulatorScan& part : parts) {
-    for (int bin = 0; bin < EdgeScan::kBins; ++bin) all.histogram[bin] += part.histogram[bin];
-    append(all.statistics, part.statistics);
-    append(all.partial_correlations, part.partial_correlations);
-    append(all.scores, part.scores);
-    append(all.ranking, part.ranking);
-  }
+  for (const RegulatorScan& part : parts) all.add(part);
   return all;
 }
 

@@ -9,20 +9,20 @@ from scipy import sparse
 from netsift._utils.errors import InputError, listing
 from netsift._utils.memory import require_memory
 from netsift._utils.typing import Floats
-from netsift.tables._conditions import Data
+from netsift.tables._layout import Layout
 
 _WEIGHT_COPIES = 4  # while they are checked
 
 
 def check_edge_weights(
-    weights: Any, table: Data, name: str = "penalty_weights", *, symmetric: bool = True
+    weights: Any, data: Layout, name: str = "penalty_weights", *, symmetric: bool = True
 ) -> Floats | None:
     """A genes x genes array in [0, inf]. A DataFrame is matched to named genes by its labels."""
     if weights is None:
         return None
-    genes = table.genes
+    genes = data.genes
     require_memory(_WEIGHT_COPIES * 8.0 * len(genes) ** 2, f"{name}, as a dense matrix,")
-    if isinstance(weights, pd.DataFrame) and table.named:
+    if isinstance(weights, pd.DataFrame) and data.named:
         weights = _aligned(weights, genes, name)
     try:
         matrix = np.array(weights.toarray() if sparse.issparse(weights) else weights, dtype=float)

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netsift._utils.columns import standardized
 from netsift._utils.errors import InputError, listing, warn
-from netsift.estimators._neighborhood import NeighborhoodSelection
+from netsift.models._neighborhood import NeighborhoodSelection
 from netsift.results._network import Network
 from netsift.tables._conditions import Conditions
-from netsift.tables._table import Table
+from netsift.tables._layout import Layout
 
 # Keeps the regression on a prior's edges unique where a gene has more of them than samples.
 _SLIGHT_PENALTY = 0.01
@@ -96,7 +97,7 @@ def _from_edges(edges: pd.DataFrame, data: Conditions, directed: bool = False) -
 
 def _fitted(adjacency: sparse.coo_array, data: Conditions) -> sparse.csc_array:
     allowed = (adjacency + adjacency.T).toarray()
-    pooled = np.vstack([table.standardized() * np.sqrt(table.n_samples) for table in data.tables])
-    table = Table(np.asfortranarray(pooled), data.genes, range(len(pooled)), named=False)
+    pooled = np.vstack([standardized(part) * np.sqrt(len(part)) for part in data.parts])
+    together = Layout([np.asfortranarray(pooled)], data.genes, False, data.design, data.adjustments)
     model = NeighborhoodSelection(_SLIGHT_PENALTY, penalty_weights=np.where(allowed, 1, np.inf))
-    return model.fit(table).coef_
+    return model._fit(together).coef_

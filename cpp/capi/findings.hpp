@@ -1,0 +1,35 @@
+// What the C functions of the edge test and of regulators share.
+#pragma once
+
+#include "handles.hpp"
+#include "netsift/factors.hpp"
+#include "netsift/significance.hpp"
+
+namespace netsift::capi {
+
+// A copy of the table with its hidden factors multiplied by `kept`.
+inline std::vector<double> without_factors(MatrixView table, const HiddenFactors& factors,
+                                           const std::vector<double>& kept) {
+  std::vector<double> out(table.rows * table.cols);
+  shrink_factors(table, {factors.scores.data(), table.rows, factors.count}, kept, out.data());
+  return out;
+}
+
+inline EdgeList sorted_by_pair(EdgeList pairs) {
+  std::sort(pairs.begin(), pairs.end(), ByPair());
+  return pairs;
+}
+
+inline void put_findings(netsift_result& result, const Findings& found) {
+  const auto put = [&](netsift_field field, const std::vector<double>& values) {
+    EdgeList pairs = found.edges;
+    for (Index k = 0; k < length(pairs); ++k) pairs[k].weight = values[k];
+    result.put(field, {}, sorted_by_pair(std::move(pairs)));
+  };
+  result.put(NETSIFT_EDGES, {}, sorted_by_pair(found.edges));
+  put(NETSIFT_STATISTICS, found.statistics);
+  put(NETSIFT_P_VALUES, found.p_values);
+  put(NETSIFT_Q_VALUES, found.q_values);
+}
+
+}  // namespace netsift::capi

@@ -1,0 +1,177 @@
+#include "netsift/linkage.hpp"
+
+#include <Eigen/Core>
+#include <cmath>
+#include <numeric>
+
+#include "linalg/dense.hpp"
+#include "resample/parallel.hpp"
+
+namespace netsift {
+namespace {
+
+// Single precision halves the time, and a correlation needs no more.
+using Centroids = Eigen::MatrixXf;
+
+constexpr Index kGroupsPerTask = 256;
+constexpr Index kCandidatesPerTile = 1024;
+
+struct Group {
+  float size = 1;
+  // Two groups may join if the product of their centroids reaches both products of these bounds.
+  float chance_bound = 0;
+  float similarity_bound = 0;
+  Gene nearest = 0;
+  float closeness = 0;  // 0 where it may join none
+};
+
+std::vector<Gene> first_numbers(Index count) {
+  std::vector<Gene> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
+class Linkage {
+ public:
+  Linkage(MatrixView z, const LinkageOptions& options, Runtime& runtime)
+      : options_(options),
+        runtime_(runtime),
+        centroids_(Eigen::Map<const Eigen::MatrixXd>(z.data, z.rows, z.cols).cast<float>()),
+        groups_(z.cols),
+        labels_(first_numbers(z.cols)) {
+    for (Gene k = 0; k < z.cols; ++k) set_bounds(k);
+  }
+
+  std::vector<Gene> run() {
+    find_nearest(labels_, labels_, centroids_.data());
+    for (std::vector<Gene> firsts; !(firsts = pairs_to_join()).empty();) join(firsts);
+    return labels_;
+  }
+
+ private:
+  struct Workspace {
+    Centroids own;
+    Eigen::ArrayXXf products;
+  };
+
+  void set_bounds(Gene k) {
+    Group& group = groups_[k];
+    const float square = centroids_.col(k).squaredNorm();
+    const float within = group.size > 1 ? (group.size * square - 1) / (group.size - 1) : 0;
+    group.chance_bound = std::sqrt(static_cast<float>(options_.least_correlation) * square);
+    group.similarity_bound =
+        std::sqrt(static_cast<float>(options_.least_similarity) * std::max(within, 0.0f));
+  }
+
+  // Gives each of `askers` its closest candidate, if that is closer than its nearest so far. The
+  // candidates rise, and their centroids stand one after the other at `columns`.
+  void find_nearest(const std::vector<Gene>& askers, const std::vector<Gene>& candidates,
+                    const float* columns) {
+    const Index n = centroids_.rows();
+    Eigen::ArrayXf chance_bounds(length(candidates)), similarity_bounds(length(candidates));
+    std::vector<Index> places(groups_.size(), -1);
+    for (Index k = 0; k < length(candidates); ++k) {
+      chance_bounds[k] = groups_[candidates[k]].chance_bound;
+      similarity_bounds[k] = groups_[candidates[k]].similarity_bound;
+      places[candidates[k]] = k;
+    }
+    const Blocks tasks{length(askers), kGroupsPerTask};
+    const Blocks tiles{length(candidates), kCandidatesPerTile};
+    parallel_for_with<Workspace>(runtime_, tasks.n_blocks(), [&](Index task, Workspace& work) {
+      const Gene* own = &askers[tasks.begin(task)];
+      const Index n_own = tasks.end(task) - tasks.begin(task);
+      work.own.resize(n, n_own);
+      for (Index k = 0; k < n_own; ++k) work.own.col(k) = centroids_.col(own[k]);
+      for (Index tile = 0; tile < tiles.n_blocks(); ++tile) {
+        const Index first = tiles.begin(tile), count = tiles.end(tile) - first;
+        work.products.resize(count, n_own);
+        cross_product(columns + first * n, count, work.own.data(), n_own, n, work.products.data());
+        for (Index k = 0; k < n_own; ++k) {
+          Group& group = groups_[own[k]];
+          auto products = work.products.col(k);
+          if (const Index self = places[own[k]] - first; self >= 0 && self < count) {
+            products[self] = 0;
+          }
+          if (products.abs().maxCoeff() <= group.closeness) continue;
+          for (Index c = 0; c < count; ++c) {
+            const float product = std::abs(products[c]);
+            if (product > group.closeness &&
+                product >= group.chance_bound * chance_bounds[first + c] &&
+                product >= group.similarity_bound * similarity_bounds[first + c]) {
+              group.closeness = product;
+              group.nearest = candidates[first + c];
+            }
+          }
+        }
+        runtime_.checkpoint();
+      }
+    });
+  }
+
+  // The first group of each pair that is to join. The second is its nearest.
+  std::vector<Gene> pairs_to_join() const {
+    std::vector<Gene> firsts;
+    Gene closest = 0;
+    for (Gene k = 0; k < length(groups_); ++k) {
+      const Group &group = groups_[k], &other = groups_[group.nearest];
+      if (group.closeness > 0 && other.closeness > 0 && other.nearest == k && k < group.nearest) {
+        firsts.push_back(k);
+      }
+      if (group.closeness > groups_[closest].closeness) closest = k;
+    }
+    // No pair is mutual after a tie, or if a group's nearest has not yet seen it.
+    if (firsts.empty() && groups_[closest].closeness > 0) firsts.push_back(closest);
+    return firsts;
+  }
+
+  void join(const std::vector<Gene>& firsts) {
+    std::vector<Gene> host = first_numbers(length(groups_));  // that each group becomes part of
+    std::vector<bool> is_changed(groups_.size());
+    for (const Gene first : firsts) {
+      const Gene second = groups_[first].nearest;
+      const Eigen::VectorXf a = centroids_.col(first) * groups_[first].size;
+      const Eigen::VectorXf b = centroids_.col(second) * groups_[second].size;
+      groups_[first].size += groups_[second].size;
+      centroids_.col(first) = (a + std::copysign(1.0f, a.dot(b)) * b) / groups_[first].size;
+      set_bounds(first);
+      host[second] = first;
+      is_changed[first] = is_changed[second] = true;
+    }
+
+    std::vector<Gene> numbers(groups_.size()), joined, stale, others;
+    Gene count = 0;
+    for (Gene k = 0; k < length(groups_); ++k) {
+      if (host[k] != k) continue;
+      Group group = groups_[k];
+      const bool is_stale = is_changed[k] || (group.closeness > 0 && is_changed[group.nearest]);
+      if (is_stale) group.closeness = 0;
+      (is_stale ? stale : others).push_back(count);
+      if (is_changed[k]) joined.push_back(count);
+      centroids_.col(count) = centroids_.col(k);
+      groups_[count] = group;
+      numbers[k] = count++;
+    }
+    groups_.resize(count);
+    for (Group& group : groups_) group.nearest = numbers[host[group.nearest]];
+    for (Gene& label : labels_) label = numbers[host[label]];
+
+    // A new centroid has less noise, so it may pass the bounds where its parts did not.
+    const Centroids fresh = centroids_(Eigen::all, joined);
+    find_nearest(others, joined, fresh.data());
+    find_nearest(stale, first_numbers(count), centroids_.data());
+  }
+
+  LinkageOptions options_;
+  Runtime& runtime_;
+  Centroids centroids_;  // a column for each group, and then unused ones
+  std::vector<Group> groups_;
+  std::vector<Gene> labels_;
+};
+
+}  // namespace
+
+std::vector<Gene> link_genes(MatrixView z, const LinkageOptions& options, Runtime& runtime) {
+  return Linkage(z, options, runtime).run();
+}
+
+}  // namespace netsift

@@ -1,0 +1,113 @@
+"""The design of a study: what each sample belongs to, and how many independent ones are left."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift._utils.typing import Floats, Integers
+from netsift.expression._adjustments import Factors, SampleCheck
+from netsift.expression._values import Selection, group_means
+
+_LABELS = ("conditions", "pairs", "subjects", "experiments", "times", "series")
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Each Series has one label for each of the table's present samples, by position."""
+
+    n_samples: int
+
+    conditions: pd.Series[Any] | None = None
+    pairs: pd.Series[Any] | None = None  # the subject, where each is in every condition
+    subjects: pd.Series[Any] | None = None  # whose samples are averaged, or whose cells are summed
+    experiments: pd.Series[Any] | None = None  # of replicates, in the search for modules
+    times: pd.Series[Any] | None = None
+    series: pd.Series[Any] | None = None  # the replicates of a time course
+    strata: tuple[pd.Series[Any], ...] = ()  # samples that differ in one are never averaged
+
+    covariates: tuple[str, ...] = ()  # the columns that were regressed out
+    covariate_dof: int = 0
+    variables: tuple[str, ...] = ()  # the nodes that are traits and not genes
+    sample_check: SampleCheck | None = None  # None until replicates have been averaged
+    factors: Factors | None = None  # None until they have been looked for
+
+    @property
+    def is_paired(self) -> bool:
+        return self.pairs is not None
+
+    @property
+    def lost_dof(self) -> int:
+        """The degrees of freedom that covariates and hidden factors have used up."""
+        return self.covariate_dof + (self.factors.lost_dof if self.factors else 0)
+
+    @property
+    def n_independent(self) -> int:
+        return self.n_samples - self.lost_dof
+
+    @property
+    def n_factors(self) -> int:
+        return self.factors.count if self.factors else 0
+
+    def take(self, samples: Selection) -> Design:
+        """Keep some samples. They are charged all degrees of freedom that the whole has lost."""
+        if samples is None:
+            return self
+        rows = np.arange(self.n_samples)[samples]
+        factors = self.factors and replace(self.factors, scores=self.factors.scores[rows])
+        return replace(self._labels_of(rows), factors=factors)
+
+    def merged(self, groups: Integers) -> Design:
+        """Join the samples of each group, which takes the labels of its first."""
+        first = np.unique(groups, return_index=True)[1]
+        factors = self.factors and replace(
+            self.factors, scores=group_means(groups, self.factors.scores)
+        )
+        return replace(self._labels_of(first), factors=factors)
+
+    def condition_numbers(self) -> Integers:
+        """Number each sample's condition, in the order in which the conditions first occur."""
+        if self.conditions is None:
+            return np.zeros(self.n_samples, dtype=int)
+        return self.conditions.factorize()[0]
+
+    def condition_sizes(self) -> Integers:
+        return np.bincount(self.condition_numbers())
+
+    def units(self) -> Integers:
+        """Number the independent units: the subjects of a paired study, or else the samples."""
+        return np.arange(self.n_samples) if self.pairs is None else self.pairs.factorize()[0]
+
+    def permutations(self, rng: np.random.Generator, count: int) -> Integers:
+        """Draw `count` orders of the rows that are equally likely if the labels do not matter.
+
+        Paired samples change places only within their subject.
+        """
+        if self.pairs is None:
+            blocks = np.arange(self.n_samples)[:, None]
+        else:
+            blocks = np.argsort(units := self.units(), kind="stable").reshape(units.max() + 1, -1).T
+        orders = np.empty((count, self.n_samples), dtype=int)
+        orders[:, blocks] = rng.permuted(np.tile(blocks, (count, 1, 1)), axis=1)
+        return orders
+
+    def multipliers(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draw `count` sets of normal weights for a multiplier bootstrap, one for each unit.
+
+        The rows of each condition must stand together.
+        """
+        if self.is_paired:
+            units = self.units()
+            return rng.standard_normal((count, units.max() + 1))[:, units]
+        return np.hstack([rng.standard_normal((count, size)) for size in self.condition_sizes()])
+
+    def _labels_of(self, rows: Integers) -> Design:
+        def part(labels: pd.Series[Any]) -> pd.Series[Any]:
+            return labels.iloc[rows].reset_index(drop=True)
+
+        given: dict[str, Any] = {name: getattr(self, name) for name in _LABELS}
+        parts: dict[str, Any] = {name: part(x) for name, x in given.items() if x is not None}
+        return replace(self, n_samples=len(rows), strata=tuple(map(part, self.strata)), **parts)

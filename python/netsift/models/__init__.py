@@ -1,0 +1,1 @@
+"""The penalised models, a file each. `estimators` adds scikit-learn's interface to them."""

@@ -1,0 +1,107 @@
+"""Averages the samples of one subject, so that each subject counts once."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsift import _core
+from netsift._utils.columns import standardized
+from netsift._utils.errors import InputError, listing, warn
+from netsift._utils.runtime import execution
+from netsift._utils.typing import Floats, Integers
+from netsift.expression._adjustments import SampleCheck
+from netsift.expression._expression import Expression
+from netsift.expression._metadata import is_blank
+from netsift.expression._steps import merge_samples, updated
+from netsift.expression._values import group_means
+from netsift.preprocess._sample_check import near_duplicate_groups, outlying
+from netsift.preprocess._variance import reference_values
+from netsift.tables._checks import FEWEST_SAMPLES, require_samples
+
+_FEWEST_INFORMATIVE_GENES = 50
+
+
+def average_replicates(table: Expression, n_jobs: int | None = None) -> Expression:
+    """Average the samples of each subject, and name the outliers. This is done only once.
+
+    Where the design names no subjects, near-duplicate samples are averaged instead. Those of a
+    paired study are only named, since averaging would break their pairs.
+    """
+    design = table.design
+    if design.sample_check is not None:
+        return table
+    require_samples(design.n_samples, FEWEST_SAMPLES)
+    names, subjects = table.samples.to_flat_index().map(str), design.subjects
+    values = _informative_values(table, n_jobs)
+    replicates = _near_duplicates(table, values) if subjects is None else subjects
+    groups = _group_numbers([replicates, *design.strata])
+    sizes = np.bincount(groups)
+    if len(sizes) < len(names) and not (subjects is None and design.is_paired):
+        labels = names if subjects is None or design.strata else subjects.astype(str)
+        table, values = merge_samples(table, groups, labels), group_means(groups, values)
+
+    repeated = np.flatnonzero((sizes > 1) & (subjects is None))
+    check = SampleCheck(
+        n_samples=len(names),
+        n_left=len(values),
+        by_subject=subjects is not None,
+        near_duplicates=[list(names[groups == group]) for group in repeated],
+        outliers=list(map(str, table.samples[outlying(standardized(values))])),
+    )
+    if check.near_duplicates:
+        warn(f"{check.duplicates_note} To say which samples belong together, use --subject.")
+    return updated(table, check.note, design=replace(table.design, sample_check=check))
+
+
+def pool_cells(
+    table: Expression, batches: "list[pd.Series[str]]", scales: "list[pd.Series[str]]"
+) -> Expression:
+    """Add up the counts of each subject's cells, within each of the design's strata.
+
+    Cells of different `batches` stay apart too, and each of `scales` is averaged over a pool.
+    """
+    assert table.design.subjects is not None
+    donors, *strata = (
+        labels.astype(str).str.strip() for labels in (table.design.subjects, *table.design.strata)
+    )
+    if (blank := is_blank(donors)).any():
+        raise InputError(
+            f"The column {donors.name!r} is missing for the cells {listing(table.samples[blank])}. "
+            "Fill it in, or drop them."
+        )
+    groups = _group_numbers([donors, *strata, *(batch.to_numpy() for batch in batches)])
+    is_one_pool_each = groups.max() + 1 == donors.nunique()
+    pools = merge_samples(table, groups, donors if is_one_pool_each else table.samples, add=True)
+    metadata = pools.metadata.copy()
+    for column in scales:
+        metadata[column.name] = column.astype(float).groupby(groups).mean().astype(str).to_numpy()
+    note = f"Summed the {len(groups):,} cells by {donors.name!r} into {len(metadata):,} samples."
+    return updated(pools, note, metadata=metadata)
+
+
+def related_genes(values: Floats, lost_dof: int, n_jobs: int | None) -> Integers:
+    """Return the genes that correlate with some other beyond chance."""
+    with execution(n_jobs) as run:
+        sample = _core.Sample(values, run, _core.GramStorage.on_demand)
+        return _core.related_genes(sample, lost_dof, run).astype(int)
+
+
+def _informative_values(table: Expression, n_jobs: int | None) -> Floats:
+    """Return the genes by which to compare samples. Pure noise would make all look alike."""
+    values = reference_values(table)
+    related = related_genes(values, table.design.lost_dof, n_jobs)
+    return values[:, related] if len(related) >= _FEWEST_INFORMATIVE_GENES else values
+
+
+def _near_duplicates(table: Expression, values: Floats) -> Integers:
+    if table.measurement.kind == "umi":  # two cells with few counts are alike by chance
+        return np.arange(len(values))
+    return near_duplicate_groups(standardized(values))
+
+
+def _group_numbers(keys: list[Any]) -> Integers:
+    """Number the samples that agree in all keys, in the order in which the groups first occur."""
+    frame = pd.DataFrame(dict(enumerate(keys)))
+    return frame.groupby(list(frame), sort=False, observed=True).ngroup().to_numpy()

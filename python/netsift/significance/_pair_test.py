@@ -1,0 +1,91 @@
+"""Runs the core's edge test on a table, and describes how well its null distribution fits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from netsift import _core
+from netsift._utils.errors import warn
+from netsift._utils.runtime import execution
+from netsift._utils.typing import Floats, Integers
+from netsift.expression._design import Design
+from netsift.results._network import Network
+from netsift.results._record import Record
+from netsift.scheduling._runner import Runner
+from netsift.significance._stages import EdgeTestStages
+from netsift.tables._layout import Layout
+
+_FEWEST_SAMPLES_TO_TRUST = 25
+_BULK_P_VALUES = np.arange(3, 10) / 10
+_BINS_SHOWN_PER_UNIT = 4
+
+
+@dataclass(frozen=True)
+class TestedPairs:
+    """The fitted attributes of `EdgeTest`, which documents them."""
+
+    network: Network
+    alpha: float
+    variance: str
+    inflation: float
+    histogram: Integers
+    calibration: pd.DataFrame
+    n_tests: int
+
+
+def run_edge_test(
+    data: Layout,
+    fdr: float,
+    runner: Runner,
+    alpha: float | None = None,
+    variance: _core.TestVariance = _core.TestVariance.auto,
+) -> TestedPairs:
+    """Test every pair of genes, in samples that are independent."""
+    (values,), n = data.parts, data.design.n_independent
+    warn_of_few_samples(data.design)
+    with execution(runner.n_jobs) as run:
+        sample = _core.Sample(values, run, _core.GramStorage.on_demand)
+        stages = EdgeTestStages(values, n, runner)
+        test = _core.test_edges(sample, n, alpha or 0.0, variance, fdr, stages, run)
+    classes, spreads, is_robust = test.null
+    record = Record(
+        method="EdgeTest", fdr=fdr, alpha=test.alpha, adjustments=data.adjustments.as_plain()
+    )
+    return TestedPairs(
+        Network._from_positions(data.genes, test.edges, evidence=test.evidence, record=record),
+        test.alpha,
+        "robust" if is_robust else "normal",
+        _mean_spread(classes, spreads),
+        coarse_histogram(test.histogram),
+        pd.DataFrame({"alpha": [test.alpha], "excess": _excess(test.histogram)}),
+        int(test.histogram.sum()),
+    )
+
+
+def warn_of_few_samples(design: Design) -> None:
+    if (n_samples := design.n_samples - design.covariate_dof) < _FEWEST_SAMPLES_TO_TRUST:
+        warn(
+            f"With only {n_samples} samples the edge test finds little, and its true FDR can "
+            "be twice the stated one. Treat the edges as leads."
+        )
+
+
+def coarse_histogram(histogram: Integers) -> Integers:
+    width = _core.SCAN_BINS_PER_UNIT // _BINS_SHOWN_PER_UNIT
+    return np.add.reduceat(histogram, np.arange(0, len(histogram), width))
+
+
+def _mean_spread(classes: Integers, spreads: Floats) -> float:
+    sizes = np.bincount(classes[classes >= 0])
+    return max(1.0, float(sizes @ spreads @ sizes) / max(1, int(sizes.sum()) ** 2))
+
+
+def _excess(histogram: Integers) -> float:
+    if not histogram.any():
+        return 0.0
+    ends = np.arange(len(histogram)) / _core.SCAN_BINS_PER_UNIT
+    beyond = np.cumsum(histogram[::-1])[::-1] / histogram.sum()
+    observed = np.interp(-special.ndtri(_BULK_P_VALUES / 2), ends, beyond)
+    return float(np.mean(observed / _BULK_P_VALUES) - 1)
