@@ -6,13 +6,16 @@ STRICT ?= OFF
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Tests run side by side, so an idle thread must not spin.
-test test-slow sanitize: export OMP_WAIT_POLICY = passive
+test test-slow test-plain sanitize: export OMP_WAIT_POLICY = passive
+test test-slow test-plain sanitize: export OPENBLAS_NUM_THREADS = 1
+# Many tests start a Python of their own, which would compile the package every time.
+unexport PYTHONDONTWRITEBYTECODE
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+PYTEST := -m pytest -n auto --maxprocesses 4 --dist loadfile
 SOURCES := CMakeLists.txt pyproject.toml $(shell find cpp -type f)
 CPP_FILES := $(filter %.cpp %.hpp %.h,$(SOURCES)) $(wildcard examples/*/*.c)
 
-.PHONY: demo test test-slow library sanitize lint format bench fuzz packages clean
+.PHONY: demo test test-slow test-plain library sanitize lint format bench fuzz packages clean
 
 demo: .venv/installed
 	$(BIN)/netsift demo
@@ -20,10 +23,14 @@ demo: .venv/installed
 test: .venv/installed-test library
 	$(call run-cpp-tests,build/library)
 	NETSIFT_VECTOR=avx2 $(call cpp-tests,build/library)
-	$(PYTEST) -m "not slow"
+	$(BIN)/python $(PYTEST) -m "not slow"
 
 test-slow: .venv/installed-test
-	$(PYTEST) -m slow
+	$(BIN)/python $(PYTEST) -m slow
+
+# On a wheel, with the newest libraries that it allows. The extra anndata holds pandas back.
+test-plain: build/plain/installed library
+	PATH="$(CURDIR)/build/plain/bin:$$PATH" build/plain/bin/python $(PYTEST) -m "not slow"
 
 # libnetsift, installed in build/prefix.
 library: .venv/build-tools
@@ -73,13 +80,20 @@ $(BIN)/cmake -S . -B $(1) -G Ninja --log-level=WARNING -DNETSIFT_TESTS=ON \
 $(BIN)/cmake --build $(1) -- --quiet
 endef
 
-# netsift's threads each call the BLAS, whose own threads would only get in their way.
-cpp-tests = OPENBLAS_NUM_THREADS=1 $(1)/cpp/tests/netsift_tests
+cpp-tests = $(1)/cpp/tests/netsift_tests
 
 define run-cpp-tests
 $(call cpp-tests,$(1))
 NETSIFT_VECTOR=baseline $(call cpp-tests,$(1))
 endef
+
+build/plain/installed: $(SOURCES) $(shell find python -type f ! -name '*.pyc') .venv/build-tools
+	$(PYTHON) -m venv --clear build/plain
+	$(BIN)/python -m pip wheel --quiet --no-build-isolation --no-deps . -w build/plain \
+	  -Cbuild-dir=build/core -Ccmake.define.NETSIFT_WERROR=$(STRICT)
+	build/plain/bin/python -m pip install --quiet --disable-pip-version-check \
+	  "$$(echo build/plain/*.whl)[test-tools]"
+	@touch $@
 
 install = $(PIP) --no-build-isolation --editable "$(1)" -Cbuild-dir=build/core \
   -Ccmake.define.NETSIFT_WERROR=$(STRICT)
