@@ -18,7 +18,7 @@ def _seconds(program: list[str], *arguments: object) -> float:
 
 
 def end_to_end(settings: Settings) -> None:
-    """Each command at its defaults, beside release 0.1 if NETSIFT_RELEASE names its program."""
+    """Each command at its defaults, beside the first release, if NETSIFT_RELEASE names it."""
     ours, release = [sys.executable, "-m", "netsift"], os.environ.get("NETSIFT_RELEASE")
     print(f"  --help: {_seconds(ours, '--help'):.2f} s")
     for command, name, top, *design in [
