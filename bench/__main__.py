@@ -10,6 +10,8 @@ from bench import (
     differences,
     error_rates,
     known_modules,
+    nulls,
+    ordinary_designs,
     reading,
     regulators,
     scale,
@@ -65,6 +67,9 @@ STUDIES = {
     "fdr": error_rates.calibration,
     "fdr-peers": error_rates.without_a_rate,
     "assumptions": error_rates.broken_assumptions,
+    "faults-fdr": nulls.false_discovery_rates,
+    "faults-null": nulls.false_alarms,
+    "N": ordinary_designs.all_designs,
     "compare": accuracy_compare.defaults,
     "timecourse": accuracy_timecourse.false_discoveries,
     "modules": accuracy_modules.stability,
@@ -72,6 +77,7 @@ STUDIES = {
 GROUPS = {
     "speed": [name for name in STUDIES if name.startswith("S")],
     "papers": [f"A{k}" for k in range(1, 7)],
+    "nulls": ["faults-fdr", "faults-null", "N"],
     "twins": [name for name in STUDIES if name.startswith("R1")],
 }
 _NAMES = click.Choice([*STUDIES, *GROUPS], case_sensitive=False)

@@ -14,6 +14,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
+from numpy.random import Generator
 from sklearn.metrics import average_precision_score
 from threadpoolctl import threadpool_limits
 
@@ -78,6 +80,18 @@ def race(settings: Settings, *jobs: Callable[[], Any], rounds: int = 7) -> list[
                 job()
                 seconds[position, turn] = time.perf_counter() - start
     return list(seconds)
+
+
+def over_seeds(settings: Settings, run: Callable[[Generator], Any], count: int) -> list[Any]:
+    """The results of many small runs, each with its own seed. They share the cores as processes."""
+    parallel = Parallel(settings.threads)
+    return parallel(delayed(_seeded)(run, seed) for seed in settings.seeds(count))
+
+
+def _seeded(run: Callable[[Generator], Any], seed: int) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", netsift.DataWarning)
+        return run(np.random.default_rng(seed))
 
 
 def in_fresh_process(job: Callable[..., Any], *arguments: Any) -> tuple[Any, float, float]:
