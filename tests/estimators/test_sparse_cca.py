@@ -91,3 +91,19 @@ def test_faults_are_explained(pair):
             model.fit(X, other)
     with pytest.warns(ConvergenceWarning):
         ns.SparseCCA(max_iter=1).fit(X, Y)
+
+
+def test_rows_are_matched_by_their_names():
+    data = ns.load_example().data
+    X, Y = data.iloc[:, :20], data.iloc[:, 20:50]
+    model, shuffled = ns.SparseCCA(30, 30), Y.sample(frac=1, random_state=0)
+    expected = model.fit_transform(X, Y)
+    np.testing.assert_allclose(model.fit_transform(X, shuffled), expected, atol=1e-9)
+    one_gene = [model.fit(X, each.iloc[:, 0]).correlations_[0] for each in (Y, shuffled)]
+    assert one_gene[0] == pytest.approx(one_gene[1])
+
+    with pytest.warns(ns.DataWarning, match="matched by position"):
+        renamed = model.fit_transform(X, Y.rename(index="protein_{}".format))
+    np.testing.assert_allclose(renamed, expected)
+    with pytest.raises(ns.InputError, match="does not match"):
+        model.fit(X[:100], Y[28:])

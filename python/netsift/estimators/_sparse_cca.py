@@ -5,21 +5,25 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from netsift import _core
 from netsift._utils.checks import check_count, check_penalties, check_seed
 from netsift._utils.columns import mean_and_deviation, standardized
-from netsift._utils.errors import InputError
+from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.runtime import execution, warn_unless_converged
 from netsift._utils.statistics import permutation_p_value
-from netsift._utils.typing import Floats, RandomState, TableLike
+from netsift._utils.typing import Floats, Integers, RandomState, TableLike
 from netsift.engine._problem import solver_options
 from netsift.estimators._base import NetworkEstimator
-from netsift.expression._steps import filled_in
+from netsift.expression._expression import Expression
+from netsift.expression._steps import filled_in, subset
+from netsift.tables._cells import has_sample_names
 from netsift.tables._checks import warn_of_constant_genes
-from netsift.tables._input import checked_table
+from netsift.tables._input import checked_table, opened
+from netsift.tables._labels import aligned_by_index
 from netsift.tables._layout import Layout
 
 if TYPE_CHECKING:
@@ -87,13 +91,11 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
         self.random_state = random_state
 
     def fit(self, X: TableLike, Y: TableLike) -> Self:
-        """Fit two tables whose rows are the same samples."""
+        """Fit two tables of the same samples. Where both name them, rows are matched by name."""
         if Y is None:
             raise InputError("SparseCCA requires y to be passed, but the target y is None. Give Y.")
-        tables = [_layout(X, "X"), _layout(Y, "Y")]
+        tables = _layouts(X, Y)
         n_samples = tables[0].n_samples
-        if tables[1].n_samples != n_samples:
-            raise InputError(f"X has {n_samples:,} samples but Y has {tables[1].n_samples:,}.")
         most = min(n_samples - 1, *(table.n_genes for table in tables))
         n_components = check_count("n_components", self.n_components, at_most=most)
         n_permutations = check_count("n_permutations", self.n_permutations, at_least=0)
@@ -129,22 +131,32 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
         return self
 
     def transform(self, X: TableLike, Y: TableLike = None) -> Any:
-        """The scores of `X`, of shape (n_samples, n_components), and if given those of `Y` too."""
+        """Return the scores of `X`, of shape (n_samples, n_components), and those of any `Y`.
+
+        If `Y` names the samples of `X` in another order, its scores come in the order of `X`.
+        """
         check_is_fitted(self)
-        scores = []
+        X, Y, scores, samples = opened(X), opened(Y), [], []
         for name, values, (genes, mean, rotation) in zip(
             "XY", (X, Y), self._projections_, strict=True
         ):
             if values is None:
                 continue
-            table = Layout.of(checked_table(values, name=name, fewest_samples=1, fewest_genes=1))
+            checked = checked_table(values, name=name, fewest_samples=1, fewest_genes=1)
+            table = Layout.of(checked)
+            samples.append(_sample_names(values, checked))
             if table.n_genes != len(mean) or (table.named and genes and table.genes != genes):
                 raise InputError(
                     f"{name} has {table.n_genes} features, but SparseCCA is expecting {len(mean)} "
                     "features as input: the genes that it was fitted on, in their order."
                 )
             scores.append((table.parts[0] - mean) @ rotation)
-        return scores[0] if Y is None else tuple(scores)
+        if Y is None:
+            return scores[0]
+        first, second = samples
+        if first is not None and second is not None and _is_reordered(second, first):
+            scores[1] = scores[1][_matching_rows(second, first)]
+        return tuple(scores)
 
     def fit_transform(self, X: TableLike, Y: TableLike) -> Any:
         """Fit, and return the scores of both tables."""
@@ -156,10 +168,41 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
         return tags
 
 
-def _layout(X: TableLike, name: str) -> Layout:
-    table = filled_in(checked_table(X, name=name, fewest_genes=1))
-    warn_of_constant_genes(table)
-    return Layout.of(table)
+def _layouts(X: TableLike, Y: TableLike) -> list[Layout]:
+    """Check both tables, and put the rows of the second in the order of the first's."""
+    X, Y = opened(X), opened(Y)
+    first = filled_in(checked_table(X, fewest_genes=1))
+    second = filled_in(checked_table(Y, name="Y", fewest_genes=1))
+    if first.shape[0] != second.shape[0]:
+        raise InputError(f"X has {first.shape[0]:,} samples but Y has {second.shape[0]:,}.")
+    if has_sample_names(X) and (names := _sample_names(Y, second)) is not None:
+        second = subset(second, samples=_matching_rows(names, first.samples))
+    warn_of_constant_genes(first)
+    warn_of_constant_genes(second)
+    return [Layout.of(first), Layout.of(second)]
+
+
+def _sample_names(given: TableLike, table: Expression) -> pd.Index | None:
+    if isinstance(given, pd.Series):
+        return given.index
+    return table.samples if has_sample_names(given) else None
+
+
+def _is_reordered(names: pd.Index, samples: pd.Index) -> bool:
+    return names.is_unique and sorted(map(str, names)) == sorted(map(str, samples))
+
+
+def _matching_rows(names: pd.Index, samples: pd.Index) -> Integers:
+    """Two assays may name the same samples differently, and then only their order can tell."""
+    rows = np.arange(len(names))
+    if set(map(str, names)) & set(map(str, samples)):
+        return aligned_by_index(pd.Series(rows, names), samples, "Y").to_numpy()
+    if not (isinstance(names, pd.RangeIndex) or isinstance(samples, pd.RangeIndex)):
+        warn(
+            f"X and Y share no sample name ({listing(samples, 2)} against {listing(names, 2)}), so "
+            "their rows were matched by position."
+        )
+    return rows
 
 
 class _Side:

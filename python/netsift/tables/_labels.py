@@ -38,7 +38,7 @@ def sample_labels(
         )
     series = pd.Series(given)
     if isinstance(given, pd.Series) and by_name:
-        series = _aligned(series, samples, what)
+        series = aligned_by_index(series, samples, what)
     missing = (series.isna() | (series.astype(str).str.strip() == "")).to_numpy()
     if missing.any():
         raise InputError(
@@ -50,7 +50,7 @@ def sample_labels(
     return series.reset_index(drop=True).rename(title)
 
 
-def _aligned(series: "pd.Series[Any]", samples: pd.Index, role: str) -> "pd.Series[Any]":
+def aligned_by_index(series: "pd.Series[Any]", samples: pd.Index, role: str) -> "pd.Series[Any]":
     """Order a Series by its index, as pandas would. Row numbers that do not match are ignored."""
     own, wanted = (
         pd.Index(index.astype(str)) if index.nlevels == 1 else index
