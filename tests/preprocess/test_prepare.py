@@ -37,6 +37,32 @@ def test_where_keeps_samples_before_their_gaps_matter():
             ns.prepare(table, where=where)
 
 
+def test_samples_are_left_out_by_name_or_by_value():
+    table = expression([[1, 2], [np.nan, 3], [4, 5], [0, 1]], diet=list("abca"), sex=list("ffmm"))
+    assert list(ns.prepare(table, drop_samples="s1").samples) == ["s0", "s2", "s3"]
+    assert list(ns.prepare(table, where_not={"diet": ["b", "c"]}).samples) == ["s0", "s3"]
+    chosen = ns.prepare(table, where={"sex": "m"}, where_not={"diet": "a"})
+    assert chosen.notes == ("Kept the 1 sample whose 'sex' is 'm' and 'diet' is not 'a'.",)
+    for settings, message in [
+        ({"drop_samples": ["s1", "S2"]}, "Cannot drop 'S2'"),
+        ({"drop_samples": table.samples}, "would leave none"),
+        ({"where_not": {"diet": "d"}}, "No sample has 'd'"),
+        ({"where_not": {"sex": ["f", "m"]}}, "no sample whose"),
+    ]:
+        with pytest.raises(ns.InputError, match=message):
+            ns.prepare(table, **settings)
+
+
+def test_a_named_outlier_can_be_dropped_on_the_command_line(run, small):
+    spoilt = small.data.mul(np.where(small.data.index == "s5", 5, 1), axis=0)
+    spoilt.assign(arm=[1, 2, 3, 3] * 20).to_csv("table.csv")
+    command = "infer", "table.csv", "--method", "edge-test", "--where", "arm != 2"
+    assert "far from the rest: 's5'" in run(*command).text
+    assert "far from the rest" not in run(*command, "--drop-sample", "s5").text
+    info = ns.load("netsift-results").info
+    assert (info["n_samples"], info["input"]["where_not"]) == (59, {"arm": [" 2"]})
+
+
 def test_where_on_the_command_line_and_a_second_run(run, small):
     small.data.assign(arm=[1, 2, 3, 3] * 20).to_csv("table.csv")
     command = "infer", "table.csv", "--method", "edge-test", "--where", "arm=1", "--where"

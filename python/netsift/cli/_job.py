@@ -94,11 +94,14 @@ class Job:
         from netsift.storage._folder import check_folder, checksum
 
         reading = {name: steps.pop(name) for name in _READING if name in steps}
-        design = list(filter(None, metadata))
+        design, rules = list(filter(None, metadata)), steps.pop("where", {})
+        steps["where"] = {column: x for column, x in rules.items() if not column.endswith("!")}
+        steps["where_not"] = {c[:-1].strip(): x for c, x in rules.items() if c.endswith("!")}
         named = [
             *design,
             *covariates,
-            *steps.get("where", ()),
+            *steps["where"],
+            *steps["where_not"],
             *steps.get("variables", ()),
             steps.get("subject"),
         ]

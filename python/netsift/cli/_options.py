@@ -46,6 +46,7 @@ def output(default: str) -> Decorator:
 def _values_by_column(
     _context: click.Context, _parameter: click.Parameter, rules: tuple[str, ...]
 ) -> dict[str, list[str]]:
+    """The column of a rule with != keeps its exclamation mark."""
     wanted: dict[str, list[str]] = {}
     for rule in rules:
         column, sign, value = rule.partition("=")
@@ -89,11 +90,19 @@ def reading() -> Decorator:
         _columns("--gene-columns", "Only these are genes."),
         _columns("--ignore-columns", "Leave these out."),
         click.option(
+            "--drop-sample",
+            "drop_samples",
+            multiple=True,
+            metavar="NAME",
+            help="Leave out this sample, such as an outlier. May be repeated.",
+        ),
+        click.option(
             "--where",
             multiple=True,
             callback=_values_by_column,
             metavar="COLUMN=VALUE",
-            help="Keep only such samples. May be repeated, for more values or more columns.",
+            help="Keep only such samples, or with != leave them out. May be repeated, for more "
+            "values or more columns.",
         ),
         click.option(
             "--missing",

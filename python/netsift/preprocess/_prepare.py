@@ -18,7 +18,7 @@ from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import handle_gaps
 from netsift.preprocess._genes import keep_listed_genes, name_genes, warn_of_dropped_genes
 from netsift.preprocess._replicates import average_replicates
-from netsift.preprocess._samples import keep_matching_samples
+from netsift.preprocess._samples import drop_named_samples, keep_matching_samples
 from netsift.preprocess._scale import (
     normalize_samples,
     take_log_cpm,
@@ -38,7 +38,9 @@ from netsift.tables._labels import sample_labels
 def prepare(
     expression: TableLike,
     *,
+    drop_samples: Iterable[Any] = (),
     where: Mapping[str, Any] | None = None,
+    where_not: Mapping[str, Any] | None = None,
     missing: str = "error",
     counts: str | None = None,
     log: bool = False,
@@ -62,8 +64,10 @@ def prepare(
     ----------
     expression : Expression, AnnData, path, or any table without metadata
         A sparse one is filled in only when its ``data`` are used, or by `normalize`.
-    where : dict, optional
-        Keep the samples that have this value, or one of these, in each named metadata column.
+    drop_samples : list of str
+        The names of samples to leave out, such as the outliers that an analysis has named.
+    where, where_not : dict, optional
+        Keep, or leave out, the samples that have this value or one of these in a metadata column.
     missing : {"error", "drop-genes", "drop-samples", "impute", "keep"}
         "impute" uses the gene's median, which weakens its correlations.
     counts : {"auto", "bulk", "umi", "microbiome", "none"}, optional
@@ -119,7 +123,9 @@ def prepare(
     if counts is None and (kinds or remove_factors or top is not None or subject is not None):
         counts = "auto"
 
-    X = opened(expression, [*kinds, *variables, *(where or ()), subject, *strata])
+    X = opened(
+        expression, [*kinds, *variables, *(where or ()), *(where_not or ()), subject, *strata]
+    )
     table = as_expression(X)
     require_genes(table.shape, 2)
     require_samples(table.shape[0], 1)
@@ -129,8 +135,10 @@ def prepare(
     if kind and np.ndim(subject) == 1 and len(subject) == table.shape[0]:
         table, subject = _with_subject_column(table, subject, has_sample_names(X)), "subject"
 
-    if where:
-        table = keep_matching_samples(table, where)
+    if dropped := _listed(drop_samples):
+        table = drop_named_samples(table, dropped)
+    if where or where_not:
+        table = keep_matching_samples(table, where, where_not)
     needs_all_genes = gene_names is not None or log_cpm or normalize or kind not in (None, "none")
     if genes is not None and not needs_all_genes:  # so that the others' gaps do not matter
         table = subset(table, genes=table.genes.isin(genes))
