@@ -141,3 +141,8 @@ def test_sparse_tables_pickled_by_3ab9ad4_give_their_data(name, n_factors):
     part = ns.prepare(table, where={"kind": "B"}, counts="none")
     pd.testing.assert_frame_equal(part.data, expected.iloc[::2], rtol=1e-9, atol=1e-9)
     pd.testing.assert_frame_equal(table.data, expected, rtol=1e-9, atol=1e-9)
+
+
+def test_a_sparse_table_with_averaged_samples_pickled_by_3ab9ad4_opens():
+    table = unpickled("3ab9ad4-averaged")
+    np.testing.assert_allclose(table.data, np.arange(24.0).reshape(4, 2, 3).mean(axis=1))

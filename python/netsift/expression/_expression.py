@@ -1,5 +1,6 @@
 """An expression table with what is known about its samples."""
 
+import zlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -62,11 +63,13 @@ class Expression(_Fields):
     _measurement: Measurement | None = None
     _design: Design | None = None
     _names: tuple[pd.Index, pd.Index] | None = None  # that the two above were made for
+    _checksum: int | None = None  # of `data` when it was first read
     _has_gene_names = True  # False where they are only the positions in an array
 
     @cached_property
     def data(self) -> pd.DataFrame:
         values = vars(self)["_values"] = self._values.dense()
+        vars(self)["_checksum"] = _checksum(values.array)
         is_shared = not values.array.flags.writeable  # with a DataFrame of pandas 3
         return pd.DataFrame(values.array, values.samples, values.genes, copy=is_shared)
 
@@ -74,12 +77,12 @@ class Expression(_Fields):
     def values(self) -> Values:
         if not self._has_frame:
             return self._values
-        numbers = as_numbers(self.data.to_numpy(), self.samples, self.genes)
+        numbers = as_numbers(self._frame.to_numpy(), self.samples, self.genes)
         return DenseValues(numbers, self.samples, self.genes)
 
     @property
     def measurement(self) -> Measurement:
-        if self._measurement is not None and self._is_aligned:
+        if self._measurement is not None and self._is_aligned and not self._is_edited:
             return self._measurement
         return Measurement(kind=self.adjustments.counts, note=self.adjustments.counts_note)
 
@@ -97,11 +100,11 @@ class Expression(_Fields):
 
     @property
     def samples(self) -> pd.Index:
-        return self.data.index if self._has_frame else self._values.samples
+        return self._frame.index if self._has_frame else self._values.samples
 
     @property
     def genes(self) -> pd.Index:
-        return self.data.columns if self._has_frame else self._values.genes
+        return self._frame.columns if self._has_frame else self._values.genes
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -117,6 +120,15 @@ class Expression(_Fields):
     def _has_frame(self) -> bool:
         """Once the user has seen `data` it may have been edited, so it counts from then on."""
         return "data" in vars(self)
+
+    @property
+    def _frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.data, copy=False)  # a user may have given an array
+
+    @property
+    def _is_edited(self) -> bool:
+        """What is known of the scale, the counts and the gaps does not hold for other values."""
+        return self._has_frame and self._checksum != _checksum(self.values.to_numpy())
 
     @property
     def _is_aligned(self) -> bool:
@@ -135,6 +147,10 @@ class Expression(_Fields):
         vars(self).update(state)
         if "_sparse" in state:  # a pickle of the second release
             vars(self)["_values"] = vars(self).pop("_sparse").migrated()
+
+
+def _checksum(values: Floats) -> int:
+    return zlib.crc32(np.asfortranarray(values).T)
 
 
 _SparseExpression = Expression  # its name in pickles of the second release

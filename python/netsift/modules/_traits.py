@@ -85,8 +85,8 @@ def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> p
     eigengenes = eigengenes_of(modules, table).to_numpy()
     rows = [
         row
-        for _, column in table.metadata.items()
-        for row in _tested(_without_remarks(column.astype(str).str.strip()), eigengenes)
+        for _, column in as_text(table.metadata).items()
+        for row in _tested(_without_remarks(column.str.strip()), eigengenes)
     ]
     found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy())

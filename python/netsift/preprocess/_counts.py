@@ -43,7 +43,8 @@ def genes_of_matrices(table: Expression, *arguments: Any) -> Collection[str]:
             return len(x) == p and np.size(x[0]) == p
         return getattr(x, "shape", None) == (p, p)
 
-    parameters = [x for each in arguments if hasattr(each, "fit") for x in vars(each).values()]
+    estimators = [each for each in arguments if hasattr(each, "fit")]
+    parameters = [x for each in estimators for x in getattr(each, "__dict__", {}).values()]
     return table.genes if any(map(is_square, [*arguments, *parameters])) else ()
 
 
@@ -51,6 +52,8 @@ def count_kind(table: Expression, counts: Any) -> str | None:
     """Check the argument `counts`, and return None if it leaves nothing to do."""
     counts = check_choice("counts", counts, COUNT_KINDS)
     is_done = counts == table.measurement.kind
+    if is_done and counts != "none" and table.measurement.counts is None:  # `data` was replaced
+        is_done = bool((table.values.entries() % 1 > 0).any())
     return None if is_done or (counts == "auto" and not are_raw_counts(table)) else counts
 
 
@@ -111,7 +114,7 @@ def stabilize_counts(
         return table
     if kind == "none":
         return updated(table, measurement=replace(table.measurement, kind=kind))
-    table = _with_depths(table)
+    table = with_depths(table)
     kind = _guess_kind(table) if kind == "auto" else kind
     if kind == "umi" and table.design.subjects is not None and table.design.sample_check is None:
         table = _pooled(table, covariates or {})
@@ -136,7 +139,7 @@ def stabilize_counts(
     return updated(table, note, values=table.values.map_genes(scale.step), measurement=measurement)
 
 
-def _with_depths(table: Expression) -> Expression:
+def with_depths(table: Expression) -> Expression:
     """Record each sample's total count, and drop the samples that have none."""
     if (table.values.entries() < 0).any():
         raise InputError(

@@ -13,6 +13,7 @@ from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats
 from netsift.expression._adjustments import Association, Factors
 from netsift.expression._expression import Expression
+from netsift.expression._metadata import as_text
 from netsift.expression._steps import adjusted, updated
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._variance import reference_values
@@ -51,7 +52,7 @@ def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     with execution(n_jobs) as run:
         found = _core.find_hidden_factors(values, design.lost_dof, run)
     scores = found.scores.reshape(len(found.kept), n).T
-    associations = _associations(table.metadata, scores)
+    associations = _associations(as_text(table.metadata), scores)
     return Factors(
         scores, found.kept, found.variance_shares, found.lost_dof, associations, found.trimmed
     )

@@ -12,7 +12,7 @@ from netsift._utils.typing import TableLike
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset, updated
 from netsift.preprocess._count_scales import SCALES
-from netsift.preprocess._counts import count_kind, restore_counts, stabilize_counts
+from netsift.preprocess._counts import count_kind, restore_counts, stabilize_counts, with_depths
 from netsift.preprocess._covariates import regress_out
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import handle_gaps
@@ -119,7 +119,7 @@ def prepare(
     normal_scores = check_flag("normal_scores", normal_scores)
     remove_factors = check_flag("remove_factors", remove_factors)
     kinds = covariates if isinstance(covariates, Mapping) else dict.fromkeys(_listed(covariates))
-    variables, strata = _listed(variables), _listed(design)
+    variables, strata = _listed(variables), _listed(() if design is None else design)
     if counts is None and (kinds or remove_factors or top is not None or subject is not None):
         counts = "auto"
 
@@ -143,7 +143,10 @@ def prepare(
     if genes is not None and not needs_all_genes:  # so that the others' gaps do not matter
         table = subset(table, genes=table.genes.isin(genes))
     table = handle_gaps(table, missing)
-    table = _with_design(table, subject, strata, has_sample_names(X))
+    if kind in SCALES or kind == "auto":  # an empty sample needs no labels
+        table = with_depths(table)
+    if subject is not None or remove_factors:
+        table = _with_design(table, subject, strata, has_sample_names(X))
 
     table = stabilize_counts(table, kind, kinds)
     if genes is not None and gene_names is None and kind not in (None, "none"):
@@ -179,7 +182,9 @@ def prepare(
         require_finite(table)
         table = take_out_factors(average_replicates(table, n_jobs), n_jobs)
     probes = table.identifiers
-    return updated(table, identifiers={g: probes[g] for g in table.genes if g in probes})
+    identifiers = {gene: probes[gene] for gene in table.genes if gene in probes}
+    # The strata were for this call's averaging, and must not keep a later one's samples apart.
+    return updated(table, identifiers=identifiers, design=replace(table.design, strata=()))
 
 
 def _listed(names: Iterable[Any]) -> list[Any]:

@@ -16,7 +16,7 @@ LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 
 
 def warn_unless_log_like(table: Expression) -> None:
-    if table.measurement.kind or table.measurement.is_transformed:
+    if table.measurement.kind:
         return
     values = table.values.entries()
     values = values[~np.isnan(values)]

@@ -10,7 +10,7 @@ from netsift._utils.errors import InputError
 from netsift._utils.typing import TableLike
 from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
-from netsift.expression._numbers import as_numbers
+from netsift.expression._numbers import as_numbers, column_major
 from netsift.expression._sparse import sparse_values
 from netsift.expression._values import DenseValues, Values
 
@@ -28,7 +28,7 @@ def values_of(X: TableLike, name: str) -> Values:
     samples = pd.RangeIndex(cells.shape[0]) if samples is None else samples
     genes = pd.Index(distinct_names(range(cells.shape[1]) if genes is None else genes), dtype=str)
     if not sparse.issparse(cells):
-        return DenseValues(as_numbers(cells, samples, genes), samples, genes)
+        return DenseValues(column_major(as_numbers(cells, samples, genes)), samples, genes)
     if cells.dtype.kind not in "biuf":
         raise InputError("Complex data not supported: expression values must be real numbers.")
     return sparse_values(cells, samples, genes)
