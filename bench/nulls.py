@@ -14,6 +14,7 @@ from numpy.random import Generator
 import netsift
 from bench.faults import FAULTS, TREE_SIZE, Fault, Forest, gene_names, lagged_effects
 from bench.harness import Settings, over_seeds, standard_error
+from netsift import Expression
 
 NOMINAL, TARGET = 0.05, 0.07
 _N_GENES = 100
@@ -34,13 +35,13 @@ def _any_finding(table: pd.DataFrame) -> float:
     return float(len(_passing(table)) > 0)
 
 
-def _forest(fault: Fault, rng: Generator, n_genes: int = _N_GENES) -> tuple[Forest, pd.DataFrame]:
+def _forest(fault: Fault, rng: Generator, n_genes: int = _N_GENES) -> tuple[Forest, Expression]:
     forest = Forest.random(n_genes, rng)
-    return forest, fault.observe(forest.values, n_genes, rng).data
+    return forest, fault.observe(forest.values, n_genes, rng)
 
 
-def _unrelated(fault: Fault, rng: Generator, n_genes: int = _N_GENES) -> pd.DataFrame:
-    return fault.observe(np.copy, n_genes, rng).data
+def _unrelated(fault: Fault, rng: Generator, n_genes: int = _N_GENES) -> Expression:
+    return fault.observe(np.copy, n_genes, rng)
 
 
 def one_network(fault: Fault, rng: Generator) -> Rates:
@@ -108,13 +109,13 @@ def course_without_edges(fault: Fault, rng: Generator) -> Rates:
 
 def alike(fault: Fault, rng: Generator) -> Rates:
     _, X = _forest(fault, rng, 50)
-    subject, arm = np.divmod(np.arange(len(X)), 2)
+    subject, arm = np.divmod(np.arange(X.shape[0]), 2)
     settings = {"n_resamples": 0, "n_permutations": 99, "method": "intertwined", "n_jobs": 1}
     lasso = netsift.PairedGraphicalLasso(alpha=0.3, fusion=0.1, n_permutations=19, n_jobs=1)
     p_values = {
         "compare, p-value": netsift.compare(X, arm, **settings).p_value,
         "compare, paired p-value": netsift.compare(X, arm, subject, **settings).p_value,
-        "PairedGraphicalLasso": lasso.fit(X.iloc[:, :20], arm, subject).p_value_,
+        "PairedGraphicalLasso": lasso.fit(X.data.iloc[:, :20], arm, subject).p_value_,
     }
     shifts = netsift.filter_correlated_genes(X, arm, n_jobs=1)["shift_q_value"]
     rates = {name: float(p_value <= NOMINAL) for name, p_value in p_values.items()}
@@ -125,8 +126,10 @@ def unrelated_tables(fault: Fault, rng: Generator) -> Rates:
     """Traits and a second table are drawn apart from the first, but with the same fault."""
     forest, X = _forest(fault, rng)
     modules, other = list(forest.trees().values()), _unrelated(fault, rng)
-    traits = other.iloc[:, :10].add_prefix("trait_")
-    cca = netsift.SparseCCA(n_permutations=39, n_jobs=1).fit(X.iloc[:, :30], other.iloc[:, :30])
+    traits = other.data.iloc[:, :10].add_prefix("trait_")
+    cca = netsift.SparseCCA(n_permutations=39, n_jobs=1).fit(
+        X.data.iloc[:, :30], other.data.iloc[:, :30]
+    )
     preserved = netsift.module_preservation(modules, X, other, n_permutations=399)
     rates = {
         "module_traits": _any_finding(netsift.module_traits(modules, X, traits)),
@@ -135,14 +138,14 @@ def unrelated_tables(fault: Fault, rng: Generator) -> Rates:
     }
     # Factors and curves make genes correlate, which is just what this filter is to report.
     if fault not in (FAULTS["Many factors"], FAULTS["Shared curves"]):
-        filtered = netsift.filter_correlated_genes(other, np.arange(len(X)) % 2, n_jobs=1)
+        filtered = netsift.filter_correlated_genes(other, np.arange(X.shape[0]) % 2, n_jobs=1)
         rates["Gene filter, strength"] = float(filtered["q_value_0"].min() <= NOMINAL)
     return rates
 
 
 def random_gene_sets(fault: Fault, rng: Generator) -> Rates:
     _, X = _forest(fault, rng)
-    sets = {f"set{k}": rng.choice(X.columns, 15, replace=False) for k in range(20)}
+    sets = {f"set{k}": rng.choice(X.genes, 15, replace=False) for k in range(20)}
     modules = netsift.find_modules(X, method="correlation", n_jobs=1)
     edges = netsift.enrich_network(modules.network, sets, n_permutations=1000)
     is_overall = edges["gene_set"] == "(any gene set)"

@@ -74,7 +74,11 @@ def one_series(has_curves: bool, rng: Generator) -> Figures:
 
 def _compared(X: "np.ndarray | pd.DataFrame | netsift.Expression", size: int) -> Figures:
     found = netsift.compare(X, np.arange(2 * size) // size, n_resamples=0, n_jobs=1)
-    return {"runs with p <= 0.05": float(found.p_value <= 0.05), "edges": len(found.differential)}
+    differs, is_explained = found.p_value <= 0.05, "weakening" in str(found.info["cautions"])
+    return {
+        "runs with p <= 0.05": float(differs),
+        "without a caution": float(differs and not is_explained),
+    }
 
 
 def random_labels(rng: Generator) -> Figures:
@@ -155,12 +159,17 @@ def treatments(n_treatments: int, n_replicates: int, rng: Generator) -> Figures:
 
 def modules_of_one_mouse(rng: Generator) -> Figures:
     squares = _liver_modules(3600).eigengenes ** 2
-    return {"such modules": (squares.max() > squares.sum() / 2).sum(), "modules": squares.shape[1]}
+    return {"share of the modules": (squares.max() > squares.sum() / 2).mean()}
 
 
 def noisy_forest(n_samples: int, rng: Generator) -> Figures:
     values, truth = _forest(n_samples, 100, rng)
-    return _inferred(faults.noise(values, np.zeros(n_samples), rng), truth)
+    found = netsift.infer(as_expression(faults.noise(values, np.zeros(n_samples), rng)), n_jobs=1)
+    unmarked = netsift.Network(found.genes, found.edges.query("third_gene_noise > 0.5"))
+    return _scored(found, truth) | {
+        "FDR of the unmarked": _scored(unmarked, truth)["FDR"],
+        "runs with a caution": float("noise" in str(found.info["cautions"])),
+    }
 
 
 # Each has its description, one run, and the number of runs.

@@ -67,6 +67,16 @@ void bind_differences(py::module_& module) {
         return py::make_tuple(to_array(found.summed), to_array(found.largest));
       },
       "values"_a, "source"_a, "target"_a, "weights"_a, "variances"_a, "labels"_a, "execution"_a);
+
+  module.def(
+      "variances_of_squares",
+      [](const Matrix& columns, const py::object& weights, const Execution& execution) {
+        const MatrixView table = view(columns);
+        const std::vector<SparseVector> sums = columns_of(weights);
+        return to_array(execution.run(
+            [&](Runtime& runtime) { return variances_of_squares(table, sums, runtime); }));
+      },
+      "columns"_a, "weights"_a, "execution"_a);
 }
 
 }  // namespace netsift::bindings

@@ -2,6 +2,7 @@
 #include "netsift/edge_test.hpp"
 
 #include "netsift/neighborhood.hpp"
+#include "netsift/refitted_pairs.hpp"
 #include "stages.hpp"
 
 namespace netsift::bindings {
@@ -49,14 +50,34 @@ void bind_edge_test(py::module_& module) {
           "histogram", [](const EdgeTest& self) { return to_array(self.tested.scan.histogram); });
   module.def(
       "test_edges",
-      [](const Sample& sample, Index n_samples, double alpha, TestVariance variance, double fdr,
-         py::handle stages, const Execution& execution) {
+      [](const Sample& sample, Index n_samples, const std::vector<double>& leverages, double alpha,
+         TestVariance variance, double fdr, py::handle stages, const Execution& execution) {
         return execution.run([&](Runtime& runtime) {
-          return test_edges(sample, {n_samples, alpha, variance}, {fdr}, edge_test_stages(stages),
-                            runtime);
+          return test_edges(sample, {n_samples, alpha, variance, leverages}, {fdr},
+                            edge_test_stages(stages), runtime);
         });
       },
-      "sample"_a, "n_samples"_a, "alpha"_a, "variance"_a, "fdr"_a, "stages"_a, "execution"_a);
+      "sample"_a, "n_samples"_a, "leverages"_a, "alpha"_a, "variance"_a, "fdr"_a, "stages"_a,
+      "execution"_a);
+
+  module.def(
+      "examine_edges",
+      [](const Sample& sample, const py::object& neighbors, const py::object& source,
+         const py::object& target, Index n_samples, const std::vector<double>& leverages,
+         const Execution& execution) {
+        const Coefficients b = coefficients_of(neighbors);
+        const EdgeList pairs = pairs_of(source, target);
+        const std::vector<ExaminedEdge> found = execution.run([&](Runtime& runtime) {
+          return examine_edges(sample, b, pairs, n_samples, leverages, runtime);
+        });
+        return py::make_tuple(column(found, &ExaminedEdge::partial_correlation),
+                              column(found, &ExaminedEdge::p_value_without_one),
+                              column(found, &ExaminedEdge::p_value_if_swayed),
+                              column(found, [](const auto& edge) { return edge.third.gene; }),
+                              column(found, [](const auto& edge) { return edge.third.noise; }));
+      },
+      "sample"_a, "neighbors"_a, "source"_a, "target"_a, "n_samples"_a, "leverages"_a,
+      "execution"_a);
 
   module.def(
       "fit_neighborhoods",

@@ -1,10 +1,11 @@
-// Hidden factors, and the forward selection that they and the twins of a table rest on.
+// Hidden factors, the filling of gaps, and the forward selection that both rest on.
 #include "netsift/factors.hpp"
 
 #include <numeric>
 
 #include "common.hpp"
 #include "netsift/forward_selection.hpp"
+#include "netsift/gaps.hpp"
 
 namespace netsift::bindings {
 
@@ -36,6 +37,24 @@ void bind_factors(py::module_& module) {
         return result;
       },
       "values"_a, "scores"_a, "kept"_a);
+
+  module.def(
+      "factor_leverages",
+      [](const Matrix& scores, const std::vector<double>& kept) {
+        if (view(scores).cols != length(kept)) throw py::value_error("expected samples x factors");
+        return to_array(factor_leverages(view(scores), kept));
+      },
+      "scores"_a, "kept"_a);
+
+  module.def(
+      "draw_gaps",
+      [](const Matrix& values, Index lost_dof, const Execution& execution) {
+        const MatrixView table = view(values);
+        const FilledTable filled =
+            execution.run([&](Runtime& runtime) { return draw_gaps(table, lost_dof, runtime); });
+        return py::make_tuple(to_matrix(filled.values, table.rows, table.cols), filled.censoring);
+      },
+      "values"_a, "lost_dof"_a, "execution"_a);
 
   module.def(
       "related_genes",

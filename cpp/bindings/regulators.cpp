@@ -11,7 +11,8 @@ py::dict arrays_of(const RegulatorScan& scan) {
       "histogram"_a = to_array(scan.histogram), "source"_a = column(scan.statistics, &Edge::source),
       "target"_a = column(scan.statistics, &Edge::target),
       "statistic"_a = column(scan.statistics, &Edge::weight),
-      "weight"_a = to_array(scan.partial_correlations), "score"_a = to_array(scan.scores),
+      "weight"_a = to_array(scan.partial_correlations),
+      "without_one"_a = to_array(scan.p_values_without_one), "score"_a = to_array(scan.scores),
       "ranked_source"_a = column(scan.ranking, &Edge::source),
       "ranked_target"_a = column(scan.ranking, &Edge::target),
       "ranked_score"_a = column(scan.ranking, &Edge::weight));
@@ -21,6 +22,7 @@ RegulatorScan scan_of(const py::dict& arrays) {
   return {to_vector<std::int64_t>(arrays["histogram"]),
           edges_of(arrays["source"], arrays["target"], arrays["statistic"]),
           to_vector<double>(arrays["weight"]),
+          to_vector<double>(arrays["without_one"]),
           to_vector<double>(arrays["score"]),
           edges_of(arrays["ranked_source"], arrays["ranked_target"], arrays["ranked_score"]),
           {}};
@@ -38,8 +40,8 @@ void bind_regulators(py::module_& module) {
           [](const RegulatorPlan& self, Index unit) { return to_array(self.genes_of(unit)); },
           "unit"_a);
   py::class_<RegulatorOptions>(module, "RegulatorOptions")
-      .def(py::init<Index, double, Index, Index, std::uint64_t>(), "n_samples"_a, "fdr"_a,
-           "n_ranked"_a, "n_resamples"_a, "seed"_a);
+      .def(py::init<Index, double, Index, Index, std::uint64_t, std::vector<double>>(),
+           "n_samples"_a, "fdr"_a, "n_ranked"_a, "n_resamples"_a, "seed"_a, "leverages"_a);
 
   module.def(
       "scan_regulators",

@@ -18,6 +18,12 @@ void bind_significance(py::module_& module) {
         return to_array(benjamini_hochberg(to_vector<double>(p_values), n_tests));
       },
       "p_values"_a, "n_tests"_a);
+  module.def(
+      "hold_without_one",
+      [](const py::object& p_values, double fdr) {
+        return hold_without_one(to_vector<double>(p_values), fdr);
+      },
+      "p_values"_a, "fdr"_a);
 }
 
 }  // namespace netsift::bindings

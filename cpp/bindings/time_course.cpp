@@ -18,16 +18,20 @@ void bind_time_course(py::module_& module) {
 
   module.def(
       "weigh_lagged_edges",
-      [](const Matrix& before, const Matrix& after, const py::object& sources,
-         const Execution& execution) {
+      [](const Matrix& before, const Matrix& after, const py::object& leverages,
+         const py::object& sources, const Execution& execution) {
         const MatrixView earlier = view(before), later = view(after);
         const std::vector<Gene> columns = to_vector<Gene>(sources);
-        const LaggedEvidence found = execution.run(
-            [&](Runtime& runtime) { return weigh_lagged_edges(earlier, later, columns, runtime); });
-        return py::make_tuple(to_arrays(found.statistics), to_arrays(found.clear),
+        const auto taken = to_vector<double>(leverages);
+        if (length(taken) != later.rows) throw py::value_error("expected a leverage for each step");
+        const LaggedEvidence found = execution.run([&](Runtime& runtime) {
+          return weigh_lagged_edges(earlier, later, taken, columns, runtime);
+        });
+        return py::make_tuple(to_arrays(found.statistics), to_array(found.p_values_without_one),
+                              to_arrays(found.clear),
                               to_matrix(found.residuals, later.rows, later.cols));
       },
-      "before"_a, "after"_a, "sources"_a, "execution"_a);
+      "before"_a, "after"_a, "leverages"_a, "sources"_a, "execution"_a);
 
   module.def(
       "forward_weights",

@@ -51,7 +51,8 @@ netsift_status netsift_edge_test(netsift_context* context, const netsift_data* d
                   runtime);
 
     const Index n = table.rows - options.lost_dof - factors.lost_dof;
-    const EdgeTest test = test_edges(sample, {n, options.alpha, variance}, cut, {}, runtime);
+    const EdgeTest test = test_edges(
+        sample, {n, options.alpha, variance, leverages_of(factors, table.rows)}, cut, {}, runtime);
     const auto& histogram = test.tested.scan.histogram;
     put_findings(result, test.significant);
     result.put(NETSIFT_HISTOGRAM, {}, std::vector<double>(histogram.begin(), histogram.end()));

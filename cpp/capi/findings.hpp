@@ -15,6 +15,10 @@ inline std::vector<double> without_factors(MatrixView table, const HiddenFactors
   return out;
 }
 
+inline std::vector<double> leverages_of(const HiddenFactors& factors, Index n_samples) {
+  return factor_leverages({factors.scores.data(), n_samples, factors.count}, factors.kept);
+}
+
 inline EdgeList sorted_by_pair(EdgeList pairs) {
   std::sort(pairs.begin(), pairs.end(), ByPair());
   return pairs;

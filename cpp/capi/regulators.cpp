@@ -62,6 +62,7 @@ netsift_status netsift_find_regulators(netsift_context* context, const netsift_d
     HiddenFactors factors;
     if (!options.keep_factors) factors = find_hidden_factors(table, options.lost_dof, runtime);
     settings.n_samples -= factors.lost_dof;
+    settings.leverages = leverages_of(factors, table.rows);
 
     const RegulatorFindings found =
         find_regulators(plan, settings, stages_on(table, factors, plan, settings, runtime));

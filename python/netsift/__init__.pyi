@@ -52,6 +52,7 @@ from .storage._results import load as load
 from .storage._results import save as save
 from .workflows._check import check_error_rate as check_error_rate
 from .workflows._compare import compare as compare
+from .workflows._controls import check_controls as check_controls
 from .workflows._find_modules import find_modules as find_modules
 from .workflows._find_regulators import find_regulators as find_regulators
 from .workflows._infer import infer as infer

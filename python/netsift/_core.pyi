@@ -115,6 +115,7 @@ class EdgeTest:
 def test_edges(
     sample: Sample,
     n_samples: int,
+    leverages: Floats,
     alpha: float,
     variance: TestVariance,
     fdr: float,
@@ -137,7 +138,13 @@ class RegulatorPlan:
 
 class RegulatorOptions:
     def __init__(
-        self, n_samples: int, fdr: float, n_ranked: int, n_resamples: int, seed: int
+        self,
+        n_samples: int,
+        fdr: float,
+        n_ranked: int,
+        n_resamples: int,
+        seed: int,
+        leverages: Floats,
     ) -> None: ...
 
 def scan_regulators(
@@ -153,8 +160,8 @@ def find_regulators(
     plan: RegulatorPlan, options: RegulatorOptions, stages: Any
 ) -> tuple[Edges, Arrays, Edges, Integers]: ...
 def weigh_lagged_edges(
-    before: Floats, after: Floats, sources: Integers, execution: Execution
-) -> tuple[Edges, Edges, Floats]: ...
+    before: Floats, after: Floats, leverages: Floats, sources: Integers, execution: Execution
+) -> tuple[Edges, Floats, Edges, Floats]: ...
 def forward_weights(
     before: Floats, levels: Floats, source: Integers, target: Integers, execution: Execution
 ) -> Floats: ...
@@ -188,6 +195,17 @@ def correlation_changes(
     labels: Integers,
     execution: Execution,
 ) -> tuple[Floats, Floats]: ...
+def variances_of_squares(columns: Floats, weights: Any, execution: Execution) -> Floats: ...
+def examine_edges(
+    sample: Sample,
+    neighbors: Any,
+    source: Integers,
+    target: Integers,
+    n_samples: int,
+    leverages: Floats,
+    execution: Execution,
+) -> tuple[Floats, Floats, Floats, Integers, Floats]: ...
+def hold_without_one(p_values: Floats, fdr: float) -> list[bool]: ...
 def link_genes(
     z: Floats, least_correlation: float, least_similarity: float, execution: Execution
 ) -> Integers: ...
@@ -211,6 +229,8 @@ class HiddenFactors:
 
 def find_hidden_factors(values: Floats, lost_dof: int, execution: Execution) -> HiddenFactors: ...
 def shrink_factors(values: Floats, scores: Floats, kept: Sequence[float]) -> Floats: ...
+def factor_leverages(scores: Floats, kept: Sequence[float]) -> Floats: ...
+def draw_gaps(values: Floats, lost_dof: int, execution: Execution) -> tuple[Floats, float]: ...
 def related_genes(sample: Sample, lost_dof: int, execution: Execution) -> Integers: ...
 def select_forward(
     sample: Sample,

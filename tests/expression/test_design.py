@@ -17,9 +17,6 @@ def test_paired_samples_stay_with_their_subject(n_conditions, n_subjects, seed):
     assert (np.sort(orders) == np.arange(len(subjects))).all()
     assert (subjects[orders] == subjects).all()
     assert len(set(orders[:, 0])) == n_conditions
-    weights = design.multipliers(rng, 3)
-    assert len(np.unique(weights)) == 3 * n_subjects
-    assert (pd.DataFrame(weights.T).groupby(subjects).nunique() == 1).all(axis=None)
 
 
 def test_unpaired_samples_go_anywhere():
@@ -27,4 +24,3 @@ def test_unpaired_samples_go_anywhere():
     orders = design.permutations(rng, 7000)
     assert (np.sort(orders) == np.arange(7)).all()
     assert np.abs(np.bincount(orders[:, 0]) - 1000).max() < 120
-    assert len(np.unique(design.multipliers(rng, 3))) == 21

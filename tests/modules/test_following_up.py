@@ -45,13 +45,13 @@ def test_traits_get_scipys_tests_on_the_samples_that_have_them(study):
     table, own = found.traits.set_index(["module", "trait"]), found.eigengenes[1]
     assert 1 in found.info["broad_modules"]
     mass = traits["mass"].dropna()
-    expected = [len(mass), *stats.pearsonr(mass, own[mass.index])]
+    expected = [len(mass), mass.corr(own), stats.spearmanr(mass, own[mass.index]).pvalue]
     assert list(table.loc[(1, "mass"), ["n_samples", "correlation", "p_value"]]) == pytest.approx(
         expected
     )
-    groups = own.groupby(traits[ODD_NAME])
+    groups, ranks = own.groupby(traits[ODD_NAME]), own[traits[ODD_NAME].notna()].rank()
     assert table.loc[(1, ODD_NAME), "p_value"] == pytest.approx(
-        stats.f_oneway(*(x for _, x in groups)).pvalue
+        stats.f_oneway(*(x for _, x in ranks.groupby(traits[ODD_NAME]))).pvalue
     )
     assert table.loc[(1, ODD_NAME), "highest"] == groups.mean().idxmax()
     np.testing.assert_allclose(table["q_value"], stats.false_discovery_control(table["p_value"]))
@@ -99,7 +99,8 @@ def test_only_the_modules_that_hold_in_other_samples_are_preserved():
     assert list(table["q_value"] <= 0.01) == [False, True, True, True]
     assert list(table["n_genes"]) == [12, 10, 12, 12]
     signs = np.sign(first[modules[2]].corrwith(first[modules[2][0]]))
-    pairs = (second[modules[2]] * signs).corr().to_numpy()[np.triu_indices(12, 1)]
+    tamed = second[modules[2]].apply(lambda x: x.clip(*np.sort(x)[[1, -2]]))
+    pairs = (tamed * signs).corr().to_numpy()[np.triu_indices(12, 1)]
     assert table.loc[2, "density"] == pytest.approx(pairs.mean())
 
 

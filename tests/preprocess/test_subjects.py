@@ -24,7 +24,9 @@ def test_a_subject_is_the_mean_of_its_samples(X):
     assert len(expected) > 3
     pd.testing.assert_frame_equal(ns.infer(copies, 0.3, subject=subjects).edges, expected)
     by_name = ns.EdgeTest(0.3).fit(copies.assign(mouse=subjects), subject="mouse")
-    pd.testing.assert_frame_equal(by_name.network_.edges, expected)
+    pd.testing.assert_frame_equal(
+        by_name.network_.edges, expected.drop(columns=["third_gene", "third_gene_noise"])
+    )
 
 
 def test_repeated_measures_of_unrelated_genes_give_no_edges():

@@ -49,10 +49,15 @@ def test_a_refit_is_least_squares_on_the_largest_neighbors(seed, most):
     r = np.mean(x * y)
     tails = np.mean((x * y) ** 2) / (1 + 2 * r * r) / (1 + np.sqrt(8 / 30))
     influence, plain = x * y - r * (x * x + y * y) / 2, X[:, :2] * np.sqrt(30)
+    shifts = []
+    for rest in (np.delete(X, row, axis=0) for row in range(30)):
+        given_genes = np.c_[np.ones(29), rest[:, 2 : 2 + most]]
+        left = rest[:, :2] - given_genes @ np.linalg.pinv(given_genes) @ rest[:, :2]
+        shifts.append(np.arctanh(np.corrcoef(left.T)[0, 1]) - np.arctanh(r))
     expected = {
         "correlations": r,
         "alone": r,
-        "variances": max(1, tails) / (30 - 2 - 3 - most),
+        "variances": max(max(1, tails) / (30 - 2 - 3 - most), np.max(np.square(shifts))),
         "influences": influence / np.linalg.norm(influence),
         "pooled_influences": plain.prod(axis=1) - X[:, 0] @ X[:, 1] * (plain**2).mean(axis=1),
     }

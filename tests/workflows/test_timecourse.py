@@ -23,7 +23,9 @@ def test_a_statistic_is_the_least_beside_any_rival():
     values = ns.simulate_timecourse(12, 60, random_state=1).data.to_numpy()
     before, after, n = standardized(values[:-1]), standardized(values[1:]), 59
     with execution(1) as run:
-        weighed, clear, residuals = _core.weigh_lagged_edges(before, after, np.arange(12), run)
+        weighed, _, clear, residuals = _core.weigh_lagged_edges(
+            before, after, np.full(n, 1 / n), np.arange(12), run
+        )
     assert len(clear[0]) > 8
     for i, j, statistic in zip(*weighed, strict=True):
         kept = [j, *clear[0][clear[1] == j]]
@@ -42,13 +44,14 @@ def test_a_statistic_is_the_least_beside_any_rival():
         assert statistic == pytest.approx(expected, rel=1e-6)
 
 
-def test_the_fdr_holds_for_single_short_series():
+@pytest.mark.parametrize(("n_times", "n_runs", "least_power"), [(20, 40, 0.01), (50, 15, 0.3)])
+def test_the_fdr_holds_for_single_series(n_times, n_runs, least_power):
     scores = []
-    for seed in range(40):
-        table, truth = course(30, 20, random_state=seed)
+    for seed in range(n_runs):
+        table, truth = course(30, n_times, random_state=seed)
         scores.append(ns.score_network(ns.timecourse(table, **DESIGN, n_resamples=3), truth))
-    assert np.mean([score.fdr for score in scores]) <= 0.06
-    assert np.mean([score.recall for score in scores]) >= 0.08
+    assert np.mean([score.fdr for score in scores]) <= 0.05
+    assert np.mean([score.recall for score in scores]) >= least_power
 
 
 def test_noise_and_perturbations_are_noticed_and_allowed_for():

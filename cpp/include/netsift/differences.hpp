@@ -55,4 +55,10 @@ CorrelationChanges correlation_changes(MatrixView table, const EdgeList& weighte
                                        const std::vector<double>& variances,
                                        const std::vector<std::int32_t>& labels, Runtime& runtime);
 
+// The variance of sum_a w_a (x_a'g)^2 for standard normal g, which is 2 sum_ab w_a w_b (x_a'x_b)^2.
+// The columns x have unit length, and each column of `weights` gives one sum.
+std::vector<double> variances_of_squares(MatrixView columns,
+                                         const std::vector<SparseVector>& weights,
+                                         Runtime& runtime);
+
 }  // namespace netsift

@@ -85,6 +85,7 @@ struct EdgeTestOptions {
   Index n_samples;   // less any degrees of freedom that the table has lost
   double alpha = 0;  // one penalty for all genes, or 0 for the scaled lasso
   TestVariance variance = TestVariance::kAuto;
+  std::vector<double> leverages = {};  // as for examine_edges
 };
 
 // Returns fit_neighborhoods of all genes, with kEdgeTestSolver.

@@ -33,6 +33,9 @@ HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& run
 void shrink_factors(MatrixView table, MatrixView scores, const std::vector<double>& kept,
                     double* out);
 
+// The share of each sample's own value that this takes away.
+std::vector<double> factor_leverages(MatrixView scores, const std::vector<double>& kept);
+
 // The genes that correlate with some other beyond chance. The rest say nothing of what genes or
 // samples share, and would only dilute the evidence for it.
 std::vector<Gene> related_genes(const Sample& sample, Index lost_dof, Runtime& runtime);

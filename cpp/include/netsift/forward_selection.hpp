@@ -18,6 +18,9 @@ struct ForwardOptions {
   Index n_candidates = std::numeric_limits<Index>::max();  // only the first genes may predict
 };
 
+// The right side of that.
+double predictor_price(Index n_samples, Index n_genes);
+
 // The coefficients of each target, in the order in which they entered.
 std::vector<SparseVector> select_forward(const GramSource& gram, const std::vector<Gene>& targets,
                                          const ForwardOptions& options, Runtime& runtime);

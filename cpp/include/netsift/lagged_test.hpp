@@ -14,14 +14,17 @@
 namespace netsift {
 
 struct LaggedEvidence {
-  EdgeList statistics;            // by target; about chi-square, or less, where there is no edge
+  EdgeList statistics;  // by target; about chi-square, or less, where there is no edge
+  std::vector<double> p_values_without_one;  // of the same edges, as for hold_without_one
   EdgeList clear;                 // the edges that the regressions kept; the weight is unused
   std::vector<double> residuals;  // of those regressions, steps x targets
 };
 
 // Both tables have centred columns of unit length, or zero. `before` has the genes of `after`, once
 // for each lag. Edges have a column of `before` as their source, and only `sources` may be one.
+// `leverages` are the steps' own in whatever was taken out of both tables, the mean included.
 LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
+                                  const std::vector<double>& leverages,
                                   const std::vector<Gene>& sources, Runtime& runtime);
 
 // For each pair: 1 if it predicts only forwards in time, and 1/2 if equally well backwards.

@@ -47,15 +47,17 @@ struct RegulatorOptions {
   Index n_ranked = 50;  // the most regulators to rank for one target
   Index n_resamples = 100;
   std::uint64_t seed = 0;
+  std::vector<double> leverages = {};  // as for examine_edges
 };
 
 struct RegulatorScan {
   void add(const RegulatorScan& other);
 
   std::vector<std::int64_t> histogram = EdgeScan().histogram;
-  // These three are parallel, by target: the pairs that may pass the FDR.
+  // These four are parallel, by target: the pairs that may pass the FDR.
   EdgeList statistics;
   std::vector<double> partial_correlations;
+  std::vector<double> p_values_without_one;  // as for hold_without_one
   std::vector<double> scores;
   EdgeList ranking;  // by target, with the score as the weight
   Convergence convergence;

@@ -58,4 +58,11 @@ struct Findings {
 // Each candidate's weight is its standard normal statistic. The edges' weights are left to fill in.
 Findings find_significant(const EdgeList& candidates, Index n_tests, double fdr);
 
+// One sample never makes a finding. Where an extreme sample has put a pair among the findings, the
+// others give it an honest p-value. So those p-values must pass the FDR too, among themselves. A
+// finding in which no sample stands out has 0 in place of one.
+std::vector<bool> hold_without_one(const std::vector<double>& p_values_without_one, double fdr);
+Findings holding_without_one(const Findings& found, const std::vector<double>& p_values_without_one,
+                             double fdr);
+
 }  // namespace netsift

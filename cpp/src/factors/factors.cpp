@@ -118,6 +118,16 @@ void shrink_factors(MatrixView table, MatrixView scores, const std::vector<doubl
   result = values - result;
 }
 
+std::vector<double> factor_leverages(MatrixView scores, const std::vector<double>& kept) {
+  std::vector<double> leverages(scores.rows);
+  for (Index k = 0; k < scores.cols; ++k) {
+    for (Index row = 0; row < scores.rows; ++row) {
+      leverages[row] += (1 - kept[k]) * scores(row, k) * scores(row, k);
+    }
+  }
+  return leverages;
+}
+
 std::vector<Gene> related_genes(const Sample& sample, Index lost_dof, Runtime& runtime) {
   const MatrixView z = sample.standardized();
   const Index dof = z.rows - 1 - lost_dof;

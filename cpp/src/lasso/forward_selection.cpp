@@ -108,11 +108,15 @@ struct Workspace {
 
 }  // namespace
 
+double predictor_price(Index n_samples, Index n_genes) {
+  return 2 * std::log(static_cast<double>(n_genes)) + std::log(static_cast<double>(n_samples));
+}
+
 std::vector<SparseVector> select_forward(const GramSource& gram, const std::vector<Gene>& targets,
                                          const ForwardOptions& options, Runtime& runtime) {
   const Index p = gram.size();
   const auto n = static_cast<double>(options.n_samples);
-  const double ratio = std::exp(-(2 * std::log(static_cast<double>(p)) + std::log(n)) / n);
+  const double ratio = std::exp(-predictor_price(options.n_samples, p) / n);
   std::vector<double> diagonal(p);
   for (Gene i = 0; i < p; ++i) diagonal[i] = gram.at(i, i);
 

@@ -45,6 +45,7 @@ void RegulatorScan::add(const RegulatorScan& other) {
   for (int bin = 0; bin < EdgeScan::kBins; ++bin) histogram[bin] += other.histogram[bin];
   append(statistics, other.statistics);
   append(partial_correlations, other.partial_correlations);
+  append(p_values_without_one, other.p_values_without_one);
   append(scores, other.scores);
   append(ranking, other.ranking);
   convergence.merge(other.convergence);
@@ -70,7 +71,10 @@ RegulatorFindings find_regulators(const RegulatorPlan& plan, const RegulatorOpti
   const double alpha = largest_chance_correlation(options.n_samples, length(plan.regulators()));
   RegulatorScan scan = stages.scan(stages.regress(alpha, true));
   const Index n_tests = std::accumulate(scan.histogram.begin(), scan.histogram.end(), Index{0});
-  RegulatorFindings found{find_significant(scan.statistics, n_tests, options.fdr),
+  const Findings passing = find_significant(scan.statistics, n_tests, options.fdr);
+  std::vector<double> p_values;
+  for (const Index k : passing.positions) p_values.push_back(scan.p_values_without_one[k]);
+  RegulatorFindings found{holding_without_one(passing, p_values, options.fdr),
                           {},
                           std::move(scan.ranking),
                           std::move(scan.histogram),

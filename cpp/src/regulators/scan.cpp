@@ -202,6 +202,9 @@ class Scanner {
       if (size < threshold_) continue;
       found.statistics.push_back({i, target, std::copysign(size, statistics[i])});
       found.partial_correlations.push_back(weight);
+      found.p_values_without_one.push_back(
+          own.refit.without_one_sample(tested_, i, target, options_.leverages)
+              .p_value_if_swayed(options_.n_samples - 2 - own.refit.n_given()));
       found.scores.push_back(own.scores[i]);
     }
   }

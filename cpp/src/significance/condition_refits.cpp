@@ -132,7 +132,10 @@ ConditionRefits refit_conditions(const StackedConditions& data, const Coefficien
       all.correlations[e + c * count] =
           refit.partial_correlation(sample, neighbors, i, j, most_given);
       const double dof = std::max(1.0, sizes[c] - 3 - static_cast<double>(refit.n_given()));
-      all.variances[e + c * count] = refit.write_influence(sample, i, j, influence) / dof;
+      // The jackknife's variance is a sum of squared shifts, and so at least the largest.
+      const double shift = refit.without_one_sample(sample, i, j).largest_shift();
+      all.variances[e + c * count] =
+          std::max(refit.write_influence(sample, i, j, influence) / dof, shift * shift);
       center_and_normalize({influence, data.sizes[c]});
     });
   }

@@ -8,7 +8,6 @@
 #include "netsift/neighborhood.hpp"
 #include "netsift/refitted_pairs.hpp"
 #include "resample/parallel.hpp"
-#include "significance/refit.hpp"
 #include "significance/tile.hpp"
 
 namespace netsift {
@@ -92,11 +91,16 @@ EdgeTest test_edges(const Sample& sample, const EdgeTestOptions& options, EdgeCu
   EdgeTest test{test_pairs(sample, options, threshold, stages, runtime), {}};
   const EdgeScan& scan = test.tested.scan;
   const Index n_tests = std::accumulate(scan.histogram.begin(), scan.histogram.end(), Index{0});
-  test.significant = find_significant(scan.statistics, n_tests, by_fdr ? cut.fdr : 1);
-  EdgeList& edges = test.significant.edges;
-  const std::vector<double> refitted = partial_correlations(sample, test.tested.coefficients, edges,
-                                                            EdgeRefit::most_given(sample), runtime);
-  for (Index k = 0; k < length(edges); ++k) edges[k].weight = refitted[k];
+  const double fdr = by_fdr ? cut.fdr : 1;
+  Findings found = find_significant(scan.statistics, n_tests, fdr);
+  const std::vector<ExaminedEdge> examined = examine_edges(
+      sample, test.tested.coefficients, found.edges, options.n_samples, options.leverages, runtime);
+  std::vector<double> p_values;
+  for (Index k = 0; k < length(examined); ++k) {
+    found.edges[k].weight = examined[k].partial_correlation;
+    p_values.push_back(examined[k].p_value_if_swayed);
+  }
+  test.significant = holding_without_one(found, p_values, fdr);
   return test;
 }
 

@@ -39,6 +39,13 @@ struct Sources {
   MatrixView table;
   const std::vector<Gene>& columns;  // in `before`
   Index n_genes;
+  ConstVector leverages;
+  Index dof;  // that those leave
+};
+
+struct Weighed {
+  double statistic;
+  double p_value_without_one;
 };
 
 // One target's least squares, on an orthonormal basis that grows.
@@ -59,7 +66,7 @@ class Regression {
   }
 
   Index size() const { return size_; }
-  Index dof() const { return residual_.size() - 1 - size_; }
+  Index dof() const { return sources_->dof - size_; }
   const VectorXd& residual() const { return residual_; }
 
   void add(const double* predictor) {
@@ -93,7 +100,7 @@ class Regression {
   }
 
   // Of the predictor at `position`, which is this source, beside its strongest rival.
-  double statistic(Index position, Index source) {
+  Weighed weigh(Index position, Index source) {
     // The direction that this predictor alone adds to the others.
     VectorXd weights = VectorXd::Unit(size_, position);
     triangle_.topLeftCorner(size_, size_)
@@ -122,6 +129,12 @@ class Regression {
     }
 
     VectorXd own = basis_.leftCols(size_) * weights, error = residual_;
+    const VectorXd response = error + effect * own;
+    const VectorXd leverages =
+        sources_->leverages + basis_.leftCols(size_).rowwise().squaredNorm() - own.cwiseAbs2();
+    const double without_one =
+        leave_one_out(own.data(), response.data(), leverages.data(), own.size())
+            .p_value_if_swayed(dof());
     if (rival >= 0 && left_[rival] > kSmallestVariance) {
       VectorXd other = ConstVector(sources_->table.column(rival), own.size());
       remove_basis(other);
@@ -129,7 +142,8 @@ class Regression {
       other += along_[rival] * own;
       own -= other * (other.dot(own) / other.squaredNorm());
     }
-    return correlation_chi_square(least, dof() - 1) / std::max(1.0, variance_ratio(own, error));
+    return {correlation_chi_square(least, dof() - 1) / std::max(1.0, variance_ratio(own, error)),
+            without_one};
   }
 
  private:
@@ -161,16 +175,25 @@ class Regression {
 }  // namespace
 
 LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
+                                  const std::vector<double>& leverages,
                                   const std::vector<Gene>& columns, Runtime& runtime) {
   const Index n = after.rows, p = after.cols;
   std::vector<double> copied;
-  const Sources sources{copy_columns(before, columns, copied), columns, p};
+  const ConstVector taken(leverages.data(), n);
+  const Sources sources{copy_columns(before, columns, copied), columns, p, taken,
+                        n - std::lround(taken.sum())};
   const double bar =
       std::pow(statistic_at(kChancePerTarget / static_cast<double>(columns.size())), 2);
   std::vector<EdgeList> statistics(p), clear(p);
-  LaggedEvidence all{{}, {}, std::vector<double>(n * p)};
+  std::vector<std::vector<double>> without_one(p);
+  LaggedEvidence all{{}, {}, {}, std::vector<double>(n * p)};
   parallel_for_with<Regression>(runtime, p, [&](Index task, Regression& regression) {
     const auto target = static_cast<Gene>(task);
+    const auto weigh = [&](Index position, Index source) {
+      const Weighed edge = regression.weigh(position, source);
+      statistics[target].push_back({columns[source], target, edge.statistic});
+      without_one[target].push_back(edge.p_value_without_one);
+    };
     regression.start(sources, after.column(target));
     for (Index own = target; own < before.cols; own += p) regression.add(before.column(own));
     const Index n_own = regression.size();
@@ -178,7 +201,7 @@ LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
     Index next = -1;
     while (regression.dof() > 2) {
       const auto [best, square] = regression.best();
-      const bool has_room = length(chosen) < std::min(kMostRegulators, n / 4);
+      const bool has_room = length(chosen) < std::min(kMostRegulators, (sources.dof + 1) / 4);
       if (best < 0 || !has_room || correlation_chi_square(square, regression.dof() - 1) < bar) {
         next = best;
         break;
@@ -188,9 +211,8 @@ LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
       chosen.push_back(best);
     }
     for (Index k = 0; k < length(chosen); ++k) {
-      const Gene source = columns[chosen[k]];
-      statistics[target].push_back({source, target, regression.statistic(n_own + k, chosen[k])});
-      clear[target].push_back({source, target, 1});
+      weigh(n_own + k, chosen[k]);
+      clear[target].push_back({columns[chosen[k]], target, 1});
     }
     std::copy_n(regression.residual().data(), n, &all.residuals[target * n]);
     // The best of the rest is weighed too, but it must not shrink the residual of the others.
@@ -198,10 +220,12 @@ LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
     const Index position = regression.size();
     regression.add(sources.table.column(next));
     if (regression.size() == position) return;
-    statistics[target].push_back({columns[next], target, regression.statistic(position, next)});
+    weigh(position, next);
   });
   for (Index j = 0; j < p; ++j) {
     all.statistics.insert(all.statistics.end(), statistics[j].begin(), statistics[j].end());
+    all.p_values_without_one.insert(all.p_values_without_one.end(), without_one[j].begin(),
+                                    without_one[j].end());
     all.clear.insert(all.clear.end(), clear[j].begin(), clear[j].end());
   }
   return all;

@@ -51,21 +51,71 @@ double EdgeRefit::partial_correlation(const Sample& sample, const Coefficients& 
   return std::clamp(covariance / std::sqrt(left_i * left_j), -1.0, 1.0);
 }
 
-double EdgeRefit::write_influence(const Sample& sample, Gene i, Gene j, double* out) {
+bool EdgeRefit::find_residuals(const Sample& sample, Gene i, Gene j) {
   const MatrixView z = sample.standardized();
-  const Index n = z.rows;
-  residuals_.resize(2 * n);
-  double *x = residuals_.data(), *y = x + n;
+  residuals_.resize(2 * z.rows);
   const auto regress = [&](Gene gene, const std::vector<double>& solved, double* residual) {
     SparseVector terms{given_, solved};
     factor_.solve_upper(terms.value.data());
     terms.push(gene, -1);
     combine_columns(z, terms, residual);
-    return kernels().dot(residual, residual, n);
+    return kernels().dot(residual, residual, z.rows);
   };
-  const double xx = regress(i, first_, x), yy = regress(j, second_, y);
+  return std::min(regress(i, first_, residuals_.data()),
+                  regress(j, second_, residuals_.data() + z.rows)) >= kSmallestVariance;
+}
+
+LeaveOneOut EdgeRefit::without_one_sample(const Sample& sample, Gene i, Gene j,
+                                          const std::vector<double>& leverages) {
+  const MatrixView z = sample.standardized();
+  const Index n = z.rows;
+  leverages_.assign(n, 1 / static_cast<double>(n));
+  for (Index row = 0; row < length(leverages); ++row) leverages_[row] += leverages[row];
+  if (!find_residuals(sample, i, j)) {  // the pair then has its plain correlation
+    return leave_one_out(z.column(i), z.column(j), leverages_.data(), n);
+  }
+  scratch_.resize(given_.size());
+  for (Index row = 0; row < n; ++row) {
+    for (Index k = 0; k < n_given(); ++k) scratch_[k] = z(row, given_[k]);
+    factor_.solve_lower(scratch_.data());
+    leverages_[row] += kernels().dot(scratch_.data(), scratch_.data(), n_given());
+  }
+  return leave_one_out(residuals_.data(), residuals_.data() + n, leverages_.data(), n);
+}
+
+// Taking a variance d from the given gene k lowers the pair's partial covariance c by
+// d u v / (1 - d w), where u and v are the two genes' slopes on k, and w is k's precision.
+ThirdGene EdgeRefit::third_gene(const Sample& sample, const Coefficients& b, Gene i, Gene j) {
+  const auto dot = [&](const std::vector<double>& x, const std::vector<double>& y) {
+    return kernels().dot(x.data(), y.data(), n_given());
+  };
+  const auto predicts = [&](Gene gene, Gene end) {
+    const auto last = b.variables.begin() + b.starts[end + 1];
+    return std::find(b.variables.begin() + b.starts[end], last, gene) != last;
+  };
+  const double c = sample.correlation().at(i, j) - dot(first_, second_);
+  const double left_i = 1 - dot(first_, first_), left_j = 1 - dot(second_, second_);
+  ThirdGene least;
+  for (Index k = 0; k < n_given(); ++k) {
+    if (!predicts(given_[k], i) || !predicts(given_[k], j)) continue;
+    scratch_.assign(given_.size(), 0);
+    scratch_[k] = 1;
+    factor_.solve_lower(scratch_.data());
+    const double u = dot(scratch_, first_), v = dot(scratch_, second_);
+    // Without the noise, k must not explain more than all of either gene.
+    if (c * u * v <= 0 || c * u / v >= left_i || c * v / u >= left_j) continue;
+    const double noise = c / (u * v + c * dot(scratch_, scratch_));
+    if (noise < least.noise) least = {given_[k], noise};
+  }
+  return least;
+}
+
+double EdgeRefit::write_influence(const Sample& sample, Gene i, Gene j, double* out) {
+  const Index n = sample.standardized().rows;
   std::fill_n(out, n, 0.0);
-  if (std::min(xx, yy) < kSmallestVariance) return 1;
+  if (!find_residuals(sample, i, j)) return 1;
+  const double *x = residuals_.data(), *y = x + n;
+  const double xx = kernels().dot(x, x, n), yy = kernels().dot(y, y, n);
   const double scale = std::sqrt(xx * yy), r = kernels().dot(x, y, n) / scale;
   double fourth = 0;
   for (Index row = 0; row < n; ++row) {
@@ -83,6 +133,22 @@ std::vector<double> partial_correlations(const Sample& sample, const Coefficient
   parallel_for_with<EdgeRefit>(runtime, length(pairs), [&](Index k, EdgeRefit& refit) {
     all[k] =
         refit.partial_correlation(sample, neighbors, pairs[k].source, pairs[k].target, most_given);
+  });
+  return all;
+}
+
+std::vector<ExaminedEdge> examine_edges(const Sample& sample, const Coefficients& neighbors,
+                                        const EdgeList& pairs, Index n_samples,
+                                        const std::vector<double>& leverages, Runtime& runtime) {
+  std::vector<ExaminedEdge> all(pairs.size());
+  parallel_for_with<EdgeRefit>(runtime, length(pairs), [&](Index k, EdgeRefit& refit) {
+    const Gene i = pairs[k].source, j = pairs[k].target;
+    const double r =
+        refit.partial_correlation(sample, neighbors, i, j, EdgeRefit::most_given(sample));
+    const LeaveOneOut without_one = refit.without_one_sample(sample, i, j, leverages);
+    const Index dof = n_samples - 2 - refit.n_given();
+    all[k] = {r, without_one.p_value(dof), without_one.p_value_if_swayed(dof),
+              refit.third_gene(sample, neighbors, i, j)};
   });
   return all;
 }

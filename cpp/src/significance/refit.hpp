@@ -6,7 +6,9 @@
 
 #include "linalg/cholesky.hpp"
 #include "netsift/lasso.hpp"
+#include "netsift/refitted_pairs.hpp"
 #include "netsift/sample.hpp"
+#include "significance/leave_one_out.hpp"
 
 namespace netsift {
 
@@ -29,8 +31,15 @@ class EdgeRefit {
   Index n_given() const { return length(given_); }
   // Writes each sample's influence on the correlation, and returns HeavyTails' variance factor.
   double write_influence(const Sample& sample, Gene i, Gene j, double* out);
+  // `leverages` are as for examine_edges.
+  LeaveOneOut without_one_sample(const Sample& sample, Gene i, Gene j,
+                                 const std::vector<double>& leverages = {});
+  // Among the genes that are in both regressions.
+  ThirdGene third_gene(const Sample& sample, const Coefficients& b, Gene i, Gene j);
 
  private:
+  // Fills `residuals_` with those of i and then of j. It is false if either has nothing left.
+  bool find_residuals(const Sample& sample, Gene i, Gene j);
   // Writes L^-1 S[given, gene], and returns the variance of the gene that is left.
   double explain(const GramSource& gram, Gene gene, std::vector<double>& solved) const;
 
@@ -40,6 +49,8 @@ class EdgeRefit {
   std::vector<double> first_;
   std::vector<double> second_;
   std::vector<double> residuals_;
+  std::vector<double> leverages_;
+  std::vector<double> scratch_;
 };
 
 }  // namespace netsift

@@ -1,6 +1,7 @@
 #include "netsift/significance.hpp"
 
 #include <cmath>
+#include <iterator>
 #include <numeric>
 
 namespace netsift {
@@ -64,6 +65,32 @@ Findings find_significant(const EdgeList& candidates, Index n_tests, double fdr)
     found.positions.push_back(k);
   }
   return found;
+}
+
+std::vector<bool> hold_without_one(const std::vector<double>& p_values, double fdr) {
+  std::vector<double> swayed;
+  std::copy_if(p_values.begin(), p_values.end(), std::back_inserter(swayed),
+               [](double p) { return p > 0; });
+  const std::vector<double> rates = benjamini_hochberg(swayed, length(swayed));
+  std::vector<bool> holds;
+  auto rate = rates.begin();
+  for (const double p : p_values) holds.push_back(p == 0 || *rate++ <= fdr);
+  return holds;
+}
+
+Findings holding_without_one(const Findings& found, const std::vector<double>& p_values,
+                             double fdr) {
+  const std::vector<bool> holds = hold_without_one(p_values, fdr);
+  Findings kept;
+  for (Index k = 0; k < length(found.edges); ++k) {
+    if (!holds[k]) continue;
+    kept.edges.push_back(found.edges[k]);
+    kept.statistics.push_back(found.statistics[k]);
+    kept.p_values.push_back(found.p_values[k]);
+    kept.q_values.push_back(found.q_values[k]);
+    kept.positions.push_back(found.positions[k]);
+  }
+  return kept;
 }
 
 }  // namespace netsift

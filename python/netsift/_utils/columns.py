@@ -1,6 +1,8 @@
-"""Centring and scaling the columns of a samples x genes array."""
+"""Centring, scaling and ranking the columns of a samples x genes array."""
 
 import numpy as np
+import pandas as pd
+from scipy import special
 
 from netsift._utils.typing import Flags, Floats
 
@@ -32,3 +34,26 @@ def mean_and_deviation(values: Floats) -> tuple[Floats, Floats]:
     scaled = values / size  # keeps squares finite
     deviation = np.where(is_constant(values), 0, scaled.std(axis=0, ddof=1) * size)
     return scaled.mean(axis=0) * size, deviation
+
+
+def ranks(values: Floats) -> Floats:
+    """Rank each column from 1. Ties share their mean rank, and gaps stay."""
+    return pd.DataFrame(values).rank().to_numpy()
+
+
+def normal_scores(values: Floats) -> Floats:
+    """Replace each value by the normal quantile of its rank in its column."""
+    return np.asarray(special.ndtri(ranks(values) / (np.isfinite(values).sum(axis=0) + 1)))
+
+
+def winsorized(values: Floats) -> Floats:
+    """Pull each column's two extremes in to the next values, so that no one sample stands out."""
+    ends = np.partition(values, [1, -2], axis=0)
+    return np.clip(values, ends[1], ends[-2]) if len(values) > 3 else values
+
+
+def orthonormal_basis(columns: Floats) -> Floats:
+    """Span columns of at most unit length, but not what rounding has left of one."""
+    vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    basis: Floats = vectors[:, sizes > 1e-8]
+    return basis

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from netsift import _core
-from netsift._utils.typing import Floats, Integers
+from netsift._utils.typing import Flags, Floats, Integers
 
 
 def largest_chance_correlation(n_samples: int, n_genes: int) -> float:
@@ -62,3 +62,8 @@ def q_values(expected_false: Floats, counts: Integers | None = None) -> Floats:
 def benjamini_hochberg(p_values: Floats, n_tests: int | None = None) -> Floats:
     """Return q-values. With `n_tests`, these are the smallest of that many, and the rest are 1."""
     return _core.benjamini_hochberg(p_values, n_tests or len(p_values))
+
+
+def hold_without_one(p_values: Floats, fdr: float) -> Flags:
+    """Flag the findings that stay, given each one's p-value without its extreme sample, or 0."""
+    return np.array(_core.hold_without_one(p_values, fdr), dtype=bool)

@@ -133,7 +133,7 @@ def compare(
         job.describe_method(result.info)
         job.tell("Networks", _networks(result))
         job.tell("", "They are the rows of edges.tsv whose q_value passes. The rest are unproven.")
-        job.tell("Found", result._finding())
+        job.describe_finding(result)
         for label, table in ("Rewired", result.rewired_genes), ("Sets", result.rewired_sets):
             if table is not None and len(names := table.iloc[:, 0][table["q_value"] <= fdr]):
                 job.tell(label, listing(names, 8))

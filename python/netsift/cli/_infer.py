@@ -35,20 +35,11 @@ method_options = options.together(
 )
 
 
-def _number_or_search(
-    _context: click.Context, _parameter: click.Parameter, text: str | None
-) -> Any:
-    try:
-        return text if text in (None, "search") else float(str(text))
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is neither a number nor the word search.") from None
-
-
 @click.command()
 @method_options
 @click.option(
     "--weakness",
-    callback=_number_or_search,
+    callback=options.number_or("search"),
     metavar="L",
     help="BINCO's randomised lasso: each penalty is raised by a random factor of up to 1 / L. "
     "search finds L as the paper does.",

@@ -152,9 +152,14 @@ class Job:
                 self.tell(name.capitalize(), note)
         self.tell("Method", f"{info['method']}. {info['reason']}")
 
+    def describe_finding(self, result: Any) -> None:
+        self.tell("Found", result._finding())
+        for caution in result.info.get("cautions", ()):
+            self.tell("Caution", caution)
+
     def describe(self, network: Network) -> None:
         self.describe_method(network.info)
-        self.tell("Found", network._finding())
+        self.describe_finding(network)
         if hubs := _hubs(network):
             self.tell("Hubs", hubs)
 

@@ -138,7 +138,7 @@ def _describe(found: Modules, job: Job) -> None:
     from netsift.results._modules import SIGNIFICANT, STABLE
 
     job.describe_method(found.info)
-    job.tell("Found", found._finding())
+    job.describe_finding(found)
     for number, genes in enumerate(found.modules[:_MOST_LISTED], 1):
         score = found.stability[number - 1]
         doubt = "" if score >= STABLE else ", which noise could give"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -196,6 +197,18 @@ def analysis() -> Decorator:
 def fdr(what: str = "edges") -> Decorator:
     text = f"The share of {what} that may be false."
     return click.option("--fdr", type=RATE, default=0.05, metavar="RATE", help=text)
+
+
+def number_or(word: str) -> Callable[..., Any]:
+    """Return the callback of an option that takes a number or this word."""
+
+    def convert(_context: click.Context, _parameter: click.Parameter, text: str | None) -> Any:
+        try:
+            return text if text in (None, word) else float(str(text))
+        except ValueError:
+            raise click.BadParameter(f"{text!r} is neither a number nor the word {word}.") from None
+
+    return convert
 
 
 def file(flag: str, text: str) -> Decorator:

@@ -19,6 +19,7 @@ class SampleCheck:
     by_subject: bool
     near_duplicates: list[list[str]]
     outliers: list[str]
+    n_treatments: int = 0  # tight groups that were not averaged
 
     @property
     def duplicates_note(self) -> str:
@@ -33,8 +34,32 @@ class SampleCheck:
         subjects = f"Averaging the {self.n_samples:,} samples by subject left {self.n_left:,}."
         outliers = f"These samples lie far from the rest: {listing(self.outliers)}."
         is_averaged = self.by_subject and self.n_left < self.n_samples
-        sentences = subjects * is_averaged, self.duplicates_note, outliers * bool(self.outliers)
+        treatments = (
+            f"The samples fall into {self.n_treatments} tight groups, within which genes still "
+            "vary together. These were taken for treatments, and not averaged. If each is one "
+            "subject, use --subject."
+        )
+        sentences = (
+            subjects * is_averaged,
+            self.duplicates_note,
+            treatments * bool(self.n_treatments),
+            outliers * bool(self.outliers),
+        )
         return " ".join(filter(None, sentences))
+
+
+@dataclass(frozen=True)
+class DrawnGaps:
+    count: int
+    censoring: float  # 0 for gaps at random, and 1 for gaps below a detection limit
+
+    @property
+    def note(self) -> str:
+        low = " The gaps lie mostly at low values, as below a detection limit."
+        return (
+            f"For the analysis, {counted(self.count, 'gap')} got a random value from what the "
+            "gene's neighbours and the hidden factors predict." + low * (self.censoring > 0.5)
+        )
 
 
 @dataclass(frozen=True)
@@ -92,6 +117,7 @@ class Adjustments:
     factors: Factors | None = None  # None until they have been looked for
     counts: str | None = None  # the kind of counts that the values were taken for, or "none"
     counts_note: str = ""  # says how they were transformed
+    gaps: DrawnGaps | None = None  # None unless values were drawn for them
 
     @property
     def n_factors(self) -> int:
@@ -118,6 +144,7 @@ class Adjustments:
             "lost_dof": self.lost_dof,
             **({"counts": self.counts} if self.counts else {}),
             **({"counts_note": self.counts_note} if self.counts_note else {}),
+            **({"gaps": {**asdict(self.gaps), "note": self.gaps.note}} if self.gaps else {}),
             "samples": samples and {**asdict(samples), "note": samples.note},
             "factors": factors
             and {

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netsift import _core
+from netsift._utils.columns import orthonormal_basis
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import Factors, SampleCheck
 from netsift.expression._values import Selection, group_means
 
-_LABELS = ("conditions", "pairs", "subjects", "experiments", "times", "series")
+_LABELS = ("conditions", "pairs", "subjects", "experiments", "times", "series", "treatments")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +29,12 @@ class Design:
     experiments: pd.Series[Any] | None = None  # of replicates, in the search for modules
     times: pd.Series[Any] | None = None
     series: pd.Series[Any] | None = None  # the replicates of a time course
+    treatments: pd.Series[Any] | None = None  # tight groups of samples that no column has named
     strata: tuple[pd.Series[Any], ...] = ()  # samples that differ in one are never averaged
 
     covariates: tuple[str, ...] = ()  # the columns that were regressed out
     covariate_dof: int = 0
+    covariate_matrix: Floats | None = None  # samples x their columns; unknown for a rebuilt table
     variables: tuple[str, ...] = ()  # the nodes that are traits and not genes
     sample_check: SampleCheck | None = None  # None until replicates have been averaged
     factors: Factors | None = None  # None until they have been looked for
@@ -52,13 +56,34 @@ class Design:
     def n_factors(self) -> int:
         return self.factors.count if self.factors else 0
 
+    def leverages(self) -> Floats:
+        """Return the share of each sample's own value that covariates and factors have taken."""
+        leverages: Floats = (self.covariate_basis() ** 2).sum(axis=1)
+        if self.factors and self.factors.scores.size:
+            leverages += _core.factor_leverages(self.factors.scores, self.factors.kept)
+        return leverages
+
+    def covariate_basis(self) -> Floats:
+        """Return orthonormal, centred columns that span the covariates, where they are known."""
+        if self.covariate_matrix is None:
+            return np.zeros((self.n_samples, 0))
+        return orthonormal_basis(self.covariate_matrix - self.covariate_matrix.mean(axis=0))
+
+    def with_covariates(self, basis: Floats, dof: int, **changes: Any) -> Design:
+        """Record that these orthonormal columns were regressed out, which took `dof`."""
+        matrix = basis if self.covariate_matrix is None else np.c_[self.covariate_matrix, basis]
+        return replace(
+            self, covariate_dof=self.covariate_dof + dof, covariate_matrix=matrix, **changes
+        )
+
     def take(self, samples: Selection) -> Design:
         """Keep some samples. They are charged all degrees of freedom that the whole has lost."""
         if samples is None:
             return self
         rows = np.arange(self.n_samples)[samples]
         factors = self.factors and replace(self.factors, scores=self.factors.scores[rows])
-        return replace(self._labels_of(rows), factors=factors)
+        matrix = None if self.covariate_matrix is None else self.covariate_matrix[rows]
+        return replace(self._labels_of(rows), factors=factors, covariate_matrix=matrix)
 
     def merged(self, groups: Integers) -> Design:
         """Join the samples of each group, which takes the labels of its first."""
@@ -66,7 +91,9 @@ class Design:
         factors = self.factors and replace(
             self.factors, scores=group_means(groups, self.factors.scores)
         )
-        return replace(self._labels_of(first), factors=factors)
+        matrix = self.covariate_matrix
+        matrix = None if matrix is None else group_means(groups, matrix)
+        return replace(self._labels_of(first), factors=factors, covariate_matrix=matrix)
 
     def condition_numbers(self) -> Integers:
         """Number each sample's condition, in the order in which the conditions first occur."""
@@ -93,16 +120,6 @@ class Design:
         orders = np.empty((count, self.n_samples), dtype=int)
         orders[:, blocks] = rng.permuted(np.tile(blocks, (count, 1, 1)), axis=1)
         return orders
-
-    def multipliers(self, rng: np.random.Generator, count: int) -> Floats:
-        """Draw `count` sets of normal weights for a multiplier bootstrap, one for each unit.
-
-        The rows of each condition must stand together.
-        """
-        if self.is_paired:
-            units = self.units()
-            return rng.standard_normal((count, units.max() + 1))[:, units]
-        return np.hstack([rng.standard_normal((count, size)) for size in self.condition_sizes()])
 
     def _labels_of(self, rows: Integers) -> Design:
         def part(labels: pd.Series[Any]) -> pd.Series[Any]:

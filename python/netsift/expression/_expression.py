@@ -150,7 +150,7 @@ class Expression(_Fields):
 
 
 def _checksum(values: Floats) -> int:
-    return zlib.crc32(np.asfortranarray(values).T)
+    return zlib.crc32(np.asfortranarray(values).T.data)
 
 
 _SparseExpression = Expression  # its name in pickles of the second release
@@ -178,6 +178,7 @@ def assemble(
             design.factors,
             measurement.kind,
             measurement.note,
+            measurement.drawn_gaps,
         ),
         _values=values,
         _measurement=measurement,

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from netsift._utils.typing import Flags, Floats, Integers
+from netsift.expression._adjustments import DrawnGaps
 from netsift.expression._values import Selection, Values, as_index, indicators
 
 # "unknown": as they were given. "given": the same, but known not to need a transformation.
@@ -25,6 +26,8 @@ class Measurement:
     counts: Values | None = None  # from before that. Those of averaged samples are added up.
     depths: Floats | None = None  # each sample's total count, over dropped genes too
     gaps: sparse.csr_array | None = None  # True where no value was measured
+    has_medians: bool = False  # whether the gaps hold medians, which no test may take for values
+    drawn_gaps: DrawnGaps | None = None  # once draws have replaced those
 
     @property
     def is_transformed(self) -> bool:

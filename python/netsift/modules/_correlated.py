@@ -5,19 +5,21 @@ broad module is itself such a factor, so those are then sought among the other g
 as it was.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from netsift import _core
-from netsift._utils.columns import standardized
+from netsift._utils.columns import standardized, winsorized
 from netsift._utils.runtime import execution
 from netsift._utils.statistics import chance_correlation, largest_chance_correlation
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._expression import Expression
-from netsift.modules._eigengenes import eigengene
+from netsift.modules._eigengenes import eigengene, leading_component, rests_on_one_sample
 from netsift.modules._found import SAME_MODULE, WORTH_REPORTING, Found
 from netsift.modules._stability import StabilityScorer
+from netsift.preprocess._factors import shrink_factors
 from netsift.preprocess._replicates import related_genes
 
 _SMALLEST_MODULE = 5
@@ -38,6 +40,7 @@ def correlated_modules(
     """
     values = table.values.to_numpy()
     z, w = standardized(values), standardized(trimmed.values.to_numpy())
+    tame_z, tame_w = _without_extremes(table, trimmed)
     # The other genes would only shift the size of chance.
     related = related_genes(values, table.design.lost_dof, n_jobs)
     if len(related) < _SMALLEST_MODULE:
@@ -46,16 +49,26 @@ def correlated_modules(
         link, n = partial(_groups, run=run), table.design.n_independent
         n_effective = _effective_samples(w[:, related], trimmed.design.n_independent)
         contributions, groups = _factor_contributions(z, trimmed), []
-        for genes in link(w, related, largest_chance_correlation(n_effective, len(related))):
+        narrow = partial(link, chance=largest_chance_correlation(n_effective, len(related)))
+        for genes in _relinked(narrow, related, [w, z], tame_w):
             # Taking out a factor joins the genes that made it up, so those must hold in z too.
             is_suspect = (contributions[:, genes].sum(axis=1) > _SHAPES_A_FACTOR).any()
             groups += link(z, genes, chance_correlation(n, 0.01)) if is_suspect else [genes]
-        found = _scored(groups, w, seed, is_broad=False)
-        left = np.setdiff1d(related, [gene for module in found for gene in module.genes])
-        if trimmed.design.n_factors and len(left) >= _SMALLEST_MODULE:
+        found = _scored(groups, tame_w, seed, is_broad=False)
+        if trimmed.design.n_factors:
             chance = largest_chance_correlation(n, len(related))
-            groups = [g for g in link(z, left, chance, SAME_MODULE) if _is_factor(g, z, chance)]
-            found += _scored(groups, z, seed, is_broad=True)
+            broad = partial(link, chance=chance, similarity=SAME_MODULE)
+            if (shallow := _without_leading_factors(table, trimmed)) is not None:
+                groups = _relinked(broad, _left(related, found), [shallow, z], shallow)
+                groups = [g for g in groups if _stands_alone(g, shallow, chance)]
+                found += _scored(groups, shallow, seed, is_broad=True)
+            groups = _relinked(broad, _left(related, found), [z], tame_z)
+            groups = [
+                g
+                for g in groups
+                if len(g) >= _FEWEST_GENES_OF_A_FACTOR or _stands_alone(g, z, chance)
+            ]
+            found += _scored(groups, tame_z, seed, is_broad=True)
 
         variances = []
         for module in found:
@@ -63,6 +76,41 @@ def correlated_modules(
             variances.append(membership @ membership)
     order = np.lexsort(-np.array([variances, [module.stability for module in found]]))
     return [found[k] for k in order]
+
+
+def _without_extremes(table: Expression, trimmed: Expression) -> tuple[Floats, Floats]:
+    """Standardise both tables, with each gene's extremes pulled in to the next values."""
+    values, factors = winsorized(table.values.to_numpy()), trimmed.design.factors
+    if factors is None or not factors.count or table.design.factors is not None:
+        return standardized(values), standardized(values)
+    # In this order, since taking out factors spreads an extreme value over all samples.
+    left = shrink_factors(factors.scores, factors.kept, values)
+    return standardized(values), standardized(winsorized(left))
+
+
+def _without_leading_factors(table: Expression, trimmed: Expression) -> Floats | None:
+    """Take out the factors that are far stronger than the rest, as a batch is beside modules."""
+    factors = trimmed.design.factors
+    if factors is None or factors.count < 2 or table.design.factors is not None:
+        return None
+    count = 1 + int(np.argmax(np.diff(np.log(np.maximum(factors.kept, 1e-9)))))
+    values = winsorized(table.values.to_numpy())
+    return standardized(shrink_factors(factors.scores[:, :count], factors.kept[:count], values))
+
+
+def _left(genes: Integers, found: list[Found]) -> Integers:
+    return np.setdiff1d(genes, [gene for module in found for gene in module.genes])
+
+
+def _relinked(
+    link: Callable[..., list[Integers]], genes: Integers, tables: list[Floats], tame: Floats
+) -> list[Integers]:
+    """Link the genes in the first table. A group that one sample carries in any is linked anew."""
+    groups = []
+    for group in link(tables[0], genes):
+        is_carried = any(rests_on_one_sample(leading_component(x[:, group])) for x in tables)
+        groups += link(tame, group) if is_carried else [group]
+    return groups
 
 
 def _effective_samples(z: Floats, n_independent: int) -> int:
@@ -78,6 +126,8 @@ def _groups(
     z: Floats, genes: Integers, chance: float, similarity: float = 0, *, run: _core.Execution
 ) -> list[Integers]:
     """Link these genes, and return the groups that are large enough to be modules."""
+    if len(genes) < _SMALLEST_MODULE:
+        return []
     labels = _core.link_genes(z[:, genes], chance, similarity, run)
     groups = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
     return [genes[group] for group in groups if len(group) >= _SMALLEST_MODULE]
@@ -92,10 +142,8 @@ def _factor_contributions(z: Floats, trimmed: Expression) -> Floats:
     return fractions
 
 
-def _is_factor(genes: Integers, z: Floats, chance: float) -> bool:
+def _stands_alone(genes: Integers, z: Floats, chance: float) -> bool:
     """Any few genes that lean on the same factors form a group, whose signal many others share."""
-    if len(genes) >= _FEWEST_GENES_OF_A_FACTOR:
-        return True
     n_following = (np.abs(eigengene(z, genes) @ z) >= _CLEARLY * chance).sum()
     return bool(n_following <= 2 * len(genes))
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from netsift._utils.columns import standardized
+from netsift._utils.columns import standardized, winsorized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.typing import Floats, Integers, TableLike
 from netsift.expression._expression import Expression
@@ -17,14 +17,32 @@ from netsift.tables._input import checked_table
 
 GeneGroups: TypeAlias = Iterable[Iterable[str]]  # a Modules, or lists of genes
 
+_FEWEST_SAMPLES_FOR_AN_OUTLIER = 16  # by chance, one of these holds half in under 3% of modules
 _GENES_PER_PROFILE = 20
 _COLUMNS_PER_PROFILE = 60
 
 
 def eigengene(values: Floats, genes: Integers) -> Floats:
-    """The genes' leading principal component, of unit length and with the sign of most of them."""
-    z = standardized(values[:, genes])
-    if len(z) < len(genes):
+    """The genes' leading principal component, of unit length and with the sign of most of them.
+
+    If one sample would hold most of it, each gene's extremes are first pulled in to the next.
+    """
+    component = leading_component(values[:, genes])
+    return (
+        leading_component(winsorized(values[:, genes]))
+        if rests_on_one_sample(component)
+        else component
+    )
+
+
+def rests_on_one_sample(component: Floats) -> bool:
+    """Tell whether one sample holds most of a vector of unit length."""
+    return bool(len(component) >= _FEWEST_SAMPLES_FOR_AN_OUTLIER and (component**2).max() > 0.5)
+
+
+def leading_component(values: Floats) -> Floats:
+    z = standardized(values)
+    if len(z) < z.shape[1]:
         component = np.linalg.eigh(z @ z.T)[1][:, -1]
     else:
         component = standardized(z @ np.linalg.eigh(z.T @ z)[1][:, -1:])[:, 0]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.checks import check_count, check_seed
-from netsift._utils.columns import is_constant, standardized
+from netsift._utils.columns import is_constant, standardized, winsorized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.statistics import benjamini_hochberg
 from netsift._utils.typing import Floats, Integers, RandomState, TableLike
@@ -30,8 +30,10 @@ def module_preservation(
     """Test whether each module's genes also correlate in `other`, more than random genes do.
 
     A module's density is the mean correlation of its genes in `other`, each with the sign that it
-    has towards the module's first gene in `X`. Random sets of as many genes are treated alike, so a
-    factor that moves all genes in both tables preserves no module.
+    has towards the module's first gene in `X`. It must beat random sets of as many genes twice:
+    with their own signs in `X`, and with the module's. So a factor that moves all genes, in both
+    tables or in `other` alone, preserves no module. Each gene's two extreme values in `other` are
+    pulled in to the next, so that one sample does not either.
 
     Parameters
     ----------
@@ -74,19 +76,27 @@ def preservation_table(
     rng, places = np.random.default_rng(seed), shared_genes(first, second)
     pool = np.flatnonzero(places >= 0)
     ours = standardized(first.values.to_numpy()).T
-    theirs = standardized(second.values.to_numpy()).T[places]
+    theirs = standardized(winsorized(second.values.to_numpy())).T[places]
     kept = {
         number: shared
         for number, genes in enumerate(positions_of(modules, first), 1)
         if len(shared := genes[places[genes] >= 0]) >= _FEWEST_SHARED_GENES
     }
     sizes = np.array([len(genes) for genes in kept.values()], dtype=int)
-    observed = np.array([_densities(g, np.array([len(g)]), ours, theirs)[0] for g in kept.values()])
-    distinct, which = np.unique(sizes, return_inverse=True)
-    # Each draw serves all sizes, by its first so many genes.
-    draws = (rng.choice(pool, sizes.max(initial=1), replace=False) for _ in range(n_permutations))
-    null = np.array([_densities(genes, distinct, ours, theirs)[which] for genes in draws])
-    p_values = (1 + (null >= observed - 1e-12).sum(axis=0)) / (1 + n_permutations)
+    # Each draw serves all modules, by its first so many genes.
+    is_taken = np.arange(sizes.max(initial=1)) < sizes[:, None]
+    signs, observed = np.zeros(is_taken.shape), np.zeros(len(kept))
+    for k, genes in enumerate(kept.values()):
+        signs[k, : len(genes)] = _signs(ours[genes])
+        observed[k] = _densities(signs[k, None, : len(genes)], theirs[genes])[0]
+    distinct, which = np.unique(is_taken, axis=0, return_inverse=True)
+    nulls = np.empty((2, n_permutations, len(kept)))
+    for draw in range(n_permutations):
+        genes = rng.choice(pool, is_taken.shape[1], replace=False)
+        nulls[0, draw] = _densities(distinct * _signs(ours[genes]), theirs[genes])[which.ravel()]
+        nulls[1, draw] = _densities(signs, theirs[genes])
+    p_values = (1 + (nulls >= observed - 1e-12).sum(axis=1).max(axis=0)) / (1 + n_permutations)
+    null = np.where(nulls[0].mean(axis=0) >= nulls[1].mean(axis=0), nulls[0], nulls[1])
     return pd.DataFrame(
         {
             "module": np.array(list(kept), dtype=int),
@@ -112,12 +122,15 @@ def shared_genes(first: Expression, second: Expression) -> Integers:
     return places
 
 
-def _densities(genes: Integers, sizes: Integers, ours: Floats, theirs: Floats) -> Floats:
-    """Of the first so many genes, for each of the rising `sizes`."""
-    if not sizes.size:
-        return np.zeros(0)
-    signs = np.where(ours[genes] @ ours[genes[0]] >= 0, 1.0, -1.0)
-    taken = signs * (np.arange(len(genes)) < sizes[:, None])
-    sums = taken @ theirs[genes]
-    densities: Floats = ((sums**2).sum(axis=1) - sizes) / (sizes * (sizes - 1))
+def _signs(genes: Floats) -> Floats:
+    """Return the sign of each row's correlation with the first."""
+    return np.where(genes @ genes[0] >= 0, 1.0, -1.0)
+
+
+def _densities(signs: Floats, genes: Floats) -> Floats:
+    """For each row of signs, average the correlations of the genes whose sign is not 0."""
+    sizes = np.abs(signs) @ genes.any(axis=1)
+    densities: Floats = (((signs @ genes) ** 2).sum(axis=1) - sizes) / np.maximum(
+        sizes * (sizes - 1), 1
+    )
     return densities

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netsift._utils.columns import standardized
+from netsift._utils.columns import standardized, winsorized
 from netsift._utils.typing import Flags, Floats, Integers
 
 _N_ROUNDS = 20
@@ -24,7 +24,7 @@ class StabilityScorer:
     def __init__(self, values: Floats, seed: int) -> None:
         rng = np.random.default_rng(seed)
         order = np.argsort(rng.random((_N_ROUNDS, len(values))), axis=1)
-        self._values = values
+        self._values = winsorized(values)  # since most subsamples hold any one outlier
         self._rows = order[:, : max(3, round(_SHARE * len(values)))]
         self._seed = seed
 

@@ -9,6 +9,7 @@ from netsift._utils.columns import standardized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.statistics import benjamini_hochberg
 from netsift._utils.typing import Floats, TableLike
+from netsift.expression._design import Design
 from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
 from netsift.expression._metadata import as_text, is_blank
@@ -41,9 +42,10 @@ def module_traits(
 ) -> pd.DataFrame:
     """Test each module's eigengene against each trait of the samples.
 
-    A numeric trait gets Pearson's test, and a categorical one the analysis of variance. Samples
-    without a value, or with a word among measurements, are left out for that trait. A column that
-    is constant, has fewer than six values, or tells nearly all samples apart is passed over.
+    The test is on ranks, given any covariates of `prepare`: Spearman's for a numeric trait, and the
+    analysis of variance for a categorical one. Samples without a value, or with a word among
+    measurements, are left out for that trait. A column that is constant, has fewer than six values,
+    tells nearly all samples apart or was a covariate is passed over.
 
     Parameters
     ----------
@@ -62,8 +64,8 @@ def module_traits(
     -------
     DataFrame
         ``module``, ``trait``, ``n_samples``, ``correlation``, ``highest``, ``p_value`` and
-        ``q_value``, the strongest first. For a categorical trait, the correlation is the root of R
-        squared, and ``highest`` names the group with the highest eigengene.
+        ``q_value``, the strongest first. The correlation is Pearson's. For a categorical trait it
+        is the root of R squared, and ``highest`` names the group with the highest eigengene.
 
     Examples
     --------
@@ -86,7 +88,7 @@ def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> p
     rows = [
         row
         for _, column in as_text(table.metadata).items()
-        for row in _tested(_without_remarks(column.str.strip()), eigengenes)
+        for row in _tested(_without_remarks(column.str.strip()), eigengenes, table.design)
     ]
     found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy())
@@ -117,17 +119,17 @@ def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
     return text.where(is_number, "") if is_measured and text[is_number].nunique() > 10 else text
 
 
-def _tested(text: "pd.Series[str]", eigengenes: Floats) -> list[tuple[Any, ...]]:
-    if not eigengenes.size or (explained := explained_by(text, eigengenes)) is None:
+def _tested(text: "pd.Series[str]", eigengenes: Floats, design: Design) -> list[tuple[Any, ...]]:
+    if not eigengenes.size or (explained := explained_by(text, eigengenes, design)) is None:
         return []
     known = ~is_blank(text)
-    design, is_categorical = encoded(text[known])
+    columns, is_categorical = encoded(text[known])
     if is_categorical:
         correlations = np.sqrt(explained[0])
         means = pd.DataFrame(eigengenes[known]).groupby(text[known].to_numpy()).mean()
         highest = list(map(str, means.idxmax()))
     else:
-        correlations = design[:, 0] @ standardized(eigengenes[known])
+        correlations = columns[:, 0] @ standardized(eigengenes[known])
         highest = [""] * len(correlations)
     return [
         (k + 1, text.name, known.sum(), correlations[k], highest[k], explained[1][k])

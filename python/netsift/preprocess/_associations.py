@@ -2,21 +2,24 @@
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, special
+from scipy import special
 
-from netsift._utils.columns import standardized
+from netsift._utils.columns import orthonormal_basis, ranks, standardized
 from netsift._utils.typing import Floats
+from netsift.expression._design import Design
 from netsift.expression._metadata import is_blank
 from netsift.preprocess._covariates import encoded
 
 _FEWEST_SAMPLES = 6
 
 
-def explained_by(column: "pd.Series[str]", scores: Floats) -> tuple[Floats, Floats] | None:
-    """For each column of `scores`: the R squared of its regression on `column`, and the p-value.
+def explained_by(
+    column: "pd.Series[str]", scores: Floats, design: Design
+) -> tuple[Floats, Floats] | None:
+    """For each column of `scores`: the R squared of its regression on `column`, and a p-value.
 
-    Samples without a value are left out. It is None for a column that is constant, or that tells
-    nearly all samples apart.
+    Samples without a value are left out. It is None for a column that is constant, that tells
+    nearly all samples apart, or that the design's covariates explain.
     """
     text = column.astype(str).str.strip()
     known = ~is_blank(text)
@@ -27,9 +30,33 @@ def explained_by(column: "pd.Series[str]", scores: Floats) -> tuple[Floats, Floa
         and text[known].nunique() > known.sum() / 2
     ):
         return None
-    basis = linalg.orth(standardized(encoded(text[known])[0]))
-    used, left = basis.shape[1], known.sum() - 1 - basis.shape[1]
-    if not 0 < used <= left + 1:
+    columns, is_categorical = encoded(text[known])
+    basis = orthonormal_basis(standardized(columns))
+    if not 0 < basis.shape[1] <= known.sum() / 2:
         return None
-    r_squared = np.minimum(((basis.T @ standardized(scores[known])) ** 2).sum(axis=0), 1)
-    return r_squared, special.betaincc(used / 2, left / 2, r_squared)
+    ranked = columns if is_categorical else ranks(columns)
+    p_values = _p_values(ranked, ranks(scores[known]), design.take(known))
+    if p_values is None:
+        return None
+    # In a small study the F distribution has a longer tail than the ranks can reach.
+    ties = text[known].value_counts().to_numpy()
+    least = 2 * np.exp(special.gammaln(ties + 1).sum() - special.gammaln(known.sum() + 1))
+    return _r_squared(basis, scores[known]), np.maximum(p_values, least)
+
+
+def _p_values(columns: Floats, scores: Floats, design: Design) -> Floats | None:
+    """Test by F, given the covariates. On ranks, neither heavy tails nor one sample can sway it."""
+    given = design.covariate_basis()
+    columns, scores = (z - given @ (given.T @ z) for z in map(standardized, (columns, scores)))
+    lost_dof = design.covariate_dof if design.covariate_matrix is None else given.shape[1]
+    basis = orthonormal_basis(columns)
+    used, left = basis.shape[1], len(basis) - 1 - lost_dof - basis.shape[1]
+    if used == 0 or left < 1:
+        return None
+    p_values: Floats = special.betaincc(used / 2, left / 2, _r_squared(basis, scores))
+    return p_values
+
+
+def _r_squared(basis: Floats, scores: Floats) -> Floats:
+    r_squared: Floats = np.minimum(((basis.T @ standardized(scores)) ** 2).sum(axis=0), 1)
+    return r_squared

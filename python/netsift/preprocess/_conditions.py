@@ -12,6 +12,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._steps import updated
 from netsift.expression._values import DenseValues
 from netsift.preprocess._factors import take_out_factors
+from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES
 from netsift.preprocess._replicates import average_replicates
 
@@ -25,6 +26,7 @@ def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Exp
     """
     conditions = table.design.conditions
     assert conditions is not None
+    table = draw_gaps(table, n_jobs)
     varies = ~np.array([is_constant(part) for part in _parts(table)])
     table = updated(
         _with_values(table, _within_conditions(table)),

@@ -95,7 +95,14 @@ def restore_counts(table: Expression) -> Expression:
         "Went back to the raw counts.",
         values=measurement.counts,
         measurement=replace(measurement, scale="unknown", kind=None, note="", counts=None),
-        design=replace(design, covariates=(), covariate_dof=0, variables=(), factors=None),
+        design=replace(
+            design,
+            covariates=(),
+            covariate_dof=0,
+            covariate_matrix=None,
+            variables=(),
+            factors=None,
+        ),
     )
     return subset(restored, genes=~table.genes.isin(design.variables))
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
@@ -76,11 +75,8 @@ def regress_out(table: Expression, covariates: Covariates) -> Expression:
             f"Regressing out {', '.join(described)} would use up most of the samples. Use fewer "
             "groups."
         )
-    design = replace(
-        table.design,
-        covariates=(*table.design.covariates, *covariates),
-        covariate_dof=table.design.covariate_dof + rank - 1,
-    )
+    names = *table.design.covariates, *covariates
+    design = table.design.with_covariates(basis, rank - 1, covariates=names)
     note = f"Regressed out {', '.join(described)}."
     return adjusted(table, note, partial(_residuals, basis), design)
 

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from netsift import _core
+from netsift._utils.columns import orthonormal_basis, standardized
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats
 from netsift.expression._adjustments import Association, Factors
+from netsift.expression._design import Design
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import as_text
 from netsift.expression._steps import adjusted, updated
@@ -43,19 +45,55 @@ def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     design = table.design
     if design.n_independent < _FEWEST_SAMPLES:
         return Factors(np.zeros((design.n_samples, 0)), [], [], 0, [])
-    values = reference_values(table)
+    whole, traits, groups = reference_values(table), _variables(table), _treatments(design)
+    # A trait that moves many genes is measured, and so is no hidden factor.
+    known = orthonormal_basis(np.c_[traits, groups])
+    values = shrink_factors(known, [0.0] * known.shape[1], whole) if known.size else whole
     n, p = values.shape
     require_memory(
         _TABLE_COPIES * values.nbytes + 8.0 * p**2 * _core.stores_correlations(n, p),
         f"Looking for hidden factors in {p:,} genes",
     )
     with execution(n_jobs) as run:
-        found = _core.find_hidden_factors(values, design.lost_dof, run)
-    scores = found.scores.reshape(len(found.kept), n).T
-    associations = _associations(as_text(table.metadata), scores)
-    return Factors(
-        scores, found.kept, found.variance_shares, found.lost_dof, associations, found.trimmed
-    )
+        found = _core.find_hidden_factors(values, design.lost_dof + known.shape[1], run)
+    scores, none = found.scores.reshape(len(found.kept), n).T, [0.0] * groups.shape[1]
+    shares, lost_dof = found.variance_shares, found.lost_dof + groups.shape[1]
+    if known.size:
+        z = standardized(whole)
+        scores = _orthonormal(np.c_[groups, _rescored(scores, z) if traits.size else scores])
+        taken = 1 - np.square([*none, *found.kept])
+        shares = (taken * ((scores.T @ z) ** 2).sum(axis=1) / max((z**2).sum(), 1)).tolist()
+    associations = _associations(as_text(table.metadata), scores, design)
+    return Factors(scores, none + found.kept, shares, lost_dof, associations, none + found.trimmed)
+
+
+def _rescored(scores: Floats, z: Floats) -> Floats:
+    """Give factors back their part along the traits, as the genes' loadings on them show it.
+
+    That part would otherwise stay in the table, and join a trait to all genes of the factor.
+    """
+    rescored: Floats = z @ np.linalg.pinv(scores.T @ z)
+    return rescored
+
+
+def _orthonormal(columns: Floats) -> Floats:
+    basis, triangle = np.linalg.qr(columns)
+    signed: Floats = basis * np.where(triangle.diagonal() < 0, -1, 1)
+    return signed
+
+
+def _treatments(design: Design) -> Floats:
+    """Return an orthonormal basis of the differences between the unnamed treatments."""
+    if design.treatments is None:
+        return np.zeros((design.n_samples, 0))
+    return orthonormal_basis(standardized(pd.get_dummies(design.treatments).to_numpy(dtype=float)))
+
+
+def _variables(table: Expression) -> Floats:
+    """Return an orthonormal basis of the nodes that are traits."""
+    if not (is_variable := table.genes.isin(table.design.variables)).any():
+        return np.zeros((table.shape[0], 0))
+    return orthonormal_basis(standardized(table.values.take(genes=is_variable).to_numpy()))
 
 
 def shrink_factors(scores: Floats, kept: Sequence[float], values: Floats) -> Floats:
@@ -66,10 +104,10 @@ def shrink_factors(scores: Floats, kept: Sequence[float], values: Floats) -> Flo
 shrunk = shrink_factors  # its name in pickles of the second release
 
 
-def _associations(metadata: pd.DataFrame, scores: Floats) -> list[Association]:
+def _associations(metadata: pd.DataFrame, scores: Floats, design: Design) -> list[Association]:
     found = []
     for title, column in metadata.items() if scores.size else ():
-        if explained := explained_by(column, scores):
+        if explained := explained_by(column, scores, design):
             r_squared, p_values = explained
             best = int(np.argmax(r_squared))
             is_clear = p_values[best] * scores.shape[1] * metadata.shape[1] <= _ASSOCIATION_LEVEL

@@ -1,15 +1,24 @@
 """Missing values."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from netsift import _core
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import MISSING_RULES
 from netsift._utils.errors import InputError, counted, listing
+from netsift._utils.memory import require_memory
+from netsift._utils.runtime import execution
+from netsift.expression._adjustments import DrawnGaps
 from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in, subset, updated
 from netsift.expression._values import DenseValues
 from netsift.tables._checks import require_finite
+
+_FEWEST_SAMPLES_TO_DRAW = 6  # which any test needs too
+_TABLE_COPIES = 10
 
 
 def handle_gaps(table: Expression, missing: str) -> Expression:
@@ -44,4 +53,31 @@ def handle_gaps(table: Expression, missing: str) -> Expression:
     values = table.values.to_numpy()
     filled = np.where(gaps, pd.DataFrame(values, copy=False).median().to_numpy(), values)
     note = f"Filled {counted(gaps.sum(), 'gap')} with the gene's median."
-    return updated(table, note, values=DenseValues(filled, table.samples, table.genes))
+    measurement = replace(table.measurement, has_medians=True)
+    dense = DenseValues(filled, table.samples, table.genes)
+    return updated(table, note, values=dense, measurement=measurement)
+
+
+def draw_gaps(table: Expression, n_jobs: int | None) -> Expression:
+    """Replace the medians in the gaps by draws that add no dependence. This is done only once."""
+    gaps = table.measurement.gaps
+    if gaps is None or not table.measurement.has_medians:
+        return table
+    is_gap = gaps.toarray().astype(bool)
+    is_gap[:, is_gap.all(axis=0)] = False  # as a subset can leave it. That gene is constant.
+    if not is_gap.any() or table.design.n_independent < _FEWEST_SAMPLES_TO_DRAW:
+        return table
+    require_memory(8.0 * _TABLE_COPIES * is_gap.size, "Filling the gaps")
+    # The draws follow the names, and so do not depend on the order of the rows or columns.
+    names = table.samples.to_flat_index(), table.genes
+    by_name = np.ix_(*(np.argsort(each.map(str), kind="stable") for each in names))
+    values = np.where(is_gap, np.nan, table.values.to_numpy())
+    with execution(n_jobs) as run:
+        values[by_name], censoring = _core.draw_gaps(values[by_name], table.design.lost_dof, run)
+    drawn = DrawnGaps(int(is_gap.sum()), censoring)
+    return updated(
+        table,
+        drawn.note,
+        values=DenseValues(np.asfortranarray(values), table.samples, table.genes),
+        measurement=replace(table.measurement, has_medians=False, drawn_gaps=drawn),
+    )

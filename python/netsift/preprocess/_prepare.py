@@ -15,7 +15,7 @@ from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._counts import count_kind, restore_counts, stabilize_counts, with_depths
 from netsift.preprocess._covariates import regress_out
 from netsift.preprocess._factors import take_out_factors
-from netsift.preprocess._gaps import handle_gaps
+from netsift.preprocess._gaps import draw_gaps, handle_gaps
 from netsift.preprocess._genes import keep_listed_genes, name_genes, warn_of_dropped_genes
 from netsift.preprocess._replicates import average_replicates
 from netsift.preprocess._samples import drop_named_samples, keep_matching_samples
@@ -69,7 +69,8 @@ def prepare(
     where, where_not : dict, optional
         Keep, or leave out, the samples that have this value or one of these in a metadata column.
     missing : {"error", "drop-genes", "drop-samples", "impute", "keep"}
-        "impute" uses the gene's median, which weakens its correlations.
+        "impute" puts in the gene's median and remembers the gaps. Before covariates, subjects or
+        any test, random draws that add no dependence take the medians' place.
     counts : {"auto", "bulk", "umi", "microbiome", "none"}, optional
         Drop the barely expressed genes of raw counts, and steady the variance of the rest: by
         size factors and a stabilised logarithm, by Pearson residuals, or by centred log-ratios.
@@ -162,7 +163,7 @@ def prepare(
     if kinds or subject is not None:
         require_finite(table)
     if kinds:
-        table = regress_out(table, kinds)
+        table = regress_out(draw_gaps(table, n_jobs), kinds)
     if subject is not None:
         table = average_replicates(table, n_jobs)
 

@@ -16,11 +16,13 @@ from netsift.expression._expression import Expression
 from netsift.expression._metadata import is_blank
 from netsift.expression._steps import merge_samples, updated
 from netsift.expression._values import group_means
+from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._sample_check import near_duplicate_groups, outlying
 from netsift.preprocess._variance import reference_values
-from netsift.tables._checks import FEWEST_SAMPLES, require_samples
+from netsift.tables._checks import FEWEST_SAMPLES, FEWEST_SAMPLES_TO_TRUST, require_samples
 
 _FEWEST_INFORMATIVE_GENES = 50
+_FEWEST_OF_A_TREATMENT = 3  # with fewer, the means use up as many samples as they leave
 
 
 def average_replicates(table: Expression, n_jobs: int | None = None) -> Expression:
@@ -33,10 +35,14 @@ def average_replicates(table: Expression, n_jobs: int | None = None) -> Expressi
     if design.sample_check is not None:
         return table
     require_samples(design.n_samples, FEWEST_SAMPLES)
+    table = draw_gaps(table, n_jobs)
     names, subjects = table.samples.to_flat_index().map(str), design.subjects
     values = _informative_values(table, n_jobs)
     replicates = _near_duplicates(table, values) if subjects is None else subjects
-    groups = _group_numbers([replicates, *design.strata])
+    groups, treatments = _group_numbers([replicates, *design.strata]), 0
+    if subjects is None and _are_treatments(groups, values, design.lost_dof, n_jobs):
+        table = updated(table, design=replace(design, treatments=pd.Series(groups)))
+        groups, treatments = np.arange(len(groups)), int(groups.max()) + 1
     sizes = np.bincount(groups)
     if len(sizes) < len(names) and not (subjects is None and design.is_paired):
         labels = names if subjects is None or design.strata else subjects.astype(str)
@@ -49,6 +55,7 @@ def average_replicates(table: Expression, n_jobs: int | None = None) -> Expressi
         by_subject=subjects is not None,
         near_duplicates=[list(names[groups == group]) for group in repeated],
         outliers=list(map(str, table.samples[outlying(standardized(values))])),
+        n_treatments=treatments,
     )
     if check.near_duplicates:
         warn(f"{check.duplicates_note} To say which samples belong together, use --subject.")
@@ -99,6 +106,15 @@ def _near_duplicates(table: Expression, values: Floats) -> Integers:
     if table.measurement.kind == "umi":  # two cells with few counts are alike by chance
         return np.arange(len(values))
     return near_duplicate_groups(standardized(values))
+
+
+def _are_treatments(groups: Integers, values: Floats, lost_dof: int, n_jobs: int | None) -> bool:
+    """Tell a few strong treatments from repeated measurements, whose errors are unrelated."""
+    n_groups = groups.max() + 1
+    if n_groups >= FEWEST_SAMPLES_TO_TRUST or len(groups) < _FEWEST_OF_A_TREATMENT * n_groups:
+        return False
+    within = values - group_means(groups, values)[groups]
+    return len(related_genes(within, lost_dof + n_groups - 1, n_jobs)) > 0
 
 
 def _group_numbers(keys: list[Any]) -> Integers:

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from netsift._utils.columns import normal_scores
 from netsift._utils.errors import InputError, listing, warn
-from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._steps import adjusted, updated
 from netsift.expression._values import DenseValues
@@ -99,9 +98,4 @@ def normalize_samples(table: Expression) -> Expression:
 
 
 def take_normal_scores(table: Expression) -> Expression:
-    return adjusted(table, "Each gene's values were replaced by normal scores.", _normal_scores)
-
-
-def _normal_scores(values: Floats) -> Floats:
-    frame = pd.DataFrame(values)
-    return np.asarray(special.ndtri(frame.rank() / (frame.count() + 1)))
+    return adjusted(table, "Each gene's values were replaced by normal scores.", normal_scores)

@@ -9,6 +9,7 @@ from scipy import linalg
 from netsift._utils.columns import standardized
 from netsift._utils.errors import counted, listing
 from netsift._utils.typing import Floats, Integers
+from netsift.expression._design import Design
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._sample_check import outlying
 from netsift.report._chart import Chart, Series
@@ -98,7 +99,7 @@ def _informative_columns(samples: Samples, rows: Integers, scores: Floats) -> li
     """The design, and then the columns that go most clearly with a component."""
     p_values = {}
     for title, column in samples.sheet.iloc[rows, :_MOST_COLUMNS_TRIED].items():
-        if found := explained_by(column, scores):
+        if found := explained_by(column, scores, Design(len(column))):
             p_values[str(title)] = found[1].min()
         elif 1 < column.nunique() < len(column) * 0.75:  # too many groups to test, yet no names
             p_values[str(title)] = 1

@@ -34,6 +34,8 @@ _COLUMN_MEANINGS = {
     "score": "the strength of the evidence, by which edges are ranked",
     "statistic": "standard errors away from no edge",
     "q_value": "the lowest false discovery rate at which the row is kept",
+    "third_gene": "the shared neighbour whose measurement noise could explain the edge",
+    "third_gene_noise": "the share of that gene's variance that would have to be noise",
     "highest": "the group in which the module is highest",
     "density": "the mean correlation of the module's genes, beside that expected of random genes",
     "degree": "the gene's number of edges",

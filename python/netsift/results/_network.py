@@ -128,6 +128,11 @@ class Network(Summarized):
         network: Network = self._with_info(record.as_info())
         return network
 
+    def _with_edges(self, edges: pd.DataFrame) -> Network:
+        """The same genes and record, with these edges."""
+        nodes = self._node_columns
+        return Network(self.genes, edges, directed=self.directed, nodes=nodes, info=self.info)
+
     @cached_property
     def edges(self) -> pd.DataFrame:
         columns = dict(self._edge_columns)
@@ -142,7 +147,7 @@ class Network(Summarized):
                 "weight": weight[order].astype(float),
                 **{name: values[order] for name, values in columns.items()},
             }
-        )
+        ).astype(dict.fromkeys(columns.keys() & {"third_gene"}, str))
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
@@ -185,6 +190,12 @@ class Network(Summarized):
         if "hub_rank" in nodes:
             return nodes.sort_values("hub_rank")
         return nodes.sort_values("degree", ascending=False, kind="stable")
+
+    def _n_owed_to_noise(self) -> int:
+        """The number of edges that a third gene with more signal than noise could explain."""
+        if "third_gene_noise" not in self.edges:
+            return 0
+        return int((self.edges["third_gene_noise"] <= 0.5).sum())
 
     def _finding(self) -> str:
         fdr = self.info.get("fdr")

@@ -24,6 +24,7 @@ class Record:
     reason: str | Absent = ABSENT
     fdr: float | Absent | None = ABSENT  # None where no rate is claimed
     assumptions: Sequence[str] | Absent = ABSENT
+    cautions: Sequence[str] | Absent = ABSENT  # the limits that this very result has met
 
     # What the method settled on.
     alpha: float | Absent | None = ABSENT
@@ -84,8 +85,9 @@ class CommandRecord:
 
 
 def adjustment_notes(info: Plain) -> dict[str, str]:
-    """What was done about "samples" and "factors", where anything was."""
-    parts = {name: info.get("adjustments", {}).get(name) for name in ("samples", "factors")}
+    """What was done about "gaps", "samples" and "factors", where anything was."""
+    adjustments = info.get("adjustments", {})
+    parts = {name: adjustments.get(name) for name in ("gaps", "samples", "factors")}
     return {name: part["note"] for name, part in parts.items() if part and part["note"]}
 
 

@@ -33,6 +33,7 @@ class Summarized:
 
     def _repr_html_(self) -> str:
         lines = [f"<p><b>{escape(self._finding())}</b></p>"]
+        lines += [f"<p>{escape(x)}</p>" for x in getattr(self, "info", {}).get("cautions", ())]
         for title, table in list(self._filled_tables().items())[:1]:
             rows = table.head(_NOTEBOOK_ROWS)
             body = rows.to_html(index=False, float_format="{:.3g}".format).partition(">")[2]

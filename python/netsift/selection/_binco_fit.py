@@ -14,6 +14,7 @@ from netsift.results._network import Network
 from netsift.results._record import ABSENT, Record
 from netsift.selection._binco_search import Search, Trial
 from netsift.selection._confirmation import Confirmation
+from netsift.significance._examined_edges import without_single_sample_edges
 
 _FORECAST_POSITION = 6
 # With so few samples that chance reaches this correlation, the lasso's false edges cannot be told.
@@ -66,9 +67,12 @@ def fit_binco(
         threshold=threshold,
         adjustments=data.adjustments.as_plain() if data.is_one_set else ABSENT,
     )
+    networks = best.counts.networks(threshold, record, q_value=best.null_fit.q_values)
+    if _has_plain_edges(resampler):
+        networks = [without_single_sample_edges(networks[0], data, fdr, resampler.runner.n_jobs)]
     return BincoFit(
         best,
-        best.counts.networks(threshold, record, q_value=best.null_fit.q_values),
+        networks,
         threshold,
         best.null_fit.estimated_fdr(fdr),
         reason,
@@ -89,9 +93,13 @@ def suits_binco(resampler: Resampler, fdr: float) -> bool:
     return confirmation.holds(*fitted.network_._positioned()[:2])
 
 
-def _confirmation(resampler: Resampler, fdr: float) -> Confirmation | None:
-    """Return the check of selected edges, where those are plain partial correlations."""
+def _has_plain_edges(resampler: Resampler) -> bool:
+    """Whether the selected edges are the partial correlations of one set of samples."""
     is_plain = capabilities(resampler.estimator).runs_in_core and resampler.problem.weights is None
-    if not (is_plain and resampler.data.is_one_set):
+    return is_plain and resampler.data.is_one_set
+
+
+def _confirmation(resampler: Resampler, fdr: float) -> Confirmation | None:
+    if not _has_plain_edges(resampler):
         return None
     return Confirmation(resampler.data, fdr, resampler.runner.n_jobs)

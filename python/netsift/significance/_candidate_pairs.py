@@ -50,6 +50,14 @@ class CandidatePairs:
                 sample, self.neighbors, source, target, self.most_given, run
             )
 
+    def within_subjects(self, influences: Floats) -> tuple[Floats, int]:
+        """Take out each subject's mean if the samples are paired, and count those subjects."""
+        if not self.data.paired:
+            return influences, 0
+        n_subjects = int(self.data.sizes[0])
+        by_condition = influences.reshape(len(self.data.labels), n_subjects, influences.shape[1])
+        return (by_condition - by_condition.mean(axis=0)).reshape(influences.shape), n_subjects
+
     @property
     def n_possible(self) -> int:
         return self.data.n_genes * (self.data.n_genes - 1) // 2

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from netsift._utils.statistics import benjamini_hochberg, normal_p_values, q_values
+from netsift._utils.statistics import normal_p_values, q_values
 from netsift._utils.typing import Floats
 from netsift.significance._candidate_pairs import (
     CLEAR_STATISTIC,
@@ -11,6 +11,8 @@ from netsift.significance._candidate_pairs import (
     effective_tests,
     n_clear,
 )
+
+_FIRST_STAGE = 0.05  # the share of its findings that is allowed for as false
 
 
 def edge_q_values(pairs: CandidatePairs) -> Floats:
@@ -25,14 +27,23 @@ def edge_q_values(pairs: CandidatePairs) -> Floats:
     n_conditions, by_condition = len(statistics), []
     for c, own in enumerate(statistics):
         others = np.arange(n_conditions) != c
-        weights = np.sqrt(pairs.data.sizes[others])
+        roots = np.sqrt(pairs.data.sizes[others])
         # Shared subjects would let a condition's own noise vouch for itself.
-        guide = weights @ (statistics[others] - pairs.pairing * own) / np.linalg.norm(weights)
+        guide = roots @ (statistics[others] - pairs.pairing * own) / np.linalg.norm(roots)
         multipliers = effective_tests(guide, pairs.n_possible, n_clear(guide, pairs.data.n_genes))
-        p_values = normal_p_values(own)
-        found = q_values(p_values * multipliers)
-        # The others' clear edges are mostly edges here too, and are a family of their own.
+        # The others' clear edges are mostly edges here too, and get half of the weight.
         known = np.abs(guide) > max(CLEAR_STATISTIC, -special.ndtri(0.5 / pairs.n_possible))
-        found[known] = np.minimum(found[known], benjamini_hochberg(p_values[known]))
-        by_condition.append(found)
+        weights = (1 / multipliers + known / known.sum()) / 2 if known.any() else 1 / multipliers
+        by_condition.append(_adaptive_q_values(normal_p_values(own), weights))
     return np.array(by_condition)
+
+
+def _adaptive_q_values(p_values: Floats, weights: Floats) -> Floats:
+    """Weighted q-values, where the weights of all possible pairs sum to at most 1.
+
+    False findings come only from the weight on pairs without an edge. As in the second stage of
+    Benjamini, Krieger and Yekutieli (2006), that is at most what the first stage has not found.
+    """
+    first = q_values(p_values / weights)
+    found = (1 - _FIRST_STAGE) * weights[first <= _FIRST_STAGE].sum()
+    return q_values((1 - found) * p_values / weights)

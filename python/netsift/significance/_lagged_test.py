@@ -16,17 +16,14 @@ from scipy import special
 from netsift import _core
 from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution
-from netsift._utils.statistics import benjamini_hochberg, n_at_least, q_values
+from netsift._utils.statistics import hold_without_one, n_at_least, q_values
 from netsift._utils.typing import Arrays, Flags, Floats, Integers
 from netsift.expression._design import Design
 from netsift.scheduling._runner import Runner, joined
+from netsift.significance._curves import Curves, find_curves
 from netsift.tables._transitions import Transitions
 
 _LEAST_WEIGHT_TO_TEST = 0.75
-# A stand-in that has displaced its regulator in the data counts as true in the permutations, and
-# the regulators that the fit missed have no stand-ins there. So these show only about half of the
-# false edges of a simulated course.
-_FALSE_PER_COUNTED = 2
 _MEMORY_STEPS = (1, 2)
 _TOLERATED_MEMORY = 1.5
 _LARGEST_SHOWN = 10
@@ -43,13 +40,16 @@ class Evidence:
     edges: Integers  # as keys
     statistics: Floats
     q_values: Floats
+    p_values_without_one: Floats
     permuted: Floats  # the statistics of the false edges of all permutations
     n_permutations: int
     memory: Memory
 
-    def q_values_of(self, source: Integers, target: Integers) -> Floats:
-        """1 for a pair that was not weighed."""
-        return np.append(self.q_values, 1)[pd.Index(self.edges).get_indexer(_keys(source, target))]
+    def q_values_of(self, source: Integers, target: Integers, fdr: float) -> Floats:
+        """Return 1 for a pair that was not weighed, or that passes `fdr` by one step alone."""
+        rates, passing = np.append(self.q_values, 1), np.flatnonzero(self.q_values <= fdr)
+        rates[passing[~hold_without_one(self.p_values_without_one[passing], fdr)]] = 1
+        return rates[pd.Index(self.edges).get_indexer(_keys(source, target))]
 
     def histograms(self) -> dict[str, Any]:
         """Of the statistics' roots, which are in standard errors."""
@@ -93,6 +93,7 @@ class _Null:
     sources: Integers
     true_edges: Integers  # as keys
     design: Design
+    curves: Curves
 
 
 class LaggedTest:
@@ -100,52 +101,57 @@ class LaggedTest:
         self, data: Transitions, n_genes: int, is_source: Flags | None, runner: Runner
     ) -> None:
         """`data` has each of the `n_genes` once for each lag."""
-        self._before = np.asfortranarray(standardized(data.before))
-        self._after = np.asfortranarray(standardized(data.after[:, :n_genes]))
-        self._levels = np.asfortranarray(standardized(data.levels))
+        self.curves = find_curves(data)
+        self._before = self.curves.departures(data.before)
+        self._after = self.curves.departures(data.after[:, :n_genes])
+        self._levels = self.curves.departures(data.levels)
         self._series, self._design, self._runner = data.series, data.design, runner
         self._sources = np.arange(data.n_genes) if is_source is None else np.flatnonzero(is_source)
+        self.n_tests = len(self._sources) * n_genes
         with execution(runner.n_jobs) as run:
-            self._weighed, self._clear, self._residuals = _core.weigh_lagged_edges(
-                self._before, self._after, self._sources, run
+            self._weighed, self._without_one, self._clear, self._residuals = (
+                _core.weigh_lagged_edges(
+                    self._before, self._after, self.curves.leverages, self._sources, run
+                )
             )
 
     def permute(self, n_permutations: int, seed: int) -> Evidence:
         (n, p), (source, target, statistic) = self._after.shape, self._weighed
+        dof = self.curves.dof
         n_predictors = self._before.shape[1] // p + np.bincount(self._clear[1], minlength=p)
         null = _Null(
             self._before,
             self._after - self._residuals,
-            self._residuals * np.sqrt((n - 1) / np.maximum(1, n - 1 - n_predictors)),
+            self._residuals * np.sqrt((n - 1) / np.maximum(1, dof - n_predictors)),
             self._sources,
             _keys(self._clear[0] % p, self._clear[1]),
             self._design,
+            self.curves,
         )
         work = partial(_false_statistics, seed=seed)
         blocks = list(self._runner.run(work, null, range(n_permutations), "Permuting"))
         (permuted,), memory = joined(blocks, "statistics"), self._residual_memory()
+        kept = np.ones(len(source), dtype=bool)
         if memory.is_clear:
-            is_forward = self.forward_weights(source, target) > _LEAST_WEIGHT_TO_TEST
-            source, target, statistic = (
-                source[is_forward],
-                target[is_forward],
-                statistic[is_forward],
+            weights = forward_weights(
+                self._before, self._levels, source, target, self._runner.n_jobs
             )
-        n_false = _FALSE_PER_COUNTED * n_at_least(permuted, statistic)
+            kept = weights > _LEAST_WEIGHT_TO_TEST
+        keys, statistic = _keys(source, target)[kept], statistic[kept]
         # One more permutation with one false edge keeps the estimate above zero.
-        rates = q_values((1 + n_false) / (n_permutations + 1))
-        if memory.is_clear:  # shuffling then makes the null too narrow, so theory has a say too
-            bounds = benjamini_hochberg(special.chdtrc(1, statistic), len(self._sources) * p)
-            rates = np.maximum(rates, bounds)
-        return Evidence(_keys(source, target), statistic, rates, permuted, n_permutations, memory)
-
-    def forward_weights(self, source: Integers, target: Integers) -> Floats:
-        """Return 1 for a pair that predicts only forwards in time, and 1/2 if as well backwards."""
-        with execution(self._runner.n_jobs) as run:
-            return _core.forward_weights(self._before, self._levels, source, target, run)
+        by_permutation = (1 + n_at_least(permuted, statistic)) / (n_permutations + 1)
+        # The permutations take a stand-in that has displaced its regulator for the truth, and so
+        # miss false edges. The least of several chi-squares has at most the tail of one.
+        by_theory = special.chdtrc(1, statistic) * self.n_tests
+        rates = q_values(np.maximum(by_permutation, by_theory))
+        return Evidence(
+            keys, statistic, rates, self._without_one[kept], permuted, n_permutations, memory
+        )
 
     def _residual_memory(self) -> Memory:
         """Whether a gene's residual tells of its next ones, which the model rules out."""
+        if self.curves.n_waves:  # taking those out has itself tied neighbouring residuals
+            return Memory(0.0, False)
         residuals, squares = standardized(self._residuals), []
         residuals = residuals[:, residuals.any(axis=0)]
         for gap in _MEMORY_STEPS:
@@ -158,6 +164,16 @@ class LaggedTest:
         return Memory(ratio, ratio > max(_TOLERATED_MEMORY, 1 + 4 * np.sqrt(2 / len(squares))))
 
 
+def forward_weights(
+    before: Floats, levels: Floats, source: Integers, target: Integers, n_jobs: int | None
+) -> Floats:
+    """Return 1 for a pair that predicts only forwards in time, and 1/2 if as well backwards."""
+    with execution(n_jobs) as run:
+        return _core.forward_weights(
+            standardized(before), standardized(levels), source, target, run
+        )
+
+
 def _keys(source: Integers, target: Integers) -> Any:
     return source.astype(np.int64) << 32 | target
 
@@ -166,9 +182,9 @@ def _false_statistics(null: _Null, numbers: range, run: _core.Execution, *, seed
     p, found = null.fitted.shape[1], []
     for number in numbers:
         (order,) = null.design.permutations(np.random.default_rng([seed, number]), 1)
-        after = standardized(null.fitted + null.residuals[order])
-        (source, target, statistic), _, _ = _core.weigh_lagged_edges(
-            null.before, after, null.sources, run
+        after = null.curves.departures(null.fitted + null.residuals[order])
+        (source, target, statistic), *_ = _core.weigh_lagged_edges(
+            null.before, after, null.curves.leverages, null.sources, run
         )
         found.append(statistic[~np.isin(_keys(source % p, target), null.true_edges)])
     return {"statistics": np.concatenate(found)}

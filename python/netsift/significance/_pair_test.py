@@ -1,6 +1,6 @@
 """Runs the core's edge test on a table, and describes how well its null distribution fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,10 @@ from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
 from netsift.significance._stages import EdgeTestStages
+from netsift.significance._variable_edges import genes_alone, with_variables
+from netsift.tables._checks import FEWEST_SAMPLES_TO_TRUST
 from netsift.tables._layout import Layout
 
-_FEWEST_SAMPLES_TO_TRUST = 25
 _BULK_P_VALUES = np.arange(3, 10) / 10
 _BINS_SHOWN_PER_UNIT = 4
 
@@ -43,12 +44,17 @@ def run_edge_test(
     variance: _core.TestVariance = _core.TestVariance.auto,
 ) -> TestedPairs:
     """Test every pair of genes, in samples that are independent."""
+    if np.isin(data.genes, data.design.variables).any() and (genes := genes_alone(data)):
+        tested = run_edge_test(genes, fdr, runner, alpha, variance)
+        return replace(tested, network=with_variables(tested.network, data, fdr, runner.n_jobs))
     (values,), n = data.parts, data.design.n_independent
     warn_of_few_samples(data.design)
     with execution(runner.n_jobs) as run:
         sample = _core.Sample(values, run, _core.GramStorage.on_demand)
         stages = EdgeTestStages(values, n, runner)
-        test = _core.test_edges(sample, n, alpha or 0.0, variance, fdr, stages, run)
+        test = _core.test_edges(
+            sample, n, data.design.leverages(), alpha or 0.0, variance, fdr, stages, run
+        )
     classes, spreads, is_robust = test.null
     record = Record(
         method="EdgeTest", fdr=fdr, alpha=test.alpha, adjustments=data.adjustments.as_plain()
@@ -65,7 +71,7 @@ def run_edge_test(
 
 
 def warn_of_few_samples(design: Design) -> None:
-    if (n_samples := design.n_samples - design.covariate_dof) < _FEWEST_SAMPLES_TO_TRUST:
+    if (n_samples := design.n_samples - design.covariate_dof) < FEWEST_SAMPLES_TO_TRUST:
         warn(
             f"With only {n_samples} samples the edge test finds little, and its true FDR can "
             "be twice the stated one. Treat the edges as leads."

@@ -8,6 +8,7 @@ from scipy import sparse
 from netsift import _core
 from netsift._utils.runtime import warn_unless_blocks_converged, worst_of
 from netsift._utils.typing import Arrays, Edges, Flags, Integers
+from netsift.expression._design import Design
 from netsift.expression._values import Values
 from netsift.scheduling._runner import Runner
 from netsift.significance._stages import joined_scans, regress_genes
@@ -25,7 +26,7 @@ class RegulatorSearch:
     tested: Values  # with the hidden factors taken out
     ranked: Values  # with them only trimmed
     is_regulator: Flags
-    n_independent: int  # of the tested samples
+    design: Design  # of the tested values
     fdr: float
     n_resamples: int
     seed: int
@@ -40,7 +41,12 @@ class RegulatorSearch:
     def options(self) -> _core.RegulatorOptions:
         n_ranked = max(_FEWEST_RANKED_PER_TARGET, _MOST_RANKED_PAIRS // len(self.is_regulator))
         return _core.RegulatorOptions(
-            self.n_independent, self.fdr, n_ranked, self.n_resamples, self.seed
+            self.design.n_independent,
+            self.fdr,
+            n_ranked,
+            self.n_resamples,
+            self.seed,
+            self.design.leverages(),
         )
 
 

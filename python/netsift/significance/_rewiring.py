@@ -1,80 +1,93 @@
 """Which genes and gene sets have edges that differ, though no single one may be shown to."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from netsift._utils.runtime import single_threaded_blas
-from netsift._utils.statistics import benjamini_hochberg
+from netsift import _core
+from netsift._utils.columns import standardized
+from netsift._utils.runtime import execution
+from netsift._utils.statistics import q_values
 from netsift._utils.typing import Floats
+from netsift.expression._values import indicators
 from netsift.significance._candidate_pairs import CandidatePairs
-
-_N_DRAWS = 400
 
 
 class Rewiring:
     """Sums the chi-squares of the refitted partial correlations, over the likely edges of a gene.
 
     Edges that share a gene share noise. So the sum is compared with a gamma distribution whose
-    variance comes from random weights on the samples, which keep that dependence.
+    variance follows from how the samples' influences on those edges correlate.
     """
 
     def __init__(
-        self, pairs: CandidatePairs, edge_q_values: Floats, overall_p_value: float, seed: int
+        self,
+        pairs: CandidatePairs,
+        expected_false_edges: Floats,
+        overall_p_value: float,
+        n_jobs: int | None,
     ) -> None:
-        self._pairs, self._edge_q_values, self._least_q_value = (
-            pairs,
-            edge_q_values,
-            overall_p_value,
+        self._genes, self._least_q_value, self._n_jobs = pairs.data.genes, overall_p_value, n_jobs
+        self._by_best_edge = np.full(pairs.data.n_genes, np.inf)
+        for end in pairs.source, pairs.target:  # a false edge makes up to two false genes
+            np.minimum.at(self._by_best_edge, end, 2 * expected_false_edges)
+        likely = np.flatnonzero(pairs.pooled_statistics)
+        precision = 1 / pairs.variances
+        mean = (pairs.fisher_z * precision).sum(axis=0) / precision.sum(axis=0)
+        squares = ((pairs.fisher_z - mean) ** 2 * precision).sum(axis=0) / (1 - pairs.pairing)
+        self._chi_squares, self._weights = squares[likely], pairs.weights[likely]
+        self._dof = len(pairs.data.labels) - 1
+        self._influences = np.asfortranarray(
+            np.hstack([_influences(pairs, c + 1)[:, likely] for c in range(self._dof)])
         )
-        self._weights = pairs.weights * (pairs.pooled_statistics != 0)
-        self._observed = self._chi_squares(pairs.fisher_z)
-        cuts = np.cumsum(pairs.data.sizes)[:-1]
-        multipliers = pairs.data.design.multipliers(np.random.default_rng(seed), _N_DRAWS)
-        draws, parts = np.split(multipliers, cuts, axis=1), np.split(pairs.influences, cuts)
-        with single_threaded_blas:  # whose rounding does not depend on the machine's cores
-            noise = np.stack([each @ part for each, part in zip(draws, parts, strict=True)], axis=1)
-        noise *= np.sqrt(pairs.variances)
-        self._drawn = self._chi_squares(noise)
-        count = len(pairs.source)
-        ends = np.r_[pairs.source, pairs.target], np.tile(np.arange(count), 2)
-        self._incidence = sparse.csr_array((np.ones(2 * count), ends), (pairs.data.n_genes, count))
+        ends = np.r_[pairs.source[likely], pairs.target[likely]], np.tile(np.arange(len(likely)), 2)
+        shape = pairs.data.n_genes, len(likely)
+        self._incidence = sparse.csr_array((np.ones(2 * len(likely)), ends), shape)
 
     def of_genes(self) -> pd.DataFrame:
-        """A gene with a differential edge has at most that edge's q-value."""
+        """A gene can pass by its sum or by its best edge, so the false genes of both add up."""
         table = self._test(self._incidence)
-        for end in self._pairs.source, self._pairs.target:
-            np.minimum.at(table["q_value"], end, self._edge_q_values)
-        return _ranked({"gene": pd.Index(self._pairs.data.genes, dtype=str), **table})
+        expected_false = 2 * np.minimum(table["p_value"] * len(self._genes), self._by_best_edge)
+        return self._ranked({"gene": pd.Index(self._genes, dtype=str), **table}, expected_false)
 
     def of_sets(self, names: np.ndarray, members: sparse.csr_array) -> pd.DataFrame:
         """A set's edges are those with either end in it."""
         table = self._test(sparse.csr_array(members @ self._incidence > 0))
-        return _ranked(
-            {"gene_set": pd.Index(names, dtype=str), "n_genes": members.sum(axis=1), **table}
-        )
+        columns = {"gene_set": pd.Index(names, dtype=str), "n_genes": members.sum(axis=1), **table}
+        return self._ranked(columns, table["p_value"] * len(names))
 
-    def _chi_squares(self, estimates: Floats) -> Floats:
-        """Of conditions x pairs, or a stack of those."""
-        precision = 1 / self._pairs.variances
-        mean = (estimates * precision).sum(axis=-2, keepdims=True) / precision.sum(axis=0)
-        squares: Floats = ((estimates - mean) ** 2 * precision).sum(axis=-2)
-        return squares / (1 - self._pairs.pairing)
+    def _ranked(self, columns: dict[str, Any], expected_false: Floats) -> pd.DataFrame:
+        rates = np.maximum(q_values(expected_false), self._least_q_value)
+        table = pd.DataFrame(columns).assign(q_value=rates)
+        return table.sort_values(["q_value", "p_value"], ignore_index=True)
 
     def _test(self, units: sparse.csr_array) -> dict[str, Floats]:
         """`units` is units x pairs. The statistic is 1 on average where nothing differs."""
-        weights, dof = units * self._weights, len(self._pairs.data.labels) - 1
-        mean = np.maximum(dof * weights.sum(axis=1), 1e-300)
-        drawn = weights @ self._drawn.T
-        relative_variance = drawn.var(axis=1) / np.maximum(drawn.mean(axis=1) ** 2, 1e-300)
-        # No less than that of independent edges, which the draws' own noise could suggest.
-        independent = 2 * dof * (weights**2).sum(axis=1) / np.maximum(mean**2, 1e-300)
-        shape = 1 / np.maximum(np.maximum(relative_variance, independent), 1e-9)
-        statistic = weights @ self._observed / mean
-        p_values = special.gammaincc(shape, shape * statistic)
-        q_values = np.maximum(benjamini_hochberg(p_values), self._least_q_value)
-        return {"statistic": statistic, "p_value": p_values, "q_value": q_values}
+        weights = sparse.csr_array(units * self._weights)
+        mean = self._dof * weights.sum(axis=1)
+        statistic, p_values, tested = np.zeros(len(mean)), np.ones(len(mean)), mean > 0
+        if tested.any():
+            terms = sparse.csr_array(sparse.hstack([weights] * self._dof)).T
+            with execution(self._n_jobs) as run:
+                variance = _core.variances_of_squares(self._influences, terms, run)
+            shape = mean[tested] ** 2 / variance[tested]
+            statistic[tested] = (weights @ self._chi_squares)[tested] / mean[tested]
+            p_values[tested] = special.gammaincc(shape, shape * statistic[tested])
+        return {"statistic": statistic, "p_value": p_values}
 
 
-def _ranked(columns: dict[str, object]) -> pd.DataFrame:
-    return pd.DataFrame(columns).sort_values(["q_value", "p_value"], ignore_index=True)
+def _influences(pairs: CandidatePairs, condition: int) -> Floats:
+    """Return each independent unit's influence on a condition's difference from the earlier ones.
+
+    The earlier ones are weighted by their precision, so that the squares of these contrasts add up
+    to a pair's chi-square. The array is units x pairs, with columns of unit length.
+    """
+    precision, design = 1 / pairs.variances, pairs.data.design
+    contrast = np.zeros(precision.shape)
+    contrast[:condition] = precision[:condition] / precision[:condition].sum(axis=0)
+    contrast[condition] = -1
+    by_sample = pairs.influences * (contrast / np.sqrt(precision))[design.condition_numbers()]
+    by_unit: Floats = indicators(design.units()) @ by_sample
+    return standardized(by_unit)

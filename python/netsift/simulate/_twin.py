@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 from scipy import linalg, sparse
 from scipy.sparse.linalg import spsolve_triangular
 
 from netsift import _core
-from netsift._utils.checks import check_count, check_seed
+from netsift._utils.checks import check_count, check_number, check_seed
 from netsift._utils.columns import mean_and_deviation, standardized
 from netsift._utils.edges import matrix_edges
 from netsift._utils.errors import DataWarning
@@ -38,6 +39,7 @@ def simulate_twin(
     *,
     n_factors: int | None = None,
     regulators: Iterable[Any] | None = None,
+    noise: float = 0.0,
     n_jobs: int | None = None,
     random_state: RandomState = 0,
 ) -> Simulation:
@@ -57,6 +59,9 @@ def simulate_twin(
         By default, as many as `remove_factors` takes out for the most part.
     regulators : list of genes, optional
         Only these are then predictors, and the truth is directed, as that of `find_regulators`.
+    noise : float
+        The share of each gene's variance in `X`, without its factors, that is taken for measurement
+        noise. The twin has as much, and its truth is the network of the values without it.
     n_jobs : int, optional
     random_state : int, RandomState or None
 
@@ -79,7 +84,8 @@ def simulate_twin(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # a twin's samples are independent anyway
             n_factors = independent_table(table, False, n_jobs).adjustments.n_strong_factors
-    return draw_twin(table, n_drawn, n_factors, regulators, n_jobs, check_seed(random_state))
+    noise = check_number("noise", noise, at_least=0, below=1)
+    return draw_twin(table, n_drawn, n_factors, regulators, noise, n_jobs, check_seed(random_state))
 
 
 def draw_twin(
@@ -87,6 +93,7 @@ def draw_twin(
     n_drawn: int,
     n_factors: int,
     regulators: Iterable[Any] | None,
+    noise: float,
     n_jobs: int | None,
     seed: int,
 ) -> Simulation:
@@ -107,10 +114,15 @@ def draw_twin(
         loadings = scores.T @ z
         z -= scores @ loadings
         structure = _fit_structure(z, n_sources, n_jobs)
-        residuals = z @ structure
+        if noise:
+            structure, residuals = _without_noise(z, structure, noise)
+        else:
+            residuals = z @ structure
         innovations = np.take_along_axis(residuals, rng.integers(n, size=(n_drawn, p)), axis=0)
         drawn = spsolve_triangular(_narrow(structure.T), innovations.T, lower=True).T
         drawn += _shuffled(scores, n_drawn, rng) @ loadings
+        if noise:
+            drawn += rng.standard_normal(drawn.shape) * np.sqrt(noise * z.var(axis=0))
 
     mean, spread = mean_and_deviation(given)
     values = mean + drawn[:, np.argsort(order)] * np.sqrt(n - 1) * spread
@@ -141,6 +153,38 @@ def _fit_structure(z: Floats, n_sources: int, n_jobs: int | None) -> sparse.csc_
     shape = (len(lengths),) * 2
     slopes = sparse.csc_array((slope * lengths[child] / lengths[parent], (parent, child)), shape)
     return sparse.eye_array(len(lengths), format="csc") - slopes
+
+
+def _without_noise(
+    z: Floats, structure: sparse.csc_array, noise: float
+) -> tuple[sparse.csc_array, Floats]:
+    """Correct the slopes for the noise in the parents, and scale the residuals to what is left.
+
+    A parent whose slope then shrinks by half was there for the noise in another, and is dropped.
+    """
+    p, slopes = z.shape[1], sparse.coo_array(-sparse.triu(structure, 1))
+    place = pd.Series(slopes.col).groupby(slopes.col).cumcount().to_numpy()
+    parents, before = np.zeros((p, _MOST_PARENTS), dtype=int), np.zeros((p, _MOST_PARENTS))
+    parents[slopes.col, place], before[slopes.col, place] = slopes.row, slopes.data
+    is_parent = before != 0
+    for _ in range(2):
+        columns = z.T[parents] * is_parent[:, :, None]
+        gram = columns @ columns.transpose(0, 2, 1)
+        # No direction has more noise than variance, which near-copies of a gene could suggest.
+        sizes = np.sqrt(np.where(is_parent, gram.diagonal(axis1=1, axis2=2), 1))
+        values, vectors = np.linalg.eigh(gram / (sizes[:, :, None] * sizes[:, None]))
+        signal = np.maximum(values - noise, np.maximum(values / 2, _SMALLEST_VARIANCE))
+        covariances = np.einsum("jkn,nj->jk", columns, z)
+        along = np.einsum("jkl,jk->jl", vectors, covariances / sizes) / signal
+        after = np.einsum("jkl,jl->jk", vectors, along) / sizes * is_parent
+        is_parent &= after * before > before**2 / 2
+    child = np.repeat(np.arange(p), _MOST_PARENTS)
+    corrected = sparse.csc_array((after.ravel(), (parents.ravel(), child)), (p, p))
+    corrected.eliminate_zeros()
+    whole, residuals = (z**2).sum(axis=0), z @ structure
+    observed = np.maximum((residuals**2).sum(axis=0), _SMALLEST_VARIANCE)
+    left = np.maximum((1 - noise) * whole - (after * covariances).sum(axis=1), observed / 10)
+    return sparse.eye_array(p, format="csc") - corrected, residuals * np.sqrt(left / observed)
 
 
 def _narrow(matrix: sparse.csr_array) -> sparse.csr_matrix:

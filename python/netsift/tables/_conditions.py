@@ -136,8 +136,10 @@ def _labels(y: "pd.Series[Any]", only: Iterable[Any] | None) -> list[Any]:
 
 
 def _by_content(values: Floats) -> Integers:
-    if len(np.unique(values[:, 0])) == len(values):
-        return np.argsort(values[:, 0])
+    """Order rows by their extremes, which no order of the genes changes, and then by all values."""
+    extremes = values.max(axis=1) + 1j * values.min(axis=1)
+    if len(np.unique(extremes)) == len(values):
+        return np.argsort(extremes)
     return np.lexsort(values.T[::-1])
 
 

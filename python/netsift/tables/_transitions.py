@@ -29,6 +29,7 @@ class Transitions(Layout):
     n_times: int
     levels: Floats  # the later values themselves, also with rates
     series: Integers  # of each step. Those of one series stand together, in order.
+    times: Floats  # steps x 2: when each starts and ends
 
     directed = True
 
@@ -77,6 +78,7 @@ class Transitions(Layout):
             design=self.design.take(rows),
             levels=self.levels[rows],
             series=self.series[rows],
+            times=self.times[rows],
         )
 
     def require_samples(self, fewest: int) -> None:
@@ -104,19 +106,15 @@ def split_steps(table: Expression, rates: bool) -> Transitions:
 
     Without times, the rows of each series are taken to be in order and evenly spaced.
     """
-    rates, time, replicate = check_flag("rates", rates), table.design.times, table.design.series
+    rates, time = check_flag("rates", rates), table.design.times
     warn_of_lost_dof(table)
-    series = pd.Series(np.zeros(table.shape[0])) if replicate is None else replicate
-    times = _as_numbers(series.groupby(series, observed=True).cumcount() if time is None else time)
-    if replicate is None and (restarts := _restarts(times)) is not None:
-        replicate = series = pd.Series(restarts)
+    times, runs = _series(table)
     values, earlier, later = table.values.to_numpy().copy(), [], []
-    runs = {label: np.flatnonzero(series == label) for label in in_natural_order(series)}
+    is_one = table.design.series is None and len(runs) == 1
     for label, rows in runs.items():
-        rows = rows[np.argsort(times[rows], kind="stable")]
-        where = "" if replicate is None else f" in replicate {str(label)!r}"
+        where = "" if is_one else f" in replicate {str(label)!r}"
         if time is not None and (repeated := np.diff(times[rows]) == 0).any():
-            remedy = "Say which replicate each row belongs to" if replicate is None else "Keep one"
+            remedy = "Say which replicate each row belongs to" if is_one else "Keep one"
             raise InputError(
                 f"The time point {listing(time.iloc[rows[1:][repeated]].unique())} occurs more "
                 f"than once{where}. {remedy}, or average the rows. Is the table perhaps transposed?"
@@ -150,8 +148,29 @@ def split_steps(table: Expression, rates: bool) -> Transitions:
         n_times=len(np.unique(times)),
         levels=values[later],
         series=np.repeat(np.arange(len(runs)), [len(rows) - 1 for rows in runs.values()]),
+        times=np.c_[times[earlier], times[later]],
     )
     return replace(data, design=table.design.take(np.array(earlier)))
+
+
+def series_by_times(table: Expression) -> list[Integers]:
+    """Group the series that have the same times. Each group has their rows, as series x times."""
+    times, runs = _series(table)
+    groups: dict[tuple[float, ...], list[Integers]] = {}
+    for rows in runs.values():
+        groups.setdefault(tuple(times[rows]), []).append(rows)
+    return list(map(np.array, groups.values()))
+
+
+def _series(table: Expression) -> tuple[Floats, dict[Any, Integers]]:
+    """Return each sample's time as a number, and the rows of each series in their order."""
+    time, replicate = table.design.times, table.design.series
+    series = pd.Series(np.zeros(table.shape[0])) if replicate is None else replicate
+    times = _as_numbers(series.groupby(series, observed=True).cumcount() if time is None else time)
+    if replicate is None and (restarts := _restarts(times)) is not None:
+        series = pd.Series(restarts)
+    runs = {label: np.flatnonzero(series == label) for label in in_natural_order(series)}
+    return times, {label: x[np.argsort(times[x], kind="stable")] for label, x in runs.items()}
 
 
 def _restarts(times: Floats) -> Integers | None:

@@ -1,26 +1,34 @@
-"""The error rate and the power of `infer`, measured on twins of the user's own table."""
+"""The error rate and the power of a network, measured on twins of the user's own table."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from netsift._utils.checks import check_count, check_fdr, check_number, check_seed
+from netsift._utils.checks import check_choice, check_count, check_fdr, check_number, check_seed
 from netsift._utils.errors import DataWarning, InputError
 from netsift._utils.runtime import progress_bar
 from netsift._utils.typing import FolderPath, RandomState, TableLike
+from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.scheduling._runner import Runner
+from netsift.significance._noise import noise_share
+from netsift.significance._pair_test import run_edge_test
 from netsift.simulate._scoring import score_network
 from netsift.simulate._twin import draw_twin
 from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._gene_lists import listed_genes
 from netsift.tables._input import checked_table
-from netsift.workflows._infer import infer
+from netsift.tables._layout import Layout
+from netsift.workflows._controls import network_finder
+
+_FDR_OF_PATHS = 0.05  # of the network from which the noise is estimated
 
 
 def check_error_rate(
@@ -29,6 +37,8 @@ def check_error_rate(
     *,
     n_twins: int = 5,
     multiples: Sequence[float] = (1, 2, 4),
+    noise: float | str = "auto",
+    regulators: Iterable[Any] | None = None,
     method: str = "auto",
     estimator: Any = "space",
     n_resamples: int = 100,
@@ -43,7 +53,7 @@ def check_error_rate(
 ) -> pd.DataFrame:
     """Run `infer` on twins of `X`, and count its true and false edges.
 
-    A twin has the table's correlations, tails and hidden factors, and a known network; see
+    A twin has the table's correlations, tails, hidden factors and noise, and a known network; see
     `simulate_twin`. Its edges are those that the table itself shows clearly, so the power is about
     edges of that strength. Weaker ones will be found less often.
 
@@ -54,6 +64,11 @@ def check_error_rate(
     n_twins : int
     multiples : list of float
         Each twin is drawn with these multiples of the table's independent samples.
+    noise : float or "auto"
+        The share of each gene's variance that is measurement noise, as for `simulate_twin`. "auto"
+        is as much as would explain why the genes two edges apart correlate as they do.
+    regulators : list of genes, optional
+        Check `find_regulators` with these, and not `infer`.
     method, estimator, n_resamples, counts, subject, keep_factors
     n_jobs, random_state, verbose, client, checkpoint
         As for `infer`.
@@ -62,7 +77,8 @@ def check_error_rate(
     -------
     DataFrame
         One row for each multiple: ``n_samples``, the mean ``n_edges`` found and ``n_true_edges`` in
-        the twins, the observed ``fdr`` with its standard error ``fdr_error``, and the ``power``.
+        the twins, the observed ``fdr`` with its standard error ``fdr_error``, the ``power``, and
+        the twins' ``noise``.
 
     Examples
     --------
@@ -73,6 +89,20 @@ def check_error_rate(
     fdr, seed = check_fdr(fdr), check_seed(random_state)
     n_twins = check_count("n_twins", n_twins)
     table = checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, subject=subject)
+    if regulators is not None:  # positions count before any gene is dropped
+        regulators = listed_genes("regulators", regulators, table.genes)
+    analyse = network_finder(
+        regulators,
+        fdr,
+        seed,
+        method,
+        estimator,
+        keep_factors,
+        n_resamples=n_resamples,
+        n_jobs=n_jobs,
+        client=client,
+        checkpoint=checkpoint,
+    )
     table = filled_in(transform_counts(table, counts, keep=genes_of_matrices(table, estimator)))
     warn_of_constant_genes(table)
     table = independent_table(table, True, n_jobs)
@@ -81,7 +111,8 @@ def check_error_rate(
             "The hidden factors have been taken out of this table, so its twins would lack them. "
             "Give the table as it was before."
         )
-    n_factors = take_out_factors(table, n_jobs).adjustments.n_strong_factors
+    trimmed = take_out_factors(table, n_jobs)
+    n_factors, noise = trimmed.adjustments.n_strong_factors, _noise(noise, trimmed, n_jobs)
     sizes = _sample_sizes(multiples, table.shape[0], table.design.covariate_dof)
     seeds = np.random.default_rng(seed).integers(2**31, size=n_twins).tolist()
     rows: list[tuple[int, int, int, float, float]] = []
@@ -89,19 +120,8 @@ def check_error_rate(
         warnings.simplefilter("ignore", DataWarning)  # they would be about the twins
         for (n_samples, n_drawn), twin_seed in product(sizes.items(), seeds):
             show(len(rows), len(sizes) * n_twins)
-            twin = draw_twin(table, n_drawn, n_factors, None, n_jobs, twin_seed)
-            network = infer(
-                twin.data,
-                fdr,
-                seed,
-                method=method,
-                estimator=estimator,
-                n_resamples=n_resamples,
-                keep_factors=keep_factors,
-                n_jobs=n_jobs,
-                client=client,
-                checkpoint=checkpoint,
-            )
+            twin = draw_twin(table, n_drawn, n_factors, regulators, noise, n_jobs, twin_seed)
+            network = analyse(twin.data)
             score = score_network(network, twin.truth)
             power = score.true_positives / max(1, twin.truth.n_edges)
             rows.append((n_samples, network.n_edges, twin.truth.n_edges, score.fdr, power))
@@ -109,7 +129,15 @@ def check_error_rate(
     runs = pd.DataFrame(rows, columns=columns).groupby("n_samples", sort=False)
     summary = runs.mean()
     summary.insert(3, "fdr_error", _standard_errors(runs["fdr"].sem(), summary, n_twins))
-    return summary.reset_index()
+    return summary.assign(noise=noise).reset_index()
+
+
+def _noise(noise: Any, table: Expression, n_jobs: int | None) -> float:
+    if not isinstance(noise, str):
+        return check_number("noise", noise, at_least=0, below=1)
+    check_choice("noise, unless it is a number,", noise, ["auto"])
+    tested = run_edge_test(Layout.of(table), _FDR_OF_PATHS, Runner(n_jobs))
+    return noise_share(tested.network, table.values.to_numpy())
 
 
 def _sample_sizes(multiples: Any, n_samples: int, covariate_dof: int) -> dict[int, int]:

@@ -1,13 +1,14 @@
 """From several conditions to their networks and differences, with no tuning."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from netsift._utils.checks import check_count, check_fdr, check_flag, check_seed
 from netsift._utils.errors import InputError, counted, warn
-from netsift._utils.statistics import overall_p_value
+from netsift._utils.statistics import q_values
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE
 from netsift.expression._expression import Expression
@@ -22,10 +23,12 @@ from netsift.results._comparison import Comparison
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
 from netsift.significance._candidate_pairs import candidate_pairs
-from netsift.significance._differences import differential_q_values, permuted_measures
+from netsift.significance._differences import expected_false_differences
+from netsift.significance._overall_test import OverallTest
 from netsift.significance._rewiring import Rewiring
 from netsift.tables._conditions import required_conditions, sorted_by_condition, split_conditions
 from netsift.tables._input import checked_table
+from netsift.workflows._cautions import comparison_cautions
 from netsift.workflows._condition_models import Refits, choose_model, edge_table
 from netsift.workflows._condition_tables import networks_and_differences
 
@@ -33,6 +36,8 @@ _ASSUMPTIONS = [
     "Subjects are independent. What differs between the conditions in a gene's mean or variance, "
     "or in a factor that drives many genes, is no difference between the networks.",
     "Each gene has few neighbours compared with the number of samples in the smallest condition.",
+    "The networks are those of the measured values. Noise in a gene joins its neighbours, and "
+    "noise that differs between the conditions makes their networks differ.",
 ]
 
 
@@ -144,11 +149,13 @@ def compare(
 
     independent = split_conditions(comparable(table, keep_factors, n_jobs))
     candidates = candidate_pairs(independent, runner)
-    measures = permuted_measures(candidates, runner, n_permutations, seed)
-    p_value = overall_p_value(measures)
+    overall = OverallTest(candidates, runner, n_permutations, seed)
+    measures, p_value = overall.measures, overall.p_value
+    weakening = overall.weakening(fdr) if p_value <= fdr else None
+    expected_false = expected_false_differences(candidates)
     # Nothing is more certain to differ than the networks as a whole.
-    q_values = np.maximum(differential_q_values(candidates), p_value)
-    rewiring = Rewiring(candidates, q_values, p_value, seed)
+    rates = np.maximum(q_values(expected_false), p_value)
+    rewiring = Rewiring(candidates, expected_false, p_value, n_jobs)
 
     fitted = estimator._unfitted(n_jobs=n_jobs, random_state=seed).fit(data)
     refits = Refits.of(fitted, data, runner, seed)
@@ -164,6 +171,7 @@ def compare(
         reason=" ".join([reason, *notes]),
         fdr=fdr,
         assumptions=_ASSUMPTIONS,
+        cautions=comparison_cautions(candidates, p_value, weakening, fdr),
         n_samples=data.sizes.tolist(),
         adjustments=independent.adjustments.as_plain(),
         paired=data.paired,
@@ -187,6 +195,7 @@ def compare(
             "permutation": {
                 "observed": float(measures[0, 0]),
                 "permuted": measures[0, 1:].tolist(),
+                "weakening": weakening and asdict(weakening),
             },
             **(
                 {"qq": fitted.qq_.to_dict("list")}
@@ -196,7 +205,7 @@ def compare(
         },
     )
     return Comparison(
-        *networks_and_differences(edges, frequencies, candidates, q_values, fdr, n_jobs),
+        *networks_and_differences(edges, frequencies, candidates, rates, fdr, n_jobs),
         p_value,
         record.as_info(),
         rewired_genes=rewiring.of_genes(),

@@ -26,10 +26,8 @@ def networks_and_differences(
     data, tested = pairs.data, pd.MultiIndex.from_arrays([pairs.source, pairs.target])
     differs = np.flatnonzero(differential_q_values <= fdr)
     changed, partials = tested[differs], pairs.correlations[:, differs]
-    # An edge that differs is an edge somewhere, and most surely where it is strongest.
     q_values = edge_q_values(pairs)
     strongest = np.abs(pairs.fisher_z / np.sqrt(pairs.variances))[:, differs].argmax(axis=0)
-    np.minimum.at(q_values, (strongest, differs), differential_q_values[differs])
 
     weights = np.array([each["weight"].reindex(changed, fill_value=0.0) for each in fitted])
     # Where the penalty hid the difference, the networks take the edge's partial correlations.

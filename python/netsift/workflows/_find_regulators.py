@@ -21,11 +21,13 @@ from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, indepen
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
+from netsift.significance._examined_edges import with_third_genes
 from netsift.significance._pair_test import coarse_histogram, warn_of_few_samples
 from netsift.significance._regulator_scan import RegulatorSearch
 from netsift.tables._checks import warn_of_constant_genes
 from netsift.tables._gene_lists import gene_flags, listed_genes
 from netsift.tables._input import checked_table
+from netsift.workflows._cautions import network_cautions
 
 _LARGEST_RANKED_RESIDUAL = 4
 _ASSUMPTIONS = [
@@ -125,10 +127,13 @@ def find_regulators(
             factors = find_factors(whole, n_jobs)
         ranked = _without_factors(whole, factors.scores, factors.trimmed)
 
-    n_independent = independent.shape[0] - adjustments.lost_dof
-    search = RegulatorSearch(tested, ranked, is_regulator, n_independent, fdr, n_resamples, seed)
+    design = replace(independent.design, factors=adjustments.factors)
+    search = RegulatorSearch(tested, ranked, is_regulator, design, fdr, n_resamples, seed)
     edges, evidence, ranking, histogram = search.run(runner)
     n_tests, n_regulators = int(histogram.sum()), int(is_regulator.sum())
+    nodes = {"regulator": is_regulator, "n_targets": np.bincount(edges[0], minlength=len(genes))}
+    network = Network._from_positions(genes, edges, directed=True, evidence=evidence, nodes=nodes)
+    network = with_third_genes(network, tested, design, n_jobs)
     record = Record(
         method="Regulators",
         reason=(
@@ -138,6 +143,7 @@ def find_regulators(
         ),
         fdr=fdr,
         assumptions=_ASSUMPTIONS,
+        cautions=network_cautions(network, fdr, design.n_independent, n_tests, adjustments),
         n_samples=independent.shape[0],
         n_regulators=n_regulators,
         adjustments=adjustments.as_plain(),
@@ -155,10 +161,7 @@ def find_regulators(
             }
         },
     )
-    nodes = {"regulator": is_regulator, "n_targets": np.bincount(edges[0], minlength=len(genes))}
-    network = Network._from_positions(
-        genes, edges, directed=True, evidence=evidence, nodes=nodes, record=record
-    )
+    network = network._recorded(record)
     network.ranking = _ranking_table(ranking, table.genes)
     return network
 

@@ -17,6 +17,7 @@ from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, indepen
 from netsift.results._network import Network
 from netsift.tables._checks import warn_of_constant_genes
 from netsift.tables._input import checked_table
+from netsift.workflows._cautions import network_cautions
 from netsift.workflows._methods import auto, binco, criterion, edge_test, stability
 from netsift.workflows._methods.job import Found, Job
 
@@ -138,6 +139,11 @@ def infer(
         "keep_factors": bool(keep_factors),
         **draws,
     }
+    if isinstance(record.fdr, float):
+        n_pairs, n = table.shape[1] * (table.shape[1] - 1) // 2, table.design.n_independent
+        record = replace(
+            record, cautions=network_cautions(network, fdr, n, n_pairs, table.adjustments)
+        )
     record = replace(
         record,
         n_samples=table.shape[0],

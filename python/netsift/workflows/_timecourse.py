@@ -14,19 +14,22 @@ from netsift._utils.choices import (
     TIMECOURSE_CRITERIA,
     TIMECOURSE_METHODS,
 )
-from netsift._utils.errors import warn
+from netsift._utils.errors import counted, warn
 from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._problem import Step
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler
+from netsift.expression._adjustments import NO_ADJUSTMENTS
 from netsift.models._time_course import TimeCourseLasso
 from netsift.preprocess._counts import transform_counts
 from netsift.results._network import Network
 from netsift.results._record import ABSENT, Record
 from netsift.scheduling._runner import Runner
-from netsift.significance._lagged_test import LaggedTest
+from netsift.significance._curves import Curves
+from netsift.significance._lagged_test import LaggedTest, forward_weights
 from netsift.tables._gene_lists import gene_flags, listed_genes
 from netsift.tables._transitions import Transitions, checked_course, split_steps
+from netsift.workflows._cautions import network_cautions
 from netsift.workflows._methods.job import plain_rows
 
 _N_ALPHAS = 16
@@ -42,6 +45,11 @@ _ASSUMPTIONS = [
     "No unmeasured factor, such as a stimulus, a daily rhythm or a protein's activity, drives "
     "several genes with different delays. If one does, an edge shows prediction, not regulation.",
 ]
+_WITHOUT_REPLICATES = (
+    "Without replicates at the same times, a gene's own response to the experiment can be told "
+    "from another gene's effect only if it is slow. A sharp pulse or a fast rhythm gives edges "
+    "that the FDR does not count."
+)
 _MEMORY_WARNING = (
     "What the model leaves unexplained carries over from one step to the next, as it does with "
     "measurement noise, unrecorded perturbations or longer delays. The FDR then holds for "
@@ -206,8 +214,10 @@ def _at_an_fdr(
 
     tested = LaggedTest(data, p, model.regulators, resampler.runner)
     evidence = tested.permute(n_permutations, resampler.draws.seed)
-    pairs["q_value"] = evidence.q_values_of(found.source, found.target)
-    pairs["score"] = pairs["frequency"] * tested.forward_weights(found.source, found.target)
+    pairs["q_value"] = evidence.q_values_of(found.source, found.target, fdr)
+    pairs["score"] = pairs["frequency"] * forward_weights(
+        data.before, data.levels, found.source, found.target, resampler.runner.n_jobs
+    )
     pairs = _by_pair_of_genes(pairs, p, data.n_genes > p)
     # Regulators have many targets, so a source's other edges speak for each of its edges.
     reach = (pairs["score"] ** 3).groupby(pairs["source"]).transform("sum")
@@ -229,15 +239,19 @@ def _at_an_fdr(
         warn(f"With {n_permutations} permutations, an FDR of {fdr:g} is hard to reach. Use more.")
     if network.n_edges and evidence.memory.is_clear:
         warn(_MEMORY_WARNING)
+    curves = tested.curves
+    cautions = network_cautions(network, fdr, curves.dof, tested.n_tests, NO_ADJUSTMENTS)
     return network, Record(
         reason=(
             f"Each edge was tested beside the gene that could best stand in for its source, on "
-            f"{data.n_samples:,} time steps in {data.n_replicates:,} series. The FDR comes from "
-            f"{n_permutations} permutations of the residuals. The ranking comes from "
-            f"{resampler.n_resamples} bootstrap resamples, along {_N_ALPHAS} penalties."
+            f"{data.n_samples:,} time steps in {data.n_replicates:,} series.{_curves_note(curves)} "
+            f"The FDR comes from {n_permutations} permutations of the residuals, and is no lower "
+            f"than theory allows. The ranking comes from {resampler.n_resamples} bootstrap "
+            f"resamples, along {_N_ALPHAS} penalties."
         ),
         fdr=fdr,
         assumptions=_ASSUMPTIONS,
+        cautions=[_WITHOUT_REPLICATES] * (not curves.are_shared) + cautions,
         diagnostics={
             "lagged_test": {"alphas": alphas, **evidence.histograms()},
             "scores": {
@@ -246,6 +260,15 @@ def _at_an_fdr(
             },
             "residual_memory": evidence.memory.ratio,
         },
+    )
+
+
+def _curves_note(curves: Curves) -> str:
+    if curves.are_shared:
+        return " Only departures from each time's mean counted, since the replicates share that."
+    waves = counted(curves.n_waves, "slow wave")
+    return f" The genes' trends did not count, and were taken out as {waves}." * bool(
+        curves.n_waves
     )
 
 

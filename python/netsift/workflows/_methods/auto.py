@@ -24,13 +24,16 @@ def find_network(job: Job) -> Found:
     # What hidden factors leave behind fills the valley of BINCO's histogram.
     is_worth_trying = (
         job.table.design.n_factors == 0
+        and not job.table.design.variables  # which can have too many neighbours for a lasso
         and tested[0].n_edges >= _FEWEST_EDGES_FOR_A_U
         and suits_binco(job.resampler(), job.fdr)
     )
     if not is_worth_trying:
         return _beside(tested, binco.NOT_TRIED)
     resampled = binco.find_network(job, pilot=True)
-    if resampled[0].n_edges >= _LEAST_SHARE * tested[0].n_edges:
+    # Where genes are noisy, what BINCO finds beyond the edge test is mostly owed to that noise.
+    is_noisy = resampled[0]._n_owed_to_noise() > job.fdr * resampled[0].n_edges
+    if resampled[0].n_edges >= _LEAST_SHARE * tested[0].n_edges and not is_noisy:
         return resampled
     return _beside(tested, resampled[1].diagnostics)
 

@@ -20,14 +20,14 @@ NOT_TRIED: Plain = {
 def find_network(job: Job, pilot: bool = False) -> Found:
     binco = fit_binco(job.resampler(), job.fdr, weakness=job.weakness, pilot=pilot)
     null = binco.best.null_fit
-    return binco.networks[0], Record(
+    return job.examined(binco.networks[0]), Record(
         method="Binco",
         reason=binco.reason,
         fdr=job.fdr,
         alpha=binco.best.alpha,
         threshold=binco.threshold,
         assumptions=[
-            job.independence,
+            *job.assumptions,
             "The distribution fitted to the seldom-selected edges also holds for the null edges "
             "that are selected often.",
         ],

@@ -8,14 +8,14 @@ from netsift.workflows._methods.job import Found, Job, plain_rows
 
 def find_network(job: Job) -> Found:
     test = run_edge_test(Layout.of(job.table), job.fdr, job.runner(job.n_jobs))
-    return test.network, Record(
+    return job.examined(test.network), Record(
         method="EdgeTest",
         reason=f"Each of the {test.n_tests:,} pairs was tested for a partial correlation, "
         "against a null distribution fitted to these data.",
         fdr=job.fdr,
         alpha=test.alpha,
         assumptions=[
-            job.independence,
+            *job.assumptions,
             "Each gene has few neighbours compared with the number of samples.",
         ],
         diagnostics={

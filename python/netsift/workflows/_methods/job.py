@@ -12,6 +12,7 @@ from netsift.expression._expression import Expression
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
+from netsift.significance._examined_edges import with_third_genes
 
 Found: TypeAlias = tuple[Network, Record]
 
@@ -35,13 +36,25 @@ class Job:
 
     @property
     def independence(self) -> str:
-        """The assumption that all methods share."""
         if self.table.design.factors is None:
             return "Samples are independent, and no hidden factor such as batch drives many genes."
         return (
             "Samples are independent. An unmeasured regulator of only a few genes is not taken for "
             "a hidden factor, and joins those genes."
         )
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Those that all methods with an error rate share."""
+        return [
+            self.independence,
+            "The rate is about the measured values. Noise in a gene joins its neighbours, and an "
+            "edge that this could explain names that gene.",
+        ]
+
+    def examined(self, network: Network) -> Network:
+        """Say on each edge whether noise in a third gene could explain it."""
+        return with_third_genes(network, self.table.values, self.table.design, self.n_jobs)
 
     def runner(self, n_jobs: int | None) -> Runner:
         return Runner(n_jobs, self.verbose, self.client, self.checkpoint)

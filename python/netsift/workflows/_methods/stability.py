@@ -17,12 +17,12 @@ def find_network(job: Job) -> Found:
             f"Among the edges selected in at least {stable.threshold:.0%} of the subsamples, "
             f"at most {stable.false_selection_bound:.1f} are expected to be false."
         )
-    return stable.networks[0], Record(
+    return job.examined(stable.networks[0]), Record(
         method="StabilitySelection",
         reason=reason,
         fdr=job.fdr,
         threshold=stable.threshold,
         false_selection_bound=stable.false_selection_bound,
-        assumptions=[job.independence, "All null edges are equally likely to be selected."],
+        assumptions=[*job.assumptions, "All null edges are equally likely to be selected."],
         diagnostics={"stability": {"alphas": stable.alphas, "mean_selected": stable.mean_selected}},
     )

@@ -1,0 +1,67 @@
+"""The edges of clinical variables.
+
+The edge test needs each node to have few neighbours, and a trait can move hundreds of genes. So the
+genes' own edges are tested given the variables, and each gene is then regressed on the variables
+and on its neighbours.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from netsift._utils.columns import orthonormal_basis, standardized
+from netsift._utils.statistics import benjamini_hochberg
+from netsift.results._network import Network
+from netsift.significance._examined_edges import examine, neighbor_matrix
+from netsift.tables._layout import Layout
+
+
+def genes_alone(data: Layout) -> Layout | None:
+    """Regress the variables out of the genes. It is None if fewer than two genes are left."""
+    is_variable, design = np.isin(data.genes, data.design.variables), data.design
+    if (~is_variable).sum() < 2:
+        return None
+    z = standardized(data.parts[0])
+    basis, genes = orthonormal_basis(z[:, is_variable]), z[:, ~is_variable]
+    return replace(
+        data,
+        parts=[np.asfortranarray(genes - basis @ (basis.T @ genes))],
+        genes=np.array(data.genes)[~is_variable].tolist(),
+        design=design.with_covariates(basis, basis.shape[1], variables=()),
+    )
+
+
+def with_variables(network: Network, data: Layout, fdr: float, n_jobs: int | None) -> Network:
+    """Add the variables to the genes' network. Their edges have an FDR of their own."""
+    whole, p = Network(data.genes, network.edges, info=network.info), data.n_genes
+    is_variable = np.isin(data.genes, data.design.variables)
+    variables = np.flatnonzero(is_variable)
+    node, variable = (x.ravel() for x in np.meshgrid(np.arange(p), variables))
+    is_pair = ~is_variable[node] | (node < variable)
+    node, variable = node[is_pair], variable[is_pair]
+
+    # A variable's neighbours are the other variables, which so are given in all its pairs.
+    among = sparse.csc_array(is_variable[:, None]) @ sparse.csc_array(is_variable[None, :])
+    neighbors = sparse.csc_array(neighbor_matrix(whole._positioned(), p, False) + among)
+    refits = examine(data.parts[0], neighbors, node, variable, data.design, n_jobs)
+    # Given a neighbour that a trait moves, an unmoved gene goes with the trait too. So the pair
+    # must also hold without the neighbours. Both p-values leave out the most favourable sample.
+    plain = examine(
+        data.parts[0], sparse.csc_array(among, dtype=float), node, variable, data.design, n_jobs
+    )
+    p_values = np.maximum(refits.without_one, plain.without_one)
+    q_values, names = benjamini_hochberg(p_values), np.array(data.genes)
+    found = pd.DataFrame(
+        {
+            "source": names[node],
+            "target": names[variable],
+            "weight": refits.partial_correlations,
+            "statistic": -np.sign(refits.partial_correlations)
+            * special.ndtri(np.maximum(p_values, np.finfo(float).tiny) / 2),
+            "p_value": p_values,
+            "q_value": q_values,
+        }
+    )
+    return whole._with_edges(pd.concat([whole.edges, found[q_values <= fdr]]))

@@ -1,0 +1,58 @@
+"""Copies of a real table in which one kind of finding cannot be true."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+
+from netsift._utils.columns import mean_and_deviation
+from netsift._utils.typing import Flags, Floats, Integers
+from netsift.expression._expression import Expression
+from netsift.expression._steps import updated
+from netsift.expression._values import DenseValues
+
+
+def with_genes_moved(table: Expression, is_moved: Flags, rng: Generator) -> Expression:
+    """Shuffle the samples of some genes together, which parts those genes from the others."""
+    values = table.values.to_numpy()
+    return _with_values(table, np.where(is_moved, rng.permutation(values), values))
+
+
+def with_genes_apart(table: Expression, rng: Generator) -> Expression:
+    return _with_values(table, rng.permuted(table.values.to_numpy(), axis=0))
+
+
+def with_noise(table: Expression, rows: Flags, share: float, rng: Generator) -> Expression:
+    """Turn this share of each gene's variance into noise, in some samples."""
+    values = table.values.to_numpy().copy()
+    mean, spread = mean_and_deviation(values[rows])
+    noise = spread * rng.standard_normal(values[rows].shape)
+    values[rows] = mean + np.sqrt(1 - share) * (values[rows] - mean) + np.sqrt(share) * noise
+    return _with_values(table, values)
+
+
+def with_series_apart(table: Expression, groups: list[Integers], rng: Generator) -> Expression:
+    """Let each gene keep its own dynamics, and lose its ties to the other genes.
+
+    Each group has the rows of some series with the same times, as series x times. A gene's series
+    change places within their group. A lone series gets random signs for its waves instead.
+    """
+    values = table.values.to_numpy().copy()
+    for rows in groups:
+        series = values[rows]
+        if len(rows) > 1:
+            orders = np.argsort(rng.random((len(rows), 1, table.shape[1])), axis=0)
+            values[rows] = np.take_along_axis(series, orders, axis=0)
+        else:
+            waves = fft.dct(series - (mean := series.mean(axis=1)), axis=1, norm="ortho")
+            signs = rng.choice([-1, 1], waves.shape)
+            values[rows] = mean + fft.idct(waves * signs, axis=1, norm="ortho")
+    return _with_values(table, values)
+
+
+def _with_values(table: Expression, values: Floats) -> Expression:
+    """The counts and gaps of the table do not belong to these values."""
+    measurement = replace(table.measurement, scale="adjusted", counts=None, gaps=None)
+    dense = DenseValues(np.asfortranarray(values), table.samples, table.genes)
+    return updated(table, values=dense, measurement=measurement)

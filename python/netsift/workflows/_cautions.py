@@ -1,0 +1,80 @@
+"""Sentences on the limits that a result has met, which are shown beside its finding."""
+
+import numpy as np
+from scipy import special
+
+from netsift._utils.errors import counted
+from netsift.expression._adjustments import Adjustments
+from netsift.results._network import Network
+from netsift.significance._candidate_pairs import CandidatePairs
+from netsift.significance._overall_test import Weakening
+
+_POWER = 0.8
+# These two decide only what is said. A study is small if it would miss a correlation that explains
+# a quarter of the variance. Simulated tables lose most edges at a factor for every four genes.
+_LARGE_CORRELATION = 0.5
+_FEW_GENES_PER_FACTOR = 5
+
+
+def network_cautions(
+    network: Network, fdr: float, n_independent: int, n_tests: int, adjustments: Adjustments
+) -> list[str]:
+    said = _of_factors(adjustments, len(network.genes))
+    if (n_noisy := network._n_owed_to_noise()) > fdr * network.n_edges:
+        said.append(
+            f"Measurement noise in a third gene could explain {n_noisy:,} of the edges, and the "
+            "FDR does not count those as false. The columns third_gene and third_gene_noise say "
+            "which gene, and what share of its variance would have to be noise."
+        )
+    level = fdr * max(1, network.n_edges) / max(1, n_tests)
+    smallest = _detectable(level, 1 / max(1, n_independent - 3))
+    if smallest > _LARGE_CORRELATION or not network.n_edges:
+        said.append(
+            f"With {counted(n_independent, 'independent observation')}, an edge needs a partial "
+            f"correlation of about {smallest:.2f} to be found {_POWER:.0%} of the time. Weaker "
+            "ones are not ruled out."
+        )
+    return said
+
+
+def comparison_cautions(
+    pairs: CandidatePairs, p_value: float, weak: Weakening | None, fdr: float
+) -> list[str]:
+    data = pairs.data
+    said = _of_factors(data.adjustments, data.n_genes)
+    if p_value > fdr:
+        sizes = np.sort(data.sizes)[:2]
+        left = sizes * data.design.n_independent / data.n_samples
+        level = fdr / pairs.multipliers.min(initial=pairs.n_possible)
+        smallest = _detectable(level, (1 / np.maximum(1, left - 3)).sum())
+        hidden = "Even large" if smallest > _LARGE_CORRELATION else "Smaller"
+        said.append(
+            f"With {sizes[0]:,} against {sizes[1]:,} samples, an edge that one condition lacks "
+            f"needs a correlation of about {smallest:.2f} in the other to be found {_POWER:.0%} of "
+            f"the time. {hidden} differences are not ruled out."
+        )
+    elif weak and weak.p_value_beyond > fdr:
+        weakest, strongest = repr(weak.weakest), repr(weak.strongest)
+        said.append(
+            f"A uniform weakening would explain the difference: correlations are {weak.share:.0%} "
+            f"weaker in {weakest} than in {strongest}, and nothing differs beyond that (p = "
+            f"{weak.p_value_beyond:.2g}). More measurement noise in {weakest} would do this too, "
+            "so the error rates do not show that any gene is rewired."
+        )
+    return said
+
+
+def _of_factors(adjustments: Adjustments, n_genes: int) -> list[str]:
+    if _FEW_GENES_PER_FACTOR * adjustments.n_factors < n_genes:
+        return []
+    factors = counted(adjustments.n_factors, "hidden factor")
+    return [
+        f"{counted(n_genes, 'gene')} are too few to tell {factors} from the network. Edges are "
+        "lost, and the FDR can be several times the stated one. Analyse more genes."
+    ]
+
+
+def _detectable(level: float, variance: float) -> float:
+    """Return the correlation that a test of Fisher's z with this variance mostly finds."""
+    size = special.ndtri(_POWER) - special.ndtri(min(level, 1) / 2)
+    return float(np.tanh(size * np.sqrt(variance)))
