@@ -1,4 +1,4 @@
-"""Whether favouring sources with many targets helps the ranking of a nonlinear time course."""
+"""Time courses with nonlinear kinetics, which the model of `timecourse` only approximates."""
 
 from functools import partial
 
@@ -44,21 +44,22 @@ def _one_course(has_hubs: bool, rng: Generator) -> dict[str, float]:
     found = netsift.timecourse(course.reshape(-1, _N_GENES), times, series, n_jobs=1)
     ranking, scores = found.ranking, np.zeros(acts.shape)
     scores[ranking["source"].astype(int), ranking["target"].astype(int)] = ranking["score"]
-    # A score is s sqrt(r), where r sums the source's s^3. So its cubes sum to r^2.5.
-    plain = scores / np.maximum((scores**3).sum(axis=1, keepdims=True), 1e-300) ** 0.2
+    boosted = scores * np.sqrt((scores**3).sum(axis=1, keepdims=True))
     is_pair = ~np.eye(_N_GENES, dtype=bool)
-    area, without = (average_precision_score(acts[is_pair], x[is_pair]) for x in (scores, plain))
+    area, with_boost = (
+        average_precision_score(acts[is_pair], x[is_pair]) for x in (scores, boosted)
+    )
     is_true = acts[found.edges["source"].astype(int), found.edges["target"].astype(int)]
     return {
         "area": area,
-        "gain": area - without,
+        "gain from the boost": with_boost - area,
         "true edges": is_true.sum(),
         "FDR": (~is_true).sum() / max(1, len(is_true)),
     }
 
 
 def ranking(settings: Settings) -> None:
-    """The area under the precision-recall curve, and what favouring such sources gains."""
+    """The area under the precision-recall curve, also with a boost for sources of many edges."""
     for has_hubs in True, False:
         runs = pd.DataFrame(over_seeds(settings, partial(_one_course, has_hubs), 20))
         figures = "; ".join(f"{name} {mean_and_error(runs[name])}" for name in runs)

@@ -27,8 +27,8 @@ void bind_time_course(py::module_& module) {
         const LaggedEvidence found = execution.run([&](Runtime& runtime) {
           return weigh_lagged_edges(earlier, later, taken, columns, runtime);
         });
-        return py::make_tuple(to_arrays(found.statistics), to_array(found.p_values_without_one),
-                              to_arrays(found.clear),
+        return py::make_tuple(to_arrays(found.statistics), to_array(found.slopes),
+                              to_array(found.p_values_without_one), to_arrays(found.clear),
                               to_matrix(found.residuals, later.rows, later.cols));
       },
       "before"_a, "after"_a, "leverages"_a, "sources"_a, "execution"_a);

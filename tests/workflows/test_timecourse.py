@@ -23,16 +23,17 @@ def test_a_statistic_is_the_least_beside_any_rival():
     values = ns.simulate_timecourse(12, 60, random_state=1).data.to_numpy()
     before, after, n = standardized(values[:-1]), standardized(values[1:]), 59
     with execution(1) as run:
-        weighed, _, clear, residuals = _core.weigh_lagged_edges(
+        weighed, slopes, _, clear, residuals = _core.weigh_lagged_edges(
             before, after, np.full(n, 1 / n), np.arange(12), run
         )
     assert len(clear[0]) > 8
-    for i, j, statistic in zip(*weighed, strict=True):
+    for i, j, statistic, slope in zip(*weighed, slopes, strict=True):
         kept = [j, *clear[0][clear[1] == j]]
         np.testing.assert_allclose(
             residuals[:, j], residual(before[:, kept], after[:, j]), atol=1e-9
         )
         given, fits = [k for k in kept if k != i], []
+        assert slope == pytest.approx(np.linalg.lstsq(before[:, [i, *given]], after[:, j])[0][0])
         for rivals in [[], *([k] for k in range(12) if k not in (i, *given))]:
             x, y = standardized(
                 residual(before[:, given + rivals], np.c_[before[:, i], after[:, j]])

@@ -33,7 +33,7 @@ HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& run
 void shrink_factors(MatrixView table, MatrixView scores, const std::vector<double>& kept,
                     double* out);
 
-// The share of each sample's own value that this takes away.
+// For each sample, the share of an extreme value's square that this moves to the other samples.
 std::vector<double> factor_leverages(MatrixView scores, const std::vector<double>& kept);
 
 // The genes that correlate with some other beyond chance. The rest say nothing of what genes or

@@ -14,8 +14,9 @@
 namespace netsift {
 
 struct LaggedEvidence {
-  EdgeList statistics;  // by target; about chi-square, or less, where there is no edge
-  std::vector<double> p_values_without_one;  // of the same edges, as for hold_without_one
+  EdgeList statistics;         // by target; about chi-square, or less, where there is no edge
+  std::vector<double> slopes;  // of the same edges, in their regressions
+  std::vector<double> p_values_without_one;  // as for hold_without_one
   EdgeList clear;                 // the edges that the regressions kept; the weight is unused
   std::vector<double> residuals;  // of those regressions, steps x targets
 };

@@ -120,10 +120,14 @@ void shrink_factors(MatrixView table, MatrixView scores, const std::vector<doubl
 
 std::vector<double> factor_leverages(MatrixView scores, const std::vector<double>& kept) {
   std::vector<double> leverages(scores.rows);
-  for (Index k = 0; k < scores.cols; ++k) {
-    for (Index row = 0; row < scores.rows; ++row) {
-      leverages[row] += (1 - kept[k]) * scores(row, k) * scores(row, k);
+  for (Index row = 0; row < scores.rows; ++row) {
+    // What is left of a lone 1 in this row: its own entry, and its squared length.
+    double own = 1, squares = 1;
+    for (Index k = 0; k < scores.cols; ++k) {
+      own -= (1 - kept[k]) * scores(row, k) * scores(row, k);
+      squares -= (1 - kept[k] * kept[k]) * scores(row, k) * scores(row, k);
     }
+    leverages[row] = squares > 0 ? 1 - own * own / squares : 1;
   }
   return leverages;
 }

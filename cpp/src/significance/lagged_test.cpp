@@ -45,6 +45,7 @@ struct Sources {
 
 struct Weighed {
   double statistic;
+  double slope;
   double p_value_without_one;
 };
 
@@ -107,6 +108,7 @@ class Regression {
         .triangularView<Eigen::Upper>()
         .transpose()
         .solveInPlace(weights);
+    const double slope = weights.dot(fitted_.head(size_));
     weights.normalize();
     const double effect = weights.dot(fitted_.head(size_)), variance = residual_.squaredNorm();
     along_ = products_.leftCols(size_) * weights;
@@ -143,7 +145,7 @@ class Regression {
       own -= other * (other.dot(own) / other.squaredNorm());
     }
     return {correlation_chi_square(least, dof() - 1) / std::max(1.0, variance_ratio(own, error)),
-            without_one};
+            slope, without_one};
   }
 
  private:
@@ -185,14 +187,14 @@ LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
   const double bar =
       std::pow(statistic_at(kChancePerTarget / static_cast<double>(columns.size())), 2);
   std::vector<EdgeList> statistics(p), clear(p);
-  std::vector<std::vector<double>> without_one(p);
-  LaggedEvidence all{{}, {}, {}, std::vector<double>(n * p)};
+  std::vector<std::vector<Weighed>> weighed(p);
+  LaggedEvidence all{{}, {}, {}, {}, std::vector<double>(n * p)};
   parallel_for_with<Regression>(runtime, p, [&](Index task, Regression& regression) {
     const auto target = static_cast<Gene>(task);
     const auto weigh = [&](Index position, Index source) {
       const Weighed edge = regression.weigh(position, source);
       statistics[target].push_back({columns[source], target, edge.statistic});
-      without_one[target].push_back(edge.p_value_without_one);
+      weighed[target].push_back(edge);
     };
     regression.start(sources, after.column(target));
     for (Index own = target; own < before.cols; own += p) regression.add(before.column(own));
@@ -224,8 +226,10 @@ LaggedEvidence weigh_lagged_edges(MatrixView before, MatrixView after,
   });
   for (Index j = 0; j < p; ++j) {
     all.statistics.insert(all.statistics.end(), statistics[j].begin(), statistics[j].end());
-    all.p_values_without_one.insert(all.p_values_without_one.end(), without_one[j].begin(),
-                                    without_one[j].end());
+    for (const Weighed& edge : weighed[j]) {
+      all.slopes.push_back(edge.slope);
+      all.p_values_without_one.push_back(edge.p_value_without_one);
+    }
     all.clear.insert(all.clear.end(), clear[j].begin(), clear[j].end());
   }
   return all;

@@ -47,8 +47,7 @@ inline LeaveOneOut leave_one_out(const double* x, const double* y, const double*
   const double xy = kernels().dot(x, y, n);
   LeaveOneOut range{xx * yy > 0 ? xy / std::sqrt(xx * yy) : 0};
   for (Index row = 0; row < n; ++row) {
-    if (1 - leverages[row] < kRounding) continue;  // the regression has left it out already
-    const double weight = 1 / (1 - leverages[row]);
+    const double weight = 1 / std::max(1 - leverages[row], kRounding);
     const double left_x = xx - weight * x[row] * x[row], left_y = yy - weight * y[row] * y[row];
     const bool varies = left_x > kRounding * xx && left_y > kRounding * yy;
     const double r = varies ? (xy - weight * x[row] * y[row]) / std::sqrt(left_x * left_y) : 0;

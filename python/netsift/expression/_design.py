@@ -57,7 +57,7 @@ class Design:
         return self.factors.count if self.factors else 0
 
     def leverages(self) -> Floats:
-        """Return the share of each sample's own value that covariates and factors have taken."""
+        """Return each sample's leverage in the covariates and factors that are out."""
         leverages: Floats = (self.covariate_basis() ** 2).sum(axis=1)
         if self.factors and self.factors.scores.size:
             leverages += _core.factor_leverages(self.factors.scores, self.factors.kept)

@@ -60,7 +60,11 @@ def correlated_modules(
             broad = partial(link, chance=chance, similarity=SAME_MODULE)
             if (shallow := _without_leading_factors(table, trimmed)) is not None:
                 groups = _relinked(broad, _left(related, found), [shallow, z], shallow)
-                groups = [g for g in groups if _stands_alone(g, shallow, chance)]
+                groups = [
+                    g
+                    for g in groups
+                    if _stands_alone(g, shallow, chance) and _is_mostly_left(g, z, shallow)
+                ]
                 found += _scored(groups, shallow, seed, is_broad=True)
             groups = _relinked(broad, _left(related, found), [z], tame_z)
             groups = [
@@ -96,6 +100,11 @@ def _without_leading_factors(table: Expression, trimmed: Expression) -> Floats |
     count = 1 + int(np.argmax(np.diff(np.log(np.maximum(factors.kept, 1e-9)))))
     values = winsorized(table.values.to_numpy())
     return standardized(shrink_factors(factors.scores[:, :count], factors.kept[:count], values))
+
+
+def _is_mostly_left(genes: Integers, z: Floats, shallow: Floats) -> bool:
+    """Genes that mostly follow the leading factors belong to those factors' own module."""
+    return bool(((z[:, genes] * shallow[:, genes]).sum(axis=0) ** 2).mean() > 0.5)
 
 
 def _left(genes: Integers, found: list[Found]) -> Integers:

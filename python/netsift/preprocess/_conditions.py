@@ -15,6 +15,7 @@ from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES
 from netsift.preprocess._replicates import average_replicates
+from netsift.preprocess._sample_check import shortened
 
 
 def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Expression:
@@ -42,6 +43,7 @@ def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Exp
         )
     if not keep_factors:
         table = take_out_factors(table, n_jobs)
+    table = _with_values(table, shortened(_within_conditions(table)))
     # Taking a factor out of a gene that is constant in one condition leaves that factor's scores.
     return _with_values(table, _within_conditions(table) * np.repeat(varies, sizes, axis=0))
 

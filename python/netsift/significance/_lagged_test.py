@@ -39,17 +39,21 @@ class Memory(NamedTuple):
 class Evidence:
     edges: Integers  # as keys
     statistics: Floats
+    slopes: Floats
     q_values: Floats
     p_values_without_one: Floats
     permuted: Floats  # the statistics of the false edges of all permutations
     n_permutations: int
     memory: Memory
 
-    def q_values_of(self, source: Integers, target: Integers, fdr: float) -> Floats:
-        """Return 1 for a pair that was not weighed, or that passes `fdr` by one step alone."""
-        rates, passing = np.append(self.q_values, 1), np.flatnonzero(self.q_values <= fdr)
+    def tested_pairs(self, fdr: float) -> pd.DataFrame:
+        """Return the slopes and q-values. A pair that passes `fdr` by one step alone gets 1."""
+        rates, passing = self.q_values.copy(), np.flatnonzero(self.q_values <= fdr)
         rates[passing[~hold_without_one(self.p_values_without_one[passing], fdr)]] = 1
-        return rates[pd.Index(self.edges).get_indexer(_keys(source, target))]
+        source, target = np.divmod(self.edges, 1 << 32)
+        return pd.DataFrame(
+            {"source": source, "target": target, "slope": self.slopes, "q_value": rates}
+        )
 
     def histograms(self) -> dict[str, Any]:
         """Of the statistics' roots, which are in standard errors."""
@@ -109,7 +113,7 @@ class LaggedTest:
         self._sources = np.arange(data.n_genes) if is_source is None else np.flatnonzero(is_source)
         self.n_tests = len(self._sources) * n_genes
         with execution(runner.n_jobs) as run:
-            self._weighed, self._without_one, self._clear, self._residuals = (
+            self._weighed, self._slopes, self._without_one, self._clear, self._residuals = (
                 _core.weigh_lagged_edges(
                     self._before, self._after, self.curves.leverages, self._sources, run
                 )
@@ -145,7 +149,14 @@ class LaggedTest:
         by_theory = special.chdtrc(1, statistic) * self.n_tests
         rates = q_values(np.maximum(by_permutation, by_theory))
         return Evidence(
-            keys, statistic, rates, self._without_one[kept], permuted, n_permutations, memory
+            keys,
+            statistic,
+            self._slopes[kept],
+            rates,
+            self._without_one[kept],
+            permuted,
+            n_permutations,
+            memory,
         )
 
     def _residual_memory(self) -> Memory:

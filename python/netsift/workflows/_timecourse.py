@@ -82,10 +82,11 @@ def timecourse(
 ) -> Network:
     """The genes whose level predicts another's next level, beyond that gene's own past.
 
+    What replicates share at a time, or the slow trends of a lone series, is no evidence.
     An edge must hold beside any one other gene that could stand in for its source, and its FDR
     comes from the same test with the residuals shuffled. The ranking is by how often
     `TimeCourseLasso` selects a pair, over bootstrap resamples and along a path of penalties. It
-    favours the sources with many targets, and the pairs that do not also predict backwards in time.
+    favours the pairs that do not also predict backwards in time.
 
     Parameters
     ----------
@@ -112,7 +113,7 @@ def timecourse(
     Returns
     -------
     Network
-        Directed, with each edge's mean coefficient as ``weight``, its ``frequency``, and a
+        Directed, with each edge's standardised slope as ``weight``, its ``frequency``, and a
         ``q_value``. ``ranking`` lists every pair that was ever selected, by falling ``score``, and
         ``nodes`` has each gene's ``self_effect``.
 
@@ -214,14 +215,12 @@ def _at_an_fdr(
 
     tested = LaggedTest(data, p, model.regulators, resampler.runner)
     evidence = tested.permute(n_permutations, resampler.draws.seed)
-    pairs["q_value"] = evidence.q_values_of(found.source, found.target, fdr)
+    pairs = _with_tests(pairs, evidence.tested_pairs(fdr), fdr)
+    ends = pairs["source"].to_numpy(), pairs["target"].to_numpy()
     pairs["score"] = pairs["frequency"] * forward_weights(
-        data.before, data.levels, found.source, found.target, resampler.runner.n_jobs
+        data.before, data.levels, *ends, resampler.runner.n_jobs
     )
     pairs = _by_pair_of_genes(pairs, p, data.n_genes > p)
-    # Regulators have many targets, so a source's other edges speak for each of its edges.
-    reach = (pairs["score"] ** 3).groupby(pairs["source"]).transform("sum")
-    pairs["score"] *= np.sqrt(reach / reach.max())
     source, target, scores = (pairs[name].to_numpy() for name in ("source", "target", "score"))
     lagged_source = source + p * (pairs["lag"].to_numpy() - 1) if "lag" in pairs else source
 
@@ -261,6 +260,14 @@ def _at_an_fdr(
             "residual_memory": evidence.memory.ratio,
         },
     )
+
+
+def _with_tests(pairs: pd.DataFrame, tested: pd.DataFrame, fdr: float) -> pd.DataFrame:
+    """The lasso sees the curves, which can hide an edge or turn its sign. So the test decides."""
+    joined = pairs.merge(tested, how="outer", on=["source", "target"])
+    is_edge = joined["q_value"] <= fdr
+    joined["weight"] = joined["weight"].mask(is_edge, joined.pop("slope"))
+    return joined[is_edge | joined["frequency"].notna()].fillna({"frequency": 0, "q_value": 1})
 
 
 def _curves_note(curves: Curves) -> str:
