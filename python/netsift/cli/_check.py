@@ -92,7 +92,7 @@ def check(
         settings |= {"fdr": fdr, "regulators": listed, "keep_factors": keep_factors}
         methods = {"method": method, "estimator": estimator}
         settings |= {name: value for name, value in methods.items() if _was_given(name)}
-        design = {"y": by, "pairs": paired, "time": time, "replicate": replicate}
+        design: dict[str, Any] = {"y": by, "pairs": paired, "time": time, "replicate": replicate}
         only = conditions and [label.strip() for label in conditions.split(",")]
         controls = netsift.check_controls(
             X, analysis, n_runs=n_controls, conditions=only, **design, **settings

@@ -60,18 +60,10 @@ def correlated_modules(
             broad = partial(link, chance=chance, similarity=SAME_MODULE)
             if (shallow := _without_leading_factors(table, trimmed)) is not None:
                 groups = _relinked(broad, _left(related, found), [shallow, z], shallow)
-                groups = [
-                    g
-                    for g in groups
-                    if _stands_alone(g, shallow, chance) and _is_mostly_left(g, z, shallow)
-                ]
+                groups = [g for g in groups if _is_lesser_factor(g, z, shallow, chance)]
                 found += _scored(groups, shallow, seed, is_broad=True)
             groups = _relinked(broad, _left(related, found), [z], tame_z)
-            groups = [
-                g
-                for g in groups
-                if len(g) >= _FEWEST_GENES_OF_A_FACTOR or _stands_alone(g, z, chance)
-            ]
+            groups = [g for g in groups if _is_factor(g, z, chance)]
             found += _scored(groups, tame_z, seed, is_broad=True)
 
         variances = []
@@ -93,18 +85,13 @@ def _without_extremes(table: Expression, trimmed: Expression) -> tuple[Floats, F
 
 
 def _without_leading_factors(table: Expression, trimmed: Expression) -> Floats | None:
-    """Take out the factors that are far stronger than the rest, as a batch is beside modules."""
+    """Take out the factors up to the largest drop in their strength, such as a batch."""
     factors = trimmed.design.factors
     if factors is None or factors.count < 2 or table.design.factors is not None:
         return None
     count = 1 + int(np.argmax(np.diff(np.log(np.maximum(factors.kept, 1e-9)))))
     values = winsorized(table.values.to_numpy())
     return standardized(shrink_factors(factors.scores[:, :count], factors.kept[:count], values))
-
-
-def _is_mostly_left(genes: Integers, z: Floats, shallow: Floats) -> bool:
-    """Genes that mostly follow the leading factors belong to those factors' own module."""
-    return bool(((z[:, genes] * shallow[:, genes]).sum(axis=0) ** 2).mean() > 0.5)
 
 
 def _left(genes: Integers, found: list[Found]) -> Integers:
@@ -149,6 +136,16 @@ def _factor_contributions(z: Floats, trimmed: Expression) -> Floats:
     squares = (factors.scores.T @ z) ** 2
     fractions: Floats = squares / squares.sum(axis=1, keepdims=True)
     return fractions
+
+
+def _is_factor(genes: Integers, z: Floats, chance: float) -> bool:
+    return len(genes) >= _FEWEST_GENES_OF_A_FACTOR or _stands_alone(genes, z, chance)
+
+
+def _is_lesser_factor(genes: Integers, z: Floats, shallow: Floats, chance: float) -> bool:
+    """Genes that mostly follow the leading factors belong to those factors' own module."""
+    is_mostly_left = ((z[:, genes] * shallow[:, genes]).sum(axis=0) ** 2).mean() > 0.5
+    return bool(is_mostly_left) and _stands_alone(genes, shallow, chance)
 
 
 def _stands_alone(genes: Integers, z: Floats, chance: float) -> bool:

@@ -34,7 +34,7 @@ def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Exp
         metadata=pd.DataFrame(index=table.samples),  # whose columns no longer go with the values
         design=replace(table.design, strata=(conditions,)),
     )
-    table = average_replicates(table, n_jobs)
+    table = average_replicates(table, n_jobs, before_factors=not keep_factors)
     if (sizes := table.design.condition_sizes()).min() < FEWEST_INDEPENDENT_SAMPLES:
         label = conditions.drop_duplicates().tolist()[sizes.argmin()]
         raise InputError(

@@ -90,11 +90,14 @@ def restore_counts(table: Expression) -> Expression:
             "A new scale starts from the raw counts, which undoes the steps taken since they were "
             "transformed, such as covariates, factors and variables. Take those steps again."
         )
+    has_medians = measurement.has_medians or measurement.drawn_gaps is not None
     restored = updated(
         table,
         "Went back to the raw counts.",
         values=measurement.counts,
-        measurement=replace(measurement, scale="unknown", kind=None, note="", counts=None),
+        measurement=replace(
+            measurement, scale="unknown", kind=None, note="", counts=None, has_medians=has_medians
+        ),
         design=replace(
             design,
             covariates=(),

@@ -16,13 +16,15 @@ def independent_table(table: Expression, keep_factors: bool, n_jobs: int | None)
     """Average the replicates of a filled-in table, and take out its hidden factors."""
     keep_factors = check_flag("keep_factors", keep_factors)
     require_memory(_BYTES_PER_GENE * table.shape[1], f"A network of {table.shape[1]:,} genes")
-    table = independent_samples(table, n_jobs)
+    table = independent_samples(table, n_jobs, before_factors=not keep_factors)
     return table if keep_factors else take_out_factors(table, n_jobs)
 
 
-def independent_samples(table: Expression, n_jobs: int | None) -> Expression:
+def independent_samples(
+    table: Expression, n_jobs: int | None, *, before_factors: bool
+) -> Expression:
     """Average the replicates, and refuse a table in which too few samples are left."""
-    table = average_replicates(table, n_jobs)
+    table = average_replicates(table, n_jobs, before_factors=before_factors)
     design = table.design
     assert design.sample_check is not None
     require_samples(design.sample_check.n_samples, FEWEST_INDEPENDENT_SAMPLES)

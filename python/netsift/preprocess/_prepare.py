@@ -181,7 +181,7 @@ def prepare(
         table = take_normal_scores(table)
     if remove_factors:
         require_finite(table)
-        table = take_out_factors(average_replicates(table, n_jobs), n_jobs)
+        table = take_out_factors(average_replicates(table, n_jobs, before_factors=True), n_jobs)
     probes = table.identifiers
     identifiers = {gene: probes[gene] for gene in table.genes if gene in probes}
     # The strata were for this call's averaging, and must not keep a later one's samples apart.

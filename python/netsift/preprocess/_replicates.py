@@ -25,11 +25,14 @@ _FEWEST_INFORMATIVE_GENES = 50
 _FEWEST_OF_A_TREATMENT = 3  # with fewer, the means use up as many samples as they leave
 
 
-def average_replicates(table: Expression, n_jobs: int | None = None) -> Expression:
+def average_replicates(
+    table: Expression, n_jobs: int | None = None, *, before_factors: bool = False
+) -> Expression:
     """Average the samples of each subject, and name the outliers. This is done only once.
 
     Where the design names no subjects, near-duplicate samples are averaged instead. Those of a
-    paired study are only named, since averaging would break their pairs.
+    paired study are only named, since averaging would break their pairs. `before_factors` says that
+    hidden factors are taken out next, so that a few strong treatments can go with those instead.
     """
     design = table.design
     if design.sample_check is not None:
@@ -40,7 +43,11 @@ def average_replicates(table: Expression, n_jobs: int | None = None) -> Expressi
     values = _informative_values(table, n_jobs)
     replicates = _near_duplicates(table, values) if subjects is None else subjects
     groups, treatments = _group_numbers([replicates, *design.strata]), 0
-    if subjects is None and _are_treatments(groups, values, design.lost_dof, n_jobs):
+    if (
+        before_factors
+        and subjects is None
+        and _are_treatments(groups, values, design.lost_dof, n_jobs)
+    ):
         table = updated(table, design=replace(design, treatments=pd.Series(groups)))
         groups, treatments = np.arange(len(groups)), int(groups.max()) + 1
     sizes = np.bincount(groups)

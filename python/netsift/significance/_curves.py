@@ -16,6 +16,7 @@ from netsift.tables._transitions import Transitions
 # The share of its level that a gene keeps from step to step: from white noise to a random walk.
 _MEMORIES = np.linspace(0, 1, 21)
 _CHANCE_OF_A_WAVE = 0.05  # that any is taken out of a course without trends
+_MOST_WAVES = 200  # bounds the time for a long series, in which 50 cycles are no trend
 _ROUNDING = 1e-12
 
 
@@ -52,13 +53,14 @@ def find_curves(data: Transitions) -> Curves:
     if (sizes[step] > 1).mean() >= 0.5:
         return Curves((step[:, None] == np.arange(len(sizes))) / np.sqrt(sizes), True)
     place = (step + 0.5) / len(sizes)
-    waves = np.cos(np.pi * np.outer(place, np.arange(len(sizes))))
+    waves = np.cos(np.pi * np.outer(place, np.arange(min(len(sizes), _MOST_WAVES))))
     basis = linalg.qr(waves, mode="economic")[0]
     z = standardized(data.levels)
-    return Curves(basis[:, : 1 + _n_slow_waves(basis[:, 1:].T @ z[:, z.any(axis=0)])], False)
+    count = _n_slow_waves(basis[:, 1:].T @ z[:, z.any(axis=0)], len(sizes))
+    return Curves(basis[:, : 1 + count], False)
 
 
-def _n_slow_waves(amplitudes: Floats) -> int:
+def _n_slow_waves(amplitudes: Floats, n_times: int) -> int:
     """Count the waves up to the last that is clearly stronger than the faster ones would have it.
 
     `amplitudes` is waves x genes. The faster waves are fitted by the spectrum of an autoregression,
@@ -67,7 +69,7 @@ def _n_slow_waves(amplitudes: Floats) -> int:
     (n, p), powers, count = amplitudes.shape, amplitudes**2, 0
     if not p:
         return 0
-    frequencies = np.pi * np.arange(1, n + 1) / (n + 1)
+    frequencies = np.pi * np.arange(1, n + 1) / n_times
     spectra = 1 / (1 + _MEMORIES**2 - 2 * _MEMORIES * np.cos(frequencies)[:, None])
     n_effective = _effective_genes(amplitudes[n // 2 :])
     for k in range(1, n // 2 + 1):

@@ -21,6 +21,7 @@ from netsift.modules._traits import trait_table
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import independent_samples
+from netsift.results._comparison import Comparison
 from netsift.results._modules import STABLE
 from netsift.results._network import Network
 from netsift.simulate import _shuffles as shuffles
@@ -119,8 +120,8 @@ def check_controls(
     else:
         regulators = given.pop("regulators", table.genes if analysis == "regulators" else None)
         analyse = network_finder(regulators, keep_factors=keep_factors, **given)
-        halves = partial(_edges_between_halves, independent_samples(table, n_jobs), analyse)
-        controls = {"Half of the genes shuffled": halves}
+        table = independent_samples(table, n_jobs, before_factors=not keep_factors)
+        controls = {"Half of the genes shuffled": partial(_edges_between_halves, table, analyse)}
     return _run(controls, n_runs, fdr, seed, verbose)
 
 
@@ -190,7 +191,9 @@ def _of_conditions(table: Expression, given: dict[str, Any]) -> dict[str, Contro
     assert table.design.conditions is not None
     y = table.design.conditions.astype(str).to_numpy()
     # The tests do not depend on the fitted networks, so this takes the quickest fit.
-    analyse = partial(compare, method="intertwined", n_resamples=0, **given)
+    analyse: Callable[..., Comparison] = partial(
+        compare, method="intertwined", n_resamples=0, **given
+    )
     weakening = analyse(table, y).info["diagnostics"]["permutation"]["weakening"]
 
     def relabelled(noise: float, rng: Generator) -> tuple[int, float]:
@@ -223,7 +226,7 @@ def _of_a_time_course(table: Expression, given: dict[str, Any]) -> dict[str, Con
 
 def _of_modules(table: Expression, given: dict[str, Any]) -> dict[str, Control]:
     fdr, n_jobs = given.pop("fdr"), given["n_jobs"]
-    table = independent_samples(table, n_jobs)
+    table = independent_samples(table, n_jobs, before_factors=False)
     bare = updated(table, metadata=pd.DataFrame(index=table.samples))
 
     def apart(rng: Generator) -> tuple[int, float]:

@@ -111,7 +111,7 @@ def find_regulators(
     warn_of_constant_genes(table)
     genes = table.genes.tolist()
     is_regulator = gene_flags("regulators", genes if regulators is None else regulators, genes)
-    independent = independent_samples(table, n_jobs)
+    independent = independent_samples(table, n_jobs, before_factors=not keep_factors)
     warn_of_few_samples(independent.design)
     # The ranking claims no error rate, so it can use what tells near-duplicates apart.
     whole = table if subject is None else independent
