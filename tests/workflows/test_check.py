@@ -98,3 +98,13 @@ def test_no_argument_of_another_analysis_is_ignored(real):
         ns.check_controls(real, "modules", time="hours")
     with pytest.raises(ns.InputError, match="takes no method"):
         ns.check_error_rate(real, regulators=[0], method="binco")
+
+
+def test_true_edges_do_not_survive_the_shuffle_of_two_replicates():
+    steps = np.random.default_rng(0).normal(size=(2, 60, 10))
+    steps[:, 1:, 1::2] += steps[:, :-1, ::2]
+    series, times = np.divmod(np.arange(120), 60)
+    found = ns.check_controls(
+        steps.reshape(120, 10), "timecourse", time=times, replicate=series, n_runs=6
+    )
+    assert found["holds"].all()

@@ -226,3 +226,21 @@ def test_levels_of_the_samples_preserve_no_module():
     other = rng.normal(size=(60, 200)) + rng.normal(size=(60, 1))
     modules = np.arange(200).astype(str).reshape(20, 10)
     assert ns.module_preservation(modules, first, other)["q_value"].min() > 0.05
+
+
+def test_a_covariate_is_given_for_variables_and_is_no_trait():
+    rng = np.random.default_rng(0)
+    age = rng.lognormal(size=200)
+    mass, values = age + rng.normal(size=200), rng.normal(size=(200, 40))
+    values[:, :20] += mass[:, None]
+    study = table(values, age=age, mass=mass)
+    edges = ns.infer(ns.prepare(study, covariates="age", variables="mass")).edges
+    assert (edges["target"] == "mass").sum() >= 20
+    assert len(edges) <= 23
+    traits = ns.module_traits([["g0", "g1"]], ns.prepare(study, covariates="age"))
+    assert list(traits["trait"]) == ["mass"]
+
+
+def test_six_samples_give_a_trait_no_more_than_ranks_can():
+    study = table(np.outer(np.arange(6.0), [1, 2]), group=list("aabbcc"))
+    assert ns.module_traits([["g0", "g1"]], study)["p_value"][0] == pytest.approx(1 / 15)

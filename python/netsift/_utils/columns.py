@@ -57,3 +57,10 @@ def orthonormal_basis(columns: Floats) -> Floats:
     vectors, sizes, _ = np.linalg.svd(columns, full_matrices=False)
     basis: Floats = vectors[:, sizes > 1e-8]
     return basis
+
+
+def standardized_residuals(values: Floats, basis: Floats) -> Floats:
+    """Standardise what orthonormal columns leave of each column. It is zero if that is rounding."""
+    z = standardized(values)
+    left = z - basis @ (basis.T @ z)
+    return np.asfortranarray(standardized(left * ((left**2).sum(axis=0) > 1e-12)))

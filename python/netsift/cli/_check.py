@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from netsift.cli._job import Job
 
 
-_OF_TWINS = ("n_twins", "noise", "n_resamples")
+_OF_TWINS = ("n_twins", "noise")
 
 
 @click.command()
@@ -28,6 +28,8 @@ _OF_TWINS = ("n_twins", "noise", "n_resamples")
 @click.option("--conditions", metavar="A,B,...", help="With --by: compare only these.")
 @click.option("--time", metavar="COLUMN", help="Check `timecourse` with these times.")
 @click.option("--replicate", metavar="COLUMN", help="With --time: the series of each sample.")
+@options.count("--lags", 1, 1, "With --time: how many earlier time points may predict the next.")
+@click.option("--rates", is_flag=True, help="With --time: regress the change per unit of time.")
 @options.file("--regulators", "Check `regulators` with this list, or give it to `timecourse`.")
 @click.option("--modules", is_flag=True, help="Check `modules` and their traits.")
 @method_options
@@ -39,7 +41,7 @@ _OF_TWINS = ("n_twins", "noise", "n_resamples")
     metavar="SHARE",
     help="The share of the twins' variance that is measurement noise. auto is an estimate.",
 )
-@options.count("--n-controls", 20, 1, "Runs of each negative control.", "--controls")
+@options.count("--n-controls", 20, 2, "Runs of each negative control.", "--controls")
 @options.reading()
 @options.factors
 @options.threads
@@ -51,6 +53,8 @@ def check(
     conditions: str | None,
     time: str | None,
     replicate: str | None,
+    lags: int,
+    rates: bool,
     regulators: Path | None,
     modules: bool,
     fdr: float,
@@ -76,7 +80,7 @@ def check(
     analysis = _analysis(by, time, modules, regulators)
     has_twins = analysis in ("infer", "regulators")
     if not has_twins and any(map(_was_given, _OF_TWINS)):
-        raise InputError(f"{analysis} has no twins. Leave out --twins, --noise and --resamples.")
+        raise InputError(f"{analysis} has no twins. Leave out --twins and --noise.")
     with printing(quiet) as job, scheduled(seed, threads, scheduler, quiet) as settings:
         from netsift.io._lists import read_gene_list
 
@@ -90,7 +94,8 @@ def check(
             **reading,
         )
         settings |= {"fdr": fdr, "regulators": listed, "keep_factors": keep_factors}
-        methods = {"method": method, "estimator": estimator}
+        methods = {"method": method, "estimator": estimator, "n_resamples": n_resamples}
+        methods |= {"lags": lags, "rates": rates}
         settings |= {name: value for name, value in methods.items() if _was_given(name)}
         design: dict[str, Any] = {"y": by, "pairs": paired, "time": time, "replicate": replicate}
         only = conditions and [label.strip() for label in conditions.split(",")]
@@ -99,7 +104,7 @@ def check(
         )
         _show_controls(job, controls, n_controls, fdr)
         if has_twins:
-            settings |= {"n_resamples": n_resamples, "noise": noise}
+            settings |= {"noise": noise}
             _show_twins(job, netsift.check_error_rate(X, n_twins=n_twins, **settings), n_twins, fdr)
 
 

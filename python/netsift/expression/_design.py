@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netsift import _core
-from netsift._utils.columns import orthonormal_basis
+from netsift._utils.columns import orthonormal_basis, standardized_residuals
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import Factors, SampleCheck
 from netsift.expression._values import Selection, group_means
@@ -68,6 +68,10 @@ class Design:
         if self.covariate_matrix is None:
             return np.zeros((self.n_samples, 0))
         return orthonormal_basis(self.covariate_matrix - self.covariate_matrix.mean(axis=0))
+
+    def given_covariates(self, values: Floats) -> Floats:
+        """Return each column less the covariates, with unit length, or zero if nothing is left."""
+        return standardized_residuals(values, self.covariate_basis())
 
     def with_covariates(self, basis: Floats, dof: int, **changes: Any) -> Design:
         """Record that these orthonormal columns were regressed out, which took `dof`."""

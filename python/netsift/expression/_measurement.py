@@ -65,11 +65,12 @@ class Measurement:
         return replace(self, gaps=further if self.gaps is None else self.gaps + further)
 
     def with_columns(self, n_genes: int, is_gap: Flags, names: pd.Index) -> "Measurement":
-        """Follow a table of `n_genes` that gains columns without counts, such as traits."""
+        """Follow a table of `n_genes` that gains columns without counts, with medians in gaps."""
         counts, gaps = self.counts, self.gaps
         if counts is not None:
             counts = counts.with_columns(np.zeros(is_gap.shape), names)
         if gaps is not None or is_gap.any():
             known = sparse.csr_array((len(is_gap), n_genes), dtype=bool) if gaps is None else gaps
             gaps = sparse.csr_array(sparse.hstack([known, sparse.csr_array(is_gap)], format="csr"))
-        return replace(self, counts=counts, gaps=gaps)
+        has_medians = self.has_medians or bool(is_gap.any())
+        return replace(self, counts=counts, gaps=gaps, has_medians=has_medians)

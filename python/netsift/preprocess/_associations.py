@@ -34,21 +34,25 @@ def explained_by(
     basis = orthonormal_basis(standardized(columns))
     if not 0 < basis.shape[1] <= known.sum() / 2:
         return None
+    own = design.take(known)
+    if not own.given_covariates(columns).any():
+        return None
     ranked = columns if is_categorical else ranks(columns)
-    p_values = _p_values(ranked, ranks(scores[known]), design.take(known))
+    p_values = _p_values(ranked, ranks(scores[known]), own)
     if p_values is None:
         return None
     # In a small study the F distribution has a longer tail than the ranks can reach.
     ties = text[known].value_counts().to_numpy()
-    least = 2 * np.exp(special.gammaln(ties + 1).sum() - special.gammaln(known.sum() + 1))
+    as_extreme = np.r_[ties, len(ties) if is_categorical else 2]  # in any order of the groups
+    least = np.exp(special.gammaln(as_extreme + 1).sum() - special.gammaln(known.sum() + 1))
     return _r_squared(basis, scores[known]), np.maximum(p_values, least)
 
 
 def _p_values(columns: Floats, scores: Floats, design: Design) -> Floats | None:
     """Test by F, given the covariates. On ranks, neither heavy tails nor one sample can sway it."""
-    given = design.covariate_basis()
-    columns, scores = (z - given @ (given.T @ z) for z in map(standardized, (columns, scores)))
-    lost_dof = design.covariate_dof if design.covariate_matrix is None else given.shape[1]
+    columns, scores = design.given_covariates(columns), design.given_covariates(scores)
+    is_known = design.covariate_matrix is not None
+    lost_dof = design.covariate_basis().shape[1] if is_known else design.covariate_dof
     basis = orthonormal_basis(columns)
     used, left = basis.shape[1], len(basis) - 1 - lost_dof - basis.shape[1]
     if used == 0 or left < 1:

@@ -93,7 +93,8 @@ def _variables(table: Expression) -> Floats:
     """Return an orthonormal basis of the nodes that are traits."""
     if not (is_variable := table.genes.isin(table.design.variables)).any():
         return np.zeros((table.shape[0], 0))
-    return orthonormal_basis(standardized(table.values.take(genes=is_variable).to_numpy()))
+    variables = table.values.take(genes=is_variable).to_numpy()
+    return orthonormal_basis(table.design.given_covariates(variables))
 
 
 def shrink_factors(scores: Floats, kept: Sequence[float], values: Floats) -> Floats:

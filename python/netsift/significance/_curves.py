@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, special
 
-from netsift._utils.columns import standardized
+from netsift._utils.columns import standardized, standardized_residuals
 from netsift._utils.typing import Floats
 from netsift.tables._transitions import Transitions
 
@@ -41,9 +41,7 @@ class Curves:
 
     def departures(self, values: Floats) -> Floats:
         """Return each column less its curve, with unit length, or zero if nothing is left."""
-        z = standardized(values)
-        left = z - self.basis @ (self.basis.T @ z)
-        return np.asfortranarray(standardized(left * ((left**2).sum(axis=0) > _ROUNDING)))
+        return standardized_residuals(values, self.basis)
 
 
 def find_curves(data: Transitions) -> Curves:

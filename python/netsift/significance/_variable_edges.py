@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from netsift._utils.columns import orthonormal_basis, standardized
+from netsift._utils.columns import orthonormal_basis
 from netsift._utils.statistics import benjamini_hochberg
 from netsift.results._network import Network
 from netsift.significance._examined_edges import examine, neighbor_matrix
@@ -23,7 +23,7 @@ def genes_alone(data: Layout) -> Layout | None:
     is_variable, design = np.isin(data.genes, data.design.variables), data.design
     if (~is_variable).sum() < 2:
         return None
-    z = standardized(data.parts[0])
+    z = design.given_covariates(data.parts[0])  # variables join a table after its covariates
     basis, genes = orthonormal_basis(z[:, is_variable]), z[:, ~is_variable]
     return replace(
         data,
@@ -45,12 +45,11 @@ def with_variables(network: Network, data: Layout, fdr: float, n_jobs: int | Non
     # A variable's neighbours are the other variables, which so are given in all its pairs.
     among = sparse.csc_array(is_variable[:, None]) @ sparse.csc_array(is_variable[None, :])
     neighbors = sparse.csc_array(neighbor_matrix(whole._positioned(), p, False) + among)
-    refits = examine(data.parts[0], neighbors, node, variable, data.design, n_jobs)
+    z = data.design.given_covariates(data.parts[0])
+    refits = examine(z, neighbors, node, variable, data.design, n_jobs)
     # Given a neighbour that a trait moves, an unmoved gene goes with the trait too. So the pair
     # must also hold without the neighbours. Both p-values leave out the most favourable sample.
-    plain = examine(
-        data.parts[0], sparse.csc_array(among, dtype=float), node, variable, data.design, n_jobs
-    )
+    plain = examine(z, sparse.csc_array(among, dtype=float), node, variable, data.design, n_jobs)
     p_values = np.maximum(refits.without_one, plain.without_one)
     q_values, names = benjamini_hochberg(p_values), np.array(data.genes)
     found = pd.DataFrame(

@@ -35,19 +35,17 @@ def with_noise(table: Expression, rows: Flags, share: float, rng: Generator) -> 
 def with_series_apart(table: Expression, groups: list[Integers], rng: Generator) -> Expression:
     """Let each gene keep its own dynamics, and lose its ties to the other genes.
 
-    Each group has the rows of some series with the same times, as series x times. A gene's series
-    change places within their group. A lone series gets random signs for its waves instead.
+    Each group has the rows of some series with the same times, as series x times. They keep their
+    mean curve, and a gene's departures from it change places. Two genes then still share a series
+    by chance, so the waves of those departures get random signs too.
     """
     values = table.values.to_numpy().copy()
     for rows in groups:
         series = values[rows]
-        if len(rows) > 1:
-            orders = np.argsort(rng.random((len(rows), 1, table.shape[1])), axis=0)
-            values[rows] = np.take_along_axis(series, orders, axis=0)
-        else:
-            waves = fft.dct(series - (mean := series.mean(axis=1)), axis=1, norm="ortho")
-            signs = rng.choice([-1, 1], waves.shape)
-            values[rows] = mean + fft.idct(waves * signs, axis=1, norm="ortho")
+        curve = series.mean(axis=0 if len(rows) > 1 else 1)
+        orders = np.argsort(rng.random((len(rows), 1, table.shape[1])), axis=0)
+        waves = fft.dct(np.take_along_axis(series, orders, axis=0) - curve, axis=1)
+        values[rows] = curve + fft.idct(waves * rng.choice([-1, 1], waves.shape), axis=1)
     return _with_values(table, values)
 
 

@@ -40,7 +40,7 @@ Control: TypeAlias = Callable[[Generator], tuple[int, float]]
 
 _CHANCE_OF_FAILING = 0.025  # for a control whose rate is just the stated one
 _ARGUMENTS = {
-    "infer": {"subject", "method", "estimator"},
+    "infer": {"subject", "method", "estimator", "n_resamples"},
     "regulators": {"subject", "regulators"},
     "compare": {"y", "pairs", "conditions"},
     "timecourse": {"time", "replicate", "regulators", "lags", "rates"},
@@ -78,8 +78,8 @@ def check_controls(
         As for `infer`.
     **arguments
         Those of the analysis that describe the study: `subject`, `regulators`, `y`, `pairs`,
-        `conditions`, `time`, `replicate`, `lags` and `rates`. `infer` also takes its `method` and
-        `estimator`.
+        `conditions`, `time`, `replicate`, `lags` and `rates`. `infer` also takes its `method`,
+        `estimator` and `n_resamples`.
 
     Returns
     -------
@@ -95,7 +95,11 @@ def check_controls(
     True
     """
     analysis = check_choice("analysis", analysis, ANALYSES)
-    fdr, seed, n_runs = check_fdr(fdr), check_seed(random_state), check_count("n_runs", n_runs)
+    fdr, seed, n_runs = (
+        check_fdr(fdr),
+        check_seed(random_state),
+        check_count("n_runs", n_runs, at_least=2),
+    )
     given = {name: value for name, value in arguments.items() if value is not None}
     if unused := sorted(given.keys() - _ARGUMENTS[analysis]):
         raise InputError(f"The controls of {analysis} do not take {unused[0]}. Leave it out.")
@@ -105,7 +109,7 @@ def check_controls(
     table = checked_table(X, **labels)
     if "regulators" in given:  # positions count before any gene is dropped
         given["regulators"] = listed_genes("regulators", given["regulators"], table.genes)
-    table = draw_gaps(filled_in(transform_counts(table, counts)), n_jobs)
+    table = filled_in(transform_counts(table, counts))
 
     given |= {"fdr": fdr, "n_jobs": n_jobs, "random_state": seed, "client": client}
     if analysis == "timecourse":
@@ -166,7 +170,7 @@ def _run(
 
 def _holds(shares: np.ndarray, fdr: float) -> bool:
     """Test the mean share against the stated one: exactly, if each run is all or nothing."""
-    if np.isin(shares, (0, 1)).all() or len(shares) == 1:
+    if np.isin(shares, (0, 1)).all():
         return bool(special.bdtrc(int(shares.sum()) - 1, len(shares), fdr) > _CHANCE_OF_FAILING)
     error = shares.std(ddof=1) / np.sqrt(len(shares))
     return bool(shares.mean() <= fdr - special.stdtrit(len(shares) - 1, _CHANCE_OF_FAILING) * error)
@@ -187,7 +191,9 @@ def _all_false(n_findings: Any) -> tuple[int, float]:
 
 
 def _of_conditions(table: Expression, given: dict[str, Any]) -> dict[str, Control]:
-    table = sorted_by_condition(table, only=given.pop("conditions", None))
+    table = sorted_by_condition(
+        draw_gaps(table, given["n_jobs"]), only=given.pop("conditions", None)
+    )
     assert table.design.conditions is not None
     y = table.design.conditions.astype(str).to_numpy()
     # The tests do not depend on the fitted networks, so this takes the quickest fit.
