@@ -35,9 +35,8 @@ class SampleCheck:
         outliers = f"These samples lie far from the rest: {listing(self.outliers)}."
         is_averaged = self.by_subject and self.n_left < self.n_samples
         treatments = (
-            f"The samples fall into {self.n_treatments} tight groups, within which genes still "
-            "vary together. These were taken for treatments, and not averaged. If each is one "
-            "subject, use --subject."
+            f"The samples fall into {self.n_treatments} tight groups. These were taken for "
+            "treatments, and not averaged. If each is one subject, use --subject."
         )
         sentences = (
             subjects * is_averaged,

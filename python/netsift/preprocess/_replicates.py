@@ -17,7 +17,7 @@ from netsift.expression._metadata import is_blank
 from netsift.expression._steps import merge_samples, updated
 from netsift.expression._values import group_means
 from netsift.preprocess._gaps import draw_gaps
-from netsift.preprocess._sample_check import near_duplicate_groups, outlying
+from netsift.preprocess._sample_check import FEWEST_LEFT, near_duplicate_groups, outlying
 from netsift.preprocess._variance import reference_values
 from netsift.tables._checks import FEWEST_SAMPLES, FEWEST_SAMPLES_TO_TRUST, require_samples
 
@@ -42,14 +42,12 @@ def average_replicates(
     names, subjects = table.samples.to_flat_index().map(str), design.subjects
     values = _informative_values(table, n_jobs)
     replicates = _near_duplicates(table, values) if subjects is None else subjects
-    groups, treatments = _group_numbers([replicates, *design.strata]), 0
-    if (
-        before_factors
-        and subjects is None
-        and _are_treatments(groups, values, design.lost_dof, n_jobs)
-    ):
-        table = updated(table, design=replace(design, treatments=pd.Series(groups)))
-        groups, treatments = np.arange(len(groups)), int(groups.max()) + 1
+    groups, treatments = _group_numbers([replicates, *design.strata]), None
+    if before_factors and subjects is None:
+        treatments = _treatments(table, groups, values, n_jobs)
+    if treatments is not None:
+        table = updated(table, design=replace(design, treatments=pd.Series(treatments)))
+        groups = np.arange(len(groups))
     sizes = np.bincount(groups)
     if len(sizes) < len(names) and not (subjects is None and design.is_paired):
         labels = names if subjects is None or design.strata else subjects.astype(str)
@@ -62,7 +60,7 @@ def average_replicates(
         by_subject=subjects is not None,
         near_duplicates=[list(names[groups == group]) for group in repeated],
         outliers=list(map(str, table.samples[outlying(standardized(values))])),
-        n_treatments=treatments,
+        n_treatments=0 if treatments is None else int(treatments.max()) + 1,
     )
     if check.near_duplicates:
         warn(f"{check.duplicates_note} To say which samples belong together, use --subject.")
@@ -109,19 +107,27 @@ def _informative_values(table: Expression, n_jobs: int | None) -> Floats:
     return values[:, related] if len(related) >= _FEWEST_INFORMATIVE_GENES else values
 
 
-def _near_duplicates(table: Expression, values: Floats) -> Integers:
+def _near_duplicates(table: Expression, values: Floats, fewest_left: int = FEWEST_LEFT) -> Integers:
     if table.measurement.kind == "umi":  # two cells with few counts are alike by chance
         return np.arange(len(values))
-    return near_duplicate_groups(standardized(values))
+    return near_duplicate_groups(standardized(values), fewest_left)
 
 
-def _are_treatments(groups: Integers, values: Floats, lost_dof: int, n_jobs: int | None) -> bool:
-    """Tell a few strong treatments from repeated measurements, whose errors are unrelated."""
+def _treatments(
+    table: Expression, groups: Integers, values: Floats, n_jobs: int | None
+) -> Integers | None:
+    """Return each sample's group, if a few tight ones are treatments and not near-duplicates."""
+    design, n = table.design, len(values)
+    if n < FEWEST_SAMPLES_TO_TRUST:  # too few for the search for factors, so look for any groups
+        coarse = _group_numbers([_near_duplicates(table, values, 2), *design.strata])
+        if coarse.max() + 1 <= min(FEWEST_LEFT - 1, n / _FEWEST_OF_A_TREATMENT):
+            return coarse
     n_groups = groups.max() + 1
-    if n_groups >= FEWEST_SAMPLES_TO_TRUST or len(groups) < _FEWEST_OF_A_TREATMENT * n_groups:
-        return False
+    if n_groups >= FEWEST_SAMPLES_TO_TRUST or n < _FEWEST_OF_A_TREATMENT * n_groups:
+        return None
+    # The errors of repeated measurements are unrelated.
     within = values - group_means(groups, values)[groups]
-    return len(related_genes(within, lost_dof + n_groups - 1, n_jobs)) > 0
+    return groups if len(related_genes(within, design.lost_dof + n_groups - 1, n_jobs)) else None
 
 
 def _group_numbers(keys: list[Any]) -> Integers:

@@ -6,7 +6,7 @@ from scipy import special
 from netsift._utils.typing import Flags, Floats, Integers
 
 _LARGEST_GROUP = 8  # a larger cluster is a kind of sample, which is for the hidden factors
-_FEWEST_LEFT = 6
+FEWEST_LEFT = 6  # after averaging, since no test takes fewer
 # Each is a limit on a group's squared distances, as a share of those to any other sample, and the
 # share of samples that must then be in groups. A lone pair must be very close, since two patients
 # can be alike. Most samples fall into groups only by replication, however noisy that is.
@@ -19,10 +19,10 @@ _OUTLIER_DEVIATIONS = 3.5
 _OUTLIER_RATIO = 2.0
 
 
-def near_duplicate_groups(z: Floats) -> Integers:
+def near_duplicate_groups(z: Floats, fewest_left: int = FEWEST_LEFT) -> Integers:
     """For each row of a standardised table, the first row of its group."""
     n, p = z.shape
-    largest = min(_LARGEST_GROUP, n // _FEWEST_LEFT)
+    largest = min(_LARGEST_GROUP, n // fewest_left)
     if largest < 2 or n > _MOST_SAMPLES_TO_COMPARE:
         return np.arange(n)
     nearest, squares = _nearest(z, largest + 1)
