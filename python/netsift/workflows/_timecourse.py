@@ -53,7 +53,7 @@ _WITHOUT_REPLICATES = (
 _MEMORY_WARNING = (
     "What the model leaves unexplained carries over from one step to the next, as it does with "
     "measurement noise, unrecorded perturbations or longer delays. The FDR then holds for "
-    "prediction, and not for regulation: on benchmarks of this kind, up to about a third of the "
+    "prediction, and not for regulation: on benchmarks of this kind, up to about 40% of the "
     "edges were indirect or reversed. If delays are the cause, --lags 2 helps."
 )
 
