@@ -26,6 +26,7 @@ _SMALLEST_MODULE = 5
 _FEWEST_GENES_OF_A_FACTOR = 15
 _SHAPES_A_FACTOR = 0.1  # a share of its variance
 _CLEARLY = 1.5  # times chance
+_CLEAR_DROP = 2  # in strength, from one factor to the next
 _MOST_LOSS = 3  # of samples, as a ratio
 _EDGES_PER_GENE = 3
 _GENES_PER_BLOCK = 512
@@ -89,7 +90,10 @@ def _without_leading_factors(table: Expression, trimmed: Expression) -> Floats |
     factors = trimmed.design.factors
     if factors is None or factors.count < 2 or table.design.factors is not None:
         return None
-    count = 1 + int(np.argmax(np.diff(np.log(np.maximum(factors.kept, 1e-9)))))
+    drops = np.diff(np.log(np.maximum(factors.kept, 1e-9)))
+    if drops.max() < np.log(_CLEAR_DROP):  # components of like strength are mixtures of each other
+        return None
+    count = 1 + int(drops.argmax())
     values = winsorized(table.values.to_numpy())
     return standardized(shrink_factors(factors.scores[:, :count], factors.kept[:count], values))
 
