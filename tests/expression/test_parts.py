@@ -133,6 +133,6 @@ def test_replace_works_on_a_sparse_table(from_sparse_file):
 
 def test_edits_of_the_names_cut_the_tie_to_the_raw_counts():
     table = ns.prepare(COUNTS, top=100)
-    table.data.sort_index(inplace=True)
+    table.data.index = table.data.index[::-1]
     assert table.measurement.counts is None
     assert table.adjustments.counts == table.measurement.kind == "bulk"

@@ -13,7 +13,7 @@ from netsift._utils.statistics import benjamini_hochberg, q_values
 
 @given(st.lists(st.sampled_from([0, 1e-4, 0.01, 0.02, 0.3, 1]) | st.floats(0, 1), min_size=1))
 def test_benjamini_hochberg_is_scipys(p_values):
-    expected = stats.false_discovery_control(p_values)
+    expected = stats.false_discovery_control(np.array(p_values, dtype=float))
     np.testing.assert_allclose(benjamini_hochberg(np.array(p_values)), expected, atol=1e-300)
 
 
