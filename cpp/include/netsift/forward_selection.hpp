@@ -16,6 +16,7 @@ struct ForwardOptions {
   Index most_predictors;
   bool earlier_only = false;  // a gene's predictors then come before it, which rules out cycles
   Index n_candidates = std::numeric_limits<Index>::max();  // only the first genes may predict
+  Index n_screened = 0;  // the genes that count in the price, if these were picked from more
 };
 
 // The right side of that.

@@ -1,4 +1,4 @@
-// Leading principal components, by subspace iteration on the genes' correlations.
+// Leading principal components, from the smaller of the genes' and the samples' Gram matrices.
 #pragma once
 
 #include <vector>
@@ -7,36 +7,30 @@
 
 namespace netsift {
 
-// Both matrices are genes x count. The scores, Z weights, are orthonormal.
 struct Components {
   Index count = 0;
-  std::vector<double> weights;
-  std::vector<double> loadings;  // each gene's correlation with the scores
+  std::vector<double> scores;    // samples x count, orthonormal
+  std::vector<double> loadings;  // genes x count: each gene's correlation with the scores
 };
 
-// The genes that are `held_out` get a loading but no weight. There are fewer than `count`
-// components where the table's rank is lower.
-Components leading_components(const Sample& sample, const std::vector<Gene>& held_out, Index count,
-                              int n_iterations, Runtime& runtime);
-
-// The genes' covariances, given some components.
-class DeflatedGram final : public GramSource {
+class PrincipalComponents {
  public:
-  DeflatedGram(const GramSource& base, MatrixView loadings) : base_(base), loadings_(loadings) {}
+  // How a sample of this shape must keep its correlations.
+  static GramStorage storage(Index n_samples, Index n_genes) {
+    return n_genes <= n_samples ? GramStorage::kStored : GramStorage::kOnDemand;
+  }
 
-  Index size() const override { return base_.size(); }
-  void gather(Gene column, const Gene* rows, Index count, double* out) const override;
-  double inner(Gene row, const SparseVector& v) const override;
-  void multiply(const SparseVector* const* vectors, double* const* outs, Index count,
-                std::vector<double>& scratch) const override;
-  Index batch_size() const override { return std::max<Index>(32, base_.batch_size()); }
-  Index column_cost() const override { return base_.column_cost(); }
+  explicit PrincipalComponents(const Sample& sample);
+
+  // The genes that are `held_out` get a loading, but have no part in the scores. There are fewer
+  // than `count` components where the table's rank is lower.
+  Components leading(const std::vector<Gene>& held_out, Index count, int n_iterations,
+                     Runtime& runtime) const;
 
  private:
-  double shared(Gene a, Gene b) const;
-
-  const GramSource& base_;
-  MatrixView loadings_;
+  MatrixView z_;
+  const double* correlations_;  // null for a wide table
+  std::vector<double> outer_;   // Z Z', for a wide one
 };
 
 }  // namespace netsift

@@ -1,10 +1,11 @@
 #include "factors/factor_count.hpp"
 
-#include <Eigen/Core>
+#include <Eigen/Cholesky>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
+#include "factors/neighbor_choices.hpp"
 #include "linalg/correlations.hpp"
 #include "netsift/forward_selection.hpp"
 #include "resample/parallel.hpp"
@@ -12,15 +13,14 @@
 namespace netsift {
 namespace {
 
-// The search doubles this while the factors take up most of it, so it decides only the time.
-constexpr Index kFirstCandidates = 64;
+// The search doubles this while the factors take up most of it, so it is no cap.
+constexpr Index kFirstCandidates = 128;
 // A factor model is identified only if each factor has three genes (Anderson and Rubin 1956).
 constexpr Index kFewestGenesPerFactor = 3;
 constexpr Index kFolds = 5;
 constexpr int kIterations = 12;
 constexpr int kIterationsPerFold = 4;  // these only have to predict, not to be exact
 constexpr Index kMostTargets = 1000;
-constexpr Index kMostNeighbors = 8;
 
 // If residuals vary g times as much along one component as along the rest, that adds (g - 1)^2 / n
 // to the variance of the edge test's null statistics. A factor may add up to 1%. It is looked for
@@ -39,17 +39,33 @@ double ratio_that_adds(double variance, Index dof) {
   return 1 + std::sqrt(variance * static_cast<double>(dof));
 }
 
-// Of the last variable, given the others.
-double residual_variance(Eigen::MatrixXd covariance) {
-  const Index last = covariance.rows() - 1;
-  for (Index k = 0; k < last; ++k) {
-    if (covariance(k, k) < kSmallestVariance) continue;
-    for (Index j = k + 1; j <= last; ++j) {
-      const double slope = covariance(j, k) / covariance(k, k);
-      for (Index i = j; i <= last; ++i) covariance(i, j) -= slope * covariance(i, k);
+// The last gene's variance given the others, and then given one more component after another.
+std::vector<double> residual_variances(const GramSource& gram, const std::vector<Gene>& genes,
+                                       const Components& components) {
+  // A fixed size is faster. The rest is padded with genes that are unrelated to all else.
+  constexpr int kSize = kMostNeighbors + 2;
+  using Matrix = Eigen::Matrix<double, kSize, kSize>;
+  const Index size = length(genes), last = size - 1;
+  Matrix covariance = Matrix::Identity();
+  Eigen::Matrix<double, kSize, Eigen::Dynamic> loadings(kSize, components.count);
+  loadings.setZero();
+  for (Index j = 0; j < size; ++j) {
+    gram.gather(genes[j], genes.data(), size, &covariance(0, j));
+    for (Index k = 0; k < components.count; ++k) {
+      loadings(j, k) = components.loadings[genes[j] + k * gram.size()];
     }
   }
-  return std::max(covariance(last, last), kSmallestVariance);
+  covariance.diagonal().array() += kSmallestVariance;  // for copies of a gene
+  Matrix precision = covariance.llt().solve(Matrix::Identity());
+  std::vector<double> variances{1 / precision(last, last)};
+  for (Index k = 0; k < components.count; ++k) {
+    const Eigen::Matrix<double, kSize, 1> slopes = precision.lazyProduct(loadings.col(k));
+    const double left = 1 - loadings.col(k).dot(slopes);  // of the component, given these genes
+    const double weight = 1 / std::max(left, kSmallestVariance);
+    for (Index j = 0; j < size; ++j) precision.col(j) += weight * slopes[j] * slopes;
+    variances.push_back(1 / precision(last, last));
+  }
+  return variances;
 }
 
 // One gene's regression on its neighbours, as the components join it one by one.
@@ -59,17 +75,8 @@ class Regression {
   Regression(const GramSource& gram, const std::vector<Gene>& genes, const Components& fold,
              Index n_components, Index dof)
       : n_neighbors_(static_cast<double>(length(genes) - 1)),
-        dof_(static_cast<double>(dof + 1 - length(genes))) {
-    const Index size = length(genes);
-    Eigen::MatrixXd covariance(size, size);
-    for (Index j = 0; j < size; ++j) gram.gather(genes[j], genes.data(), size, &covariance(0, j));
-    Eigen::VectorXd loadings(size);
-    variances_.push_back(residual_variance(covariance));
-    for (Index k = 0; k < fold.count; ++k) {
-      for (Index j = 0; j < size; ++j) loadings[j] = fold.loadings[genes[j] + k * gram.size()];
-      covariance.noalias() -= loadings * loadings.transpose();
-      variances_.push_back(residual_variance(covariance));
-    }
+        dof_(static_cast<double>(dof + 1 - length(genes))),
+        variances_(residual_variances(gram, genes, fold)) {
     variances_.resize(n_components + 1, variances_.back());
 
     deviances_.push_back(dof_ * std::log(variances_[0]));
@@ -155,18 +162,20 @@ std::vector<double> falling_fit(std::vector<double> fit) {
 }
 
 // Among the first `most` components.
-Factors select_among(const Sample& sample, Index most, Index dof, Runtime& runtime) {
-  const Index p = sample.n_genes();
+Factors select_among(const Sample& sample, const PrincipalComponents& components, Index most,
+                     Index dof, Runtime& runtime) {
+  const GramSource& gram = sample.correlation();
+  const Index p = gram.size();
   Components all;
   std::vector<Components> folds(kFolds);
   parallel_for(runtime, kFolds + 1, [&](Index task) {
     if (task == 0) {
-      all = leading_components(sample, {}, most, kIterations, runtime);
+      all = components.leading({}, most, kIterations, runtime);
       return;
     }
     std::vector<Gene> held_out;
     for (Index j = task - 1; j < p; j += kFolds) held_out.push_back(static_cast<Gene>(j));
-    folds[task - 1] = leading_components(sample, held_out, most, kIterationsPerFold, runtime);
+    folds[task - 1] = components.leading(held_out, most, kIterationsPerFold, runtime);
   });
 
   std::vector<Gene> genes(p);
@@ -174,37 +183,39 @@ Factors select_among(const Sample& sample, Index most, Index dof, Runtime& runti
   genes = thinned(genes, kMostTargets);
   const auto regress = [&](Index t, std::vector<Gene> given) {
     given.push_back(genes[t]);
-    return Regression(sample.correlation(), given, folds[genes[t] % kFolds], all.count, dof);
+    return Regression(gram, given, folds[genes[t] % kFolds], all.count, dof);
   };
 
   // With the factors left in, a gene's best predictors are stand-ins that hide them. With too many
   // components out, its true neighbours are lost. So each count is judged with the best of several
   // choices of neighbours, and no early choice can end the search.
-  const double price = predictor_price(dof + 1, p);
-  std::vector<Target> targets(genes.size(), {price});
-  // The count is judged with each gene's best predictor always given, or a component could take a
-  // measured hub's place. The factors' sizes are not, since that predictor hides part of them.
-  std::vector<Target> beside_closest(genes.size(), {kCreditForANeighbor * price});
-  std::vector<Gene> closest(genes.size(), -1);
-  for (Index next = 0, out = -1; out < all.count; next = std::max<Index>(1, 2 * next)) {
-    out = std::min(next, all.count);
-    const DeflatedGram without(sample.correlation(), {all.loadings.data(), p, out});
-    const ForwardOptions options{dof + 1 - out, std::min(kMostNeighbors, dof / 4)};
-    std::vector<SparseVector> neighbors = select_forward(without, genes, options, runtime);
-    parallel_for(runtime, length(genes), [&](Index t) {
-      std::vector<Gene>& given = neighbors[t].index;
-      if (out == 0 && !given.empty()) closest[t] = given.front();
-      const Regression& chosen = targets[t].regressions.emplace_back(regress(t, given));
-      const bool lacks = closest[t] >= 0 && std::count(given.begin(), given.end(), closest[t]) == 0;
-      given.push_back(closest[t]);
-      beside_closest[t].regressions.push_back(lacks ? regress(t, given) : chosen);
-    });
+  std::vector<Index> counts{0};
+  while (counts.back() < all.count) {
+    counts.push_back(std::clamp<Index>(2 * counts.back(), 1, all.count));
   }
-  const Index count = best_count(beside_closest, all.count, dof);
+  std::vector<NeighborChoices> choices = choose_neighbors(gram, all, counts, genes, dof, runtime);
+  std::vector<Target> targets(genes.size(), {kCreditForANeighbor * predictor_price(dof + 1, p)});
+  parallel_for(runtime, length(genes), [&](Index t) {
+    // A gene's best predictor is always given, or a component could take a measured hub's place.
+    const std::vector<Gene> plain = choices[t].front();
+    for (std::vector<Gene>& given : choices[t]) {
+      if (!plain.empty() && std::count(given.begin(), given.end(), plain[0]) == 0) {
+        given.push_back(plain[0]);
+      }
+      targets[t].regressions.push_back(regress(t, given));
+    }
+  });
+  const Index count = best_count(targets, all.count, dof);
+  if (count == 0) return {};
+
+  // The sizes are those beside the neighbours that a network will have once the factors are out.
+  choices = choose_neighbors(gram, all, {count}, genes, dof, runtime);
+  parallel_for(runtime, length(genes),
+               [&](Index t) { targets[t].regressions = {regress(t, choices[t].front())}; });
   std::vector<double> ratios(count);
   for (Index k = 0; k < count; ++k) {
-    ratios[k] = mean(targets,
-                     [&](const Target& each) { return each.best(count).variance_ratio(k, count); });
+    ratios[k] = mean(
+        targets, [&](const Target& each) { return each.regressions[0].variance_ratio(k, count); });
   }
   Factors found{std::move(all), {}, {}};
   const double tolerated = ratio_that_adds(kToleratedVariance, dof);
@@ -226,9 +237,11 @@ Factors select_factors(const Sample& sample, Index dof, Runtime& runtime) {
   const Index limit =
       std::min(dof / 2, (sample.n_genes() - kMostNeighbors) / kFewestGenesPerFactor);
   if (limit < 1) return {};
+  const PrincipalComponents components(sample);
   for (Index most = kFirstCandidates;; most *= 2) {
-    Factors found = select_among(sample, std::min(most, limit), dof, runtime);
-    if (most >= limit || length(found.kept) < most - most / 4) return found;
+    if (2 * most > limit) return select_among(sample, components, limit, dof, runtime);
+    Factors found = select_among(sample, components, most, dof, runtime);
+    if (length(found.kept) < most - most / 4) return found;
   }
 }
 

@@ -153,22 +153,19 @@ HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& run
   Sample plain(GramStorage::kOnDemand);
   plain.assign(table, runtime);
   const Eigen::VectorXd weights = row_weights(plain.standardized());
-  Sample related;
-  {
-    const std::vector<double> values =
-        related_table(plain.standardized(), weights, lost_dof, runtime);
-    if (values.empty()) return {};
-    related.assign({values.data(), n, length(values) / n}, runtime);
-  }
+  std::vector<double> values = related_table(plain.standardized(), weights, lost_dof, runtime);
+  if (values.empty()) return {};
+  Sample related(PrincipalComponents::storage(n, length(values) / n));
+  related.assign({values.data(), n, length(values) / n}, runtime);
+  values = std::vector<double>();
   const Factors factors = select_factors(related, dof, runtime);
   const Index count = length(factors.kept);
   if (count == 0) return {};
 
-  HiddenFactors found{count,        std::vector<double>(n * count),
+  HiddenFactors found{count,        factors.components.scores,
                       factors.kept, trimming(factors, related.n_genes()),
                       {},           lost_by_shrinking(factors, dof)};
-  product(related.standardized(), {factors.components.weights.data(), related.n_genes(), count},
-          found.scores.data());
+  found.scores.resize(n * count);
   Matrix scores(found.scores.data(), n, count);
   scores = weights.cwiseInverse().asDiagonal() * scores;
   center_and_orthonormalize(scores);

@@ -116,7 +116,8 @@ std::vector<SparseVector> select_forward(const GramSource& gram, const std::vect
                                          const ForwardOptions& options, Runtime& runtime) {
   const Index p = gram.size();
   const auto n = static_cast<double>(options.n_samples);
-  const double ratio = std::exp(-predictor_price(options.n_samples, p) / n);
+  const double ratio =
+      std::exp(-predictor_price(options.n_samples, std::max(p, options.n_screened)) / n);
   std::vector<double> diagonal(p);
   for (Gene i = 0; i < p; ++i) diagonal[i] = gram.at(i, i);
 
