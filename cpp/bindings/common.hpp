@@ -24,6 +24,13 @@ inline MatrixView view(const Matrix& matrix) {
   return {matrix.data(), matrix.shape(0), matrix.shape(1)};
 }
 
+// For a basis, which may have no columns.
+inline MatrixView basis_view(const Matrix& basis, Index n_rows) {
+  if (basis.ndim() != 2 || basis.shape(0) != n_rows)
+    throw py::value_error("expected a row for each sample");
+  return {basis.data(), n_rows, basis.shape(1)};
+}
+
 inline MatrixView square_view(const std::optional<Matrix>& matrix, Index size) {
   if (!matrix) return {};
   const MatrixView square = view(*matrix);

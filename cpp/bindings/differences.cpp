@@ -41,6 +41,18 @@ void bind_differences(py::module_& module) {
       "execution"_a);
 
   module.def(
+      "plain_correlations",
+      [](const Sample& sample, const py::object& source, const py::object& target,
+         const Execution& execution) {
+        const EdgeList pairs = pairs_of(source, target);
+        const PlainCorrelations found = execution.run(
+            [&](Runtime& runtime) { return plain_correlations(sample, pairs, runtime); });
+        return py::make_tuple(to_array(found.correlations),
+                              to_matrix(found.influences, sample.n_samples(), length(pairs)));
+      },
+      "sample"_a, "source"_a, "target"_a, "execution"_a);
+
+  module.def(
       "partial_correlations",
       [](const Sample& sample, const py::object& neighbors, const py::object& source,
          const py::object& target, Index most_given, const Execution& execution) {

@@ -72,12 +72,22 @@ void bind_edge_test(py::module_& module) {
         });
         return py::make_tuple(column(found, &ExaminedEdge::partial_correlation),
                               column(found, &ExaminedEdge::p_value_without_one),
-                              column(found, &ExaminedEdge::p_value_if_swayed),
-                              column(found, [](const auto& edge) { return edge.third.gene; }),
-                              column(found, [](const auto& edge) { return edge.third.noise; }));
+                              column(found, &ExaminedEdge::p_value_if_swayed));
       },
       "sample"_a, "neighbors"_a, "source"_a, "target"_a, "n_samples"_a, "leverages"_a,
       "execution"_a);
+
+  module.def(
+      "third_genes",
+      [](const Sample& sample, const py::object& neighbors, const py::object& source,
+         const py::object& target, const Execution& execution) {
+        const Coefficients b = coefficients_of(neighbors);
+        const EdgeList pairs = pairs_of(source, target);
+        const std::vector<ThirdGene> found =
+            execution.run([&](Runtime& runtime) { return third_genes(sample, b, pairs, runtime); });
+        return py::make_tuple(column(found, &ThirdGene::gene), column(found, &ThirdGene::noise));
+      },
+      "sample"_a, "neighbors"_a, "source"_a, "target"_a, "execution"_a);
 
   module.def(
       "fit_neighborhoods",

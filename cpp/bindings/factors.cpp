@@ -8,13 +8,21 @@
 #include "netsift/gaps.hpp"
 
 namespace netsift::bindings {
+namespace {
+
+MatrixView factors_of(const Matrix& scores, Index n_samples, const std::vector<double>& kept) {
+  const MatrixView factors = basis_view(scores, n_samples);
+  if (factors.cols != length(kept)) throw py::value_error("expected samples x factors");
+  return factors;
+}
+
+}  // namespace
 
 void bind_factors(py::module_& module) {
   py::class_<HiddenFactors>(module, "HiddenFactors")
       .def_property_readonly("scores", array_of(&HiddenFactors::scores))
       .def_readonly("kept", &HiddenFactors::kept)
       .def_readonly("trimmed", &HiddenFactors::trimmed)
-      .def_readonly("variance_shares", &HiddenFactors::variance_shares)
       .def_readonly("lost_dof", &HiddenFactors::lost_dof);
   module.def(
       "find_hidden_factors",
@@ -26,12 +34,27 @@ void bind_factors(py::module_& module) {
       "values"_a, "lost_dof"_a, "execution"_a);
 
   module.def(
+      "orthonormal_scores",
+      [](const Matrix& scores) {
+        const MatrixView given = basis_view(scores, scores.shape(0));
+        std::vector<double> columns(given.data, given.data + given.rows * given.cols);
+        center_and_orthonormalize(columns.data(), given.rows, given.cols);
+        return to_matrix(columns, given.rows, given.cols);
+      },
+      "scores"_a);
+
+  module.def(
+      "variance_shares",
+      [](const Sample& sample, const Matrix& scores, const std::vector<double>& kept) {
+        return variance_shares(sample.standardized(), factors_of(scores, sample.n_samples(), kept),
+                               kept);
+      },
+      "sample"_a, "scores"_a, "kept"_a);
+
+  module.def(
       "shrink_factors",
       [](const Matrix& values, const Matrix& scores, const std::vector<double>& kept) {
-        const MatrixView table = view(values), factors = view(scores);
-        if (factors.rows != table.rows || factors.cols != length(kept)) {
-          throw py::value_error("expected samples x factors");
-        }
+        const MatrixView table = view(values), factors = factors_of(scores, table.rows, kept);
         Matrix result({table.rows, table.cols});
         shrink_factors(table, factors, kept, result.mutable_data());
         return result;
@@ -41,8 +64,7 @@ void bind_factors(py::module_& module) {
   module.def(
       "factor_leverages",
       [](const Matrix& scores, const std::vector<double>& kept) {
-        if (view(scores).cols != length(kept)) throw py::value_error("expected samples x factors");
-        return to_array(factor_leverages(view(scores), kept));
+        return to_array(factor_leverages(factors_of(scores, view(scores).rows, kept), kept));
       },
       "scores"_a, "kept"_a);
 

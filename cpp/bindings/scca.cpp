@@ -50,13 +50,16 @@ void bind_pair(py::module_& module) {
   module.def(
       "permuted_scca",
       [](const OwnedGroup& x, const OwnedGroup& y, SolverOptions options, Index n_permutations,
-         std::uint64_t seed, const Execution& execution) {
+         std::uint64_t seed, bool signs_only, const Matrix& covariates,
+         const Execution& execution) {
         const GeneGroup left = x.group(), right = y.group();
+        const ShuffleOptions how{signs_only, basis_view(covariates, right.columns.rows)};
         return to_array(execution.run([&](Runtime& runtime) {
-          return permuted_scca(left, right, {1, 1}, options, n_permutations, seed, runtime);
+          return permuted_scca(left, right, {1, 1}, options, n_permutations, seed, how, runtime);
         }));
       },
-      "x"_a, "y"_a, "options"_a, "n_permutations"_a, "seed"_a, "execution"_a);
+      "x"_a, "y"_a, "options"_a, "n_permutations"_a, "seed"_a, "signs_only"_a, "covariates"_a,
+      "execution"_a);
 }
 
 void bind_partitions(py::module_& module) {

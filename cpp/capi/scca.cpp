@@ -51,7 +51,7 @@ netsift_status netsift_scca(netsift_context* context, const netsift_data* x, con
     const double sign =
         std::copysign(1.0, *std::max_element(weights.begin(), weights.end(), by_size));
     auto correlations =
-        permuted_scca(left, right, penalty, solver, n_permutations, options.seed, runtime);
+        permuted_scca(left, right, penalty, solver, n_permutations, options.seed, {}, runtime);
     correlations.insert(correlations.begin(), fit.correlation);
     result.put(NETSIFT_X_WEIGHTS, {}, spread(fit.x_weights, x->n_genes, sign));
     result.put(NETSIFT_Y_WEIGHTS, {}, spread(fit.y_weights, y->n_genes, sign));

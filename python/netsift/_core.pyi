@@ -178,6 +178,9 @@ def refit_conditions(
     most_given: int,
     execution: Execution,
 ) -> dict[str, Floats]: ...
+def plain_correlations(
+    sample: Sample, source: Integers, target: Integers, execution: Execution
+) -> tuple[Floats, Floats]: ...
 def partial_correlations(
     sample: Sample,
     neighbors: Any,
@@ -204,7 +207,10 @@ def examine_edges(
     n_samples: int,
     leverages: Floats,
     execution: Execution,
-) -> tuple[Floats, Floats, Floats, Integers, Floats]: ...
+) -> tuple[Floats, Floats, Floats]: ...
+def third_genes(
+    sample: Sample, neighbors: Any, source: Integers, target: Integers, execution: Execution
+) -> tuple[Integers, Floats]: ...
 def hold_without_one(p_values: Floats, fdr: float) -> list[bool]: ...
 def link_genes(
     z: Floats, least_correlation: float, least_similarity: float, execution: Execution
@@ -224,10 +230,11 @@ class HiddenFactors:
     scores: Floats  # one factor after the other
     kept: list[float]
     trimmed: list[float]
-    variance_shares: list[float]
     lost_dof: int
 
 def find_hidden_factors(values: Floats, lost_dof: int, execution: Execution) -> HiddenFactors: ...
+def orthonormal_scores(scores: Floats) -> Floats: ...
+def variance_shares(sample: Sample, scores: Floats, kept: Sequence[float]) -> list[float]: ...
 def shrink_factors(values: Floats, scores: Floats, kept: Sequence[float]) -> Floats: ...
 def factor_leverages(scores: Floats, kept: Sequence[float]) -> Floats: ...
 def draw_gaps(values: Floats, lost_dof: int, execution: Execution) -> tuple[Floats, float]: ...
@@ -421,6 +428,8 @@ def permuted_scca(
     options: SolverOptions,
     n_permutations: int,
     seed: int,
+    signs_only: bool,
+    covariates: Floats,
     execution: Execution,
 ) -> Floats: ...
 

@@ -28,7 +28,7 @@ def test_equals_the_dense_formula_with_benjamini_hochberg(variance, fdr):
     T = (r + d[:, None] * B + (d[:, None] * B).T) * np.sqrt(90 / np.outer(d, d))
     squares = r**2 / np.outer(d, d)
     if variance == "robust":
-        own = 90 * (E**2 / d).T @ (E**2 / d) / (1 + 2 * squares) / (1 + np.sqrt(8 / 90))
+        own = 90 * (E**2 / d).T @ (E**2 / d) / (1 + 2 * squares)
         T /= np.sqrt(np.maximum(1, own))
     upper = np.triu_indices(300, 1)
     shares_most = (stats.rankdata(squares.sum(axis=0)) > 150).astype(int)

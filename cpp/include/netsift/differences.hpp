@@ -32,6 +32,13 @@ CandidatePairs choose_candidates(const StackedConditions& data, const EdgeTestSt
 
 // A sample's influence is xy - r (x^2 + y^2) / 2, of a pair's two standardised residuals. Its mean
 // is zero, and its variance over the number of samples is that of r.
+struct PlainCorrelations {
+  std::vector<double> correlations;
+  std::vector<double> influences;  // samples x pairs
+};
+
+PlainCorrelations plain_correlations(const Sample& sample, const EdgeList& pairs, Runtime& runtime);
+
 struct ConditionRefits {
   std::vector<double> correlations;       // pairs x conditions, all given the same neighbours
   std::vector<double> variances;          // of their Fisher transforms

@@ -22,12 +22,18 @@ struct HiddenFactors {
   // A milder shrinkage, for methods to which a factor is partly signal: it brings each strong
   // factor down to the size of the largest component that is not one (Cevid et al. 2020).
   std::vector<double> trimmed;
-  std::vector<double> variance_shares;  // that `kept` takes from the standardised table
-  Index lost_dof = 0;                   // by `kept`
+  Index lost_dof = 0;  // by `kept`
 };
 
 // `lost_dof` counts the covariates that were regressed out of the table beforehand.
 HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& runtime);
+
+// In their order. A column's sign is arbitrary, so its largest entry is made positive.
+void center_and_orthonormalize(double* columns, Index n_samples, Index count);
+
+// What each factor takes from a standardised table, when it is multiplied by `kept`.
+std::vector<double> variance_shares(MatrixView z, MatrixView scores,
+                                    const std::vector<double>& kept);
 
 // Writes the table, with each gene's part along each column of `scores` multiplied by `kept`.
 void shrink_factors(MatrixView table, MatrixView scores, const std::vector<double>& kept,

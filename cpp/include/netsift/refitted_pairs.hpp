@@ -20,11 +20,13 @@ struct ThirdGene {
   double noise = 1;
 };
 
+std::vector<ThirdGene> third_genes(const Sample& sample, const Coefficients& neighbors,
+                                   const EdgeList& pairs, Runtime& runtime);
+
 struct ExaminedEdge {
   double partial_correlation;
   double p_value_without_one;  // without the sample that speaks most for it
   double p_value_if_swayed;    // the same, or 0 if no sample stands out
-  ThirdGene third;
 };
 
 // `n_samples` is less any degrees of freedom that the table has lost. `leverages` is empty, or has

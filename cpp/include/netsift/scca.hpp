@@ -34,9 +34,16 @@ struct CanonicalPair {
 CanonicalPair fit_scca(const GeneGroup& x, const GeneGroup& y, PenaltyPair penalty,
                        const SolverOptions& options, Runtime& runtime);
 
+struct ShuffleOptions {
+  // Each row keeps its place and gets a random sign, so a sample that spreads widely in both tables
+  // still does.
+  bool signs_only = false;
+  MatrixView covariates = {};  // orthonormal and centred. Y lacks them, and so must each copy.
+};
+
 // The correlation after each shuffle of the rows of Y.
 std::vector<double> permuted_scca(const GeneGroup& x, const GeneGroup& y, PenaltyPair penalty,
                                   const SolverOptions& options, Index n_permutations,
-                                  std::uint64_t seed, Runtime& runtime);
+                                  std::uint64_t seed, const ShuffleOptions& how, Runtime& runtime);
 
 }  // namespace netsift

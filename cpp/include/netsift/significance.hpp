@@ -17,22 +17,11 @@ double largest_chance_correlation(Index n_samples, Index n_genes);
 // `dof` degrees of freedom. Without any dependence it is chi-square with one.
 double correlation_chi_square(double square, Index dof);
 
-// How much heavy tails add to the variance of a correlation between n samples.
-class HeavyTails {
- public:
-  // For normal data the estimate has a standard error of sqrt(8 / n). It is lowered by that, so
-  // that its own noise costs little power.
-  explicit HeavyTails(Index n)
-      : scale_(static_cast<double>(n) / (1 + std::sqrt(8 / static_cast<double>(n)))) {}
-
-  // At least 1. `fourth_moment` is sum(x^2 y^2), for x and y of unit length that correlate by r.
-  double variance_factor(double fourth_moment, double r) const {
-    return std::max(1.0, scale_ * fourth_moment / (1 + 2 * r * r));
-  }
-
- private:
-  double scale_;
-};
+// Estimates what heavy tails multiply the variance of a correlation by, which is 1 for normal data.
+// `fourth_moment` is sum(x^2 y^2), for n samples of x and y of unit length that correlate by r.
+inline double heavy_tail_factor(double fourth_moment, double r, Index n) {
+  return static_cast<double>(n) * fourth_moment / (1 + 2 * r * r);
+}
 
 // Of a standard normal statistic.
 double two_sided_p_value(double statistic);

@@ -46,19 +46,6 @@ std::vector<double> related_table(MatrixView z, const Eigen::VectorXd& weights, 
   return ordered;
 }
 
-void center_and_orthonormalize(Matrix scores) {
-  for (Index k = 0; k < scores.cols(); ++k) {
-    for (int pass = 0; pass < 2; ++pass) {
-      scores.col(k).array() -= scores.col(k).mean();
-      for (Index j = 0; j < k; ++j)
-        scores.col(k) -= scores.col(j).dot(scores.col(k)) * scores.col(j);
-    }
-    Index largest = 0;  // whose score is made positive, since the sign is arbitrary
-    scores.col(k).cwiseAbs().maxCoeff(&largest);
-    scores.col(k) /= std::copysign(scores.col(k).norm(), scores(largest, k));
-  }
-}
-
 // A residual has unit variance along every direction but the factors'. Unequal variances leave as
 // many degrees of freedom as Satterthwaite's formula says.
 Index lost_by_shrinking(const Factors& factors, Index dof) {
@@ -87,8 +74,25 @@ std::vector<double> trimming(const Factors& factors, Index n_genes) {
   return trimmed;
 }
 
+}  // namespace
+
+void center_and_orthonormalize(double* columns, Index n_samples, Index count) {
+  Matrix scores(columns, n_samples, count);
+  for (Index k = 0; k < count; ++k) {
+    for (int pass = 0; pass < 2; ++pass) {
+      scores.col(k).array() -= scores.col(k).mean();
+      for (Index j = 0; j < k; ++j)
+        scores.col(k) -= scores.col(j).dot(scores.col(k)) * scores.col(j);
+    }
+    Index largest = 0;
+    scores.col(k).cwiseAbs().maxCoeff(&largest);
+    scores.col(k) /= std::copysign(scores.col(k).norm(), scores(largest, k));
+  }
+}
+
 std::vector<double> variance_shares(MatrixView z, MatrixView scores,
                                     const std::vector<double>& kept) {
+  if (scores.cols == 0) return {};
   Eigen::MatrixXd loadings(scores.cols, z.cols);
   cross_product(scores, z, loadings.data(), scores.cols);
   const double total = std::max(1.0, ConstMatrix(z.data, z.rows, z.cols).squaredNorm());
@@ -98,8 +102,6 @@ std::vector<double> variance_shares(MatrixView z, MatrixView scores,
   }
   return shares;
 }
-
-}  // namespace
 
 void shrink_factors(MatrixView table, MatrixView scores, const std::vector<double>& kept,
                     double* out) {
@@ -162,15 +164,12 @@ HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& run
   const Index count = length(factors.kept);
   if (count == 0) return {};
 
-  HiddenFactors found{count,        factors.components.scores,
-                      factors.kept, trimming(factors, related.n_genes()),
-                      {},           lost_by_shrinking(factors, dof)};
+  HiddenFactors found{count, factors.components.scores, factors.kept,
+                      trimming(factors, related.n_genes()), lost_by_shrinking(factors, dof)};
   found.scores.resize(n * count);
   Matrix scores(found.scores.data(), n, count);
   scores = weights.cwiseInverse().asDiagonal() * scores;
-  center_and_orthonormalize(scores);
-  found.variance_shares =
-      variance_shares(plain.standardized(), {scores.data(), n, count}, found.kept);
+  center_and_orthonormalize(scores.data(), n, count);
   return found;
 }
 

@@ -111,17 +111,28 @@ CandidatePairs choose_candidates(const StackedConditions& data, const EdgeTestSt
   return found;
 }
 
+PlainCorrelations plain_correlations(const Sample& sample, const EdgeList& pairs,
+                                     Runtime& runtime) {
+  const Index n = sample.n_samples();
+  PlainCorrelations all{std::vector<double>(pairs.size()), std::vector<double>(n * pairs.size())};
+  Coefficients none;
+  none.starts.resize(sample.n_genes() + 1);
+  parallel_for_with<EdgeRefit>(runtime, length(pairs), [&](Index e, EdgeRefit& refit) {
+    const Gene i = pairs[e].source, j = pairs[e].target;
+    all.correlations[e] = refit.partial_correlation(sample, none, i, j, 0);
+    refit.write_influence(sample, i, j, &all.influences[e * n]);
+  });
+  return all;
+}
+
 ConditionRefits refit_conditions(const StackedConditions& data, const Coefficients& neighbors,
                                  const EdgeList& pairs, Index most_given, Runtime& runtime) {
   const Index n = data.table.rows, count = length(pairs), k = length(data.sizes);
-  ConditionRefits all{std::vector<double>(count * k), std::vector<double>(count * k),
-                      std::vector<double>(n * count), std::vector<double>(n * count)};
   Sample sample(GramStorage::kOnDemand);
   sample.assign(data.table, runtime);
-  parallel_for_with<EdgeRefit>(runtime, count, [&](Index e, EdgeRefit& refit) {
-    refit.partial_correlation(sample, neighbors, pairs[e].source, pairs[e].target, 0);
-    refit.write_influence(sample, pairs[e].source, pairs[e].target, &all.pooled_influences[e * n]);
-  });
+  ConditionRefits all{std::vector<double>(count * k), std::vector<double>(count * k),
+                      std::vector<double>(n * count),
+                      plain_correlations(sample, pairs, runtime).influences};
 
   const std::vector<double> sizes = independent_sizes(data);
   for (Index c = 0, first = 0; c < k; first += data.sizes[c++]) {

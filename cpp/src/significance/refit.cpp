@@ -25,6 +25,7 @@ double EdgeRefit::explain(const GramSource& gram, Gene gene, std::vector<double>
 double EdgeRefit::partial_correlation(const Sample& sample, const Coefficients& b, Gene i, Gene j,
                                       Index most_given) {
   const GramSource& gram = sample.correlation();
+  has_residuals_.reset();
   candidates_.clear();
   for (const Gene end : {i, j}) {
     for (Index k = b.starts[end]; k < b.starts[end + 1]; ++k) {
@@ -52,6 +53,7 @@ double EdgeRefit::partial_correlation(const Sample& sample, const Coefficients& 
 }
 
 bool EdgeRefit::find_residuals(const Sample& sample, Gene i, Gene j) {
+  if (has_residuals_) return *has_residuals_;
   const MatrixView z = sample.standardized();
   residuals_.resize(2 * z.rows);
   const auto regress = [&](Gene gene, const std::vector<double>& solved, double* residual) {
@@ -61,8 +63,9 @@ bool EdgeRefit::find_residuals(const Sample& sample, Gene i, Gene j) {
     combine_columns(z, terms, residual);
     return kernels().dot(residual, residual, z.rows);
   };
-  return std::min(regress(i, first_, residuals_.data()),
-                  regress(j, second_, residuals_.data() + z.rows)) >= kSmallestVariance;
+  has_residuals_ = std::min(regress(i, first_, residuals_.data()),
+                            regress(j, second_, residuals_.data() + z.rows)) >= kSmallestVariance;
+  return *has_residuals_;
 }
 
 LeaveOneOut EdgeRefit::without_one_sample(const Sample& sample, Gene i, Gene j,
@@ -123,7 +126,9 @@ double EdgeRefit::write_influence(const Sample& sample, Gene i, Gene j, double* 
     const double squares = x[row] * x[row] / xx + y[row] * y[row] / yy;
     out[row] = static_cast<double>(n) * (x[row] * y[row] / scale - r * squares / 2);
   }
-  return HeavyTails(n).variance_factor(fourth, r);
+  // Normal tables come here too, so the estimate is lowered by its standard error in those.
+  const double error = std::sqrt(8 / static_cast<double>(n));
+  return std::max(1.0, heavy_tail_factor(fourth, r, n) / (1 + error));
 }
 
 std::vector<double> partial_correlations(const Sample& sample, const Coefficients& neighbors,
@@ -133,6 +138,17 @@ std::vector<double> partial_correlations(const Sample& sample, const Coefficient
   parallel_for_with<EdgeRefit>(runtime, length(pairs), [&](Index k, EdgeRefit& refit) {
     all[k] =
         refit.partial_correlation(sample, neighbors, pairs[k].source, pairs[k].target, most_given);
+  });
+  return all;
+}
+
+std::vector<ThirdGene> third_genes(const Sample& sample, const Coefficients& neighbors,
+                                   const EdgeList& pairs, Runtime& runtime) {
+  std::vector<ThirdGene> all(pairs.size());
+  parallel_for_with<EdgeRefit>(runtime, length(pairs), [&](Index k, EdgeRefit& refit) {
+    const Gene i = pairs[k].source, j = pairs[k].target;
+    refit.partial_correlation(sample, neighbors, i, j, EdgeRefit::most_given(sample));
+    all[k] = refit.third_gene(sample, neighbors, i, j);
   });
   return all;
 }
@@ -147,8 +163,7 @@ std::vector<ExaminedEdge> examine_edges(const Sample& sample, const Coefficients
         refit.partial_correlation(sample, neighbors, i, j, EdgeRefit::most_given(sample));
     const LeaveOneOut without_one = refit.without_one_sample(sample, i, j, leverages);
     const Index dof = n_samples - 2 - refit.n_given();
-    all[k] = {r, without_one.p_value(dof), without_one.p_value_if_swayed(dof),
-              refit.third_gene(sample, neighbors, i, j)};
+    all[k] = {r, without_one.p_value(dof), without_one.p_value_if_swayed(dof)};
   });
   return all;
 }

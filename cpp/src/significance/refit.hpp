@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 #include <vector>
 
 #include "linalg/cholesky.hpp"
@@ -29,7 +30,7 @@ class EdgeRefit {
 
   // The rest is about the last pair.
   Index n_given() const { return length(given_); }
-  // Writes each sample's influence on the correlation, and returns HeavyTails' variance factor.
+  // Writes each sample's influence on the correlation, and returns its heavy_tail_factor.
   double write_influence(const Sample& sample, Gene i, Gene j, double* out);
   // `leverages` are as for examine_edges.
   LeaveOneOut without_one_sample(const Sample& sample, Gene i, Gene j,
@@ -49,6 +50,7 @@ class EdgeRefit {
   std::vector<double> first_;
   std::vector<double> second_;
   std::vector<double> residuals_;
+  std::optional<bool> has_residuals_;  // unknown until they are needed
   std::vector<double> leverages_;
   std::vector<double> scratch_;
 };

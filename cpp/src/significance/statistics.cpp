@@ -69,9 +69,8 @@ void EdgeStatistics::Tile::fill(const EdgeStatistics& statistics, const std::vec
     for (double& entry : right_) entry *= entry;
     cross_product(left, right, scales_.data(), n_rows_);
   }
-  const HeavyTails tails(left.rows);
   for (Index k = 0; k < length(values_); ++k) {
-    const double factor = robust ? tails.variance_factor(scales_[k], values_[k]) : 1;
+    const double factor = robust ? heavy_tail_factor(scales_[k], values_[k], left.rows) : 1;
     scales_[k] = factor > 1 ? statistics.root_n_ / std::sqrt(factor) : statistics.root_n_;
   }
   places_.resize(statistics.table_.cols, -1);

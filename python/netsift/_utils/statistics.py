@@ -26,6 +26,28 @@ def normal_p_values(statistics: Floats) -> Floats:
     return p_values
 
 
+def regression_p_values(basis: Floats, responses: Floats, dof: int) -> Floats:
+    """Test each column's regression on an orthonormal `basis`, which leaves `dof`.
+
+    The F test takes all samples to spread alike, and fails where a small group spreads more. So the
+    p-value is at least that of its form for unequal variances (Brunner, Dette and Munk 1997).
+    """
+    (n, k), slopes = basis.shape, basis.T @ responses
+    explained, squares = (slopes**2).sum(axis=0), (responses - basis @ slopes) ** 2
+    tiny, leverages = np.finfo(float).tiny ** 0.25, (basis**2).sum(axis=1)
+    equal = special.fdtrc(k, dof, explained / k / np.maximum(squares.sum(axis=0) / dof, tiny))
+    # A residual is smaller than its error, by its leverage in all else. Its own leverage counts
+    # twice, as in the jackknife (MacKinnon and White 1985).
+    kept = np.maximum((1 - leverages - (n - k - dof) / n) * (1 - leverages), 1 / n**2)
+    covariances = np.einsum("ia,ib,ij->jab", basis, basis, squares / kept[:, None], optimize=True)
+    expected = np.maximum(np.trace(covariances, axis1=1, axis2=2), tiny)
+    used = np.clip(expected**2 / np.maximum((covariances**2).sum(axis=(1, 2)), tiny**2), 1, k)
+    # At worst all the variance comes from the samples of most leverage, such as a small group.
+    left = np.clip(k / max(leverages.max(), tiny) * dof / n, 1, dof)
+    p_values: Floats = np.maximum(equal, special.fdtrc(used, left, explained / expected))
+    return p_values
+
+
 def permutation_p_values(observed: Floats, null: Floats) -> Floats:
     """Return each statistic's p-value against one sample of the null, which it joins itself."""
     return (n_at_least(null, observed) + 1) / (len(null) + 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -48,7 +49,9 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
     n_components : int
         Each further pair is fitted after regressing the earlier scores out of their own tables.
     n_permutations : int
-        Test the first correlation by shuffling the rows of ``Y``.
+        Test the first correlation by shuffling the rows of ``Y``, and by giving them random signs,
+        which allows for samples that spread widely in both tables. The larger p-value counts. The
+        samples must be independent. After `prepare` with covariates, give its Expression.
     tol : float
         Bound on the change of any weight in one iteration.
     max_iter, n_jobs, random_state
@@ -104,7 +107,12 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
 
         pairs = []
         with execution(self.n_jobs) as run:
-            null = _core.permuted_scca(x.group(), y.group(), options, n_permutations, seed, run)
+            shuffle = partial(
+                _core.permuted_scca, x.group(), y.group(), options, n_permutations, seed
+            )
+            nulls = [
+                shuffle(signs, tables[1].design.covariate_basis, run) for signs in (False, True)
+            ]
             for number in range(n_components):
                 pairs.append(pair := _core.fit_scca(x.group(), y.group(), options, run))
                 positions, values = pair.x_weights
@@ -123,8 +131,8 @@ class SparseCCA(TransformerMixin, NetworkEstimator, auto_wrap_output_keys=None):
         self._remember_input(tables[0])
         self.x_weights_, self.y_weights_ = np.transpose(x.weights), np.transpose(y.weights)
         self.correlations_ = np.array([pair.correlation for pair in pairs])
-        statistics = np.r_[pairs[0].correlation - 1e-12, null]
-        self.p_value_ = permutation_p_value(statistics) if n_permutations else None
+        p_value = max(permutation_p_value(np.r_[pairs[0].correlation - 1e-12, x]) for x in nulls)
+        self.p_value_ = p_value if n_permutations else None
         self.n_iter_ = max(pair.convergence.iterations for pair in pairs)
         self.converged_ = all(pair.convergence.converged for pair in pairs)
         self._projections_ = [x.projection(), y.projection()]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -58,20 +59,21 @@ class Design:
 
     def leverages(self) -> Floats:
         """Return each sample's leverage in the covariates and factors that are out."""
-        leverages: Floats = (self.covariate_basis() ** 2).sum(axis=1)
+        leverages: Floats = (self.covariate_basis**2).sum(axis=1)
         if self.factors and self.factors.scores.size:
             leverages += _core.factor_leverages(self.factors.scores, self.factors.kept)
         return leverages
 
+    @cached_property
     def covariate_basis(self) -> Floats:
-        """Return orthonormal, centred columns that span the covariates, where they are known."""
+        """Orthonormal, centred columns that span the covariates, where they are known."""
         if self.covariate_matrix is None:
             return np.zeros((self.n_samples, 0))
         return orthonormal_basis(self.covariate_matrix - self.covariate_matrix.mean(axis=0))
 
     def given_covariates(self, values: Floats) -> Floats:
         """Return each column less the covariates, with unit length, or zero if nothing is left."""
-        return standardized_residuals(values, self.covariate_basis())
+        return standardized_residuals(values, self.covariate_basis)
 
     def with_covariates(self, basis: Floats, dof: int, **changes: Any) -> Design:
         """Record that these orthonormal columns were regressed out, which took `dof`."""

@@ -7,12 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsift._utils.typing import Integers
+from netsift._utils.typing import Floats, Integers
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression, assemble
 from netsift.expression._measurement import Measurement
 from netsift.expression._metadata import as_text
-from netsift.expression._values import GeneStep, Selection, Values, as_index, group_means
+from netsift.expression._values import (
+    DenseValues,
+    GeneStep,
+    Selection,
+    Values,
+    as_index,
+    group_means,
+)
 
 
 def updated(
@@ -68,6 +75,14 @@ def subset(
         measurement=table.measurement.take(samples, genes),
         design=design,
     )
+
+
+def with_values(
+    table: Expression, values: Floats, note: str | None = None, **measured: Any
+) -> Expression:
+    """Give a table other dense values, and change these fields of its measurement."""
+    dense = DenseValues(np.asfortranarray(values), table.samples, table.genes)
+    return updated(table, note, values=dense, measurement=replace(table.measurement, **measured))
 
 
 def with_gene_labels(table: Expression, genes: pd.Index) -> Expression:

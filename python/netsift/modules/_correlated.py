@@ -15,6 +15,7 @@ from netsift._utils.columns import standardized, winsorized
 from netsift._utils.runtime import execution
 from netsift._utils.statistics import chance_correlation, largest_chance_correlation
 from netsift._utils.typing import Floats, Integers
+from netsift.expression._adjustments import Factors
 from netsift.expression._expression import Expression
 from netsift.modules._eigengenes import eigengene, leading_component, rests_on_one_sample
 from netsift.modules._found import SAME_MODULE, WORTH_REPORTING, Found
@@ -41,11 +42,15 @@ def correlated_modules(
     """
     values = table.values.to_numpy()
     z, w = standardized(values), standardized(trimmed.values.to_numpy())
-    tame_z, tame_w = _without_extremes(table, trimmed)
+    # Extremes are pulled in first, since taking out factors spreads them over all samples.
+    tame_z = standardized(winsorized(values))
+    factors = trimmed.design.factors if table.design.factors is None else None
+    tame_w = _without_factors(tame_z, factors, factors.count) if factors else tame_z
     # The other genes would only shift the size of chance.
     related = related_genes(values, table.design.lost_dof, n_jobs)
     if len(related) < _SMALLEST_MODULE:
         return []
+    scored = partial(_scored, seed=seed, covariate_dof=table.design.covariate_dof)
     with execution(n_jobs) as run:
         link, n = partial(_groups, run=run), table.design.n_independent
         n_effective = _effective_samples(w[:, related], trimmed.design.n_independent)
@@ -55,17 +60,18 @@ def correlated_modules(
             # Taking out a factor joins the genes that made it up, so those must hold in z too.
             is_suspect = (contributions[:, genes].sum(axis=1) > _SHAPES_A_FACTOR).any()
             groups += link(z, genes, chance_correlation(n, 0.01)) if is_suspect else [genes]
-        found = _scored(groups, tame_w, seed, is_broad=False)
+        found = scored(groups, tame_w, is_broad=False)
         if trimmed.design.n_factors:
             chance = largest_chance_correlation(n, len(related))
             broad = partial(link, chance=chance, similarity=SAME_MODULE)
-            if (shallow := _without_leading_factors(table, trimmed)) is not None:
+            if factors and (count := _n_leading(factors)):
+                shallow = _without_factors(tame_z, factors, count)
                 groups = _relinked(broad, _left(related, found), [shallow, z], shallow)
                 groups = [g for g in groups if _is_lesser_factor(g, z, shallow, chance)]
-                found += _scored(groups, shallow, seed, is_broad=True)
+                found += scored(groups, shallow, is_broad=True)
             groups = _relinked(broad, _left(related, found), [z], tame_z)
             groups = [g for g in groups if _is_factor(g, z, chance)]
-            found += _scored(groups, tame_z, seed, is_broad=True)
+            found += scored(groups, tame_z, is_broad=True)
 
         variances = []
         for module in found:
@@ -75,27 +81,17 @@ def correlated_modules(
     return [found[k] for k in order]
 
 
-def _without_extremes(table: Expression, trimmed: Expression) -> tuple[Floats, Floats]:
-    """Standardise both tables, with each gene's extremes pulled in to the next values."""
-    values, factors = winsorized(table.values.to_numpy()), trimmed.design.factors
-    if factors is None or not factors.count or table.design.factors is not None:
-        return standardized(values), standardized(values)
-    # In this order, since taking out factors spreads an extreme value over all samples.
-    left = shrink_factors(factors.scores, factors.kept, values)
-    return standardized(values), standardized(winsorized(left))
+def _without_factors(z: Floats, factors: Factors, count: int) -> Floats:
+    """Take out the first factors, and pull in the extremes of what is left."""
+    left = shrink_factors(factors.scores[:, :count], factors.kept[:count], z)
+    return standardized(winsorized(left))
 
 
-def _without_leading_factors(table: Expression, trimmed: Expression) -> Floats | None:
-    """Take out the factors up to the largest drop in their strength, such as a batch."""
-    factors = trimmed.design.factors
-    if factors is None or factors.count < 2 or table.design.factors is not None:
-        return None
+def _n_leading(factors: Factors) -> int:
+    """Count the factors up to a clear drop in their strength, such as a batch, or else none."""
     drops = np.diff(np.log(np.maximum(factors.kept, 1e-9)))
-    if drops.max() < np.log(_CLEAR_DROP):  # components of like strength are mixtures of each other
-        return None
-    count = 1 + int(drops.argmax())
-    values = winsorized(table.values.to_numpy())
-    return standardized(shrink_factors(factors.scores[:, :count], factors.kept[:count], values))
+    # Components of like strength are mixtures of each other.
+    return 1 + int(drops.argmax()) if drops.max(initial=0) >= np.log(_CLEAR_DROP) else 0
 
 
 def _left(genes: Integers, found: list[Found]) -> Integers:
@@ -158,8 +154,10 @@ def _stands_alone(genes: Integers, z: Floats, chance: float) -> bool:
     return bool(n_following <= 2 * len(genes))
 
 
-def _scored(groups: list[Integers], z: Floats, seed: int, is_broad: bool) -> list[Found]:
-    scores = StabilityScorer(z, seed).score_many(groups)
+def _scored(
+    groups: list[Integers], z: Floats, seed: int, covariate_dof: int, is_broad: bool
+) -> list[Found]:
+    scores = StabilityScorer(z, seed, covariate_dof).score_many(groups)
     return [
         Found(genes, score, _strongest_edges(z, genes), is_broad)
         for genes, score in zip(groups, scores, strict=True)

@@ -31,9 +31,10 @@ def module_preservation(
 
     A module's density is the mean correlation of its genes in `other`, each with the sign that it
     has towards the module's first gene in `X`. It must beat random sets of as many genes twice:
-    with their own signs in `X`, and with the module's. So a factor that moves all genes, in both
-    tables or in `other` alone, preserves no module. Each gene's two extreme values in `other` are
-    pulled in to the next, so that one sample does not either.
+    with their own signs in `X`, and with the module's. So a factor that moves all genes alike, in
+    both tables or in `other` alone, preserves no module. Each gene's two extreme values in `other`
+    are pulled in to the next, so that one sample does not either. The test cannot say why the genes
+    correlate: a technical factor that moves a module's genes more than others preserves it too.
 
     Parameters
     ----------

@@ -20,7 +20,7 @@ from netsift._utils.checks import (
     check_seed,
 )
 from netsift._utils.choices import MODULE_CLUSTERINGS
-from netsift._utils.columns import is_constant, standardized
+from netsift._utils.columns import is_constant, standardized, winsorized
 from netsift._utils.errors import InputError, counted, listing, warn, warn_of_convergence
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats, FolderPath, Integers, RandomState, TableLike
@@ -97,7 +97,8 @@ class SCCASearch(Model):
         with execution(self.n_jobs) as run:
             ensemble = self._ensemble(data, run)
             profiles = ensemble.experiments.profiles()
-            scorer = StabilityScorer(profiles, ensemble.seed)
+            lost_dof = data.design.covariate_dof * len(profiles) // data.n_samples
+            scorer = StabilityScorer(winsorized(profiles), ensemble.seed, lost_dof)
             if staged:
                 outcome = self._search(ensemble, n_modules, scorer, profiles)
             else:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from netsift._utils.columns import standardized, winsorized
+from netsift._utils.columns import standardized
 from netsift._utils.typing import Flags, Floats, Integers
 
 _N_ROUNDS = 20
@@ -18,14 +18,16 @@ class StabilityScorer:
 
     Tightness is the largest eigenvalue of the genes' correlations. The rival is the tightest group
     of the same size that truncated power iteration finds in any of the subsamples, once every gene
-    has been shuffled apart.
+    has been shuffled apart. Most subsamples hold any one outlier, so give it winsorised values.
     """
 
-    def __init__(self, values: Floats, seed: int) -> None:
+    def __init__(self, values: Floats, seed: int, covariate_dof: int = 0) -> None:
         rng = np.random.default_rng(seed)
         order = np.argsort(rng.random((_N_ROUNDS, len(values))), axis=1)
-        self._values = winsorized(values)  # since most subsamples hold any one outlier
+        self._values = values
         self._rows = order[:, : max(3, round(_SHARE * len(values)))]
+        # Shuffling would give back the degrees of freedom that covariates took.
+        self._rival_rows = order[:, : max(3, round(_SHARE * (len(values) - covariate_dof)))]
         self._seed = seed
 
     def score(self, genes: Integers) -> float:
@@ -50,7 +52,8 @@ class StabilityScorer:
 
     def _rivals(self, sizes: list[int], n_shuffles: int) -> Floats:
         rng = np.random.default_rng(self._seed)
-        shuffled = (rng.permuted(self._values[rows], axis=0) for rows in self._rows[:n_shuffles])
+        subsamples = self._rival_rows[:n_shuffles]
+        shuffled = (rng.permuted(self._values[rows], axis=0) for rows in subsamples)
         rivals: Floats = np.max([_tightest(standardized(x), sizes) for x in shuffled], axis=0)
         return rivals
 

@@ -42,10 +42,11 @@ def module_traits(
 ) -> pd.DataFrame:
     """Test each module's eigengene against each trait of the samples.
 
-    The test is on ranks, given any covariates of `prepare`: Spearman's for a numeric trait, and the
-    analysis of variance for a categorical one. Samples without a value, or with a word among
-    measurements, are left out for that trait. A column that is constant, has fewer than six values,
-    tells nearly all samples apart or was a covariate is passed over.
+    The eigengene's normal scores are regressed on the trait's ranks or groups, given any covariates
+    of `prepare`. The groups may differ in spread, but the samples must be independent. Samples
+    without a value, or with a word among measurements, are left out for that trait. A column that
+    is constant, has fewer than six values, tells nearly all samples apart or was a covariate is
+    passed over.
 
     Parameters
     ----------

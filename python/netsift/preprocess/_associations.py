@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from netsift._utils.columns import orthonormal_basis, ranks, standardized
+from netsift._utils.columns import normal_scores, orthonormal_basis, ranks, standardized
+from netsift._utils.statistics import regression_p_values
 from netsift._utils.typing import Floats
 from netsift.expression._design import Design
 from netsift.expression._metadata import is_blank
 from netsift.preprocess._covariates import encoded
-
-_FEWEST_SAMPLES = 6
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
 
 def explained_by(
@@ -23,7 +23,7 @@ def explained_by(
     """
     text = column.astype(str).str.strip()
     known = ~is_blank(text)
-    if known.sum() < _FEWEST_SAMPLES or text[known].nunique() < 2:
+    if known.sum() < FEWEST_INDEPENDENT_SAMPLES or text[known].nunique() < 2:
         return None
     if (
         pd.to_numeric(text[known], errors="coerce").isna().any()
@@ -38,7 +38,7 @@ def explained_by(
     if not own.given_covariates(columns).any():
         return None
     ranked = columns if is_categorical else ranks(columns)
-    p_values = _p_values(ranked, ranks(scores[known]), own)
+    p_values = _p_values(ranked, normal_scores(scores[known]), own)
     if p_values is None:
         return None
     # In a small study the F distribution has a longer tail than the ranks can reach.
@@ -52,13 +52,12 @@ def _p_values(columns: Floats, scores: Floats, design: Design) -> Floats | None:
     """Test by F, given the covariates. On ranks, neither heavy tails nor one sample can sway it."""
     columns, scores = design.given_covariates(columns), design.given_covariates(scores)
     is_known = design.covariate_matrix is not None
-    lost_dof = design.covariate_basis().shape[1] if is_known else design.covariate_dof
+    lost_dof = design.covariate_basis.shape[1] if is_known else design.covariate_dof
     basis = orthonormal_basis(columns)
     used, left = basis.shape[1], len(basis) - 1 - lost_dof - basis.shape[1]
     if used == 0 or left < 1:
         return None
-    p_values: Floats = special.betaincc(used / 2, left / 2, _r_squared(basis, scores))
-    return p_values
+    return regression_p_values(basis, scores, left)
 
 
 def _r_squared(basis: Floats, scores: Floats) -> Floats:

@@ -9,13 +9,12 @@ from netsift._utils.columns import is_constant, standardized
 from netsift._utils.errors import InputError
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
-from netsift.expression._steps import updated
-from netsift.expression._values import DenseValues
+from netsift.expression._steps import updated, with_values
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import draw_gaps
-from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES
 from netsift.preprocess._replicates import average_replicates
 from netsift.preprocess._sample_check import shortened
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
 
 def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Expression:
@@ -30,7 +29,7 @@ def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Exp
     table = draw_gaps(table, n_jobs)
     varies = ~np.array([is_constant(part) for part in _parts(table)])
     table = updated(
-        _with_values(table, _within_conditions(table)),
+        with_values(table, _within_conditions(table), scale="adjusted"),
         metadata=pd.DataFrame(index=table.samples),  # whose columns no longer go with the values
         design=replace(table.design, strata=(conditions,)),
     )
@@ -43,9 +42,9 @@ def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Exp
         )
     if not keep_factors:
         table = take_out_factors(table, n_jobs)
-    table = _with_values(table, shortened(_within_conditions(table)))
+    table = with_values(table, shortened(_within_conditions(table)))
     # Taking a factor out of a gene that is constant in one condition leaves that factor's scores.
-    return _with_values(table, _within_conditions(table) * np.repeat(varies, sizes, axis=0))
+    return with_values(table, _within_conditions(table) * np.repeat(varies, sizes, axis=0))
 
 
 def _parts(table: Expression) -> list[Floats]:
@@ -54,9 +53,3 @@ def _parts(table: Expression) -> list[Floats]:
 
 def _within_conditions(table: Expression) -> Floats:
     return np.vstack([standardized(part) * np.sqrt(len(part)) for part in _parts(table)])
-
-
-def _with_values(table: Expression, values: Floats) -> Expression:
-    measurement = replace(table.measurement, scale="adjusted")
-    dense = DenseValues(values, table.samples, table.genes)
-    return updated(table, values=dense, measurement=measurement)

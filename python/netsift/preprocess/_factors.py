@@ -19,8 +19,8 @@ from netsift.expression._metadata import as_text
 from netsift.expression._steps import adjusted, updated
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._variance import reference_values
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
-_FEWEST_SAMPLES = 6
 _ASSOCIATION_LEVEL = 0.01  # for all columns and factors together
 _WEAKEST_ASSOCIATION = 0.1  # among thousands of cells, any column goes with something
 _TABLE_COPIES = 6
@@ -43,7 +43,7 @@ def take_out_factors(table: Expression, n_jobs: int | None) -> Expression:
 
 def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     design = table.design
-    if design.n_independent < _FEWEST_SAMPLES:
+    if design.n_independent < FEWEST_INDEPENDENT_SAMPLES:
         return Factors(np.zeros((design.n_samples, 0)), [], [], 0, [])
     whole, traits, groups = reference_values(table), _variables(table), _treatments(design)
     # A trait that moves many genes is measured, and so is no hidden factor.
@@ -56,15 +56,14 @@ def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     )
     with execution(n_jobs) as run:
         found = _core.find_hidden_factors(values, design.lost_dof + known.shape[1], run)
+        sample = _core.Sample(whole, run, _core.GramStorage.on_demand)
     scores, none = found.scores.reshape(len(found.kept), n).T, [0.0] * groups.shape[1]
-    shares, lost_dof = found.variance_shares, found.lost_dof + groups.shape[1]
-    if known.size:
-        z = standardized(whole)
-        scores = _orthonormal(np.c_[groups, _rescored(scores, z) if traits.size else scores])
-        taken = 1 - np.square([*none, *found.kept])
-        shares = (taken * ((scores.T @ z) ** 2).sum(axis=1) / max((z**2).sum(), 1)).tolist()
+    if traits.size:
+        scores = _rescored(scores, standardized(whole))
+    scores, kept = _core.orthonormal_scores(np.c_[groups, scores]), none + found.kept
+    shares, lost_dof = _core.variance_shares(sample, scores, kept), found.lost_dof + len(none)
     associations = _associations(as_text(table.metadata), scores, design)
-    return Factors(scores, none + found.kept, shares, lost_dof, associations, none + found.trimmed)
+    return Factors(scores, kept, shares, lost_dof, associations, none + found.trimmed)
 
 
 def _rescored(scores: Floats, z: Floats) -> Floats:
@@ -74,12 +73,6 @@ def _rescored(scores: Floats, z: Floats) -> Floats:
     """
     rescored: Floats = z @ np.linalg.pinv(scores.T @ z)
     return rescored
-
-
-def _orthonormal(columns: Floats) -> Floats:
-    basis, triangle = np.linalg.qr(columns)
-    signed: Floats = basis * np.where(triangle.diagonal() < 0, -1, 1)
-    return signed
 
 
 def _treatments(design: Design) -> Floats:

@@ -1,7 +1,5 @@
 """Missing values."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -13,11 +11,9 @@ from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift.expression._adjustments import DrawnGaps
 from netsift.expression._expression import Expression
-from netsift.expression._steps import filled_in, subset, updated
-from netsift.expression._values import DenseValues
-from netsift.tables._checks import require_finite
+from netsift.expression._steps import filled_in, subset, updated, with_values
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, require_finite
 
-_FEWEST_SAMPLES_TO_DRAW = 6  # which any test needs too
 _TABLE_COPIES = 10
 
 
@@ -53,9 +49,7 @@ def handle_gaps(table: Expression, missing: str) -> Expression:
     values = table.values.to_numpy()
     filled = np.where(gaps, pd.DataFrame(values, copy=False).median().to_numpy(), values)
     note = f"Filled {counted(gaps.sum(), 'gap')} with the gene's median."
-    measurement = replace(table.measurement, has_medians=True)
-    dense = DenseValues(filled, table.samples, table.genes)
-    return updated(table, note, values=dense, measurement=measurement)
+    return with_values(table, filled, note, has_medians=True)
 
 
 def draw_gaps(table: Expression, n_jobs: int | None) -> Expression:
@@ -65,7 +59,7 @@ def draw_gaps(table: Expression, n_jobs: int | None) -> Expression:
         return table
     is_gap = gaps.toarray().astype(bool)
     is_gap[:, is_gap.all(axis=0)] = False  # as a subset can leave it. That gene is constant.
-    if not is_gap.any() or table.design.n_independent < _FEWEST_SAMPLES_TO_DRAW:
+    if not is_gap.any() or table.design.n_independent < FEWEST_INDEPENDENT_SAMPLES:
         return table
     require_memory(8.0 * _TABLE_COPIES * is_gap.size, "Filling the gaps")
     # The draws follow the names, and so do not depend on the order of the rows or columns.
@@ -75,9 +69,4 @@ def draw_gaps(table: Expression, n_jobs: int | None) -> Expression:
     with execution(n_jobs) as run:
         values[by_name], censoring = _core.draw_gaps(values[by_name], table.design.lost_dof, run)
     drawn = DrawnGaps(int(is_gap.sum()), censoring)
-    return updated(
-        table,
-        drawn.note,
-        values=DenseValues(np.asfortranarray(values), table.samples, table.genes),
-        measurement=replace(table.measurement, has_medians=False, drawn_gaps=drawn),
-    )
+    return with_values(table, values, drawn.note, has_medians=False, drawn_gaps=drawn)

@@ -6,9 +6,8 @@ from netsift._utils.memory import require_memory
 from netsift.expression._expression import Expression
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._replicates import average_replicates
-from netsift.tables._checks import require_samples
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, require_samples
 
-FEWEST_INDEPENDENT_SAMPLES = 6
 _BYTES_PER_GENE = 8000  # the least that any later fit needs, which is better refused now
 
 

@@ -17,9 +17,14 @@ from netsift.expression._metadata import is_blank
 from netsift.expression._steps import merge_samples, updated
 from netsift.expression._values import group_means
 from netsift.preprocess._gaps import draw_gaps
-from netsift.preprocess._sample_check import FEWEST_LEFT, near_duplicate_groups, outlying
+from netsift.preprocess._sample_check import near_duplicate_groups, outlying
 from netsift.preprocess._variance import reference_values
-from netsift.tables._checks import FEWEST_SAMPLES, FEWEST_SAMPLES_TO_TRUST, require_samples
+from netsift.tables._checks import (
+    FEWEST_INDEPENDENT_SAMPLES,
+    FEWEST_SAMPLES,
+    FEWEST_SAMPLES_TO_TRUST,
+    require_samples,
+)
 
 _FEWEST_INFORMATIVE_GENES = 50
 _FEWEST_OF_A_TREATMENT = 3  # with fewer, the means use up as many samples as they leave
@@ -107,7 +112,9 @@ def _informative_values(table: Expression, n_jobs: int | None) -> Floats:
     return values[:, related] if len(related) >= _FEWEST_INFORMATIVE_GENES else values
 
 
-def _near_duplicates(table: Expression, values: Floats, fewest_left: int = FEWEST_LEFT) -> Integers:
+def _near_duplicates(
+    table: Expression, values: Floats, fewest_left: int = FEWEST_INDEPENDENT_SAMPLES
+) -> Integers:
     if table.measurement.kind == "umi":  # two cells with few counts are alike by chance
         return np.arange(len(values))
     return near_duplicate_groups(standardized(values), fewest_left)
@@ -120,7 +127,7 @@ def _treatments(
     design, n = table.design, len(values)
     if n < FEWEST_SAMPLES_TO_TRUST:  # too few for the search for factors, so look for any groups
         coarse = _group_numbers([_near_duplicates(table, values, 2), *design.strata])
-        if coarse.max() + 1 <= min(FEWEST_LEFT - 1, n / _FEWEST_OF_A_TREATMENT):
+        if coarse.max() + 1 <= min(FEWEST_INDEPENDENT_SAMPLES - 1, n / _FEWEST_OF_A_TREATMENT):
             return coarse
     n_groups = groups.max() + 1
     if n_groups >= FEWEST_SAMPLES_TO_TRUST or n < _FEWEST_OF_A_TREATMENT * n_groups:

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import special
 
 from netsift._utils.typing import Flags, Floats, Integers
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
 _LARGEST_GROUP = 8  # a larger cluster is a kind of sample, which is for the hidden factors
-FEWEST_LEFT = 6  # after averaging, since no test takes fewer
 # Each is a limit on a group's squared distances, as a share of those to any other sample, and the
 # share of samples that must then be in groups. A lone pair must be very close, since two patients
 # can be alike. Most samples fall into groups only by replication, however noisy that is.
@@ -19,7 +19,7 @@ _OUTLIER_DEVIATIONS = 3.5
 _OUTLIER_RATIO = 2.0
 
 
-def near_duplicate_groups(z: Floats, fewest_left: int = FEWEST_LEFT) -> Integers:
+def near_duplicate_groups(z: Floats, fewest_left: int = FEWEST_INDEPENDENT_SAMPLES) -> Integers:
     """For each row of a standardised table, the first row of its group."""
     n, p = z.shape
     largest = min(_LARGEST_GROUP, n // fewest_left)

@@ -37,7 +37,10 @@ def select_stable_edges(
     alphas: ArrayLike | None = None,
     weakness: Any = 1.0,
 ) -> StableEdges:
-    """Cut the frequencies at `threshold`, or at the lowest one whose bound meets `fdr`."""
+    """Cut the frequencies at `threshold`, or at the lowest one whose bound meets `fdr`.
+
+    One sample cannot make an edge here: it is in half the subsamples, and any cut is above that.
+    """
     weakness, tried = check_weakness(weakness), _penalties(resampler, alphas)
     steps, mean_selected = resampler.count([Step(alpha, weakness) for alpha in tried])
     by_condition = zip(*(step.parts for step in steps), strict=True)

@@ -10,10 +10,10 @@ from netsift._utils.typing import FolderPath, TableLike
 from netsift.estimators._base import ScheduledEstimator
 from netsift.expression._steps import filled_in
 from netsift.preprocess._counts import warn_of_raw_counts
-from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.preprocess._independence import independent_table
 from netsift.scheduling._runner import Runner
 from netsift.significance._pair_test import run_edge_test
-from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._input import checked_table
 from netsift.tables._layout import Layout
 
@@ -41,7 +41,7 @@ class EdgeTest(ScheduledEstimator):
         standard deviation of its residual. Strongly correlated genes need that for the FDR to hold.
     variance : {"auto", "normal", "robust"}
         "robust" first divides ``T_ij`` by the spread of the product of its two residuals, where
-        that is clearly wider than for normal data. "auto" does so if the genes have heavy tails.
+        that is wider than for normal data. "auto" does so if the genes have heavy tails.
     keep_factors : bool, optional
         Whether to leave the hidden factors in the table. By default they stay only if `alpha` is
         given, since that penalty is on the scale of the table's own correlations.

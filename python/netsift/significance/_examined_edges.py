@@ -21,8 +21,6 @@ class Examined(NamedTuple):
     partial_correlations: Floats
     without_one: Floats  # the p-value without the sample that speaks most for the edge
     if_swayed: Floats  # the same, or 0 if no sample stands out
-    third_genes: Integers  # -1 where no gene's noise could explain it
-    third_gene_noise: Floats
 
 
 def without_single_sample_edges(
@@ -37,9 +35,7 @@ def without_single_sample_edges(
     return network._with_edges(network.edges[hold_without_one(p_values, fdr)])
 
 
-def with_third_genes(
-    network: Network, values: Values, design: Design, n_jobs: int | None
-) -> Network:
+def with_third_genes(network: Network, values: Values, n_jobs: int | None) -> Network:
     """Add to each edge the shared neighbour whose noise could explain it, and how much it takes."""
     source, target, weight = network._positioned()
     neighbors = neighbor_matrix((source, target, weight), len(network.genes), network.directed)
@@ -51,9 +47,11 @@ def with_third_genes(
         own = blocks == block
         genes = np.union1d(predictors, target[own])
         first, second = np.searchsorted(genes, [source[own], target[own]])
-        table = values.take(genes=genes).to_numpy()
-        found = examine(table, neighbors[genes][:, genes], first, second, design, n_jobs)
-        third[own], noise[own] = np.append(genes, -1)[found.third_genes], found.third_gene_noise
+        with execution(n_jobs) as run:
+            table = values.take(genes=genes).to_numpy()
+            sample = _core.Sample(table, run, _core.GramStorage.on_demand)
+            found = _core.third_genes(sample, neighbors[genes][:, genes], first, second, run)
+        third[own], noise[own] = np.append(genes, -1)[found[0]], found[1]  # -1 for none
     names = np.array([*network.genes, ""], dtype=object)
     return network._with_edges(
         network.edges.assign(third_gene=names[third], third_gene_noise=noise)

@@ -105,7 +105,7 @@ class LaggedTest:
         self, data: Transitions, n_genes: int, is_source: Flags | None, runner: Runner
     ) -> None:
         """`data` has each of the `n_genes` once for each lag."""
-        self.curves = find_curves(data)
+        self.curves = find_curves(data, runner.n_jobs)
         self._before = self.curves.departures(data.before)
         self._after = self.curves.departures(data.after[:, :n_genes])
         self._levels = self.curves.departures(data.levels)
@@ -178,11 +178,12 @@ class LaggedTest:
 def forward_weights(
     before: Floats, levels: Floats, source: Integers, target: Integers, n_jobs: int | None
 ) -> Floats:
-    """Return 1 for a pair that predicts only forwards in time, and 1/2 if as well backwards."""
+    """Return 1 for a pair that predicts only forwards in time, and 1/2 if as well backwards.
+
+    Both tables are standardised.
+    """
     with execution(n_jobs) as run:
-        return _core.forward_weights(
-            standardized(before), standardized(levels), source, target, run
-        )
+        return _core.forward_weights(before, levels, source, target, run)
 
 
 def _keys(source: Integers, target: Integers) -> Any:

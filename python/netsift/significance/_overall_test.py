@@ -1,21 +1,25 @@
-"""Whether the conditions' networks differ at all, and whether only in their strength."""
+"""Whether the conditions' networks differ at all, and whether noise would explain that."""
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from netsift import _core
-from netsift._utils.columns import normal_scores, standardized
+from netsift._utils.columns import mean_and_deviation, normal_scores, standardized
+from netsift._utils.runtime import execution
 from netsift._utils.statistics import overall_p_value
 from netsift._utils.typing import Arrays, Floats, Integers
 from netsift.expression._design import Design
 from netsift.scheduling._runner import Runner, joined
 from netsift.significance._candidate_pairs import CandidatePairs
+from netsift.tables._conditions import Conditions
 
 _PERMUTATIONS_PER_UNIT = 25
 _SMALLEST_VARIANCE = 0.05  # normal samples have 1
+_N_CONTROL_PAIRS = 4000  # whose mean chi-square then has a standard error of 2%
 
 
 @dataclass(frozen=True)
@@ -28,43 +32,88 @@ class Weakening:
     p_value_beyond: float  # for any other difference
 
 
+class _Pairs(NamedTuple):
+    source: Integers
+    target: Integers
+    weights: Floats
+
+    def take(self, positions: Integers) -> "_Pairs":
+        return _Pairs(*(each[positions] for each in self))
+
+
 @dataclass(frozen=True)
 class _Labelled:
     values: Floats
-    source: Integers
-    target: Integers
+    pairs: _Pairs
     variances: Floats  # of Fisher's z, for one sample
-    weights: Floats
     design: Design
 
 
 class OverallTest:
-    """The pairs and their weights come from all samples together, so they favour no labelling."""
+    """The pairs and their weights come from all samples together, so they favour no labelling.
+
+    Relatives, batches within a condition or a few wide samples make all correlations differ more
+    than shuffled ones do, also those of unrelated genes. Unless the factors are to be kept, each
+    labelling's measures are divided by that inflation (Devlin and Roeder 1999).
+    """
 
     def __init__(
-        self, pairs: CandidatePairs, runner: Runner, n_permutations: int, seed: int
+        self,
+        pairs: CandidatePairs,
+        keep_factors: bool,
+        runner: Runner,
+        n_permutations: int,
+        seed: int,
     ) -> None:
-        self._pairs, self._runner = pairs, runner
+        self._candidates, self._runner = pairs, runner
         self._n_permutations, self._seed = n_permutations, seed
         likely = np.flatnonzero(pairs.pooled_statistics)
-        self._source, self._target = pairs.source[likely], pairs.target[likely]
-        self._weights = pairs.weights[likely]
+        self._pairs = _Pairs(pairs.source, pairs.target, pairs.weights).take(likely)
         # An extreme sample has shrunk the others of its own condition, when that was standardised.
         # In the ranks of all conditions together this hardly shows, and samples can change places.
         scores = standardized(normal_scores(np.vstack(pairs.data.parts)))
         self._values = scores * np.sqrt(len(scores))
+        self._inflations = np.ones(n_permutations + 1)
+        if not keep_factors and len((controls := _control_pairs(pairs, seed)).source):
+            summed = self._permute(self._values, controls)[0]
+            self._inflations = np.maximum(summed / max(summed.mean(), 1e-300), 1)
+        self.inflation = float(self._inflations[0])
         # The summed and the largest change, as 2 x data sets: the data, and then each permutation.
-        self.measures = self._permute(self._values)
+        self.measures = self._permute(self._values, self._pairs)
         self.p_value = overall_p_value(self.measures)
+
+    def lowered_genes(self, levels: Conditions, level: float) -> list[str]:
+        """Name the genes whose correlations weaken where they are lower, if chance does not do it.
+
+        Low counts are noisier, and low values reach a floor. The direction of a chance change says
+        nothing of its size, so the pairs that change in this direction can be tested by themselves.
+        """
+        (source, target, weights), data = self._pairs, self._candidates.data
+        correlations = np.array([self._correlations(x, self._pairs)[0] for x in self._parts()])
+        strengths = correlations * np.sign(data.sizes @ correlations)
+        weak, strong = strengths.argmin(axis=0), strengths.argmax(axis=0)
+        means, spreads = np.moveaxis(np.array([mean_and_deviation(x) for x in levels.parts]), 1, 0)
+        errors, ends = spreads / np.sqrt(levels.sizes)[:, None], np.array([source, target])
+        drops = means[strong, ends] - means[weak, ends]
+        chance = np.sqrt(2 * np.log(data.n_genes))  # about the most that any gene has by it
+        is_lower = drops > chance * np.hypot(errors[strong, ends], errors[weak, ends])
+        suspects = self._pairs.take(np.flatnonzero(is_lower.any(axis=0)))
+        if (
+            not len(suspects.source)
+            or overall_p_value(self._permute(self._values, suspects)) > level
+        ):
+            return []
+        changes = is_lower * weights * np.ptp(strengths, axis=0) ** 2
+        by_gene = np.bincount(ends.ravel(), changes.ravel())
+        return [data.genes[j] for j in np.argsort(-by_gene, kind="stable") if by_gene[j] > 0]
 
     def weakening(self, level: float) -> Weakening | None:
         """Find a condition whose correlations are all weaker, as noise would make them.
 
         The other conditions then get as much noise as makes them that weak, and are tested again.
         """
-        data = self._pairs.data
-        parts = [standardized(x) for x in np.split(self._values, np.cumsum(data.sizes)[:-1])]
-        pooled = (self._values[:, self._source] * self._values[:, self._target]).mean(axis=0)
+        data, parts = self._candidates.data, self._parts()
+        pooled = self._correlations(self._values, self._pairs)[0]
         strengths, variances = np.array([self._strength(x, pooled) for x in parts]).T
         low, high = int(strengths.argmin()), int(strengths.argmax())
         error = np.sqrt(variances[low] + variances[high])
@@ -77,46 +126,57 @@ class OverallTest:
         scaled = np.vstack([x * np.sqrt(len(x)) for x in parts])
         noise = np.random.default_rng(self._seed).standard_normal(scaled.shape)
         levelled = np.sqrt(kept)[:, None] * scaled + np.sqrt(1 - kept)[:, None] * noise
-        p_value = overall_p_value(self._permute(levelled))
+        p_value = overall_p_value(self._permute(levelled, self._pairs))
         share = float(1 - least / strengths[high])
         return Weakening(str(data.labels[low]), str(data.labels[high]), share, p_value)
 
+    def _parts(self) -> list[Floats]:
+        ends = np.cumsum(self._candidates.data.sizes)[:-1]
+        return [standardized(x) for x in np.split(self._values, ends)]
+
     def _strength(self, z: Floats, pooled: Floats) -> tuple[float, float]:
         """Return a weighted sum of one condition's correlations, and its variance."""
-        correlations, influences = self._correlations(z * np.sqrt(len(z)))
-        weights = self._weights * pooled
+        correlations, influences = self._correlations(z, self._pairs)
+        weights = self._pairs.weights * pooled
         return (correlations * weights).sum(), (influences * weights).sum(axis=1).var() / len(z)
 
-    def _correlations(self, values: Floats) -> tuple[Floats, Floats]:
-        """Return the pairs' correlations and the samples' influences, for genes of variance 1."""
-        x, y = values[:, self._source], values[:, self._target]
-        correlations = (x * y).mean(axis=0)
-        return correlations, x * y - correlations * (x * x + y * y) / 2
+    def _correlations(self, values: Floats, pairs: _Pairs) -> tuple[Floats, Floats]:
+        """Return the pairs' correlations and the samples' influences on them."""
+        with execution(self._runner.n_jobs) as run:
+            sample = _core.Sample(values, run, _core.GramStorage.on_demand)
+            return _core.plain_correlations(sample, pairs.source, pairs.target, run)
 
-    def _permute(self, values: Floats) -> Floats:
-        correlations, influences = self._correlations(values)
-        influences, n_subjects = self._pairs.within_subjects(influences)
+    def _permute(self, values: Floats, pairs: _Pairs) -> Floats:
+        correlations, influences = self._correlations(values, pairs)
+        influences, n_subjects = self._candidates.within_subjects(influences)
         squares = (influences**2).sum(axis=0) / (len(values) - n_subjects)
         variances = squares / np.maximum(1 - correlations**2, 1e-9) ** 2
         labelled = _Labelled(
             np.asfortranarray(values),
-            self._source,
-            self._target,
+            pairs,
             np.maximum(variances, _SMALLEST_VARIANCE),
-            self._weights,
-            self._pairs.data.design,
+            self._candidates.data.design,
         )
         units = range(self._n_permutations // _PERMUTATIONS_PER_UNIT + 1)
         work = partial(_measure, seed=self._seed)
         blocks = list(self._runner.run(work, labelled, units, "Permuting"))
+        measures = np.array(joined(blocks, "summed", "largest"))[:, : self._n_permutations + 1]
         # In single precision, labellings that only swap two conditions tie despite rounding.
-        measures = np.array(joined(blocks, "summed", "largest"), dtype=np.float32)
-        return measures[:, : self._n_permutations + 1].astype(float)
+        return (measures / self._inflations).astype(np.float32).astype(float)
+
+
+def _control_pairs(candidates: CandidatePairs, seed: int) -> _Pairs:
+    """Draw pairs that are no candidates. The draw follows the genes' names, and not their order."""
+    p, by_name = candidates.data.n_genes, np.argsort(candidates.data.genes)
+    drawn = by_name[np.random.default_rng(seed).integers(p, size=(2, _N_CONTROL_PAIRS))]
+    first, second = np.sort(drawn[:, drawn[0] != drawn[1]], axis=0)
+    keys = np.setdiff1d(first * p + second, candidates.source * p + candidates.target)
+    return _Pairs(*np.divmod(keys, p), np.ones(len(keys)))
 
 
 def _measure(labelled: _Labelled, units: range, run: _core.Execution, *, seed: int) -> Arrays:
     conditions, found = labelled.design.condition_numbers(), []
-    pairs = labelled.source, labelled.target, labelled.weights, labelled.variances
+    pairs = *labelled.pairs, labelled.variances
     for unit in units:
         rng = np.random.default_rng([seed, unit])
         labels = conditions[labelled.design.permutations(rng, _PERMUTATIONS_PER_UNIT)]

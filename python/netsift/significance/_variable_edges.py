@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from netsift._utils.columns import orthonormal_basis
-from netsift._utils.statistics import benjamini_hochberg
+from netsift._utils.columns import orthonormal_basis, standardized_residuals
+from netsift._utils.statistics import benjamini_hochberg, regression_p_values
+from netsift._utils.typing import Floats, Integers
 from netsift.results._network import Network
 from netsift.significance._examined_edges import examine, neighbor_matrix
 from netsift.tables._layout import Layout
@@ -50,7 +51,8 @@ def with_variables(network: Network, data: Layout, fdr: float, n_jobs: int | Non
     # Given a neighbour that a trait moves, an unmoved gene goes with the trait too. So the pair
     # must also hold without the neighbours. Both p-values leave out the most favourable sample.
     plain = examine(z, sparse.csc_array(among, dtype=float), node, variable, data.design, n_jobs)
-    p_values = np.maximum(refits.without_one, plain.without_one)
+    by_variable = _given_the_others(z, variables, data.design.n_independent)
+    p_values = np.max([refits.without_one, plain.without_one, by_variable[is_pair]], axis=0)
     q_values, names = benjamini_hochberg(p_values), np.array(data.genes)
     found = pd.DataFrame(
         {
@@ -64,3 +66,12 @@ def with_variables(network: Network, data: Layout, fdr: float, n_jobs: int | Non
         }
     )
     return whole._with_edges(pd.concat([whole.edges, found[q_values <= fdr]]))
+
+
+def _given_the_others(z: Floats, variables: Integers, n_independent: int) -> Floats:
+    """Test all nodes against one variable after another, in a way that unequal spreads allow."""
+    p_values, dof = [], max(1, n_independent - 1 - len(variables))
+    for variable in variables:
+        left = standardized_residuals(z, orthonormal_basis(z[:, variables[variables != variable]]))
+        p_values.append(regression_p_values(left[:, [variable]], left, dof))
+    return np.concatenate(p_values)

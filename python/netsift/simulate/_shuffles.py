@@ -1,7 +1,5 @@
 """Copies of a real table in which one kind of finding cannot be true."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.random import Generator
 from scipy import fft
@@ -9,18 +7,17 @@ from scipy import fft
 from netsift._utils.columns import mean_and_deviation
 from netsift._utils.typing import Flags, Floats, Integers
 from netsift.expression._expression import Expression
-from netsift.expression._steps import updated
-from netsift.expression._values import DenseValues
+from netsift.expression._steps import with_values
 
 
 def with_genes_moved(table: Expression, is_moved: Flags, rng: Generator) -> Expression:
     """Shuffle the samples of some genes together, which parts those genes from the others."""
     values = table.values.to_numpy()
-    return _with_values(table, np.where(is_moved, rng.permutation(values), values))
+    return _as_copy(table, np.where(is_moved, rng.permutation(values), values))
 
 
 def with_genes_apart(table: Expression, rng: Generator) -> Expression:
-    return _with_values(table, rng.permuted(table.values.to_numpy(), axis=0))
+    return _as_copy(table, rng.permuted(table.values.to_numpy(), axis=0))
 
 
 def with_noise(table: Expression, rows: Flags, share: float, rng: Generator) -> Expression:
@@ -29,7 +26,7 @@ def with_noise(table: Expression, rows: Flags, share: float, rng: Generator) -> 
     mean, spread = mean_and_deviation(values[rows])
     noise = spread * rng.standard_normal(values[rows].shape)
     values[rows] = mean + np.sqrt(1 - share) * (values[rows] - mean) + np.sqrt(share) * noise
-    return _with_values(table, values)
+    return _as_copy(table, values)
 
 
 def with_series_apart(table: Expression, groups: list[Integers], rng: Generator) -> Expression:
@@ -46,11 +43,9 @@ def with_series_apart(table: Expression, groups: list[Integers], rng: Generator)
         orders = np.argsort(rng.random((len(rows), 1, table.shape[1])), axis=0)
         waves = fft.dct(np.take_along_axis(series, orders, axis=0) - curve, axis=1)
         values[rows] = curve + fft.idct(waves * rng.choice([-1, 1], waves.shape), axis=1)
-    return _with_values(table, values)
+    return _as_copy(table, values)
 
 
-def _with_values(table: Expression, values: Floats) -> Expression:
+def _as_copy(table: Expression, values: Floats) -> Expression:
     """The counts and gaps of the table do not belong to these values."""
-    measurement = replace(table.measurement, scale="adjusted", counts=None, gaps=None)
-    dense = DenseValues(np.asfortranarray(values), table.samples, table.genes)
-    return updated(table, values=dense, measurement=measurement)
+    return with_values(table, values, scale="adjusted", counts=None, gaps=None)

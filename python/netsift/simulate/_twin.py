@@ -20,12 +20,12 @@ from netsift._utils.runtime import execution, single_threaded_blas
 from netsift._utils.typing import Edges, Floats, RandomState, TableLike
 from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in
-from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.preprocess._independence import independent_table
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.results._simulation import Simulation
 from netsift.simulate._gaussian import labelled
-from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import gene_flags
 from netsift.tables._input import checked_table
 

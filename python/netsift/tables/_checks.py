@@ -7,6 +7,7 @@ from netsift._utils.errors import InputError, counted, listing, warn
 from netsift.expression._expression import Expression
 
 FEWEST_SAMPLES = 3  # two samples correlate every pair of genes perfectly
+FEWEST_INDEPENDENT_SAMPLES = 6  # with fewer, even ranks that agree fully have p above 0.01
 FEWEST_SAMPLES_TO_TRUST = 25  # with fewer, the normal distribution fits a correlation poorly
 MOST_GENES = 1_000_000  # keeps sums of squared ranks within 64 bits
 

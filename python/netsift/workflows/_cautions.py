@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from netsift._utils.errors import counted
+from netsift._utils.errors import counted, listing
 from netsift.expression._adjustments import Adjustments
 from netsift.results._network import Network
 from netsift.significance._candidate_pairs import CandidatePairs
@@ -38,7 +38,7 @@ def network_cautions(
 
 
 def comparison_cautions(
-    pairs: CandidatePairs, p_value: float, weak: Weakening | None, fdr: float
+    pairs: CandidatePairs, p_value: float, weak: Weakening | None, lowered: list[str], fdr: float
 ) -> list[str]:
     data = pairs.data
     said = _of_factors(data.adjustments, data.n_genes)
@@ -60,6 +60,12 @@ def comparison_cautions(
             f"weaker in {weakest} than in {strongest}, and nothing differs beyond that (p = "
             f"{weak.p_value_beyond:.2g}). More measurement noise in {weakest} would do this too, "
             "so the error rates do not show that any gene is rewired."
+        )
+    if lowered:
+        said.append(
+            f"Correlations weaken where genes are lower, most of all for {listing(lowered, 3)}. "
+            "The noise of low counts or a detection limit would do that too, so the error rates do "
+            "not show that such genes are rewired."
         )
     return said
 

@@ -16,13 +16,13 @@ from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._factors import take_out_factors
-from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.preprocess._independence import independent_table
 from netsift.scheduling._runner import Runner
 from netsift.significance._noise import noise_share
 from netsift.significance._pair_test import run_edge_test
 from netsift.simulate._scoring import score_network
 from netsift.simulate._twin import draw_twin
-from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import listed_genes
 from netsift.tables._input import checked_table
 from netsift.tables._layout import Layout

@@ -149,9 +149,10 @@ def compare(
 
     independent = split_conditions(comparable(table, keep_factors, n_jobs))
     candidates = candidate_pairs(independent, runner)
-    overall = OverallTest(candidates, runner, n_permutations, seed)
+    overall = OverallTest(candidates, keep_factors, runner, n_permutations, seed)
     measures, p_value = overall.measures, overall.p_value
     weakening = overall.weakening(fdr) if p_value <= fdr else None
+    lowered = overall.lowered_genes(data, fdr) if p_value <= fdr else []
     expected_false = expected_false_differences(candidates)
     # Nothing is more certain to differ than the networks as a whole.
     rates = np.maximum(q_values(expected_false), p_value)
@@ -171,7 +172,7 @@ def compare(
         reason=" ".join([reason, *notes]),
         fdr=fdr,
         assumptions=_ASSUMPTIONS,
-        cautions=comparison_cautions(candidates, p_value, weakening, fdr),
+        cautions=comparison_cautions(candidates, p_value, weakening, lowered, fdr),
         n_samples=data.sizes.tolist(),
         adjustments=independent.adjustments.as_plain(),
         paired=data.paired,
@@ -195,6 +196,7 @@ def compare(
             "permutation": {
                 "observed": float(measures[0, 0]),
                 "permuted": measures[0, 1:].tolist(),
+                "inflation": overall.inflation,
                 "weakening": weakening and asdict(weakening),
             },
             **(

@@ -24,11 +24,12 @@ from netsift.modules._scca_search import SCCASearch
 from netsift.modules._traits import aligned_traits, trait_table
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._factors import take_out_factors
-from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.preprocess._gaps import draw_gaps
+from netsift.preprocess._independence import independent_table
 from netsift.results._modules import Modules
 from netsift.results._record import Record
 from netsift.tables._cells import has_sample_names
-from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import listed_genes
 from netsift.tables._input import checked_table, opened
 from netsift.tables._layout import Layout
@@ -136,7 +137,8 @@ def find_modules(
         checkpoint=checkpoint,
         **given,
     )
-    modules, record = _search(table, search, scca, n_modules, keep_factors, seed)
+    drawn = draw_gaps(table, n_jobs)
+    modules, record = _search(drawn, search, scca, n_modules, keep_factors, seed)
 
     parameters: dict[str, Any] = {"n_modules": n_modules, "method": method}
     parameters |= {"known_genes": known_genes is not None}
@@ -146,7 +148,7 @@ def find_modules(
         modules.eigengenes = eigengenes_of(modules, table)
         modules.membership = membership_table(modules, modules.eigengenes, table)
         modules.profiles = profile_table(modules, modules.eigengenes, table)
-        modules.traits = _traits(modules, table, traits, n_jobs)
+        modules.traits = _traits(modules, drawn, traits, n_jobs)
         if second is not None:
             modules.preservation = preservation_table(modules, table, second, seed)
     return modules

@@ -17,14 +17,14 @@ from netsift.expression._steps import adjusted
 from netsift.expression._values import DeferredValues, Values
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._factors import find_factors, shrink_factors
-from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_samples
+from netsift.preprocess._independence import independent_samples
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
 from netsift.significance._examined_edges import with_third_genes
 from netsift.significance._pair_test import coarse_histogram, warn_of_few_samples
 from netsift.significance._regulator_scan import RegulatorSearch
-from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import gene_flags, listed_genes
 from netsift.tables._input import checked_table
 from netsift.workflows._cautions import network_cautions
@@ -133,7 +133,7 @@ def find_regulators(
     n_tests, n_regulators = int(histogram.sum()), int(is_regulator.sum())
     nodes = {"regulator": is_regulator, "n_targets": np.bincount(edges[0], minlength=len(genes))}
     network = Network._from_positions(genes, edges, directed=True, evidence=evidence, nodes=nodes)
-    network = with_third_genes(network, tested, design, n_jobs)
+    network = with_third_genes(network, tested, n_jobs)
     record = Record(
         method="Regulators",
         reason=(

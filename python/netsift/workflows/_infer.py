@@ -13,9 +13,9 @@ from netsift.models._graphical_lasso import GraphicalLasso
 from netsift.models._neighborhood import NeighborhoodSelection
 from netsift.models._space import Space
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
-from netsift.preprocess._independence import FEWEST_INDEPENDENT_SAMPLES, independent_table
+from netsift.preprocess._independence import independent_table
 from netsift.results._network import Network
-from netsift.tables._checks import warn_of_constant_genes
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._input import checked_table
 from netsift.workflows._cautions import network_cautions
 from netsift.workflows._methods import auto, binco, criterion, edge_test, stability

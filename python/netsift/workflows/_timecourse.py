@@ -14,6 +14,7 @@ from netsift._utils.choices import (
     TIMECOURSE_CRITERIA,
     TIMECOURSE_METHODS,
 )
+from netsift._utils.columns import standardized
 from netsift._utils.errors import counted, warn
 from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import FolderPath, RandomState, TableLike
@@ -218,7 +219,7 @@ def _at_an_fdr(
     pairs = _with_tests(pairs, evidence.tested_pairs(fdr), fdr)
     ends = pairs["source"].to_numpy(), pairs["target"].to_numpy()
     pairs["score"] = pairs["frequency"] * forward_weights(
-        data.before, data.levels, *ends, resampler.runner.n_jobs
+        standardized(data.before), standardized(data.levels), *ends, resampler.runner.n_jobs
     )
     pairs = _by_pair_of_genes(pairs, p, data.n_genes > p)
     source, target, scores = (pairs[name].to_numpy() for name in ("source", "target", "score"))
@@ -271,12 +272,18 @@ def _with_tests(pairs: pd.DataFrame, tested: pd.DataFrame, fdr: float) -> pd.Dat
 
 
 def _curves_note(curves: Curves) -> str:
+    said = ""
     if curves.are_shared:
-        return " Only departures from each time's mean counted, since the replicates share that."
-    waves = counted(curves.n_waves, "slow wave")
-    return f" The genes' trends did not count, and were taken out as {waves}." * bool(
-        curves.n_waves
-    )
+        said += " Only departures from each time's mean counted, since the replicates share that."
+    if curves.n_responses:
+        ways = counted(curves.n_responses, "way")
+        said += f" Whole series differ in {ways}, such as their strength, which did not count."
+    if curves.n_waves:
+        waves = counted(curves.n_waves, "slow wave")
+        said += f" The genes' trends did not count, and were taken out as {waves}."
+    if curves.n_factors:
+        said += f" The test allowed for {counted(curves.n_factors, 'hidden factor')}."
+    return said
 
 
 def _by_pair_of_genes(edges: pd.DataFrame, n_genes: int, has_lags: bool) -> pd.DataFrame:

@@ -54,7 +54,7 @@ class Job:
 
     def examined(self, network: Network) -> Network:
         """Say on each edge whether noise in a third gene could explain it."""
-        return with_third_genes(network, self.table.values, self.table.design, self.n_jobs)
+        return with_third_genes(network, self.table.values, self.n_jobs)
 
     def runner(self, n_jobs: int | None) -> Runner:
         return Runner(n_jobs, self.verbose, self.client, self.checkpoint)
