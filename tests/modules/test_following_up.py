@@ -40,19 +40,31 @@ def test_an_eigengene_is_the_leading_component_and_membership_its_correlation(st
         assert found.hubs[number - 1] == list(membership.loc[genes, number].abs().nlargest(3).index)
 
 
+def slope_p_value(x, y):
+    """The larger of the t test's and that with the jackknife's variance, refitted row by row."""
+    fit, rows = stats.linregress(x, y), np.arange(len(x))
+    shifts = [stats.linregress(x[rows != k], y[rows != k]).slope - fit.slope for k in rows]
+    dof = (len(x) - 2) / (stats.zscore(x) ** 2).max()
+    return fit.pvalue, 2 * stats.t.sf(abs(fit.slope) / np.linalg.norm(shifts), dof)
+
+
+def scores_of(values):
+    return stats.norm.ppf(values.rank() / (len(values) + 1))
+
+
 def test_traits_get_scipys_tests_on_the_samples_that_have_them(study):
     _, traits, found, _ = study
     table, own = found.traits.set_index(["module", "trait"]), found.eigengenes[1]
     assert 1 in found.info["broad_modules"]
     mass = traits["mass"].dropna()
-    expected = [len(mass), mass.corr(own), stats.spearmanr(mass, own[mass.index]).pvalue]
+    p_value = max(slope_p_value(mass.rank().to_numpy(), scores_of(own[mass.index])))
     assert list(table.loc[(1, "mass"), ["n_samples", "correlation", "p_value"]]) == pytest.approx(
-        expected
+        [len(mass), mass.corr(own), p_value], rel=1e-6, abs=0
     )
-    groups, ranks = own.groupby(traits[ODD_NAME]), own[traits[ODD_NAME].notna()].rank()
-    assert table.loc[(1, ODD_NAME), "p_value"] == pytest.approx(
-        stats.f_oneway(*(x for _, x in ranks.groupby(traits[ODD_NAME]))).pvalue
-    )
+    groups, labels = own.groupby(traits[ODD_NAME]), traits[ODD_NAME].dropna()
+    scores = scores_of(own[labels.index])
+    equal = stats.f_oneway(*(scores[labels == each] for each in set(labels))).pvalue
+    assert equal * (1 - 1e-9) <= table.loc[(1, ODD_NAME), "p_value"] <= equal**0.5
     assert table.loc[(1, ODD_NAME), "highest"] == groups.mean().idxmax()
     np.testing.assert_allclose(table["q_value"], stats.false_discovery_control(table["p_value"]))
     assert set(table.query("q_value <= 0.01").index) == {(1, "mass"), (1, ODD_NAME)}

@@ -83,7 +83,7 @@ def test_binco_declines_where_every_resample_selects_the_same_false_edges():
     for j in range(3, 120):  # chains of genes that two earlier ones predict almost exactly
         X[:, j] = X[:, rng.choice(j, 2, replace=False)] @ rng.uniform(0.3, 1, 2) + 0.3 * X[:, j]
         X[:, j] /= X[:, j].std()
-    fit = ns.Binco(alphas=[0.5], n_resamples=50).fit(X)
+    fit = ns.Binco(alphas=[0.5], n_resamples=50, keep_factors=True).fit(X)
     assert ns.fit_null(fit.null_fit_.histogram).n_selected() > 100
     assert fit.network_.n_edges == 0
     assert "correlate so strongly" in fit.reason_

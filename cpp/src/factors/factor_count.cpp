@@ -161,6 +161,22 @@ std::vector<double> falling_fit(std::vector<double> fit) {
   return fit;
 }
 
+// Of the first `count` components, for as long as they are more than can be tolerated.
+std::vector<double> notable_ratios(const std::vector<Target>& targets, Index count, Index dof,
+                                   Index n_genes) {
+  std::vector<double> ratios(count);
+  for (Index k = 0; k < count; ++k) {
+    ratios[k] = mean(targets,
+                     [&](const Target& each) { return each.best(count).variance_ratio(k, count); });
+  }
+  ratios = falling_fit(ratios);
+  // Among few genes, each one's own noise gives a component this ratio, with no factor behind it.
+  const double own_noise = static_cast<double>(dof) / static_cast<double>(n_genes);
+  const double least = std::max(ratio_that_adds(kToleratedVariance, dof), own_noise);
+  while (!ratios.empty() && ratios.back() <= least) ratios.pop_back();
+  return ratios;
+}
+
 // Among the first `most` components.
 Factors select_among(const Sample& sample, const PrincipalComponents& components, Index most,
                      Index dof, Runtime& runtime) {
@@ -194,37 +210,31 @@ Factors select_among(const Sample& sample, const PrincipalComponents& components
     counts.push_back(std::clamp<Index>(2 * counts.back(), 1, all.count));
   }
   std::vector<NeighborChoices> choices = choose_neighbors(gram, all, counts, genes, dof, runtime);
-  std::vector<Target> targets(genes.size(), {kCreditForANeighbor * predictor_price(dof + 1, p)});
+  const double price = predictor_price(dof + 1, p);
+  std::vector<Target> targets(genes.size(), {price});
+  // The count is judged with each gene's best predictor always given, or a component could take a
+  // measured hub's place. Whether a factor matters is not, since that predictor hides part of it.
+  std::vector<Target> beside_closest(genes.size(), {kCreditForANeighbor * price});
   parallel_for(runtime, length(genes), [&](Index t) {
-    // A gene's best predictor is always given, or a component could take a measured hub's place.
-    const std::vector<Gene> plain = choices[t].front();
-    for (std::vector<Gene>& given : choices[t]) {
-      if (!plain.empty() && std::count(given.begin(), given.end(), plain[0]) == 0) {
-        given.push_back(plain[0]);
-      }
-      targets[t].regressions.push_back(regress(t, given));
+    const std::vector<Gene>& plain = choices[t].front();
+    for (std::vector<Gene> given : choices[t]) {
+      const Regression& chosen = targets[t].regressions.emplace_back(regress(t, given));
+      const bool lacks = !plain.empty() && std::count(given.begin(), given.end(), plain[0]) == 0;
+      if (lacks) given.push_back(plain[0]);
+      beside_closest[t].regressions.push_back(lacks ? regress(t, given) : chosen);
     }
   });
-  const Index count = best_count(targets, all.count, dof);
+  const Index count =
+      length(notable_ratios(targets, best_count(beside_closest, all.count, dof), dof, p));
   if (count == 0) return {};
 
   // The sizes are those beside the neighbours that a network will have once the factors are out.
   choices = choose_neighbors(gram, all, {count}, genes, dof, runtime);
   parallel_for(runtime, length(genes),
                [&](Index t) { targets[t].regressions = {regress(t, choices[t].front())}; });
-  std::vector<double> ratios(count);
-  for (Index k = 0; k < count; ++k) {
-    ratios[k] = mean(
-        targets, [&](const Target& each) { return each.regressions[0].variance_ratio(k, count); });
-  }
-  Factors found{std::move(all), {}, {}};
-  const double tolerated = ratio_that_adds(kToleratedVariance, dof);
-  // Among few genes, each one's own noise gives a component this ratio, with no factor behind it.
-  const double own_noise = static_cast<double>(dof) / static_cast<double>(p);
-  for (const double ratio : falling_fit(ratios)) {
-    if (ratio <= std::max(tolerated, own_noise)) break;
-    found.variance_ratios.push_back(ratio);
-    found.kept.push_back(tolerated / ratio);
+  Factors found{std::move(all), notable_ratios(targets, count, dof, p), {}};
+  for (const double ratio : found.variance_ratios) {
+    found.kept.push_back(ratio_that_adds(kToleratedVariance, dof) / ratio);
   }
   found.components.count = length(found.kept);
   return found;

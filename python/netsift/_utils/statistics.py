@@ -36,9 +36,10 @@ def regression_p_values(basis: Floats, responses: Floats, dof: int) -> Floats:
     explained, squares = (slopes**2).sum(axis=0), (responses - basis @ slopes) ** 2
     tiny, leverages = np.finfo(float).tiny ** 0.25, (basis**2).sum(axis=1)
     equal = special.fdtrc(k, dof, explained / k / np.maximum(squares.sum(axis=0) / dof, tiny))
-    # A residual is smaller than its error, by its leverage in all else. Its own leverage counts
-    # twice, as in the jackknife (MacKinnon and White 1985).
-    kept = np.maximum((1 - leverages - (n - k - dof) / n) * (1 - leverages), 1 / n**2)
+    # A residual is smaller than its error. As in the jackknife (MacKinnon and White 1985) its
+    # leverage counts twice, but that in the covariates only once, since they are many.
+    own = 1 - leverages - 1 / n
+    kept = np.maximum(own, 1 / n) * np.maximum(own - (n - 1 - k - dof) / n, 1 / n)
     covariances = np.einsum("ia,ib,ij->jab", basis, basis, squares / kept[:, None], optimize=True)
     expected = np.maximum(np.trace(covariances, axis1=1, axis2=2), tiny)
     used = np.clip(expected**2 / np.maximum((covariances**2).sum(axis=(1, 2)), tiny**2), 1, k)

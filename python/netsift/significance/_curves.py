@@ -1,7 +1,7 @@
 """The part of a time course that is no evidence for an edge.
 
 Any two smooth curves predict each other, and a curve that replicates share counts only once. So
-the test sees only how each series departs from such curves, and from the samples' hidden factors.
+the test sees only how each series departs from such curves.
 """
 
 from dataclasses import dataclass, replace
@@ -9,16 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg, special
 
-from netsift import _core
 from netsift._utils.columns import orthonormal_basis, standardized, standardized_residuals
-from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats, Integers
-from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 from netsift.tables._transitions import Transitions
 
 # The share of its level that a gene keeps from step to step: from white noise to a random walk.
 _MEMORIES = np.linspace(0, 1, 21)
-_CHANCE_OF_A_CURVE = 0.05  # that one is taken out of a course that has none. It costs only power.
+_CHANCE_OF_A_CURVE = 0.05  # that one is taken out of a course without it, which costs only power
 _MOST_WAVES = 200  # bounds the time for a long series, in which 50 cycles are no trend
 _ROUNDING = 1e-12
 
@@ -41,76 +38,60 @@ class Curves:
         """The degrees of freedom that are left."""
         return int(len(self.basis) - self.basis.shape[1])
 
+    def with_factors(self, scores: Floats) -> "Curves":
+        basis = orthonormal_basis(np.c_[self.basis, standardized(scores)])
+        return replace(self, basis=basis, n_factors=scores.shape[1])
+
     def departures(self, values: Floats) -> Floats:
         """Return each column less its curve, with unit length, or zero if nothing is left."""
         return standardized_residuals(values, self.basis)
 
 
-def find_curves(data: Transitions, n_jobs: int | None) -> Curves:
+def find_curves(data: Transitions) -> Curves:
     """Return each time's mean where most steps have a replicate, and otherwise slow waves."""
     _, step, sizes = np.unique(data.times, axis=0, return_inverse=True, return_counts=True)
     step = step.ravel()
     has_replicates = (sizes[step] > 1).mean() >= 0.5
-    curves = _shared_curves(data, step) if has_replicates else _slow_waves(data, step)
-    if curves.dof < FEWEST_INDEPENDENT_SAMPLES:
-        return curves
-    # A factor that blurs a gene's own past lets any gene that shares it help to predict that gene.
-    with execution(n_jobs) as run:
-        before, lost_dof = curves.departures(data.before), curves.basis.shape[1] - 1
-        found = _core.find_hidden_factors(before, lost_dof, run)
-    if not (count := len(found.kept)):
-        return curves
-    basis = orthonormal_basis(np.c_[curves.basis, found.scores.reshape(count, -1).T])
-    return replace(curves, basis=basis, n_factors=count)
+    return _shared_curves(data, step) if has_replicates else _slow_waves(data, step)
 
 
 def _shared_curves(data: Transitions, step: Integers) -> Curves:
-    """Return each time's mean, and its slope on each way in which the replicates respond."""
+    """Return each time's mean, and its slope on each way in which the series respond unequally.
+
+    A series that responds more strongly, or later, departs from the mean by a blend of the curve's
+    earlier and later values. So a component of the series counts if it is more like such a blend
+    than chance would have it, even if a gene had only two independent times.
+    """
     sizes = np.bincount(step)
     means = Curves((step[:, None] == np.arange(len(sizes))) / np.sqrt(sizes), True)
-    departures, series = (
-        means.departures(data.levels),
-        np.unique(data.series, return_inverse=True)[1],
-    )
-    responses = _responses(departures[:, departures.any(axis=0)], series, step)
-    if not responses.size:
+    z, departures = standardized(data.levels), means.departures(data.levels)
+    curves = [(means.basis.T @ x).ravel() for x in (z, standardized(data.before))]
+    blends = orthonormal_basis(np.transpose(curves) / np.sqrt(z.shape[1]))
+    left, level, slopes = z - means.basis @ (means.basis.T @ z), np.sqrt(sizes / len(step)), []
+    # Two of 2 m dimensions hold more than a share s of a random vector with the chance (1 - s)^m.
+    least = 1 - _CHANCE_OF_A_CURVE ** (1 / _effective_genes(departures[:, departures.any(axis=0)]))
+    for scores in _series_components(departures, data.series, step).T:
+        pattern = means.basis.T @ (scores[:, None] * left)
+        pattern = (pattern - np.outer(level, level @ pattern)).ravel()
+        if ((pattern @ blends) ** 2).sum() > max(least * (pattern @ pattern), _ROUNDING):
+            slopes.append(means.basis * scores[:, None])
+    if not slopes:
         return means
-    slopes = [means.basis * each[series, None] for each in responses.T]
-    basis = orthonormal_basis(np.hstack([means.basis, *slopes]))
-    return Curves(basis, True, n_responses=responses.shape[1])
+    return Curves(
+        orthonormal_basis(np.hstack([means.basis, *slopes])), True, n_responses=len(slopes)
+    )
 
 
-def _responses(departures: Floats, series: Integers, step: Integers) -> Floats:
-    """Return the series' scores on their clear components, such as a response's strength or delay.
-
-    A series that responds more strongly departs from the mean by a copy of the whole curve.
-    """
-    lengths = np.bincount(series)
-    n, gram = len(lengths), np.zeros((len(lengths),) * 2)
-    if n < 3 or not departures.size:
-        return gram[:, :0]
-    for rows in map(np.flatnonzero, step == np.arange(step.max() + 1)[:, None]):
-        gram[np.ix_(series[rows], series[rows])] += departures[rows] @ departures[rows].T
-    values, vectors = np.linalg.eigh(gram / np.sqrt(np.outer(lengths, lengths)))
-    values, vectors = values[:0:-1], vectors[:, :0:-1]  # the mean has taken one
-    # Chance exceeds this bound less often than stated (Davidson and Szarek 2001).
-    excess = np.sqrt(n - 1) + np.sqrt(-2 * np.log(_CHANCE_OF_A_CURVE))
-    n_values = _effective_genes(departures) * _effective_times(departures, series)
-    bound = (1 + excess / np.sqrt(n_values)) ** 2
-    clear = [k + 1 for k in range((n - 1) // 2) if values[k] > bound * values[k + 1 :].mean()]
-    scores: Floats = vectors[:, : max(clear, default=0)] / np.sqrt(lengths)[:, None]
+def _series_components(departures: Floats, series: Integers, step: Integers) -> Floats:
+    """Return, for each step, its series' scores on the leading components of the whole series."""
+    own = np.unique(series, return_inverse=True)[1]
+    # Strength and delay are two, and each takes up a replicate, as the mean does.
+    count = min(2, max(0, len(step) // (step.max() + 1) - 2))
+    gram = np.zeros((own.max() + 1,) * 2)
+    for rows in (np.flatnonzero(step == each) for each in range(step.max() + 1)):
+        gram[np.ix_(own[rows], own[rows])] += departures[rows] @ departures[rows].T
+    scores: Floats = np.linalg.eigh(gram)[1][:, ::-1][own, :count]
     return scores
-
-
-def _effective_times(departures: Floats, series: Integers) -> float:
-    """Return how many independent times a series is worth, for a mean of products."""
-    n, p = departures.shape
-    lengths, inflation = np.bincount(series), 1.0
-    for gap in range(1, lengths.max()):
-        rows = np.flatnonzero(series[gap:] == series[:-gap])
-        share = len(rows) / n
-        inflation += 2 * ((departures[rows] * departures[rows + gap]).sum() / p) ** 2 / share
-    return float(lengths.mean() / inflation)
 
 
 def _slow_waves(data: Transitions, step: Integers) -> Curves:
@@ -151,4 +132,4 @@ def _effective_genes(amplitudes: Floats) -> float:
     unit = amplitudes / np.maximum(np.linalg.norm(amplitudes, axis=0), _ROUNDING)
     gram = unit @ unit.T if n < p else unit.T @ unit
     summed_squares = (gram**2).sum() - p * (p - 1) / n  # less those of chance
-    return float(p**2 / max(summed_squares, p))
+    return float(p**2 / max(summed_squares, p)) if p else 1.0

@@ -21,6 +21,7 @@ from netsift._utils.typing import Arrays, Flags, Floats, Integers
 from netsift.expression._design import Design
 from netsift.scheduling._runner import Runner, joined
 from netsift.significance._curves import Curves, find_curves
+from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 from netsift.tables._transitions import Transitions
 
 _LEAST_WEIGHT_TO_TEST = 0.75
@@ -105,19 +106,39 @@ class LaggedTest:
         self, data: Transitions, n_genes: int, is_source: Flags | None, runner: Runner
     ) -> None:
         """`data` has each of the `n_genes` once for each lag."""
-        self.curves = find_curves(data, runner.n_jobs)
-        self._before = self.curves.departures(data.before)
-        self._after = self.curves.departures(data.after[:, :n_genes])
-        self._levels = self.curves.departures(data.levels)
         self._series, self._design, self._runner = data.series, data.design, runner
         self._sources = np.arange(data.n_genes) if is_source is None else np.flatnonzero(is_source)
         self.n_tests = len(self._sources) * n_genes
-        with execution(runner.n_jobs) as run:
+        self._weigh(data, n_genes, find_curves(data))
+        if (factors := self._earlier_factors()).size:
+            self._weigh(data, n_genes, self.curves.with_factors(factors))
+
+    def _weigh(self, data: Transitions, n_genes: int, curves: Curves) -> None:
+        self.curves = curves
+        self._before = curves.departures(data.before)
+        self._after = curves.departures(data.after[:, :n_genes])
+        self._levels = curves.departures(data.levels)
+        with execution(self._runner.n_jobs) as run:
             self._weighed, self._slopes, self._without_one, self._clear, self._residuals = (
                 _core.weigh_lagged_edges(
-                    self._before, self._after, self.curves.leverages, self._sources, run
+                    self._before, self._after, curves.leverages, self._sources, run
                 )
             )
+
+    def _earlier_factors(self) -> Floats:
+        """Return the scores, at the earlier times, of the hidden factors in the residuals.
+
+        Such a factor blurs a gene's own past, so any gene that shares it helps to predict that
+        gene. The values have further factors, but those are the work of the network.
+        """
+        n, p = self._residuals.shape
+        if self.curves.dof < FEWEST_INDEPENDENT_SAMPLES:
+            return np.zeros((n, 0))
+        with execution(self._runner.n_jobs) as run:
+            found = _core.find_hidden_factors(self._residuals, n - 1 - self.curves.dof, run)
+        loadings = standardized(self._residuals).T @ found.scores.reshape(len(found.kept), n).T
+        lags = np.hsplit(self._before, self._before.shape[1] // p)
+        return np.hstack([values @ loadings for values in lags])
 
     def permute(self, n_permutations: int, seed: int) -> Evidence:
         (n, p), (source, target, statistic) = self._after.shape, self._weighed

@@ -276,8 +276,7 @@ def _curves_note(curves: Curves) -> str:
     if curves.are_shared:
         said += " Only departures from each time's mean counted, since the replicates share that."
     if curves.n_responses:
-        ways = counted(curves.n_responses, "way")
-        said += f" Whole series differ in {ways}, such as their strength, which did not count."
+        said += " The series respond with unequal strength or delay, which did not count either."
     if curves.n_waves:
         waves = counted(curves.n_waves, "slow wave")
         said += f" The genes' trends did not count, and were taken out as {waves}."
