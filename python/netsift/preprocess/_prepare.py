@@ -10,6 +10,7 @@ from netsift._utils.checks import check_flag
 from netsift._utils.errors import InputError
 from netsift._utils.typing import TableLike
 from netsift.expression._expression import Expression
+from netsift.expression._gene_names import distinct_names
 from netsift.expression._steps import subset, updated
 from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._counts import count_kind, restore_counts, stabilize_counts, with_depths
@@ -130,6 +131,7 @@ def prepare(
     table = as_expression(X)
     require_genes(table.shape, 2)
     require_samples(table.shape[0], 1)
+    distinct_names(table.genes)  # warns of repeats in a hand-made table, which keeps its names
     if genes is not None and gene_names is None:  # positions count before any gene is dropped
         genes = listed_genes("listed genes", genes, table.genes)
     table, kind = _choose_scale(table, counts, log, log_cpm)

@@ -65,7 +65,8 @@ def _shared_curves(data: Transitions, step: Integers) -> Curves:
     sizes = np.bincount(step)
     means = Curves((step[:, None] == np.arange(len(sizes))) / np.sqrt(sizes), True)
     z, departures = standardized(data.levels), means.departures(data.levels)
-    curves = [(means.basis.T @ x).ravel() for x in (z, standardized(data.before))]
+    earlier = standardized(data.before[:, : z.shape[1]])
+    curves = [(means.basis.T @ x).ravel() for x in (z, earlier)]
     blends = orthonormal_basis(np.transpose(curves) / np.sqrt(z.shape[1]))
     left, level, slopes = z - means.basis @ (means.basis.T @ z), np.sqrt(sizes / len(step)), []
     # Two of 2 m dimensions hold more than a share s of a random vector with the chance (1 - s)^m.
