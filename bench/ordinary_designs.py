@@ -121,13 +121,17 @@ def unrelated_table(rng: Generator) -> Figures:
     return {"modules preserved": float((q_values <= 0.05).mean())}
 
 
-def liver_factors(rng: Generator) -> Figures:
+def forest_on_liver_components(rng: Generator) -> tuple[np.ndarray, netsift.Network]:
     X = _liver(200).to_numpy()
     z = (X - X.mean(axis=0)) / X.std(axis=0)
     scores = np.linalg.svd(z, full_matrices=False)[0][:, :27]
     factors = scores @ (scores.T @ z)
     values, truth = _forest(len(z), 200, rng)
-    return _inferred(values * (z - factors).std(axis=0) + factors, truth)
+    return values * (z - factors).std(axis=0) + factors, truth
+
+
+def liver_factors(rng: Generator) -> Figures:
+    return _inferred(*forest_on_liver_components(rng))
 
 
 def random_factors(rng: Generator) -> Figures:

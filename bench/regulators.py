@@ -39,7 +39,7 @@ def _found(
         return netsift.find_regulators(table, regulators, n_jobs=settings.threads)
 
 
-def _dream5_labels() -> "pd.Series[int]":
+def dream5_labels() -> "pd.Series[int]":
     truth = pd.read_csv(data_path("dream5_ecoli/truth.tsv.gz"), sep="\t")
     return truth.set_index(["source", "target"])["label"]
 
@@ -58,7 +58,7 @@ def known_targets(settings: Settings) -> None:
     """The ranking's area under the precision-recall curve, with one set of defaults."""
     table = dataset("dream5_ecoli/expression.csv.gz").data
     dream5 = _report(
-        "DREAM5", _found(settings, table, _regulators("dream5_ecoli")), _dream5_labels()
+        "DREAM5", _found(settings, table, _regulators("dream5_ecoli")), dream5_labels()
     )
     table = real_table("ecoli")
     labels = true_pairs("ecoli/truth.tsv", table.columns, only_named=True)
@@ -111,9 +111,7 @@ def speed(settings: Settings) -> None:
             predictors = table[[each for each in regulators if each != target]].to_numpy()
             require(forest.fit(predictors, table[target]).feature_importances_.any(), "forests")
 
-    area = area_under_precision_recall(
-        _found(settings, table, regulators).ranking, _dream5_labels()
-    )
+    area = area_under_precision_recall(_found(settings, table, regulators).ranking, dream5_labels())
     require(area > 0.07, "the ranking is no better than GENIE3's")
     theirs, ours = race(settings, forests, lambda: _found(settings, table, regulators), rounds=1)
     print(f"  the forests were timed on {len(targets)} of the {table.shape[1]} targets")
