@@ -10,6 +10,7 @@ from bench import (
     counts,
     differences,
     error_rates,
+    further_designs,
     kinetics,
     known_modules,
     nulls,
@@ -74,6 +75,7 @@ STUDIES = {
     "faults-null": nulls.false_alarms,
     "N": ordinary_designs.all_designs,
     "constants": constants.halved_and_doubled,
+    "N-further": further_designs.all_designs,
     "compare": accuracy_compare.defaults,
     "timecourse": accuracy_timecourse.false_discoveries,
     "modules": accuracy_modules.stability,
@@ -81,7 +83,7 @@ STUDIES = {
 GROUPS = {
     "speed": [name for name in STUDIES if name.startswith("S")],
     "papers": [f"A{k}" for k in range(1, 7)],
-    "nulls": ["faults-fdr", "faults-null", "N"],
+    "nulls": ["faults-fdr", "faults-null", "N", "N-further"],
     "twins": [name for name in STUDIES if name.startswith("R1")],
 }
 _NAMES = click.Choice([*STUDIES, *GROUPS], case_sensitive=False)

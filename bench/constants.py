@@ -93,7 +93,7 @@ def _make_settable(source: Path, constant: Constant) -> None:
         given = f'std::getenv("{constant.variable}")'
         scaled = "[](double x, double f) { return x >= 1 ? x * f : x * f / (1 - x + x * f); }"
         pattern = rf"constexpr (\w+) {name} = ([^;]+);"
-        new = rf"const \1 {name} = {scaled}(\2, {given} ? std::atof({given}) : 1);"
+        new = rf"static const \1 {name} = {scaled}(\2, {given} ? std::atof({given}) : 1);"
         text = f"#include <cstdlib>\n{text}"
     text, count = re.subn(pattern, new, text)
     if count != 1:

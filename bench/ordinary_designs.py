@@ -177,7 +177,8 @@ def noisy_forest(n_samples: int, rng: Generator) -> Figures:
 
 
 # Each has its description, one run, and the number of runs.
-_DESIGNS: list[tuple[str, Callable[[Generator], Figures], int]] = [
+Design = tuple[str, Callable[[Generator], Figures], int]
+_DESIGNS: list[Design] = [
     ("N1. The T-cell course, each gene's series shuffled apart", shuffled_replicates, 10),
     ("N2. Smooth curves in 10 replicates, with 20 edges", curves_and_edges, 20),
     ("N3. One series of random walks", partial(one_series, False), 60),
@@ -205,8 +206,12 @@ _DESIGNS: list[tuple[str, Callable[[Generator], Figures], int]] = [
 
 def all_designs(settings: Settings) -> None:
     """Ordinary designs that invite false findings. The target for each rate is at most 0.07."""
+    report(settings, _DESIGNS)
+
+
+def report(settings: Settings, designs: list[Design]) -> None:
     print("| Design | Runs | Result |\n| --- | --- | --- |")
-    for title, run, n_runs in _DESIGNS:
+    for title, run, n_runs in designs:
         runs = pd.DataFrame(over_seeds(settings, run, n_runs))
         figures = "; ".join(f"{name} {mean_and_error(runs[name])}" for name in runs)
         print(f"| {title} | {len(runs)} | {figures} |", flush=True)

@@ -50,11 +50,12 @@ def differences(X: np.ndarray, y: np.ndarray, *truth: Any) -> tuple[float, float
 
 
 def modules(X: Any, truth: list[set[str]]) -> tuple[float, float]:
-    """A stable module is false if most of its genes are in no planted one."""
+    """A stable module is false if it is mostly in no planted one, and follows no factor either."""
     found, planted = netsift.find_modules(X, method="correlation", n_jobs=1), set().union(*truth)
     groups = list(map(set, found.modules))
-    stable = [genes for genes, score in zip(groups, found.stability, strict=True) if score >= 0.5]
-    n_false = sum(2 * len(genes & planted) < len(genes) for genes in stable)
+    stable = {k: genes for k, genes in enumerate(groups, 1) if found.stability[k - 1] >= 0.5}
+    narrow = [genes for k, genes in stable.items() if k not in found.info["broad_modules"]]
+    n_false = sum(2 * len(genes & planted) < len(genes) for genes in narrow)
     matches = (max((len(a & b) / len(a | b) for b in groups), default=0) for a in truth)
     return n_false / max(1, len(stable)), sum(matches)
 

@@ -32,6 +32,7 @@ def test_two_conditions_are_optimal_on_awkward_tables(
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["coordinate", "admm"])
 @every_penalty
 @settings(max_examples=8)

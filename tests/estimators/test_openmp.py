@@ -12,6 +12,7 @@ THEIRS = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [(OURS, THEIRS), (THEIRS, OURS)], ids=["ours", "theirs"])
 def test_threads_work_beside_those_of_scikit_learn_whichever_start_first(order):
     table = "import numpy; X = numpy.random.default_rng(0).normal(size=(40, 600))"

@@ -57,6 +57,7 @@ def test_weights_follow_the_papers_estimators_and_the_fit_is_optimal(made, psi):
     assert precision_violation(tables(made), fit.precisions_.values(), fit.alpha_, ties) <= 1.5e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scale", "rates"), [("sn", (0.01, 0.05)), ("mad", (0.05, 0.2)), ("iqr", (0.02, 0.1))]
 )

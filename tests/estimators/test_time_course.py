@@ -151,6 +151,7 @@ def test_timecourse_controls_the_fdr():
     assert np.mean([score.recall for score in scores]) >= 0.5
 
 
+@pytest.mark.slow
 def test_autocorrelated_noise_seldom_gives_an_edge():
     design = np.tile(range(10), 10), np.repeat(range(10), 10)
     walks = np.random.default_rng(0).standard_normal((30, 10, 10, 10)).cumsum(axis=2)

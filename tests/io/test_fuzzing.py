@@ -26,6 +26,7 @@ MARKS = [
 EDITS = st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(MARKS))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.sampled_from(SEEDS), st.lists(EDITS, max_size=4))
 def test_mutated_files(tmp_path_factory, data, edits):

@@ -78,6 +78,7 @@ def test_narrow_and_broad_modules_are_found_whole(sizes, batch):
     assert found.n_stable - n_from_batch == len(sizes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_samples", [12, 30, 60, 200])
 @pytest.mark.parametrize("draw", ["standard_normal", "exponential"])
 def test_noise_gives_no_stable_module(n_samples, draw, recwarn):

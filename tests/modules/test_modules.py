@@ -53,6 +53,7 @@ def test_known_genes_steer_the_search(X):
     assert len(set(fit.modules_[0]) & PLANTED[1]) >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_gives_no_stable_module(seed):
     found = ns.find_modules(np.random.default_rng(seed).standard_normal((30, 150)))

@@ -19,6 +19,7 @@ def test_help_loads_no_numerical_package(tmp_path):
     assert "numpy" not in imported_by("--help", cwd=tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

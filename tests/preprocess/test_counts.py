@@ -48,6 +48,7 @@ def test_taxa_get_centred_log_ratios():
     np.testing.assert_allclose(data, logs.sub(logs.mean(axis=1), axis=0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [bulk, umi])
 def test_independent_counts_seldom_give_an_edge(make):
     found = [ns.infer(ns.prepare(make(seed=seed), top=150)).n_edges for seed in range(10)]

@@ -19,6 +19,7 @@ def with_batch(X, size=1.0):
     return ns.Expression(X + shifts, sheet.astype(str))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [

@@ -93,6 +93,7 @@ def test_the_keyboard_moves_the_view_and_reaches_an_edge(opened):
     assert page.inner_text("#edge-facts").endswith("é & ü: weight = 0.4.")
 
 
+@pytest.mark.slow
 def test_a_large_network_opens_on_its_strongest_edges(opened):
     source, target = np.array(np.triu_indices(320, 1))[:, :50_000]
     weight = np.random.default_rng(0).random(50_000) * (np.abs(source - target) < 5)

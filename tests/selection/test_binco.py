@@ -96,6 +96,7 @@ def test_noise_gives_no_edges_and_a_reason(seed):
     assert "do not separate" in fit.reason_
 
 
+@pytest.mark.slow
 def test_a_pilot_gives_up_early_only_where_there_is_no_u(medium):
     full, piloted = (ns.Binco(pilot=pilot).fit(medium.data) for pilot in (False, True))
     pd.testing.assert_frame_equal(piloted.network_.edges, full.network_.edges)

@@ -50,6 +50,7 @@ def test_equals_the_dense_formula_with_benjamini_hochberg(variance, fdr):
         np.testing.assert_allclose(found[q <= fdr], expected[q <= fdr], rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "power"),
     [
@@ -78,6 +79,7 @@ def test_weights_are_partial_correlations_given_both_neighbourhoods():
         assert weights[i, j] == pytest.approx(-K[0, 1] / np.sqrt(K[0, 0] * K[1, 1]))
 
 
+@pytest.mark.slow
 def test_noise_seldom_gives_an_edge():
     tables = np.random.default_rng(0).standard_normal((100, 60, 30))
     assert sum(ns.EdgeTest().fit(X).network_.n_edges > 0 for X in tables) <= 10

@@ -18,6 +18,7 @@ def mean_score(twins, spoil=lambda X: X, **options):
     return np.mean([s.true_positives for s in scores]), np.mean([s.fdr for s in scores])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_factors", "fewest"), [(0, 250), (10, 90)])
 def test_noise_genes_add_no_edges(real, n_factors, fewest):
     twins = [ns.simulate_twin(real, n_factors=n_factors, random_state=seed) for seed in range(4)]
@@ -34,6 +35,7 @@ def test_noise_genes_add_no_edges_to_a_real_table(real):
     assert ns.score_network(beside, alone).precision > 0.85
 
 
+@pytest.mark.slow
 def test_it_is_the_factor_step_that_holds_the_rate(real):
     twins = [cyclic_twin(real.iloc[:, :200], 10, seed) for seed in range(4)]
     (n_true, fdr), (n_kept, fdr_kept) = mean_score(twins), mean_score(twins, keep_factors=True)

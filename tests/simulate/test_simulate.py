@@ -5,6 +5,7 @@ import pytest
 import netsift as ns
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["power-law", "hub", "random", "empty"])
 def test_samples_have_the_stated_partial_correlations(kind):
     simulation = ns.simulate_network(kind, 40, 100_000, component_size=20)

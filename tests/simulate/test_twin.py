@@ -11,6 +11,7 @@ def real():
     return ns.load_example().data.iloc[:, :40]
 
 
+@pytest.mark.slow
 def test_the_truth_is_the_partial_correlations_of_the_samples(real):
     twin = ns.simulate_twin(real, 200_000, n_factors=0)
     precision = np.linalg.inv(np.corrcoef(twin.data.T))

@@ -56,6 +56,7 @@ def test_joblib_workers_give_the_same_from_a_memory_map(medium, expected):
     np.testing.assert_array_equal(found, expected)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork") or sys.platform == "darwin", reason="forks")
 def test_a_child_forked_after_a_fit_can_fit():
     subprocess.run([sys.executable, "-c", FORK], check=True, timeout=120)

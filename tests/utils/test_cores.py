@@ -25,6 +25,7 @@ def test_each_control_group_above_the_process_counts(tmp_path):
     assert list(cpu_quotas(tmp_path)) == [3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", ["netsift", "sklearn.cluster"])
 def test_binding_threads_leaves_all_the_cores(first):
     code = f"import {first}, netsift._utils.cores as c, netsift._core; print(c.usable_cores())"

@@ -23,6 +23,7 @@ def wide(p, shared=0):
     return rng.standard_normal((12, p)) + shared * rng.standard_normal((12, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::netsift.DataWarning")
 @pytest.mark.parametrize(
     "job",

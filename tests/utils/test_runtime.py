@@ -21,6 +21,7 @@ except KeyboardInterrupt:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ctrl_c_stops_a_bootstrap_and_leaves_the_package_usable(n_jobs):
@@ -41,6 +42,7 @@ def test_ctrl_c_stops_a_bootstrap_and_leaves_the_package_usable(n_jobs):
             child.kill()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
 @pytest.mark.parametrize(
     "estimator",
@@ -77,6 +79,7 @@ def test_info_shows_what_a_fit_would_use(run):
     assert "SciPy" in shown["LAPACK"]
 
 
+@pytest.mark.slow
 def test_baseline_kernels_give_the_same_network(tmp_path):
     script = (
         "import sys, numpy, netsift; from netsift import _core;"

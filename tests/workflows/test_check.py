@@ -13,6 +13,7 @@ def real():
     return ns.load_example().data
 
 
+@pytest.mark.slow
 def test_the_rate_holds_and_power_grows_with_the_samples(real):
     table = ns.check_error_rate(real, n_twins=4)
     assert table["n_samples"].tolist() == [128, 256, 512]
@@ -20,6 +21,7 @@ def test_the_rate_holds_and_power_grows_with_the_samples(real):
     assert (table["power"].diff()[1:] > 0.03).all()
 
 
+@pytest.mark.slow
 def test_it_runs_the_users_own_analysis_and_shows_a_bad_one(real):
     table = ns.check_error_rate(real, n_twins=2, multiples=[1], method="bic")
     assert table["fdr"][0] > 0.4
@@ -50,6 +52,7 @@ def test_twins_of_a_noisy_table_have_its_noise_and_show_the_failure():
     assert row["fdr"] - 2 * row["fdr_error"] > 0.05
 
 
+@pytest.mark.slow
 def test_a_control_fails_for_a_method_without_a_rate(real):
     X = real.iloc[:, :60]
     assert ns.check_controls(X, n_runs=5)["holds"].all()

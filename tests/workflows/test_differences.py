@@ -112,6 +112,7 @@ def test_every_rate_holds_when_other_edges_differ():
     assert np.max(rates) <= 0.05 + 3 * 0.04
 
 
+@pytest.mark.slow
 def test_a_batch_in_one_condition_is_no_difference():
     n_found = {False: 0, True: 0}
     for seed in range(6):

@@ -204,6 +204,7 @@ def test_rewired_genes_do_not_depend_on_the_order_of_the_columns():
     np.testing.assert_allclose(first["p_value"], second.loc[first.index, "p_value"], rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_traits_hold_their_rate_with_heavy_tails_and_with_pairs():
     modules, n_alarms = np.char.add("g", np.arange(100).astype(str)).reshape(10, 10), np.zeros(2)
     patient, is_treated = np.divmod(np.arange(40), 2)

@@ -79,6 +79,7 @@ def test_the_ranking_has_every_pair_and_beats_correlation(twin, found):
     assert average_precision_score(is_true, ranking["score"]) > 1.5 * plain
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_factors", [0, 8])
 def test_the_fdr_holds_on_twins(n_factors):
     table, scores = ns.load_example().data, []
@@ -91,6 +92,7 @@ def test_the_fdr_holds_on_twins(n_factors):
     assert min(score.true_positives for score in scores) > 30
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:With only")
 @pytest.mark.parametrize("n_samples", [12, 30])
 def test_few_samples_and_regulators_seldom_give_an_edge_in_noise(n_samples):
@@ -144,6 +146,7 @@ def test_sparse_counts_give_the_same_as_dense_ones():
     assert (rising["target"] % 10 == rising["source"]).sum() > 0.9 * max(100, len(rising))
 
 
+@pytest.mark.slow
 def test_a_sparse_table_is_never_filled_in_whole(monkeypatch):
     monkeypatch.setattr(_regulator_scan, "_TARGETS_PER_UNIT", 200)
     monkeypatch.setattr("netsift.significance._examined_edges._TARGETS_PER_BLOCK", 200)

@@ -45,6 +45,7 @@ def test_a_statistic_is_the_least_beside_any_rival():
         assert statistic == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_times", "n_runs", "least_power"), [(20, 40, 0.01), (50, 15, 0.3)])
 def test_the_fdr_holds_for_single_series(n_times, n_runs, least_power):
     scores = []

@@ -1,0 +1,90 @@
+"""Samples that are unequal or related give no finding. The study N-further measures the rates."""
+
+import numpy as np
+import pytest
+
+import netsift as ns
+from forests import forest, table
+
+QUICK = {"method": "intertwined", "n_resamples": 0, "n_permutations": 49}
+
+pytestmark = pytest.mark.filterwarnings("ignore::netsift.DataWarning")
+
+
+def seeds(count):
+    return map(np.random.default_rng, range(count))
+
+
+def test_genes_that_sink_to_a_floor_are_named():
+    values, arms = forest(200, 60, np.random.default_rng(0))[0], np.repeat(["a", "b"], 100)
+    values[100:, [0, 10, 20]] -= 3
+    assert ns.compare(table(values), arms, **QUICK).p_value > 0.05
+    found = ns.compare(table(np.maximum(values, -1.7)), arms, **QUICK)
+    assert found.p_value <= 0.05
+    assert all(f"'g{j}'" in found.info["cautions"][-1] for j in (0, 10, 20))
+
+
+def test_families_make_no_difference_unless_the_factors_are_kept():
+    n_alarms = np.zeros(2)
+    for rng in seeds(6):
+        values = rng.normal(size=(96, 60)) + 0.8 * np.repeat(rng.normal(size=(24, 60)), 4, axis=0)
+        found = [
+            ns.compare(values, np.arange(96) < 48, keep_factors=keep, **QUICK)
+            for keep in (False, True)
+        ]
+        assert found[0].info["diagnostics"]["permutation"]["inflation"] > 1.1
+        n_alarms += [each.p_value <= 0.05 for each in found]
+    assert n_alarms[0] <= 1 < n_alarms[1]
+
+
+@pytest.mark.parametrize("kind", ["unequal strength", "1 hidden factor"])
+def test_what_blurs_all_genes_of_a_course_gives_no_edges_and_hides_none(kind):
+    n_false, (series, times) = 0, np.divmod(np.arange(300), 10)
+    for rng in seeds(3):
+        values = rng.normal(size=(30, 10, 40))
+        for time in range(1, 10):
+            values[:, time] += 0.6 * values[:, time - 1]
+            values[:, time, 1] += 0.7 * values[:, time - 1, 0]
+        if kind == "unequal strength":
+            pulses = np.exp(-((np.arange(10)[:, None] - rng.uniform(1, 8, 40)) ** 2) / 6)
+            values += rng.normal(1, 0.4, (30, 1, 1)) * rng.normal(0, 4, 40) * pulses
+        else:
+            values += rng.normal(size=(30, 10, 1)) * rng.normal(1, 0.3, 40)
+        found = ns.timecourse(values.reshape(300, 40), times, series, n_resamples=1)
+        assert kind in found.info["reason"]
+        assert len(found.edges.query("source == '0' and target == '1'")) == 1
+        n_false += found.n_edges - 1
+    assert n_false <= 1
+
+
+def test_a_small_group_that_spreads_more_is_no_trait():
+    is_case, rng = np.arange(80) < 16, np.random.default_rng(0)
+    values = rng.normal(size=(80, 1000)) * (1 + 2 * is_case[:, None])
+    study = table(values, case=is_case * 1)
+    found = ns.module_traits(np.reshape(study.genes.to_numpy(), (-1, 1)), study)
+    assert 0.02 < (found["p_value"] <= 0.05).mean() <= 0.07
+    edges = ns.infer(ns.prepare(study, variables="case")).edges
+    assert not (edges["target"] == "case").any()
+
+
+@pytest.mark.parametrize("has_batches", [False, True])
+def test_sparse_cca_holds_its_level_where_rows_cannot_change_places(has_batches):
+    n_alarms, model = 0, ns.SparseCCA(n_permutations=19)
+    for rng in seeds(30):
+        spreads = rng.lognormal(0, 0.5 * (not has_batches), (40, 1))
+        first, second = (
+            ns.prepare(
+                table(spreads * rng.normal(size=(40, 20)), batch=np.arange(40) // 2),
+                covariates=["batch"] * has_batches,
+            )
+            for _ in range(2)
+        )
+        n_alarms += model.fit(first, second).p_value_ <= 0.05
+    assert n_alarms <= 4
+
+
+def test_many_small_batches_leave_no_stable_module():
+    for rng in seeds(5):
+        study = table(rng.normal(size=(60, 100)), batch=np.arange(60) // 2)
+        found = ns.find_modules(ns.prepare(study, covariates="batch"), method="correlation")
+        assert max(found.stability, default=0) < 0.5
