@@ -18,8 +18,10 @@ constexpr Index kFirstCandidates = 128;
 // A factor model is identified only if each factor has three genes (Anderson and Rubin 1956).
 constexpr Index kFewestGenesPerFactor = 3;
 constexpr Index kFolds = 5;
+// Each cuts the error of a factor that is twice as strong as the spare components by half.
 constexpr int kIterations = 12;
 constexpr int kIterationsPerFold = 4;  // these only have to predict, not to be exact
+// The mean chi-square of this many genes has a standard error of 0.045, a tenth of what is noticed.
 constexpr Index kMostTargets = 1000;
 
 // If residuals vary g times as much along one component as along the rest, that adds (g - 1)^2 / n

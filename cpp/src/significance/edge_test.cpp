@@ -13,6 +13,7 @@
 namespace netsift {
 namespace {
 
+// These bound the memory for the pairs that are kept, far above what a sparse network has.
 constexpr double kMostEdges = 100000;
 constexpr double kMostEdgesPerGene = 100;
 

@@ -20,7 +20,7 @@ constexpr Index kMostRegulators = 10;
 constexpr double kChancePerTarget = 0.02;  // of keeping a source that has no effect
 constexpr Index kLongestRun = 5;
 constexpr double kSmallestVariance = 1e-8;
-constexpr double kLeastForwardWeight = 0.1;
+constexpr double kLeastForwardWeight = 0.1;  // keeps the order of the pairs that rank last
 constexpr Index kPairsPerTask = 1024;
 
 // How many times the variance of sum(x e) exceeds that for independent steps (Newey and West 1987).

@@ -21,6 +21,7 @@ from netsift.preprocess._associations import explained_by
 from netsift.preprocess._variance import reference_values
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
+# These two decide only which columns the note names.
 _ASSOCIATION_LEVEL = 0.01  # for all columns and factors together
 _WEAKEST_ASSOCIATION = 0.1  # among thousands of cells, any column goes with something
 _TABLE_COPIES = 6

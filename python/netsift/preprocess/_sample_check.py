@@ -15,6 +15,7 @@ _CHANCE = 0.02
 _MOST_SAMPLES_TO_COMPARE = 5000  # the time grows with their square
 _ROWS_PER_BLOCK = 512
 
+# These two decide only which samples are named. The first is the rule of Iglewicz and Hoaglin.
 _OUTLIER_DEVIATIONS = 3.5
 _OUTLIER_RATIO = 2.0
 

@@ -19,7 +19,7 @@ CLEAR_STATISTIC = 3.5
 _FAVOURED_PER_CLEAR_EDGE = 2
 _INFLUENCE_COPIES = 8
 _LARGEST_CORRELATION = 1 - 1e-9
-_LARGEST_PAIRING = 0.95
+_LARGEST_PAIRING = 0.95  # a cap only makes the tests stricter
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from netsift._utils.columns import standardized
 from netsift._utils.typing import Floats
 from netsift.results._network import Network
 
-_STANDARD_ERRORS = 2
+_STANDARD_ERRORS = 2  # so that one table in forty without noise is given some
 
 
 def noise_share(network: Network, values: Floats) -> float:

@@ -38,7 +38,7 @@ class _Pairs(NamedTuple):
     weights: Floats
 
     def take(self, positions: Integers) -> "_Pairs":
-        return _Pairs(*(each[positions] for each in self))
+        return _Pairs(self.source[positions], self.target[positions], self.weights[positions])
 
 
 @dataclass(frozen=True)
