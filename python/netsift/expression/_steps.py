@@ -1,5 +1,6 @@
 """The ways to make one table from another. Each keeps the three parts in line."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netsift import _core
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression, assemble
@@ -97,6 +99,11 @@ def adjusted(
     measurement = replace(table.measurement, scale="adjusted")
     values = table.values.map_genes(step)
     return updated(table, note, values=values, measurement=measurement, design=design)
+
+
+def shrink_factors(scores: Floats, kept: Sequence[float], values: Floats) -> Floats:
+    """Multiply each gene's part along each orthonormal column by that one's entry in `kept`."""
+    return _core.shrink_factors(values, scores, kept)
 
 
 def merge_samples(

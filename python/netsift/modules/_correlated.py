@@ -17,10 +17,10 @@ from netsift._utils.statistics import chance_correlation, largest_chance_correla
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import Factors
 from netsift.expression._expression import Expression
+from netsift.expression._steps import shrink_factors
 from netsift.modules._eigengenes import eigengene, leading_component, rests_on_one_sample
 from netsift.modules._found import SAME_MODULE, WORTH_REPORTING, Found
 from netsift.modules._stability import StabilityScorer
-from netsift.preprocess._factors import shrink_factors
 from netsift.preprocess._replicates import related_genes
 
 _SMALLEST_MODULE = 5

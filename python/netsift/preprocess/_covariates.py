@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,13 @@ from scipy import linalg
 
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import COVARIATE_KINDS
-from netsift._utils.columns import standardized
+from netsift._utils.columns import orthonormal_basis, standardized
 from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import is_blank, text_column
-from netsift.expression._steps import adjusted
+from netsift.expression._steps import adjusted, shrink_factors
+from netsift.expression._values import group_means
 
 # The kind of each column: categorical, numeric, or None to tell from its title and values.
 Covariates: TypeAlias = Mapping[str, str | None]
@@ -79,6 +80,21 @@ def regress_out(table: Expression, covariates: Covariates) -> Expression:
     design = table.design.with_covariates(basis, rank - 1, covariates=names)
     note = f"Regressed out {', '.join(described)}."
     return adjusted(table, note, partial(_residuals, basis), design)
+
+
+def refit_covariates(table: Expression, groups: "pd.Series[Any] | None" = None) -> Expression:
+    """Regress the covariates out once more, beside the means of any groups that are compared.
+
+    A covariate that is spread unevenly over the groups has taken part of their difference, and left
+    its own pattern in every gene that differs. Normal scores can bring that pattern back too.
+    """
+    basis = table.design.covariate_basis
+    if basis.size and groups is not None:
+        numbers = groups.factorize()[0]
+        basis = orthonormal_basis(basis - group_means(numbers, basis)[numbers])
+    if not basis.size:
+        return table
+    return adjusted(table, None, partial(shrink_factors, basis, [0.0] * basis.shape[1]))
 
 
 def _residuals(basis: Floats, values: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """Taking out hidden factors, such as batch or the mix of cell types."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -16,7 +15,7 @@ from netsift.expression._adjustments import Association, Factors
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import as_text
-from netsift.expression._steps import adjusted, updated
+from netsift.expression._steps import adjusted, shrink_factors, updated
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._variance import reference_values
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
@@ -89,11 +88,6 @@ def _variables(table: Expression) -> Floats:
         return np.zeros((table.shape[0], 0))
     variables = table.values.take(genes=is_variable).to_numpy()
     return orthonormal_basis(table.design.given_covariates(variables))
-
-
-def shrink_factors(scores: Floats, kept: Sequence[float], values: Floats) -> Floats:
-    """Multiply each gene's part along each factor by that factor's entry in `kept`."""
-    return _core.shrink_factors(values, scores, kept)
 
 
 shrunk = shrink_factors  # its name in pickles of the second release

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netsift._utils.errors import InputError, counted, listing
+from netsift._utils.errors import InputError, counted, listing, warn
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import is_blank, text_column
 from netsift.expression._steps import subset, updated
@@ -33,6 +33,10 @@ def add_variables(table: Expression, variables: list[str], missing: str) -> Expr
         raise InputError(
             f"The variable {listing(nodes.columns[has_gap])} is missing for "
             f"{listing(table.samples[lacks])}. Use --missing with impute or drop-samples."
+        )
+    if (is_lost := ~table.design.given_covariates(nodes.to_numpy(float)).any(axis=0)).any():
+        warn(
+            f"The covariates explain {listing(nodes.columns[is_lost])} fully, so it gets no edges."
         )
     return updated(
         table,

@@ -27,6 +27,7 @@ from netsift.tables._transitions import Transitions
 _LEAST_WEIGHT_TO_TEST = 0.75
 _MEMORY_STEPS = (1, 2)
 _TOLERATED_MEMORY = 1.5
+_STANDARD_ERRORS = 4  # far beyond chance, even if the genes are worth a quarter as many
 _LARGEST_SHOWN = 10
 _N_SCORE_BINS = 50
 
@@ -157,7 +158,7 @@ class LaggedTest:
         blocks = list(self._runner.run(work, null, range(n_permutations), "Permuting"))
         (permuted,), memory = joined(blocks, "statistics"), self._residual_memory()
         kept = np.ones(len(source), dtype=bool)
-        if memory.is_clear:
+        if memory.is_clear or np.bincount(self._series).max() == 1:  # one step cannot show any
             weights = forward_weights(
                 self._before, self._levels, source, target, self._runner.n_jobs
             )
@@ -184,16 +185,21 @@ class LaggedTest:
         """Whether a gene's residual tells of its next ones, which the model rules out."""
         if self.curves.n_waves:  # taking those out has itself tied neighbouring residuals
             return Memory(0.0, False)
-        residuals, squares = standardized(self._residuals), []
+        residuals, by_gap = standardized(self._residuals), []
         residuals = residuals[:, residuals.any(axis=0)]
         for gap in _MEMORY_STEPS:
-            rows = np.flatnonzero(self._series[gap:] == self._series[:-gap])
-            products = (residuals[rows] * residuals[rows + gap]).sum(axis=0)
-            squares += list(products**2 * len(residuals) ** 2 / len(rows)) if len(rows) else []
-        if not squares:
+            if len(rows := np.flatnonzero(self._series[gap:] == self._series[:-gap])):
+                products = (residuals[rows] * residuals[rows + gap]).sum(axis=0)
+                by_gap.append(products * len(residuals) / np.sqrt(len(rows)))
+        if not (scores := np.array(by_gap)).size:
             return Memory(0.0, False)
-        ratio = float(np.mean(squares))
-        return Memory(ratio, ratio > max(_TOLERATED_MEMORY, 1 + 4 * np.sqrt(2 / len(squares))))
+        # Noise gives all genes the same sign, which their mean shows long before their squares do.
+        ratio, shared = float(np.mean(scores**2)), float(np.max(scores.mean(axis=1) ** 2))
+        tolerated = _TOLERATED_MEMORY - 1
+        is_clear = ratio - 1 > max(tolerated, _STANDARD_ERRORS * np.sqrt(2 / scores.size))
+        return Memory(
+            ratio, is_clear or shared > max(tolerated, _STANDARD_ERRORS**2 / scores.shape[1])
+        )
 
 
 def forward_weights(

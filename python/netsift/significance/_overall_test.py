@@ -10,7 +10,7 @@ from scipy import special
 from netsift import _core
 from netsift._utils.columns import mean_and_deviation, normal_scores, standardized
 from netsift._utils.runtime import execution
-from netsift._utils.statistics import overall_p_value
+from netsift._utils.statistics import overall_p_value, permutation_p_value
 from netsift._utils.typing import Arrays, Floats, Integers
 from netsift.expression._design import Design
 from netsift.scheduling._runner import Runner, joined
@@ -19,7 +19,7 @@ from netsift.tables._conditions import Conditions
 
 _PERMUTATIONS_PER_UNIT = 25
 _SMALLEST_VARIANCE = 0.05  # normal samples have 1
-_N_CONTROL_PAIRS = 4000  # whose mean chi-square then has a standard error of 2%
+_N_CONTROL_PAIRS = 8000  # the mean chi-square of half of these has a standard error of 2%
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,13 @@ class OverallTest:
         # In the ranks of all conditions together this hardly shows, and samples can change places.
         scores = standardized(normal_scores(np.vstack(pairs.data.parts)))
         self._values = scores * np.sqrt(len(scores))
-        self._inflations = np.ones(n_permutations + 1)
+        self._inflations, self.p_value_of_controls = np.ones(n_permutations + 1), 1.0
         if not keep_factors and len((controls := _control_pairs(pairs, seed)).source):
+            # A changed edge changes the pairs that correlate, so only the weaker half is used.
+            sizes = np.abs(self._correlations(self._values, controls)[0])
+            controls = controls.take(np.flatnonzero(sizes <= np.median(sizes)))
             summed = self._permute(self._values, controls)[0]
+            self.p_value_of_controls = permutation_p_value(summed)
             self._inflations = np.maximum(summed / max(summed.mean(), 1e-300), 1)
         self.inflation = float(self._inflations[0])
         # The summed and the largest change, as 2 x data sets: the data, and then each permutation.

@@ -7,7 +7,7 @@ from netsift._utils.errors import counted, listing
 from netsift.expression._adjustments import Adjustments
 from netsift.results._network import Network
 from netsift.significance._candidate_pairs import CandidatePairs
-from netsift.significance._overall_test import Weakening
+from netsift.significance._overall_test import OverallTest, Weakening
 
 _POWER = 0.8
 # These two decide only what is said. A study is small if it would miss a correlation that explains
@@ -38,11 +38,15 @@ def network_cautions(
 
 
 def comparison_cautions(
-    pairs: CandidatePairs, p_value: float, weak: Weakening | None, lowered: list[str], fdr: float
+    pairs: CandidatePairs,
+    overall: OverallTest,
+    weak: Weakening | None,
+    lowered: list[str],
+    fdr: float,
 ) -> list[str]:
     data = pairs.data
     said = _of_factors(data.adjustments, data.n_genes)
-    if p_value > fdr:
+    if overall.p_value > fdr:
         sizes = np.sort(data.sizes)[:2]
         left = sizes * data.design.n_independent / data.n_samples
         level = fdr / pairs.multipliers.min(initial=pairs.n_possible)
@@ -60,6 +64,12 @@ def comparison_cautions(
             f"weaker in {weakest} than in {strongest}, and nothing differs beyond that (p = "
             f"{weak.p_value_beyond:.2g}). More measurement noise in {weakest} would do this too, "
             "so the error rates do not show that any gene is rewired."
+        )
+    if max(overall.p_value, overall.p_value_of_controls) <= fdr:
+        said.append(
+            f"Even unrelated genes differ in their correlations, {overall.inflation - 1:.0%} more "
+            "than chance gives. A batch within one condition or related samples do that, and the "
+            "error rates are then too low. Name them with --covariate or --subject."
         )
     if lowered:
         said.append(

@@ -19,6 +19,7 @@ from netsift.modules._enrichment import membership
 from netsift.preprocess._conditions import comparable
 from netsift.preprocess._correlation_filter import correlation_filters
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
+from netsift.preprocess._covariates import refit_covariates
 from netsift.results._comparison import Comparison
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
@@ -133,6 +134,7 @@ def compare(
     needed = genes_of_matrices(table, method, prior, *(settings or {}).values())
     table = transform_counts(table, counts, keep=needed)
     table = sorted_by_condition(table, only=conditions, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
+    table = refit_covariates(table, table.design.conditions)
     if fdr * (n_permutations + 1) < 1:
         warn(
             f"{n_permutations:,} permutations cannot show a difference at an FDR of {fdr:g}. "
@@ -172,7 +174,7 @@ def compare(
         reason=" ".join([reason, *notes]),
         fdr=fdr,
         assumptions=_ASSUMPTIONS,
-        cautions=comparison_cautions(candidates, p_value, weakening, lowered, fdr),
+        cautions=comparison_cautions(candidates, overall, weakening, lowered, fdr),
         n_samples=data.sizes.tolist(),
         adjustments=independent.adjustments.as_plain(),
         paired=data.paired,

@@ -13,10 +13,10 @@ from netsift._utils.errors import counted
 from netsift._utils.typing import Edges, Floats, FolderPath, RandomState, TableLike
 from netsift.engine._resampling import MOST_RESAMPLES
 from netsift.expression._expression import Expression
-from netsift.expression._steps import adjusted
+from netsift.expression._steps import adjusted, shrink_factors
 from netsift.expression._values import DeferredValues, Values
 from netsift.preprocess._counts import transform_counts
-from netsift.preprocess._factors import find_factors, shrink_factors
+from netsift.preprocess._factors import find_factors
 from netsift.preprocess._independence import independent_samples
 from netsift.results._network import Network
 from netsift.results._record import Record

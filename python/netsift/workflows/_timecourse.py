@@ -23,6 +23,7 @@ from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler
 from netsift.expression._adjustments import NO_ADJUSTMENTS
 from netsift.models._time_course import TimeCourseLasso
 from netsift.preprocess._counts import transform_counts
+from netsift.preprocess._covariates import refit_covariates
 from netsift.results._network import Network
 from netsift.results._record import ABSENT, Record
 from netsift.scheduling._runner import Runner
@@ -138,6 +139,8 @@ def timecourse(
     if hubs is not None:
         hubs = listed_genes("hubs", hubs, table.genes)
     table = transform_counts(table, counts)
+    if table.design.times is not None:
+        table = refit_covariates(table, table.design.times)
     steps = split_steps(table, rates)
     model = TimeCourseLasso(rates=rates, missing=missing, n_jobs=n_jobs, random_state=seed)
     genes, data = steps.genes, steps.with_lags(lags)
