@@ -1,5 +1,6 @@
 """Designs without any true finding, whose samples are unequal or related in ordinary ways."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -23,12 +24,14 @@ def _any(is_found: object) -> Figures:
     return {"runs with a finding": float(bool(is_found))}
 
 
-def _compared(values: np.ndarray, n_first: int) -> Figures:
-    arms = np.arange(len(values)) < n_first
+def _unless_said(is_found: object, said: list[str], words: str) -> Figures:
+    return _any(is_found) | {"without a caution": float(bool(is_found) and words not in str(said))}
+
+
+def _compared(values: np.ndarray | netsift.Expression, n_first: int) -> Figures:
+    arms = np.arange(values.shape[0]) < n_first
     found = netsift.compare(values, arms, method="intertwined", n_resamples=0, n_jobs=1)
-    is_explained = "would do th" in str(found.info["cautions"])
-    differs = found.p_value <= 0.05
-    return _any(differs) | {"without a caution": float(differs and not is_explained)}
+    return _unless_said(found.p_value <= 0.05, found.info["cautions"], "error rates")
 
 
 def counts_with_other_means(rng: Generator) -> Figures:
@@ -44,6 +47,19 @@ def floor_with_other_means(rng: Generator) -> Figures:
 
 def nested_batches(rng: Generator) -> Figures:
     return _compared(_forest(96, 150, rng) + np.repeat(rng.normal(0, 0.4, (8, 150)), 12, 0), 48)
+
+
+def one_faint_batch(rng: Generator) -> Figures:
+    values = _forest(200, 80, rng)
+    values[:50] += rng.normal(0, 0.4, 80)
+    return _compared(values, 100)
+
+
+def uneven_covariate(rng: Generator) -> Figures:
+    values = _forest(200, 80, rng)
+    values[:100, ::14] += 3
+    table = as_expression(values, batch=np.arange(200) < 50)
+    return _compared(netsift.prepare(table, covariates="batch"), 100)
 
 
 def compared_families(rng: Generator) -> Figures:
@@ -73,6 +89,34 @@ def unequal_series(kind: str, rng: Generator) -> Figures:
     return _any(
         netsift.timecourse(values.reshape(240, 40), time, series, n_resamples=1, n_jobs=1).n_edges
     )
+
+
+def cohort(rng: Generator) -> Figures:
+    values = np.repeat(_forest(60, 40, rng), 3, axis=0) + rng.normal(size=(180, 40))
+    subject, visit = np.divmod(np.arange(180), 3)
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        found = netsift.timecourse(values, visit, subject, n_resamples=1, n_jobs=1)
+    return _unless_said(found.n_edges, [str(each.message) for each in said], "carries over")
+
+
+def unrelated_genes(kind: str, rng: Generator) -> Figures:
+    n = 150 if kind == "floor" else 60
+    values, batch = rng.normal(size=(n, 80)), np.arange(n) % 4
+    if kind == "off":
+        values[batch > 0, :20] *= 0.1
+    elif kind == "floor":
+        values = np.maximum(values + rng.normal(0, 0.7, (4, 80))[batch], rng.uniform(-3, 1, 80))
+    else:
+        values[values < rng.uniform(-4, 0, 80) + rng.normal(0, 0.7, (n, 1))] = np.nan
+    table = netsift.prepare(
+        as_expression(values, batch=batch),
+        missing="impute",
+        covariates="batch",
+        normal_scores=kind == "floor",
+    )
+    found = netsift.infer(table, n_jobs=1)
+    return _unless_said(found.n_edges, found.info["cautions"], "vary in fewer")
 
 
 def _any_trait(values: np.ndarray, trait: np.ndarray) -> Figures:
@@ -114,15 +158,21 @@ _DESIGNS: list[Design] = [
     ("`compare`, low counts with other means", counts_with_other_means, 20),
     ("`compare`, other means above a floor", floor_with_other_means, 40),
     ("`compare`, four faint batches in each condition", nested_batches, 60),
+    ("`compare`, one faint batch in one condition", one_faint_batch, 60),
+    ("`compare`, a covariate that only one condition has", uneven_covariate, 40),
     ("`compare`, families of four", compared_families, 60),
     ("`compare`, uneven samples in the smaller group", uneven_small_group, 100),
     ("`timecourse`, responses of unequal strength", partial(unequal_series, "strength"), 60),
     ("`timecourse`, responses with unequal delays", partial(unequal_series, "delay"), 60),
     ("`timecourse`, a factor in each sample", partial(unequal_series, "factor"), 60),
+    ("`timecourse`, three visits of subjects with co-expressed baselines", cohort, 60),
     ("A trait whose smaller group spreads twice as much", partial(wide_small_group, False), 200),
     ("The same as a variable", partial(wide_small_group, True), 100),
     ("A trait that unnamed families share", trait_of_families, 40),
     ("`infer`, unrelated genes whose spreads differ by batch", spreads_by_batch, 200),
+    ("`infer`, genes that are off in most samples", partial(unrelated_genes, "off"), 100),
+    ("`infer`, normal scores of batches above a floor", partial(unrelated_genes, "floor"), 200),
+    ("`infer`, a detection limit for each sample", partial(unrelated_genes, "limits"), 200),
     ("`SparseCCA`, samples that spread alike in both tables", partial(two_tables, False), 200),
     ("`SparseCCA`, with 15 batches as covariates", partial(two_tables, True), 200),
 ]

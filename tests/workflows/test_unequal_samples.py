@@ -88,3 +88,54 @@ def test_many_small_batches_leave_no_stable_module():
         study = table(rng.normal(size=(60, 100)), batch=np.arange(60) // 2)
         found = ns.find_modules(ns.prepare(study, covariates="batch"), method="correlation")
         assert max(found.stability, default=0) < 0.5
+
+
+def test_a_covariate_of_one_condition_takes_no_part_of_a_difference_in_means():
+    values, arms = forest(200, 40, np.random.default_rng(0))[0], np.arange(200) < 100
+    shifted = values + np.outer(arms, 4 * (np.arange(40) % 7 == 0))
+    first, second = (
+        ns.compare(
+            ns.prepare(table(x, batch=np.arange(200) < 50), covariates="batch"), arms, **QUICK
+        )
+        for x in (values, shifted)
+    )
+    assert min(first.p_value, second.p_value) > 0.05
+    np.testing.assert_allclose(
+        *(x.rewired_genes["p_value"].sort_values() for x in (first, second)), rtol=1e-4
+    )
+
+
+def test_a_batch_of_the_late_times_takes_no_part_of_the_curves():
+    rng, (series, times) = np.random.default_rng(0), np.divmod(np.arange(120), 6)
+    values = rng.normal(size=(120, 20)) + rng.normal(0, 5, (6, 20))[times]
+    study = ns.prepare(table(values, batch=times + series % 4 > 4), covariates="batch")
+    assert ns.timecourse(study, times, series, n_resamples=1).n_edges == 0
+
+
+def test_normal_scores_bring_no_batch_back():
+    rng, batch = np.random.default_rng(0), np.arange(600) % 3
+    values = np.maximum(rng.normal(size=(600, 12)) + rng.normal(0, 0.7, (3, 12))[batch], 1)
+    study = ns.prepare(table(values, batch=batch), covariates="batch", normal_scores=True)
+    assert ns.infer(study, keep_factors=True).n_edges <= 1
+    assert ns.infer(study.data, keep_factors=True).n_edges > 5
+
+
+def test_the_baselines_of_a_cohort_are_noticed_in_three_visits():
+    rng, (subject, visit) = np.random.default_rng(0), np.divmod(np.arange(180), 3)
+    values = np.repeat(forest(60, 40, rng)[0], 3, axis=0) + rng.normal(size=(180, 40))
+    values[1:, 39] += 2 * values[:-1, 0]
+    with pytest.warns(ns.DataWarning, match="carries over"):
+        assert ns.timecourse(values, visit, subject, n_resamples=1).n_edges
+
+
+def test_edges_between_genes_that_are_mostly_off_are_named():
+    values = forest(80, 20, np.random.default_rng(0))[0]
+    assert "vary in fewer" not in str(ns.infer(values).info["cautions"])
+    values[16:, :10] *= 0.05
+    assert "vary in fewer than 25 samples" in ns.infer(values).info["cautions"][-1]
+
+
+def test_a_variable_that_is_a_covariate_too_is_named():
+    study = table(np.random.default_rng(0).normal(size=(30, 5)), age=np.arange(30))
+    with pytest.warns(ns.DataWarning, match="explain 'age' fully"):
+        ns.prepare(study, covariates="age", variables="age")

@@ -3,11 +3,14 @@
 import numpy as np
 from scipy import special
 
+from netsift._utils.columns import standardized
 from netsift._utils.errors import counted, listing
 from netsift.expression._adjustments import Adjustments
+from netsift.expression._values import Values
 from netsift.results._network import Network
 from netsift.significance._candidate_pairs import CandidatePairs
 from netsift.significance._overall_test import OverallTest, Weakening
+from netsift.tables._checks import FEWEST_SAMPLES_TO_TRUST
 
 _POWER = 0.8
 # These two decide only what is said. A study is small if it would miss a correlation that explains
@@ -35,6 +38,24 @@ def network_cautions(
             "ones are not ruled out."
         )
     return said
+
+
+def cautions_of_few_samples(network: Network, values: Values, fdr: float) -> list[str]:
+    """A gene that varies in only m of n samples has n / m times the kurtosis of a normal one."""
+    if values.shape[0] < FEWEST_SAMPLES_TO_TRUST or not network.n_edges:  # a warning says the first
+        return []
+    genes, ends = np.unique(network._positioned()[:2], return_inverse=True)
+    fourths = values.take(genes=genes).per_gene(
+        lambda block: (standardized(block) ** 4).sum(axis=0)
+    )
+    is_narrow = FEWEST_SAMPLES_TO_TRUST * fourths > 3
+    if (count := is_narrow[ends.reshape(2, -1)].any(axis=0).sum()) <= fdr * network.n_edges:
+        return []
+    names = listing([network.genes[j] for j in genes[is_narrow]], 3)
+    return [
+        f"Some genes vary in fewer than {FEWEST_SAMPLES_TO_TRUST} samples: {names}. They have "
+        f"{counted(count, 'edge')}, whose FDR can be several times the stated one."
+    ]
 
 
 def comparison_cautions(
