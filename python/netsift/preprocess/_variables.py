@@ -34,10 +34,9 @@ def add_variables(table: Expression, variables: list[str], missing: str) -> Expr
             f"The variable {listing(nodes.columns[has_gap])} is missing for "
             f"{listing(table.samples[lacks])}. Use --missing with impute or drop-samples."
         )
-    if (is_lost := ~table.design.given_covariates(nodes.to_numpy(float)).any(axis=0)).any():
-        warn(
-            f"The covariates explain {listing(nodes.columns[is_lost])} fully, so it gets no edges."
-        )
+    left = table.design.given_covariates(nodes.to_numpy(float))
+    if len(lost := nodes.columns[np.flatnonzero(~left.any(axis=0))]):
+        warn(f"The covariates explain {listing(lost)} fully, so it gets no edges.")
     return updated(
         table,
         note,
