@@ -139,3 +139,9 @@ def test_a_variable_that_is_a_covariate_too_is_named():
     study = table(np.random.default_rng(0).normal(size=(30, 5)), age=np.arange(30))
     with pytest.warns(ns.DataWarning, match="explain 'age' fully"):
         ns.prepare(study, covariates="age", variables="age")
+
+
+def test_a_group_of_one_does_not_hide_the_others():
+    group = np.array(["a"] * 40 + ["b"] * 40 + ["c"])
+    values = np.random.default_rng(0).normal(size=(81, 2)) + 2 * (group == "a")[:, None]
+    assert ns.module_traits([["g0", "g1"]], table(values, group=group))["p_value"][0] < 1e-6

@@ -40,11 +40,15 @@ def regression_p_values(basis: Floats, responses: Floats, dof: int) -> Floats:
     # leverage counts twice, but that in the covariates only once, since they are many.
     own = 1 - leverages - 1 / n
     kept = np.maximum(own, 1 / n) * np.maximum(own - (n - 1 - k - dof) / n, 1 / n)
-    covariances = np.einsum("ia,ib,ij->jab", basis, basis, squares / kept[:, None], optimize=True)
+    variances = squares / kept[:, None]
+    covariances = np.einsum("ia,ib,ij->jab", basis, basis, variances, optimize=True)
     expected = np.maximum(np.trace(covariances, axis1=1, axis2=2), tiny)
     used = np.clip(expected**2 / np.maximum((covariances**2).sum(axis=(1, 2)), tiny**2), 1, k)
-    # At worst all the variance comes from the samples of most leverage, such as a small group.
-    left = np.clip(k / max(leverages.max(), tiny) * dof / n, 1, dof)
+    # At worst all the variance comes from the samples of most leverage, such as a small group. It
+    # comes from more if the residuals show that, as beside a group of one.
+    fewest = k / max(leverages.max(), tiny)
+    shown = expected**2 / np.maximum(leverages**2 @ variances**2, tiny**2)
+    left = np.clip(np.maximum(fewest, shown) * dof / n, 1, dof)
     p_values: Floats = np.maximum(equal, special.fdtrc(used, left, explained / expected))
     return p_values
 

@@ -20,6 +20,7 @@ from netsift.tables._conditions import Conditions
 _PERMUTATIONS_PER_UNIT = 25
 _SMALLEST_VARIANCE = 0.05  # normal samples have 1
 _N_CONTROL_PAIRS = 8000  # the mean chi-square of half of these has a standard error of 2%
+_MOST_INFLUENCES = 20_000_000  # of samples on those pairs, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -172,7 +173,8 @@ class OverallTest:
 def _control_pairs(candidates: CandidatePairs, seed: int) -> _Pairs:
     """Draw pairs that are no candidates. The draw follows the genes' names, and not their order."""
     p, by_name = candidates.data.n_genes, np.argsort(candidates.data.genes)
-    drawn = by_name[np.random.default_rng(seed).integers(p, size=(2, _N_CONTROL_PAIRS))]
+    count = min(_N_CONTROL_PAIRS, _MOST_INFLUENCES // candidates.data.n_samples)
+    drawn = by_name[np.random.default_rng(seed).integers(p, size=(2, count))]
     first, second = np.sort(drawn[:, drawn[0] != drawn[1]], axis=0)
     keys = np.setdiff1d(first * p + second, candidates.source * p + candidates.target)
     return _Pairs(*np.divmod(keys, p), np.ones(len(keys)))
