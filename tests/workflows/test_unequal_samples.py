@@ -145,3 +145,14 @@ def test_a_group_of_one_does_not_hide_the_others():
     group = np.array(["a"] * 40 + ["b"] * 40 + ["c"])
     values = np.random.default_rng(0).normal(size=(81, 2)) + 2 * (group == "a")[:, None]
     assert ns.module_traits([["g0", "g1"]], table(values, group=group))["p_value"][0] < 1e-6
+
+
+def test_two_spoilt_samples_pass_no_gene_and_make_no_paired_difference():
+    (subject, arm), n_alarms = np.divmod(np.arange(80), 2), np.zeros(2)
+    lasso = ns.PairedGraphicalLasso(alpha=0.3, fusion=0.1, n_permutations=19)
+    for rng in seeds(8):
+        values = rng.normal(size=(80, 30))
+        values[[1, 4]] += rng.normal(0, 8, (2, 30))
+        is_kept = ns.filter_correlated_genes(values, arm)["keep"]
+        n_alarms += [is_kept.any(), lasso.fit(values, arm, subject).p_value_ <= 0.05]
+    assert n_alarms.max() <= 1

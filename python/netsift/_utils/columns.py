@@ -64,3 +64,30 @@ def standardized_residuals(values: Floats, basis: Floats) -> Floats:
     z = standardized(values)
     left = z - basis @ (basis.T @ z)
     return np.asfortranarray(standardized(left * ((left**2).sum(axis=0) > 1e-12)))
+
+
+def shortened(z: Floats) -> Floats:
+    """Scale each row down to the squared length that about one normal sample in all would reach.
+
+    That keeps the correlations, and stops a few wide samples from moving all of them at once.
+    """
+    (n, p), squares = z.shape, (z * z).sum(axis=1)
+    limit = np.median(squares) * special.chdtri(p, 1 / n) / special.chdtri(p, 0.5)
+    is_long = (squares > limit) & (limit > 0)
+    scaled: Floats = z * np.sqrt(np.divide(limit, squares, np.ones(n), where=is_long))[:, None]
+    return scaled
+
+
+def exchangeable(parts: list[Floats]) -> list[Floats]:
+    """Return the conditions as normal scores over all samples, which can change places.
+
+    An extreme sample shrinks the others of its condition when that is standardised, and so marks
+    them. Once it is shortened, that hardly shows in the ranks.
+    """
+    ends = np.cumsum(list(map(len, parts)))[:-1]
+
+    def stacked(tables: list[Floats]) -> Floats:
+        return np.vstack([standardized(x) * np.sqrt(len(x)) for x in tables])
+
+    scores = normal_scores(stacked(np.split(shortened(stacked(parts)), ends)))
+    return list(map(np.asfortranarray, np.split(scores, ends)))

@@ -28,7 +28,8 @@ class PairedGraphicalLasso(_paired.PairedGraphicalLasso, ScheduledEstimator):
         Drop the weakest edge of each triangle from the networks, unless it is significant at
         `edge_fpr`. The precision matrices keep it.
     n_permutations : int
-        Test the number of differential edges by swapping the two samples of random subjects.
+        Test the number of differential edges by swapping the two samples of random subjects. The
+        test counts them in normal scores, which outliers cannot sway.
     n_clusters : int
         Split the genes by Ward's method, and tune and fit each cluster apart. No edge then joins
         two clusters. Time grows with the cube of a cluster's size.

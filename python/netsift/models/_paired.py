@@ -18,7 +18,7 @@ from netsift._utils.checks import (
     check_number,
     check_seed,
 )
-from netsift._utils.columns import standardized
+from netsift._utils.columns import exchangeable, standardized
 from netsift._utils.edges import edge_matrix, matrix_edges
 from netsift._utils.errors import InputError, listing, warn_of_convergence
 from netsift._utils.runtime import execution, warn_unless_converged
@@ -140,7 +140,8 @@ class PairedGraphicalLasso(Model):
         permuted = []
         if n_permutations:
             runner = Runner(self.n_jobs, self.verbose, self.client, self.checkpoint)
-            permuted = permuted_differences(fixed, data, runner, n_permutations, seed)
+            ranked = replace(data, parts=exchangeable(data.parts))
+            permuted = permuted_differences(fixed, ranked, runner, n_permutations, seed)
         return _ClusterFit(
             alpha,
             fusion,

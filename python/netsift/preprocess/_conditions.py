@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netsift._utils.columns import is_constant, standardized
+from netsift._utils.columns import is_constant, shortened, standardized
 from netsift._utils.errors import InputError
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
@@ -13,7 +13,6 @@ from netsift.expression._steps import updated, with_values
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._replicates import average_replicates
-from netsift.preprocess._sample_check import shortened
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from netsift import _core
 from netsift._utils.checks import check_count, check_fdr, check_seed
-from netsift._utils.columns import standardized
+from netsift._utils.columns import exchangeable, normal_scores, standardized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.runtime import execution
 from netsift._utils.statistics import benjamini_hochberg, permutation_p_values
@@ -34,7 +34,8 @@ def filter_correlated_genes(
 
     The first test takes a gene's adjusted mean squared correlation with all others, against that of
     simulated independent genes. The second takes the summed squared differences between its
-    Fisher-transformed correlations in the two conditions, against permutations.
+    Fisher-transformed correlations in the two conditions, against permutations. The q-values are
+    from normal scores, which outliers cannot sway.
 
     Parameters
     ----------
@@ -89,11 +90,21 @@ def _q_values(observed: Floats, null: Floats) -> Floats:
     return benjamini_hochberg(permutation_p_values(observed, null))
 
 
-def _strength_test(values: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """A gene's summed squared correlations are z'(Z Z')z, which needs no genes x genes matrix."""
-    (n, p), Z = values.shape, standardized(values)
+def _summed_squares(Z: Floats) -> tuple[Floats, Floats]:
+    """Return each gene's squared correlations with all others, and the singular values.
+
+    The sum is z'(Z Z')z less its own term, which needs no genes x genes matrix.
+    """
     basis, singular, _ = np.linalg.svd(Z, full_matrices=False)
-    with_others = ((singular[:, None] * (basis.T @ Z)) ** 2).sum(axis=0) - (Z * Z).sum(axis=0)
+    return ((singular[:, None] * (basis.T @ Z)) ** 2).sum(axis=0) - (Z * Z).sum(axis=0), singular
+
+
+def _strength_test(values: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    n, p = values.shape
+    # A few wide samples would make all genes correlate, so the test gives each the same length.
+    scores = normal_scores(values)
+    lengths = np.linalg.norm(scores, axis=1, keepdims=True)
+    with_others, singular = _summed_squares(standardized(scores / np.where(lengths, lengths, 1)))
 
     # An independent gene points anywhere among the n - 1 centred directions.
     rank = min(len(singular), n - 1)
@@ -101,21 +112,20 @@ def _strength_test(values: Floats, rng: np.random.Generator) -> tuple[Floats, Fl
     rest = rng.chisquare(n - 1 - rank, _N_NULL_GENES) if rank < n - 1 else 0
     null = parts @ singular[:rank] ** 2 / (parts.sum(axis=1) + rest)
 
-    def adjusted(mean_square: Floats) -> Floats:
-        return np.asarray(((n - 1) * mean_square - 1) / (n - 2))
-
-    strength = adjusted(with_others / (p - 1))
-    return strength, _q_values(strength, adjusted(null / p))
+    mean_square = _summed_squares(standardized(values))[0] / (p - 1)
+    return ((n - 1) * mean_square - 1) / (n - 2), _q_values(with_others / (p - 1), null / p)
 
 
 def _shift_test(
     data: Conditions, plan: _core.PermutationPlan, run: _core.Execution
 ) -> tuple[Floats, Floats]:
     """One gene's permutations cannot give a small enough p-value, so all genes' are pooled."""
-    shifts = np.array(
-        _core.permuted_correlation_shifts(_core.Tables(data.parts, data.paired), plan, run)
+    as_given, ranked = (
+        _core.Tables(x, data.paired) for x in (data.parts, exchangeable(data.parts))
     )
+    (observed,) = _core.permuted_correlation_shifts(as_given, _core.PermutationPlan(0, 1, 0), run)
+    shifts = np.array(_core.permuted_correlation_shifts(ranked, plan, run))
     logs = np.log(shifts + 1e-12)
     scores = (logs - logs.mean(axis=0)) / np.maximum(logs.std(axis=0), 1e-6)
     scale = 2 * (data.sizes.mean() - 3) / (data.n_genes - 1)
-    return scale * shifts[0], _q_values(scores[0], scores[1:].ravel())
+    return scale * np.array(observed), _q_values(scores[0], scores[1:].ravel())

@@ -1,7 +1,6 @@
 """Finds the samples that nearly repeat others, and those that lie far from all."""
 
 import numpy as np
-from scipy import special
 
 from netsift._utils.typing import Flags, Floats, Integers
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
@@ -69,15 +68,3 @@ def outlying(z: Floats) -> Flags:
     spread = 1.4826 * np.median(np.abs(above))
     is_far: Flags = above > max(_OUTLIER_DEVIATIONS * spread, np.log(_OUTLIER_RATIO))
     return is_far
-
-
-def shortened(z: Floats) -> Floats:
-    """Scale each row down to the squared length that about one normal sample in all would reach.
-
-    That keeps the correlations, and stops a few wide samples from moving all of them at once.
-    """
-    (n, p), squares = z.shape, (z * z).sum(axis=1)
-    limit = np.median(squares) * special.chdtri(p, 1 / n) / special.chdtri(p, 0.5)
-    is_long = (squares > limit) & (limit > 0)
-    scaled: Floats = z * np.sqrt(np.divide(limit, squares, np.ones(n), where=is_long))[:, None]
-    return scaled
