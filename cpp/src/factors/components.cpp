@@ -84,7 +84,8 @@ Eigenpairs leading_eigenpairs(const std::vector<double>& matrix, Index size, Ind
 }  // namespace
 
 PrincipalComponents::PrincipalComponents(const Sample& sample)
-    : z_(sample.standardized()), correlations_(sample.correlation().stored()) {
+    : z_(sample.standardized()),
+      correlations_(z_.cols <= z_.rows ? sample.correlation().stored() : nullptr) {
   if (correlations_) return;
   outer_.resize(z_.rows * z_.rows);
   outer_product(z_, outer_.data());

@@ -15,11 +15,7 @@ struct Components {
 
 class PrincipalComponents {
  public:
-  // How a sample of this shape must keep its correlations.
-  static GramStorage storage(Index n_samples, Index n_genes) {
-    return n_genes <= n_samples ? GramStorage::kStored : GramStorage::kOnDemand;
-  }
-
+  // The sample must store its correlations if it has no more genes than rows.
   explicit PrincipalComponents(const Sample& sample);
 
   // The genes that are `held_out` get a loading, but have no part in the scores. There are fewer

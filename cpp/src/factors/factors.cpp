@@ -157,7 +157,7 @@ HiddenFactors find_hidden_factors(MatrixView table, Index lost_dof, Runtime& run
   const Eigen::VectorXd weights = row_weights(plain.standardized());
   std::vector<double> values = related_table(plain.standardized(), weights, lost_dof, runtime);
   if (values.empty()) return {};
-  Sample related(PrincipalComponents::storage(n, length(values) / n));
+  Sample related;
   related.assign({values.data(), n, length(values) / n}, runtime);
   values = std::vector<double>();
   const Factors factors = select_factors(related, dof, runtime);
