@@ -13,6 +13,7 @@ from scipy import sparse
 
 import netsift as ns
 from c_library import PREFIX, CError, Library, needs_library
+from netsift._utils.columns import exchangeable
 from optimality import correlation, l1_violation
 
 pytestmark = needs_library
@@ -106,6 +107,10 @@ def test_the_paired_method_from_tuning_to_permutations(lib):
         close(lib.get(result, "precision", 0, c, **SQUARE), sparse.triu(fit.precisions_[c]))
         close(lib.get(result, "edges", 0, c, **SQUARE), upper(fit.networks_[c]))
     options = lib.options("permute_options", n_permutations=5, paired=1)
+    scores = exchangeable(list(PAIR))
+    model = lib.model(
+        "graphical_lasso", *scores, fusion=fusion, fusion_weights=weights, prune_level=0.2
+    )
     result = lib.call("permute", model, lib.path(alpha), options)
     counts = [np.count_nonzero(lib.get(result, "differences", k, **SQUARE)) for k in range(1, 6)]
     close(counts, fit.permuted_counts_)

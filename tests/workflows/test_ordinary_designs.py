@@ -244,8 +244,8 @@ def test_a_covariate_is_given_for_variables_and_is_no_trait():
 
 
 def test_six_samples_give_a_trait_no_more_than_ranks_can():
-    study = table(np.outer(np.arange(6.0), [1, 2]), group=list("aabbcc"))
-    assert ns.module_traits([["g0", "g1"]], study)["p_value"][0] == pytest.approx(1 / 15)
+    study = table(np.outer(np.arange(6.0), [1, 2]), group=list("aaabbb"))
+    assert ns.module_traits([["g0", "g1"]], study)["p_value"][0] == pytest.approx(1 / 10)
 
 
 def test_two_treatments_are_seen_in_twelve_samples():
