@@ -28,6 +28,8 @@ _LEAST_WEIGHT_TO_TEST = 0.75
 _MEMORY_STEPS = (1, 2)
 _TOLERATED_MEMORY = 1.5
 _STANDARD_ERRORS = 4  # far beyond chance, even if the genes are worth a quarter as many
+# The fit itself shifts the mean score by about 2 / sqrt(steps), which is then well within tolerance.
+_FEWEST_STEPS_FOR_SIGNS = 50
 _LARGEST_SHOWN = 10
 _N_SCORE_BINS = 50
 
@@ -193,13 +195,13 @@ class LaggedTest:
                 by_gap.append(products * len(residuals) / np.sqrt(len(rows)))
         if not (scores := np.array(by_gap)).size:
             return Memory(0.0, False)
-        # Noise gives all genes the same sign, which their mean shows long before their squares do.
-        ratio, shared = float(np.mean(scores**2)), float(np.max(scores.mean(axis=1) ** 2))
-        tolerated = _TOLERATED_MEMORY - 1
+        ratio, tolerated = float(np.mean(scores**2)), _TOLERATED_MEMORY - 1
         is_clear = ratio - 1 > max(tolerated, _STANDARD_ERRORS * np.sqrt(2 / scores.size))
-        return Memory(
-            ratio, is_clear or shared > max(tolerated, _STANDARD_ERRORS**2 / scores.shape[1])
-        )
+        # Noise gives all genes the same sign, which their mean shows long before their squares do.
+        if self.curves.dof >= _FEWEST_STEPS_FOR_SIGNS:
+            shared = np.max(scores.mean(axis=1) ** 2)
+            is_clear |= shared > max(tolerated, _STANDARD_ERRORS**2 / scores.shape[1])
+        return Memory(ratio, bool(is_clear))
 
 
 def forward_weights(
