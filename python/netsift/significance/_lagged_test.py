@@ -28,7 +28,7 @@ _LEAST_WEIGHT_TO_TEST = 0.75
 _MEMORY_STEPS = (1, 2)
 _TOLERATED_MEMORY = 1.5
 _STANDARD_ERRORS = 4  # far beyond chance, even if the genes are worth a quarter as many
-# The fit itself shifts the mean score by about 2 / sqrt(steps), which is then well within tolerance.
+# The fit itself shifts the mean score by about 2 / sqrt(steps), which is small from here on.
 _FEWEST_STEPS_FOR_SIGNS = 50
 _LARGEST_SHOWN = 10
 _N_SCORE_BINS = 50
