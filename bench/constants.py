@@ -12,6 +12,7 @@ import site
 import subprocess
 import sys
 import tempfile
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -35,8 +36,10 @@ _CONSTANTS = {
         "_sample_check.py": "_LARGEST_GROUP _CHANCE",
         "_replicates.py": "_FEWEST_INFORMATIVE_GENES",
     },
-    "gaps": {"gaps.cpp": "kSweepsPerRound kMostRounds kMostNeighbors"},
+    "gaps": {"gaps.cpp": "kSweepsPerRound kMostRounds kMostNeighbors kNeighborFdr"},
+    "near-duplicates": {"_sample_check.py": "_AMONG_REPLICATES _AMONG_SOME _OF_A_LONE_PAIR"},
     "BINCO": {
+        "_binco_search.py": "_HIGHEST_CORRELATION _HOPELESS_VALLEY",
         "_null_fit.py": "_FEWEST_EDGES_IN_RANGE _N_STRETCHES",
         "_confirmation.py": "_UNREMARKABLE _TOLERATED_SHARE_OF_FDR",
         "_binco_fit.py": "_MOST_CHANCE_TO_FORECAST",
@@ -64,6 +67,12 @@ _CONSTANTS = {
         "_CLEAR_DROP _MOST_LOSS",
         "_found.py": "WORTH_REPORTING SAME_MODULE",
         "modules/_stability.py": "_N_ROUNDS _N_SHUFFLES_FOR_MANY _SHARE _N_STARTS _N_STEPS",
+    },
+    "sparse CCA": {
+        "_ensemble.py": "N_VOTERS _N_PENALTIES _FEWEST_SELECTED _MOST_CANDIDATES",
+        "_communities.py": "_BACKGROUND",
+        "_scca_search.py": "_MOST_WEAK_IN_A_ROW",
+        "knorm.cpp": "kRounds kSubsetSize kSubsetsPerChunk kGeneShrinkage kLeastShrinkage",
     },
 }
 
@@ -126,19 +135,20 @@ def _score(installed: Path, panel: Path, changes: dict[str, str]) -> np.ndarray:
     return np.array(json.loads(subprocess.check_output(command, env=environment)))
 
 
-def halved_and_doubled(settings: Settings) -> None:
+def halved_and_doubled(settings: Settings, only: Collection[str] = _CONSTANTS) -> None:
     """The mean FDR and the true findings, as a share of the default's, at half and at double."""
     constants = [
         Constant(panel, file, name)
         for panel, files in _CONSTANTS.items()
+        if panel in only
         for file, names in files.items()
         for name in names.split()
     ]
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(settings.threads) as pool:
         folder = Path(name)
         panels, installed = draw_panels(), _build(folder, constants)
-        for title, panel in panels.items():
-            (stored := folder / title).write_bytes(pickle.dumps(panel))
+        for title in only:
+            (stored := folder / title).write_bytes(pickle.dumps(panels[title]))
             default = _score(installed, stored, {})
             print(f"  {title}: FDR {default[:, 0].mean():.3f} by default", flush=True)
             for constant in [c for c in constants if c.panel == title][

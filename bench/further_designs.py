@@ -122,8 +122,11 @@ def unrelated_genes(kind: str, rng: Generator) -> Figures:
 def _any_trait(values: np.ndarray, trait: np.ndarray) -> Figures:
     table = as_expression(values)
     modules = np.reshape(table.genes.to_numpy(), (-1, 10))
-    found = netsift.module_traits(modules, table, pd.DataFrame({"trait": trait}, table.samples))
-    return _any(found["q_value"].min() <= 0.05)
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        found = netsift.module_traits(modules, table, pd.DataFrame({"trait": trait}, table.samples))
+    messages = [str(each.message) for each in said]
+    return _unless_said(found["q_value"].min() <= 0.05, messages, "relatives")
 
 
 def wide_small_group(as_variable: bool, rng: Generator) -> Figures:

@@ -60,6 +60,14 @@ def modules(X: Any, truth: list[set[str]]) -> tuple[float, float]:
     return n_false / max(1, len(stable)), sum(matches)
 
 
+def pathways(X: Any, experiment: Any, truth: list[list[str]]) -> tuple[float, float]:
+    """Count the genes of the modules that sparse CCA finds, in the planted groups and outside."""
+    model = netsift.SCCAModules(2, n_subsamples=20, n_partitions=5, n_jobs=1)
+    genes = set().union(*model.fit(X, experiment=experiment).modules_)
+    n_true = len(genes & set().union(*truth))
+    return 1 - n_true / max(1, len(genes)), n_true
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     panel: Panel = pickle.loads(Path(sys.argv[1]).read_bytes())
@@ -112,6 +120,21 @@ def draw_panels() -> dict[str, Panel]:
     def groups(n_samples: int, sizes: list[int], batch: float, seed: int) -> Case:
         return partial(modules, *planted(n_samples, sizes, 300, batch, seed))
 
+    def repeated(n_repeated: int, noise: float, seed: int) -> Case:
+        """Some samples of a twin are measured twice, with errors of this many deviations."""
+        made = netsift.simulate_twin(top("liver", 150), 80, n_factors=5, random_state=seed)
+        X, rng = made.data.iloc[[*range(80), *range(n_repeated)]], np.random.default_rng(seed)
+        X = X + rng.normal(0, noise, X.shape) * X.std().to_numpy()
+        return partial(network, X.reset_index(drop=True), made.truth)
+
+    def graph(kind: str, n_samples: int, method: str, seed: int) -> Case:
+        made = netsift.simulate_network(kind, n_genes=100, n_samples=n_samples, random_state=seed)
+        return partial(network, made.data, made.truth, method)
+
+    def dependent(share: float, seed: int) -> Case:
+        made = netsift.simulate_modules(150, dependence=share, random_state=seed)
+        return partial(pathways, made.data, made.metadata["experiment"], made.truth.info["modules"])
+
     def steady(number: int) -> Case:
         X = dataset(f"dream4/steady{number + 1}.csv.gz").data
         is_true = true_pairs(f"dream4/steady{number + 1}_truth.tsv", X.columns)
@@ -138,7 +161,19 @@ def draw_panels() -> dict[str, Panel]:
             random=partial(forest, faults.random_gaps, "edge-test"),
             limit=partial(forest, faults.gaps_below_a_limit, "edge-test"),
         ),
-        "BINCO": cases(3, plain=partial(forest, faults.unchanged, "auto")),
+        "near-duplicates": cases(
+            6,
+            all=partial(repeated, 80, 0.3),
+            some=partial(repeated, 15, 0.3),
+            one=partial(repeated, 1, 0.1),
+        ),
+        "BINCO": cases(
+            2,
+            named=partial(graph, "power-law", 200, "binco"),
+            chosen=partial(graph, "hub", 200, "auto"),
+            few=partial(graph, "power-law", 90, "auto"),
+        ),
+        "sparse CCA": cases(3, some=partial(dependent, 0.33), most=partial(dependent, 0.67)),
         "regulators": cases(2, steady=steady) | cases(1, bacterium=bacterium),
         "compare": cases(
             8,

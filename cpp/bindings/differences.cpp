@@ -41,6 +41,24 @@ void bind_differences(py::module_& module) {
       "execution"_a);
 
   module.def(
+      "squared_correlation_sums",
+      [](const Matrix& z, const Execution& execution) {
+        const MatrixView table = view(z);
+        return to_array(execution.run(
+            [&](Runtime& runtime) { return squared_correlation_sums(table, runtime); }));
+      },
+      "z"_a, "execution"_a);
+
+  module.def(
+      "pair_correlations",
+      [](const Sample& sample, const py::object& source, const py::object& target) {
+        return column(pairs_of(source, target), [&](const Edge& pair) {
+          return sample.correlation().at(pair.source, pair.target);
+        });
+      },
+      "sample"_a, "source"_a, "target"_a);
+
+  module.def(
       "plain_correlations",
       [](const Sample& sample, const py::object& source, const py::object& target,
          const Execution& execution) {

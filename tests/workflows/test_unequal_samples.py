@@ -1,6 +1,9 @@
 """Samples that are unequal or related give no finding. The study N-further measures the rates."""
 
+import warnings
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import netsift as ns
@@ -117,7 +120,8 @@ def test_normal_scores_bring_no_batch_back():
     values = np.maximum(rng.normal(size=(600, 12)) + rng.normal(0, 0.7, (3, 12))[batch], 1)
     study = ns.prepare(table(values, batch=batch), covariates="batch", normal_scores=True)
     assert ns.infer(study, keep_factors=True).n_edges <= 1
-    assert ns.infer(study.data, keep_factors=True).n_edges > 5
+    ranked_again = ns.prepare(study.data, normal_scores=True)  # which knows of no batch
+    assert ns.infer(ranked_again, keep_factors=True).n_edges > 5
 
 
 def test_the_baselines_of_a_cohort_are_noticed_in_three_visits():
@@ -156,3 +160,29 @@ def test_two_spoilt_samples_pass_no_gene_and_make_no_paired_difference():
         is_kept = ns.filter_correlated_genes(values, arm)["keep"]
         n_alarms += [is_kept.any(), lasso.fit(values, arm, subject).p_value_ <= 0.05]
     assert n_alarms.max() <= 1
+
+
+def test_a_trait_that_families_share_is_named_and_a_real_one_is_not():
+    n_named = 0
+    for rng in seeds(8):
+        values = rng.normal(size=(80, 100)) + np.repeat(rng.normal(size=(20, 100)), 4, axis=0) * 0.7
+        X, own = table(values), rng.normal(size=80)
+        traits = pd.DataFrame({"own": own, "cage": np.repeat(rng.normal(size=20), 4)}, X.samples)
+        X.data.iloc[:, :5] += 2 * own[:, None]
+        X.data.iloc[:, 5:10] += 0.35 * traits[["cage"]].to_numpy()
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            found = ns.module_traits([X.genes[:5], X.genes[5:10]], X, traits)
+        text = str([str(each.message) for each in said if "relatives" in str(each.message)])
+        assert found.loc[0, "trait"] == "own" and "'own'" not in text
+        n_named += "'cage'" in text
+    assert n_named >= 3
+
+
+def test_the_draws_for_gaps_do_not_confirm_a_chance_pair():
+    n_alarms = 0
+    for rng in seeds(40):
+        values = rng.normal(size=(60, 40))
+        values[rng.random(values.shape) < np.linspace(-0.5, 0.6, 40)] = np.nan
+        n_alarms += ns.EdgeTest().fit(ns.prepare(values, missing="impute")).network_.n_edges > 0
+    assert n_alarms <= 4

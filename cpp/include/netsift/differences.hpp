@@ -30,6 +30,9 @@ struct CandidatePairs {
 CandidatePairs choose_candidates(const StackedConditions& data, const EdgeTestStages& stages,
                                  Runtime& runtime);
 
+// Each gene's squared correlations with all genes, itself included. The columns have unit length.
+std::vector<double> squared_correlation_sums(MatrixView z, Runtime& runtime);
+
 // A sample's influence is xy - r (x^2 + y^2) / 2, of a pair's two standardised residuals. Its mean
 // is zero, and its variance over the number of samples is that of r.
 struct PlainCorrelations {

@@ -22,6 +22,7 @@ constexpr int kSweepsPerRound = 4;
 constexpr int kMostRounds = 3;
 constexpr double kErrorLeft = 1e-4;
 constexpr Index kMostNeighbors = 8;
+constexpr double kNeighborFdr = 0.05;
 constexpr double kRidge = 1e-8;  // for neighbours that are copies of each other
 
 double normal(RandomStream& stream) {
@@ -52,7 +53,11 @@ struct GappyGene {
 class Sampler {
  public:
   Sampler(MatrixView table, Index lost_dof, Runtime& runtime)
-      : n_(table.rows), lost_dof_(lost_dof), z_(table.rows, table.cols), runtime_(runtime) {
+      : table_(table),
+        n_(table.rows),
+        lost_dof_(lost_dof),
+        z_(table.rows, table.cols),
+        runtime_(runtime) {
     for (Gene j = 0; j < table.cols; ++j) start_gene(table, j);
   }
 
@@ -99,8 +104,8 @@ class Sampler {
     runtime_.checkpoint();
   }
 
-  FilledTable result(MatrixView table) const {
-    FilledTable filled{{table.data, table.data + z_.size()}, censoring_};
+  FilledTable result() const {
+    FilledTable filled{{table_.data, table_.data + z_.size()}, censoring_};
     for (Index k = 0; k < z_.size(); ++k) {
       double& value = filled.values[k];
       if (std::isnan(value)) value = centres_[k / n_] + scales_[k / n_] * z_.data()[k];
@@ -144,18 +149,57 @@ class Sampler {
     const auto n_measured =
         static_cast<Index>((1 - missing_information()) * static_cast<double>(dof_ + 1));
     const Index most = dof_ / 4;
-    const std::vector<SparseVector> chosen =
-        select_forward(sample.correlation(), genes,
-                       {std::max<Index>(2, n_measured), std::min(kMostNeighbors, most)}, runtime_);
-    neighbors_.clear();
-    for (const SparseVector& own : chosen) neighbors_.push_back(own.index);
+    const ForwardOptions options{std::max<Index>(2, n_measured), std::min(kMostNeighbors, most)};
+    const std::vector<std::vector<Gene>> chosen = evident(
+        select_forward(sample.correlation(), genes, options, runtime_), sample.correlation());
+    neighbors_ = chosen;
     for (const Gene j : genes) {
-      for (const Gene i : chosen[j].index) {
+      for (const Gene i : chosen[j]) {
         std::vector<Gene>& others = neighbors_[i];
         const bool is_new = std::find(others.begin(), others.end(), j) == others.end();
         if (is_new && length(others) < most) others.push_back(j);
       }
     }
+  }
+
+  // The criterion lets a chance pair into most tables, where it would be the only edge. So the
+  // choices must also pass an FDR, each on the samples in which both its genes were measured.
+  std::vector<std::vector<Gene>> evident(const std::vector<SparseVector>& chosen,
+                                         const GramSource& gram) const {
+    const Index p = z_.cols();
+    std::vector<double> p_values;
+    for (Gene j = 0; j < p; ++j) {
+      std::vector<Gene> genes = chosen[j].index;
+      genes.push_back(j);
+      const Index last = length(genes) - 1;
+      MatrixXd block(last + 1, last + 1);
+      for (Index k = 0; k <= last; ++k) gram.gather(genes[k], genes.data(), last + 1, &block(0, k));
+      block.diagonal() *= 1 + kRidge;
+      const MatrixXd factor = block.llt().matrixL();
+      double left = block(last, last);
+      for (Index k = 0; k < last; ++k) {
+        const double explained = factor(last, k) * factor(last, k);
+        const Index dof = dof_ * n_measured_in_both(genes[k], j) / n_ - k - 1;
+        p_values.push_back(
+            two_sided_p_value(std::sqrt(correlation_chi_square(explained / left, dof))));
+        left -= explained;
+      }
+    }
+    const std::vector<double> rates = benjamini_hochberg(p_values, p * (p - 1));
+    std::vector<std::vector<Gene>> kept(p);
+    auto rate = rates.begin();
+    for (Gene j = 0; j < p; ++j) {
+      for (const Gene i : chosen[j].index) {
+        if (*rate++ <= kNeighborFdr) kept[j].push_back(i);
+      }
+    }
+    return kept;
+  }
+
+  Index n_measured_in_both(Gene i, Gene j) const {
+    Index count = 0;
+    for (Index row = 0; row < n_; ++row) count += !std::isnan(table_(row, i) + table_(row, j));
+    return count;
   }
 
   // The gene's fitted values about its mean, and the standard deviation about those.
@@ -180,6 +224,7 @@ class Sampler {
            std::sqrt(std::max(0.0, noise * noise - slope * slope)) * normal(stream_);
   }
 
+  MatrixView table_;
   Index n_;
   Index lost_dof_;
   Index dof_ = 0;
@@ -204,7 +249,7 @@ FilledTable draw_gaps(MatrixView table, Index lost_dof, Runtime& runtime) {
     for (int sweep = 0; sweep < kSweepsPerRound; ++sweep) sampler.sweep();
     error *= std::pow(sampler.missing_information(), kSweepsPerRound);
   }
-  return sampler.result(table);
+  return sampler.result();
 }
 
 }  // namespace netsift

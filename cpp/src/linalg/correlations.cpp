@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "linalg/dense.hpp"
+#include "netsift/differences.hpp"
 #include "resample/parallel.hpp"
 
 namespace netsift {
@@ -17,6 +18,8 @@ using ConstArray = Eigen::Map<const Eigen::ArrayXXd>;
 MatrixView tile(MatrixView z, const Blocks& blocks, Index block) {
   return column_range(z, blocks.begin(block), blocks.end(block) - blocks.begin(block));
 }
+
+}  // namespace
 
 // z_j'(ZZ')z_j, through the smaller of ZZ' and Z'Z.
 std::vector<double> squared_correlation_sums(MatrixView z, Runtime& runtime) {
@@ -39,8 +42,6 @@ std::vector<double> squared_correlation_sums(MatrixView z, Runtime& runtime) {
   });
   return sums;
 }
-
-}  // namespace
 
 std::vector<double> strongest_correlations(MatrixView z, Runtime& runtime) {
   std::vector<double> strongest(z.cols);

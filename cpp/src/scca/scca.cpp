@@ -22,6 +22,7 @@ MatrixXd shuffled_copy(MatrixView z, const ShuffleOptions& how, RandomStream str
   } else {
     for (Index j = 0; j < z.cols; ++j) RandomStream(stream).shuffle(&copy(0, j), z.rows);
   }
+  if (!how.signs_only && how.covariates.cols == 0) return copy;
   if (how.covariates.cols > 0) {
     const Eigen::Map<const MatrixXd> basis(how.covariates.data, z.rows, how.covariates.cols);
     for (Index j = 0; j < z.cols; ++j) copy.col(j) -= basis * (basis.transpose() * copy.col(j));

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from netsift._utils.typing import Flags, Floats
+from netsift._utils.typing import Flags, Floats, Integers
 
 
 def standardized(values: Floats) -> Floats:
@@ -78,16 +78,22 @@ def shortened(z: Floats) -> Floats:
     return scaled
 
 
+def within_groups(values: Floats, sizes: Integers) -> Floats:
+    """Give each column mean 0 and variance 1 in each run of rows."""
+    parts = np.split(values, np.cumsum(sizes)[:-1])
+    return np.vstack([standardized(part) * np.sqrt(len(part)) for part in parts])
+
+
+def levelled(values: Floats, sizes: Integers) -> Floats:
+    """Standardise within each run of rows, so that no wide sample shrinks the rest of its run."""
+    return within_groups(shortened(within_groups(values, sizes)), sizes)
+
+
 def exchangeable(parts: list[Floats]) -> list[Floats]:
     """Return the conditions as normal scores over all samples, which can change places.
 
-    An extreme sample shrinks the others of its condition when that is standardised, and so marks
-    them. Once it is shortened, that hardly shows in the ranks.
+    What is left of an extreme sample's mark on its own condition hardly shows in those.
     """
-    ends = np.cumsum(list(map(len, parts)))[:-1]
-
-    def stacked(tables: list[Floats]) -> Floats:
-        return np.vstack([standardized(x) * np.sqrt(len(x)) for x in tables])
-
-    scores = normal_scores(stacked(np.split(shortened(stacked(parts)), ends)))
-    return list(map(np.asfortranarray, np.split(scores, ends)))
+    sizes = np.array(list(map(len, parts)))
+    scores = normal_scores(levelled(np.vstack(parts), sizes))
+    return list(map(np.asfortranarray, np.split(scores, np.cumsum(sizes)[:-1])))

@@ -41,7 +41,7 @@ def regulators(
             **settings,
         )
         job.describe_method(network.info)
-        job.tell("Found", network._finding())
+        job.describe_finding(network)
         leading = network.nodes.query("n_targets > 1").nlargest(5, "n_targets")
         if names := [f"{row.gene} ({row.n_targets} targets)" for row in leading.itertuples()]:
             job.tell("Leading", ", ".join(names))

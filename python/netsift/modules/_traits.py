@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.columns import standardized
-from netsift._utils.errors import InputError, listing
+from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.statistics import benjamini_hochberg
 from netsift._utils.typing import Floats, TableLike
 from netsift.expression._design import Design
@@ -18,10 +18,12 @@ from netsift.modules._eigengenes import GeneGroups, eigengenes_of, listed_module
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._covariates import encoded
+from netsift.preprocess._relatives import Trait, caution_of_relatives
 from netsift.preprocess._replicates import average_replicates
 from netsift.tables._cells import has_sample_names
 from netsift.tables._input import checked_table, opened
 
+_FDR = 0.05  # at which the summary and the report call a trait associated
 _COLUMNS = {
     "module": int,
     "trait": str,
@@ -79,7 +81,11 @@ def module_traits(
     if traits is not None:
         metadata = aligned_traits(traits, table.samples, by_name=has_sample_names(X))
         table = updated(table, metadata=metadata)
-    return trait_table(modules, filled_in(transform_counts(table, counts, keep=genes)), None)
+    table = average_replicates(filled_in(transform_counts(table, counts, keep=genes)))
+    found = trait_table(modules, table, None)
+    for caution in trait_cautions(found, table):
+        warn(caution)
+    return found
 
 
 def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> pd.DataFrame:
@@ -94,6 +100,17 @@ def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> p
     found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy())
     return found.sort_values("p_value", kind="stable", ignore_index=True)
+
+
+def trait_cautions(found: pd.DataFrame, table: Expression) -> list[str]:
+    """Say which significant traits may be shared by relatives, in a table of averaged samples."""
+    sheet, traits = as_text(table.metadata).rename(columns=str), {}
+    best = found[found["q_value"] <= _FDR].groupby("trait")["p_value"].min()
+    for name, p_value in best.items():
+        text = _without_remarks(sheet[name].str.strip())
+        known = ~is_blank(text)
+        traits[str(name)] = Trait(known, encoded(text[known])[0], p_value)
+    return caution_of_relatives(traits, table, _FDR / max(1, len(found)))
 
 
 def aligned_traits(traits: pd.DataFrame, samples: pd.Index, *, by_name: bool) -> pd.DataFrame:

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from netsift._utils.columns import is_constant, shortened, standardized
+from netsift._utils.columns import is_constant, levelled, within_groups
 from netsift._utils.errors import InputError
-from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._steps import updated, with_values
 from netsift.preprocess._factors import take_out_factors
@@ -26,9 +25,10 @@ def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Exp
     conditions = table.design.conditions
     assert conditions is not None
     table = draw_gaps(table, n_jobs)
-    varies = ~np.array([is_constant(part) for part in _parts(table)])
+    values, sizes = table.values.to_numpy(), table.design.condition_sizes()
+    varies = ~np.array([is_constant(part) for part in np.split(values, np.cumsum(sizes)[:-1])])
     table = updated(
-        with_values(table, _within_conditions(table), scale="adjusted"),
+        with_values(table, within_groups(values, sizes), scale="adjusted"),
         metadata=pd.DataFrame(index=table.samples),  # whose columns no longer go with the values
         design=replace(table.design, strata=(conditions,)),
     )
@@ -41,14 +41,6 @@ def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Exp
         )
     if not keep_factors:
         table = take_out_factors(table, n_jobs)
-    table = with_values(table, shortened(_within_conditions(table)))
     # Taking a factor out of a gene that is constant in one condition leaves that factor's scores.
-    return with_values(table, _within_conditions(table) * np.repeat(varies, sizes, axis=0))
-
-
-def _parts(table: Expression) -> list[Floats]:
-    return np.split(table.values.to_numpy(), np.cumsum(table.design.condition_sizes())[:-1])
-
-
-def _within_conditions(table: Expression) -> Floats:
-    return np.vstack([standardized(part) * np.sqrt(len(part)) for part in _parts(table)])
+    values = levelled(table.values.to_numpy(), sizes) * np.repeat(varies, sizes, axis=0)
+    return with_values(table, values)

@@ -78,9 +78,10 @@ def correlation_filters(
         raise InputError(f"The filters need two conditions; there are {listing(data.labels)}.")
     rng = np.random.default_rng(seed)
     columns = {}
-    for label, part in zip(data.labels, data.parts, strict=True):
-        columns[f"strength_{label}"], columns[f"q_value_{label}"] = _strength_test(part, rng)
     with execution(n_jobs, "Permuting" if verbose else None) as run:
+        for label, part in zip(data.labels, data.parts, strict=True):
+            tested = _strength_test(part, rng, run)
+            columns[f"strength_{label}"], columns[f"q_value_{label}"] = tested
         columns["shift"], columns["shift_q_value"] = _shift_test(data, plan, run)
     frame = pd.DataFrame(columns, index=pd.Index(data.genes, name="gene"))
     return frame.assign(keep=(frame.iloc[:, 1::2] <= fdr).any(axis=1))
@@ -90,21 +91,21 @@ def _q_values(observed: Floats, null: Floats) -> Floats:
     return benjamini_hochberg(permutation_p_values(observed, null))
 
 
-def _summed_squares(Z: Floats) -> tuple[Floats, Floats]:
-    """Return each gene's squared correlations with all others, and the singular values.
-
-    The sum is z'(Z Z')z less its own term, which needs no genes x genes matrix.
-    """
-    basis, singular, _ = np.linalg.svd(Z, full_matrices=False)
-    return ((singular[:, None] * (basis.T @ Z)) ** 2).sum(axis=0) - (Z * Z).sum(axis=0), singular
+def _with_others(z: Floats, run: _core.Execution) -> Floats:
+    """Return each gene's mean squared correlation with all others."""
+    means: Floats = (_core.squared_correlation_sums(z, run) - z.any(axis=0)) / (z.shape[1] - 1)
+    return means
 
 
-def _strength_test(values: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def _strength_test(
+    values: Floats, rng: np.random.Generator, run: _core.Execution
+) -> tuple[Floats, Floats]:
     n, p = values.shape
     # A few wide samples would make all genes correlate, so the test gives each the same length.
     scores = normal_scores(values)
     lengths = np.linalg.norm(scores, axis=1, keepdims=True)
-    with_others, singular = _summed_squares(standardized(scores / np.where(lengths, lengths, 1)))
+    z = standardized(scores / np.where(lengths, lengths, 1))
+    singular = np.linalg.svd(z, compute_uv=False)
 
     # An independent gene points anywhere among the n - 1 centred directions.
     rank = min(len(singular), n - 1)
@@ -112,8 +113,8 @@ def _strength_test(values: Floats, rng: np.random.Generator) -> tuple[Floats, Fl
     rest = rng.chisquare(n - 1 - rank, _N_NULL_GENES) if rank < n - 1 else 0
     null = parts @ singular[:rank] ** 2 / (parts.sum(axis=1) + rest)
 
-    mean_square = _summed_squares(standardized(values))[0] / (p - 1)
-    return ((n - 1) * mean_square - 1) / (n - 2), _q_values(with_others / (p - 1), null / p)
+    mean_square = _with_others(standardized(values), run)
+    return ((n - 1) * mean_square - 1) / (n - 2), _q_values(_with_others(z, run), null / p)
 
 
 def _shift_test(

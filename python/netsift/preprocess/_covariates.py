@@ -16,7 +16,7 @@ from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import is_blank, text_column
-from netsift.expression._steps import adjusted, shrink_factors
+from netsift.expression._steps import adjusted
 from netsift.expression._values import group_means
 
 # The kind of each column: categorical, numeric, or None to tell from its title and values.
@@ -94,12 +94,13 @@ def refit_covariates(table: Expression, groups: "pd.Series[Any] | None" = None) 
         basis = orthonormal_basis(basis - group_means(numbers, basis)[numbers])
     if not basis.size:
         return table
-    return adjusted(table, None, partial(shrink_factors, basis, [0.0] * basis.shape[1]))
+    return adjusted(table, None, partial(_residuals, basis))
 
 
 def _residuals(basis: Floats, values: Floats) -> Floats:
     """Return the residuals, around each gene's own mean."""
-    residuals = values - basis @ (basis.T @ values)
+    centred = values - values.mean(axis=0)
+    residuals = centred - basis @ (basis.T @ centred)
     residuals[:, np.abs(residuals).max(axis=0) <= 1e-12 * np.abs(values).max(axis=0)] = 0
     shifted: Floats = residuals + values.mean(axis=0)
     return shifted

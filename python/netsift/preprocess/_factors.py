@@ -44,7 +44,7 @@ def take_out_factors(table: Expression, n_jobs: int | None) -> Expression:
 def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     design = table.design
     if design.n_independent < FEWEST_INDEPENDENT_SAMPLES:
-        return Factors(np.zeros((design.n_samples, 0)), [], [], 0, [])
+        return _no_factors(design.n_samples)
     whole, traits, groups = reference_values(table), _variables(table), _treatments(design)
     # A trait that moves many genes is measured, and so is no hidden factor.
     known = orthonormal_basis(np.c_[traits, groups])
@@ -56,14 +56,22 @@ def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     )
     with execution(n_jobs) as run:
         found = _core.find_hidden_factors(values, design.lost_dof + known.shape[1], run)
+        if not found.kept and not groups.size:
+            return _no_factors(n)
         sample = _core.Sample(whole, run, _core.GramStorage.on_demand)
     scores, none = found.scores.reshape(len(found.kept), n).T, [0.0] * groups.shape[1]
     if traits.size:
         scores = _rescored(scores, standardized(whole))
-    scores, kept = _core.orthonormal_scores(np.c_[groups, scores]), none + found.kept
+    if known.size:
+        scores = _core.orthonormal_scores(np.c_[groups, scores])
+    kept = none + found.kept
     shares, lost_dof = _core.variance_shares(sample, scores, kept), found.lost_dof + len(none)
     associations = _associations(as_text(table.metadata), scores, design)
     return Factors(scores, kept, shares, lost_dof, associations, none + found.trimmed)
+
+
+def _no_factors(n_samples: int) -> Factors:
+    return Factors(np.zeros((n_samples, 0)), [], [], 0, [])
 
 
 def _rescored(scores: Floats, z: Floats) -> Floats:

@@ -4,7 +4,6 @@ from netsift._utils.checks import check_flag
 from netsift._utils.errors import InputError, counted
 from netsift._utils.memory import require_memory
 from netsift.expression._expression import Expression
-from netsift.preprocess._covariates import refit_covariates
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._replicates import average_replicates
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, require_samples
@@ -24,7 +23,7 @@ def independent_samples(
     table: Expression, n_jobs: int | None, *, before_factors: bool
 ) -> Expression:
     """Average the replicates, and refuse a table in which too few samples are left."""
-    table = average_replicates(refit_covariates(table), n_jobs, before_factors=before_factors)
+    table = average_replicates(table, n_jobs, before_factors=before_factors)
     design = table.design
     assert design.sample_check is not None
     require_samples(design.sample_check.n_samples, FEWEST_INDEPENDENT_SAMPLES)

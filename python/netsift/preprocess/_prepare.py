@@ -14,7 +14,7 @@ from netsift.expression._gene_names import distinct_names
 from netsift.expression._steps import subset, updated
 from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._counts import count_kind, restore_counts, stabilize_counts, with_depths
-from netsift.preprocess._covariates import regress_out
+from netsift.preprocess._covariates import refit_covariates, regress_out
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import draw_gaps, handle_gaps
 from netsift.preprocess._genes import keep_listed_genes, name_genes, warn_of_dropped_genes
@@ -180,7 +180,7 @@ def prepare(
         table = add_variables(table, variables, missing)
 
     if normal_scores:
-        table = take_normal_scores(table)
+        table = refit_covariates(take_normal_scores(table))
     if remove_factors:
         require_finite(table)
         table = take_out_factors(average_replicates(table, n_jobs, before_factors=True), n_jobs)

@@ -9,9 +9,12 @@ _LARGEST_GROUP = 8  # a larger cluster is a kind of sample, which is for the hid
 # Each is a limit on a group's squared distances, as a share of those to any other sample, and the
 # share of samples that must then be in groups. A lone pair must be very close, since two patients
 # can be alike. Most samples fall into groups only by replication, however noisy that is.
-_LIMITS = ((0.85, 0.5), (0.6, 0.1), (0.25, 0.0))
+_AMONG_REPLICATES = 0.85
+_AMONG_SOME = 0.6
+_OF_A_LONE_PAIR = 0.25
+_LIMITS = ((_AMONG_REPLICATES, 0.5), (_AMONG_SOME, 0.1), (_OF_A_LONE_PAIR, 0.0))
 _CHANCE = 0.02
-_MOST_SAMPLES_TO_COMPARE = 5000  # the time grows with their square
+MOST_SAMPLES_TO_COMPARE = 5000  # the time grows with their square
 _ROWS_PER_BLOCK = 512
 
 # These two decide only which samples are named. The first is the rule of Iglewicz and Hoaglin.
@@ -23,9 +26,9 @@ def near_duplicate_groups(z: Floats, fewest_left: int = FEWEST_INDEPENDENT_SAMPL
     """For each row of a standardised table, the first row of its group."""
     n, p = z.shape
     largest = min(_LARGEST_GROUP, n // fewest_left)
-    if largest < 2 or n > _MOST_SAMPLES_TO_COMPARE:
+    if largest < 2 or n > MOST_SAMPLES_TO_COMPARE:
         return np.arange(n)
-    nearest, squares = _nearest(z, largest + 1)
+    nearest, squares = nearest_rows(z, largest + 1)
     for ratio, share in _LIMITS:
         # With few genes, samples come close by chance. Correlated genes count for half.
         by_chance = (_CHANCE * max(share, 1 / n)) ** (4 / p)
@@ -35,7 +38,7 @@ def near_duplicate_groups(z: Floats, fewest_left: int = FEWEST_INDEPENDENT_SAMPL
     return groups
 
 
-def _nearest(z: Floats, count: int) -> tuple[Integers, Floats]:
+def nearest_rows(z: Floats, count: int) -> tuple[Integers, Floats]:
     """Each row's nearest rows, itself first, and their squared distances."""
     lengths = (z * z).sum(axis=1)
     nearest, squares = [], []

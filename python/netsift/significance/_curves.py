@@ -25,7 +25,7 @@ class Curves:
     basis: Floats  # steps x curves, orthonormal. The constant is among their combinations.
     are_shared: bool  # whether they are the replicates' means, and so leave nothing of any curve
     n_waves: int = 0
-    n_responses: int = 0  # the ways in which the replicates' curves differ
+    are_unequal: bool = False  # whether the replicates' curves differ in strength or delay
     n_factors: int = 0
 
     @property
@@ -78,9 +78,7 @@ def _shared_curves(data: Transitions, step: Integers) -> Curves:
             slopes.append(means.basis * scores[:, None])
     if not slopes:
         return means
-    return Curves(
-        orthonormal_basis(np.hstack([means.basis, *slopes])), True, n_responses=len(slopes)
-    )
+    return Curves(orthonormal_basis(np.hstack([means.basis, *slopes])), True, are_unequal=True)
 
 
 def _series_components(departures: Floats, series: Integers, step: Integers) -> Floats:

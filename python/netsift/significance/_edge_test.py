@@ -41,7 +41,8 @@ class EdgeTest(ScheduledEstimator):
         standard deviation of its residual. Strongly correlated genes need that for the FDR to hold.
     variance : {"auto", "normal", "robust"}
         "robust" first divides ``T_ij`` by the spread of the product of its two residuals, where
-        that is wider than for normal data. "auto" does so if the genes have heavy tails.
+        that is wider than for normal data. "auto" does so if the genes have heavy tails, or if
+        covariates were regressed out.
     keep_factors : bool, optional
         Whether to leave the hidden factors in the table. By default they stay only if `alpha` is
         given, since that penalty is on the scale of the table's own correlations.

@@ -77,7 +77,7 @@ class OverallTest:
         self._inflations, self.p_value_of_controls = np.ones(n_permutations + 1), 1.0
         if not keep_factors and len((controls := _control_pairs(pairs, seed)).source):
             # A changed edge changes the pairs that correlate, so only the weaker half is used.
-            sizes = np.abs(self._correlations(self._values, controls)[0])
+            sizes = np.abs(self._correlations(self._values, controls))
             controls = controls.take(np.flatnonzero(sizes <= np.median(sizes)))
             summed = self._permute(self._values, controls)[0]
             self.p_value_of_controls = permutation_p_value(summed)
@@ -94,7 +94,7 @@ class OverallTest:
         nothing of its size, so the pairs that change in this direction can be tested by themselves.
         """
         (source, target, weights), data = self._pairs, self._candidates.data
-        correlations = np.array([self._correlations(x, self._pairs)[0] for x in self._parts()])
+        correlations = np.array([self._correlations(x, self._pairs) for x in self._parts()])
         strengths = correlations * np.sign(data.sizes @ correlations)
         weak, strong = strengths.argmin(axis=0), strengths.argmax(axis=0)
         means, spreads = np.moveaxis(np.array([mean_and_deviation(x) for x in levels.parts]), 1, 0)
@@ -118,7 +118,7 @@ class OverallTest:
         The other conditions then get as much noise as makes them that weak, and are tested again.
         """
         data, parts = self._candidates.data, self._parts()
-        pooled = self._correlations(self._values, self._pairs)[0]
+        pooled = self._correlations(self._values, self._pairs)
         strengths, variances = np.array([self._strength(x, pooled) for x in parts]).T
         low, high = int(strengths.argmin()), int(strengths.argmax())
         error = np.sqrt(variances[low] + variances[high])
@@ -141,18 +141,23 @@ class OverallTest:
 
     def _strength(self, z: Floats, pooled: Floats) -> tuple[float, float]:
         """Return a weighted sum of one condition's correlations, and its variance."""
-        correlations, influences = self._correlations(z, self._pairs)
+        correlations, influences = self._with_influences(z, self._pairs)
         weights = self._pairs.weights * pooled
         return (correlations * weights).sum(), (influences * weights).sum(axis=1).var() / len(z)
 
-    def _correlations(self, values: Floats, pairs: _Pairs) -> tuple[Floats, Floats]:
+    def _correlations(self, values: Floats, pairs: _Pairs) -> Floats:
+        with execution(self._runner.n_jobs) as run:
+            sample = _core.Sample(values, run, _core.GramStorage.on_demand)
+        return _core.pair_correlations(sample, pairs.source, pairs.target)
+
+    def _with_influences(self, values: Floats, pairs: _Pairs) -> tuple[Floats, Floats]:
         """Return the pairs' correlations and the samples' influences on them."""
         with execution(self._runner.n_jobs) as run:
             sample = _core.Sample(values, run, _core.GramStorage.on_demand)
             return _core.plain_correlations(sample, pairs.source, pairs.target, run)
 
     def _permute(self, values: Floats, pairs: _Pairs) -> Floats:
-        correlations, influences = self._correlations(values, pairs)
+        correlations, influences = self._with_influences(values, pairs)
         influences, n_subjects = self._candidates.within_subjects(influences)
         squares = (influences**2).sum(axis=0) / (len(values) - n_subjects)
         variances = squares / np.maximum(1 - correlations**2, 1e-9) ** 2

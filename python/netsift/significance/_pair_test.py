@@ -49,6 +49,8 @@ def run_edge_test(
         return replace(tested, network=with_variables(tested.network, data, fdr, runner.n_jobs))
     (values,), n = data.parts, data.design.n_independent
     warn_of_few_samples(data.design)
+    if variance == _core.TestVariance.auto and data.design.covariate_dof:
+        variance = _core.TestVariance.robust  # genes spread unequally within batches
     with execution(runner.n_jobs) as run:
         sample = _core.Sample(values, run, _core.GramStorage.on_demand)
         stages = EdgeTestStages(values, n, runner)

@@ -6,7 +6,10 @@ from scipy import special
 from netsift._utils.columns import standardized
 from netsift._utils.errors import counted, listing
 from netsift.expression._adjustments import Adjustments
+from netsift.expression._expression import Expression
+from netsift.expression._steps import subset
 from netsift.expression._values import Values
+from netsift.preprocess._relatives import Trait, caution_of_relatives
 from netsift.results._network import Network
 from netsift.significance._candidate_pairs import CandidatePairs
 from netsift.significance._overall_test import OverallTest, Weakening
@@ -20,9 +23,14 @@ _FEW_GENES_PER_FACTOR = 5
 
 
 def network_cautions(
-    network: Network, fdr: float, n_independent: int, n_tests: int, adjustments: Adjustments
+    network: Network, fdr: float, n_independent: int, n_tests: int, table: Expression | None = None
 ) -> list[str]:
-    said = _of_factors(adjustments, len(network.genes))
+    """`table` has the samples as they were tested, unless those are the steps of a time course."""
+    said = []
+    if table is not None:
+        said += _of_factors(table.adjustments, len(network.genes))
+        said += _of_few_samples(network, table.values, fdr)
+        said += _of_variables(network, table, fdr)
     if (n_noisy := network._n_owed_to_noise()) > fdr * network.n_edges:
         said.append(
             f"Measurement noise in a third gene could explain {n_noisy:,} of the edges, and the "
@@ -40,7 +48,7 @@ def network_cautions(
     return said
 
 
-def cautions_of_few_samples(network: Network, values: Values, fdr: float) -> list[str]:
+def _of_few_samples(network: Network, values: Values, fdr: float) -> list[str]:
     """A gene that varies in only m of n samples has n / m times the kurtosis of a normal one."""
     if values.shape[0] < FEWEST_SAMPLES_TO_TRUST or not network.n_edges:  # a warning says the first
         return []
@@ -56,6 +64,19 @@ def cautions_of_few_samples(network: Network, values: Values, fdr: float) -> lis
         f"Some genes vary in fewer than {FEWEST_SAMPLES_TO_TRUST} samples: {names}. They have "
         f"{counted(count, 'edge')}, whose FDR can be several times the stated one."
     ]
+
+
+def _of_variables(network: Network, table: Expression, fdr: float) -> list[str]:
+    if not table.design.variables:
+        return []
+    is_variable, edges = table.genes.isin(table.design.variables), network.edges
+    level, traits = fdr / (is_variable.sum() * len(is_variable)), {}
+    for name in table.genes[is_variable]:
+        own = edges[(edges["source"] == name) | (edges["target"] == name)]
+        if "p_value" in own and len(own):
+            column = table.values.take(genes=table.genes == name).to_numpy()
+            traits[name] = Trait(np.ones(len(column), bool), column, own["p_value"].min())
+    return caution_of_relatives(traits, subset(table, genes=~is_variable), level)
 
 
 def comparison_cautions(

@@ -19,6 +19,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in, updated
 from netsift.modules._traits import trait_table
 from netsift.preprocess._counts import transform_counts
+from netsift.preprocess._covariates import refit_covariates
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import independent_samples
 from netsift.results._comparison import Comparison
@@ -195,6 +196,7 @@ def _of_conditions(table: Expression, given: dict[str, Any]) -> dict[str, Contro
         draw_gaps(table, given["n_jobs"]), only=given.pop("conditions", None)
     )
     assert table.design.conditions is not None
+    table = refit_covariates(table, table.design.conditions)
     y = table.design.conditions.astype(str).to_numpy()
     # The tests do not depend on the fitted networks, so this takes the quickest fit.
     analyse: Callable[..., Comparison] = partial(
@@ -219,6 +221,7 @@ def _of_conditions(table: Expression, given: dict[str, Any]) -> dict[str, Contro
 
 
 def _of_a_time_course(table: Expression, given: dict[str, Any]) -> dict[str, Control]:
+    table = refit_covariates(table, table.design.times)
     groups = series_by_times(table)
 
     def apart(rng: Generator) -> tuple[int, float]:

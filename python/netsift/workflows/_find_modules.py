@@ -21,11 +21,12 @@ from netsift.modules._eigengenes import eigengenes_of, membership_table, profile
 from netsift.modules._found import Found, describe
 from netsift.modules._preservation import preservation_table, shared_genes
 from netsift.modules._scca_search import SCCASearch
-from netsift.modules._traits import aligned_traits, trait_table
+from netsift.modules._traits import aligned_traits, trait_cautions, trait_table
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import independent_table
+from netsift.preprocess._replicates import average_replicates
 from netsift.results._modules import Modules
 from netsift.results._record import Record
 from netsift.tables._cells import has_sample_names
@@ -143,14 +144,15 @@ def find_modules(
     parameters: dict[str, Any] = {"n_modules": n_modules, "method": method}
     parameters |= {"known_genes": known_genes is not None}
     parameters |= {"gene_fraction": gene_fraction, "staged": staged, "keep_factors": keep_factors}
-    modules.network = modules.network._recorded(replace(record, seed=seed, parameters=parameters))
     with single_threaded_blas:
         modules.eigengenes = eigengenes_of(modules, table)
         modules.membership = membership_table(modules, modules.eigengenes, table)
         modules.profiles = profile_table(modules, modules.eigengenes, table)
-        modules.traits = _traits(modules, drawn, traits, n_jobs)
+        modules.traits, cautions = _traits(modules, drawn, traits, n_jobs)
         if second is not None:
             modules.preservation = preservation_table(modules, table, second, seed)
+    record = replace(record, cautions=cautions, seed=seed, parameters=parameters)
+    modules.network = modules.network._recorded(record)
     return modules
 
 
@@ -255,11 +257,13 @@ def _by_scca(scca: SCCASearch, table: Expression) -> tuple[Modules, Record]:
 
 def _traits(
     modules: Modules, table: Expression, traits: pd.DataFrame | None, n_jobs: int | None
-) -> pd.DataFrame | None:
+) -> tuple[pd.DataFrame | None, list[str]]:
     if traits is not None:  # samples without any count have been dropped since it was aligned
         table = updated(table, metadata=aligned_traits(traits, table.samples, by_name=True))
     elif not table.metadata.shape[1]:
-        return None
+        return None, []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the search has named any odd samples
-        return trait_table(modules, _experiments_as_subjects(table), n_jobs)
+        table = average_replicates(_experiments_as_subjects(table), n_jobs)
+    found = trait_table(modules, table, n_jobs)
+    return found, trait_cautions(found, table)

@@ -13,7 +13,7 @@ from netsift._utils.errors import counted
 from netsift._utils.typing import Edges, Floats, FolderPath, RandomState, TableLike
 from netsift.engine._resampling import MOST_RESAMPLES
 from netsift.expression._expression import Expression
-from netsift.expression._steps import adjusted, shrink_factors
+from netsift.expression._steps import adjusted, shrink_factors, updated
 from netsift.expression._values import DeferredValues, Values
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._factors import find_factors
@@ -134,6 +134,7 @@ def find_regulators(
     nodes = {"regulator": is_regulator, "n_targets": np.bincount(edges[0], minlength=len(genes))}
     network = Network._from_positions(genes, edges, directed=True, evidence=evidence, nodes=nodes)
     network = with_third_genes(network, tested, n_jobs)
+    as_tested = updated(independent, values=tested, design=design)
     record = Record(
         method="Regulators",
         reason=(
@@ -143,7 +144,7 @@ def find_regulators(
         ),
         fdr=fdr,
         assumptions=_ASSUMPTIONS,
-        cautions=network_cautions(network, fdr, design.n_independent, n_tests, adjustments),
+        cautions=network_cautions(network, fdr, design.n_independent, n_tests, as_tested),
         n_samples=independent.shape[0],
         n_regulators=n_regulators,
         adjustments=adjustments.as_plain(),

@@ -17,7 +17,7 @@ from netsift.preprocess._independence import independent_table
 from netsift.results._network import Network
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._input import checked_table
-from netsift.workflows._cautions import cautions_of_few_samples, network_cautions
+from netsift.workflows._cautions import network_cautions
 from netsift.workflows._methods import auto, binco, criterion, edge_test, stability
 from netsift.workflows._methods.job import Found, Job
 
@@ -141,9 +141,7 @@ def infer(
     }
     if isinstance(record.fdr, float):
         n_pairs, n = table.shape[1] * (table.shape[1] - 1) // 2, table.design.n_independent
-        cautions = network_cautions(network, fdr, n, n_pairs, table.adjustments)
-        cautions += cautions_of_few_samples(network, table.values, fdr)
-        record = replace(record, cautions=cautions)
+        record = replace(record, cautions=network_cautions(network, fdr, n, n_pairs, table))
     record = replace(
         record,
         n_samples=table.shape[0],

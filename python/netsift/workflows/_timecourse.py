@@ -20,7 +20,6 @@ from netsift._utils.statistics import largest_chance_correlation
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._problem import Step
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler
-from netsift.expression._adjustments import NO_ADJUSTMENTS
 from netsift.models._time_course import TimeCourseLasso
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._covariates import refit_covariates
@@ -243,7 +242,7 @@ def _at_an_fdr(
     if network.n_edges and evidence.memory.is_clear:
         warn(_MEMORY_WARNING)
     curves = tested.curves
-    cautions = network_cautions(network, fdr, curves.dof, tested.n_tests, NO_ADJUSTMENTS)
+    cautions = network_cautions(network, fdr, curves.dof, tested.n_tests)
     return network, Record(
         reason=(
             f"Each edge was tested beside the gene that could best stand in for its source, on "
@@ -278,7 +277,7 @@ def _curves_note(curves: Curves) -> str:
     said = ""
     if curves.are_shared:
         said += " Only departures from each time's mean counted, since the replicates share that."
-    if curves.n_responses:
+    if curves.are_unequal:
         said += " The series respond with unequal strength or delay, which did not count either."
     if curves.n_waves:
         waves = counted(curves.n_waves, "slow wave")
