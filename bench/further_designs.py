@@ -157,6 +157,24 @@ def two_tables(has_batches: bool, rng: Generator) -> Figures:
     return _any(netsift.SparseCCA(n_permutations=39, n_jobs=1).fit(*tables).p_value_ <= 0.05)
 
 
+def curved_covariate(rng: Generator) -> Figures:
+    age = rng.uniform(1, 80, 100)
+    tables = (_forest(100, 40, rng) + np.outer(np.log(age), rng.normal(size=40)) for _ in range(2))
+    prepared = [netsift.prepare(as_expression(x, age=age), covariates="age") for x in tables]
+    return _any(netsift.SparseCCA(n_permutations=39, n_jobs=1).fit(*prepared).p_value_ <= 0.05)
+
+
+def quiet_genes(rng: Generator) -> Figures:
+    """Both tables have only noise, whose size differs by gene, and a level for each sample."""
+    spreads = rng.lognormal(0, 0.4, 100)
+    X, other = (
+        as_expression(rng.normal(size=(60, 100)) * spreads + rng.normal(0, 0.4, (60, 1)))
+        for _ in range(2)
+    )
+    modules = netsift.find_modules(X, method="correlation", n_jobs=1)
+    return _any((netsift.module_preservation(modules, X, other)["q_value"] <= 0.05).any())
+
+
 _DESIGNS: list[Design] = [
     ("`compare`, low counts with other means", counts_with_other_means, 20),
     ("`compare`, other means above a floor", floor_with_other_means, 40),
@@ -178,6 +196,8 @@ _DESIGNS: list[Design] = [
     ("`infer`, a detection limit for each sample", partial(unrelated_genes, "limits"), 200),
     ("`SparseCCA`, samples that spread alike in both tables", partial(two_tables, False), 200),
     ("`SparseCCA`, with 15 batches as covariates", partial(two_tables, True), 200),
+    ("`SparseCCA`, with a covariate whose effect is curved", curved_covariate, 100),
+    ("Preservation, with a level for each sample and genes of unequal spread", quiet_genes, 60),
 ]
 
 

@@ -186,3 +186,24 @@ def test_the_draws_for_gaps_do_not_confirm_a_chance_pair():
         values[rng.random(values.shape) < np.linspace(-0.5, 0.6, 40)] = np.nan
         n_alarms += ns.EdgeTest().fit(ns.prepare(values, missing="impute")).network_.n_edges > 0
     assert n_alarms <= 4
+
+
+def test_a_covariate_is_a_curve_only_where_the_genes_follow_one():
+    rng = np.random.default_rng(0)
+    age, values = rng.uniform(1, 80, 100), forest(100, 40, rng)[0]
+    for shape, effect in ("a scale", age / 25), ("a curve", np.log(age)):
+        study = table(values + np.outer(effect, rng.normal(size=40)), age=age)
+        adjusted = ns.prepare(study, covariates="age")
+        assert shape in adjusted.notes[-1]
+        assert np.std(adjusted.data - values, axis=0).mean() < 0.25
+
+
+def test_a_level_for_each_sample_does_not_preserve_the_quiet_genes():
+    n_alarms, spreads = 0, np.geomspace(0.4, 2.5, 100)
+    for rng in seeds(6):
+        X, other = (
+            table(rng.normal(size=(60, 100)) * spreads + rng.normal(0, 0.4, (60, 1))) for _ in "ab"
+        )
+        found = ns.module_preservation([X.genes[:20:2]], X, other, n_permutations=199)
+        n_alarms += found["q_value"][0] <= 0.05
+    assert n_alarms <= 1

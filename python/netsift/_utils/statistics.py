@@ -20,6 +20,15 @@ def chance_correlation(n_samples: float, probability: float, n_conditions: int =
     return float(np.sqrt(special.chdtri(n_conditions, probability) / n_samples))
 
 
+def effective_genes(centred: Floats) -> float:
+    """Return how many independent genes would give a mean of squares as much variance."""
+    n, p = centred.shape
+    unit = centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-12)
+    gram = unit @ unit.T if n < p else unit.T @ unit
+    summed_squares = (gram**2).sum() - p * (p - 1) / n  # less those of chance
+    return float(p**2 / max(summed_squares, p)) if p else 1.0
+
+
 def normal_p_values(statistics: Floats) -> Floats:
     """Return the two-sided p-values of standard normal statistics."""
     p_values: Floats = 2 * special.ndtr(-np.abs(statistics))

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from netsift._utils.checks import check_count, check_seed
-from netsift._utils.columns import is_constant, standardized, winsorized
+from netsift._utils.columns import is_constant, mean_and_deviation, standardized, winsorized
 from netsift._utils.errors import InputError, listing
 from netsift._utils.statistics import benjamini_hochberg
 from netsift._utils.typing import Floats, Integers, RandomState, TableLike
@@ -16,6 +17,7 @@ from netsift.tables._input import checked_table
 
 _FEWEST_SHARED_GENES = 3
 _N_PERMUTATIONS = 1999
+_N_CLASSES = 10  # of genes by their spread, which leaves 1% of an even trend within them
 
 
 def module_preservation(
@@ -31,10 +33,11 @@ def module_preservation(
 
     A module's density is the mean correlation of its genes in `other`, each with the sign that it
     has towards the module's first gene in `X`. It must beat random sets of as many genes twice:
-    with their own signs in `X`, and with the module's. So a factor that moves all genes alike, in
-    both tables or in `other` alone, preserves no module. Each gene's two extreme values in `other`
-    are pulled in to the next, so that one sample does not either. The test cannot say why the genes
-    correlate: a technical factor that moves a module's genes more than others preserves it too.
+    with their own signs in `X`, and with the module's signs and spreads. So a factor that moves all
+    genes alike, in both tables or in `other` alone, preserves no module. Each gene's two extreme
+    values in `other` are pulled in to the next, so that one sample does not either. The test cannot
+    say why the genes correlate: a technical factor that moves a module's genes more than others
+    preserves it too.
 
     Parameters
     ----------
@@ -77,7 +80,7 @@ def preservation_table(
     rng, places = np.random.default_rng(seed), shared_genes(first, second)
     pool = np.flatnonzero(places >= 0)
     ours = standardized(first.values.to_numpy()).T
-    theirs = standardized(winsorized(second.values.to_numpy())).T[places]
+    theirs = np.ascontiguousarray(standardized(winsorized(second.values.to_numpy())).T[places])
     kept = {
         number: shared
         for number, genes in enumerate(positions_of(modules, first), 1)
@@ -91,11 +94,18 @@ def preservation_table(
         signs[k, : len(genes)] = _signs(ours[genes])
         observed[k] = _densities(signs[k, None, : len(genes)], theirs[genes])[0]
     distinct, which = np.unique(is_taken, axis=0, return_inverse=True)
-    nulls = np.empty((2, n_permutations, len(kept)))
+    nulls, stand_ins = np.empty((2, n_permutations, len(kept))), np.arange(len(places))
+    # A shift of whole samples shows most in the quiet genes, so a gene's stand-in spreads alike.
+    pool = pool[np.argsort(mean_and_deviation(second.values.to_numpy())[1][places[pool]])]
+    classes = np.arange(len(pool)) * min(_N_CLASSES, len(pool) // sizes.max(initial=1)) // len(pool)
+    members = np.concatenate([*kept.values(), pool[:0]])
+    entries, starts = signs[is_taken], np.r_[0, np.cumsum(sizes)]
     for draw in range(n_permutations):
         genes = rng.choice(pool, is_taken.shape[1], replace=False)
         nulls[0, draw] = _densities(distinct * _signs(ours[genes]), theirs[genes])[which.ravel()]
-        nulls[1, draw] = _densities(signs, theirs[genes])
+        stand_ins[pool] = pool[np.argsort(classes + rng.random(len(pool)))]
+        matched = sparse.csr_array((entries, stand_ins[members], starts), (len(kept), len(places)))
+        nulls[1, draw] = _density(matched @ theirs, sizes)
     p_values = (1 + (nulls >= observed - 1e-12).sum(axis=1).max(axis=0)) / (1 + n_permutations)
     null = np.where(nulls[0].mean(axis=0) >= nulls[1].mean(axis=0), nulls[0], nulls[1])
     return pd.DataFrame(
@@ -130,8 +140,9 @@ def _signs(genes: Floats) -> Floats:
 
 def _densities(signs: Floats, genes: Floats) -> Floats:
     """For each row of signs, average the correlations of the genes whose sign is not 0."""
-    sizes = np.abs(signs) @ genes.any(axis=1)
-    densities: Floats = (((signs @ genes) ** 2).sum(axis=1) - sizes) / np.maximum(
-        sizes * (sizes - 1), 1
-    )
+    return _density(signs @ genes, np.abs(signs) @ genes.any(axis=1))
+
+
+def _density(sums: Floats, sizes: Floats | Integers) -> Floats:
+    densities: Floats = ((sums**2).sum(axis=1) - sizes) / np.maximum(sizes * (sizes - 1), 1)
     return densities

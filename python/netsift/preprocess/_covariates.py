@@ -7,20 +7,25 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
+from scipy import linalg, special
 
 from netsift._utils.checks import check_choice
 from netsift._utils.choices import COVARIATE_KINDS
-from netsift._utils.columns import orthonormal_basis, standardized
+from netsift._utils.columns import orthonormal_basis, standardized, standardized_residuals
 from netsift._utils.errors import InputError, counted, listing
+from netsift._utils.statistics import effective_genes, regression_p_values
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import is_blank, text_column
 from netsift.expression._steps import adjusted
 from netsift.expression._values import group_means
+from netsift.preprocess._variance import reference_values
+from netsift.tables._checks import FEWEST_SAMPLES_TO_TRUST
 
 # The kind of each column: categorical, numeric, or None to tell from its title and values.
 Covariates: TypeAlias = Mapping[str, str | None]
+
+_CHANCE = 0.001  # that a curve or weights are used without need, which costs a little power
 
 # Numbered batches are groups, while ages are a scale. These match whole words of a title.
 _GROUP_WORD = re.compile(
@@ -50,7 +55,7 @@ def encoded(text: "pd.Series[str]", kind: str | None = None) -> tuple[Floats, bo
 def _model_matrix(table: Expression, covariates: Covariates) -> tuple[Floats, list[str]]:
     """Return the columns to regress on, and each covariate in words."""
     samples = table.samples
-    columns, described = [np.ones((len(samples), 1))], []
+    columns, described, scales = [np.ones((len(samples), 1))], [], {}
     for name, kind in covariates.items():
         text = text_column(table.metadata, name, "covariate {}")
         if (blank := is_blank(text)).any():
@@ -63,9 +68,36 @@ def _model_matrix(table: Expression, covariates: Covariates) -> tuple[Floats, li
             check_choice(f"The kind of the covariate {name!r}", kind, COVARIATE_KINDS)
         design, is_categorical = encoded(text, kind)
         columns.append(design)
-        shape = counted(design.shape[1], "group") if is_categorical else "a scale"
-        described.append(f"{text.name!r} ({shape})")
-    return np.hstack(columns), described
+        if not is_categorical:
+            scales[len(described)] = design[:, 0]
+        described.append(
+            [text.name, counted(design.shape[1], "group") if is_categorical else "a scale"]
+        )
+    for place, numbers in scales.items():
+        if (bends := _bends(numbers, np.hstack(columns), table)).size:
+            columns.append(bends)
+            described[place][1] = "a curve"
+    return np.hstack(columns), [f"{name!r} ({shape})" for name, shape in described]
+
+
+def _bends(numbers: Floats, matrix: Floats, table: Expression) -> Floats:
+    """Return the rest of a cubic spline, if the genes clearly follow no straight line.
+
+    What a line leaves of a curve, as of age, is shared by all genes and by any second table.
+    """
+    given = linalg.orth(matrix)
+    if len(numbers) - given.shape[1] < FEWEST_SAMPLES_TO_TRUST:
+        return given[:, :0]
+    spline = np.c_[numbers**2, numbers**3, np.maximum(numbers - np.median(numbers), 0) ** 3]
+    bends = orthonormal_basis(standardized_residuals(spline, given))
+    left = standardized_residuals(reference_values(table), given)
+    if not (bends.size and (left := left[:, left.any(axis=0)]).size):
+        return given[:, :0]
+    share = ((bends.T @ left) ** 2).sum(axis=0).mean()
+    n_genes = effective_genes(left - bends @ (bends.T @ left))
+    chi_square = n_genes * share * (len(numbers) - given.shape[1])
+    is_curved = special.chdtrc(n_genes * bends.shape[1], chi_square) < _CHANCE
+    return bends if is_curved else given[:, :0]
 
 
 def regress_out(table: Expression, covariates: Covariates) -> Expression:
@@ -95,6 +127,28 @@ def refit_covariates(table: Expression, groups: "pd.Series[Any] | None" = None) 
     if not basis.size:
         return table
     return adjusted(table, None, partial(_residuals, basis))
+
+
+def weigh_by_covariates(table: Expression) -> Expression:
+    """Give all samples one spread, if the covariates clearly predict it, as for a noisier batch.
+
+    Wide samples would otherwise count for most, and the tests would take them for more than they
+    are.
+    """
+    basis, n = table.design.covariate_basis, table.shape[0]
+    if not basis.size or (dof := n - 1 - basis.shape[1]) < 1:
+        return table
+    z = standardized(reference_values(table))
+    squares = (z * z).sum(axis=1) / np.maximum(1 - 1 / n - (basis**2).sum(axis=1), 1 / n)
+    logs = np.log(np.maximum(squares, np.quantile(squares, 0.1) + 1e-300))[:, None]
+    if regression_p_values(basis, logs - logs.mean(), dof)[0] > _CHANCE:
+        return table
+    return adjusted(table, None, partial(_weighed, np.exp(-basis @ (basis.T @ logs) / 2), basis))
+
+
+def _weighed(weights: Floats, basis: Floats, values: Floats) -> Floats:
+    left = _residuals(basis, values)
+    return _residuals(basis, weights * (left - left.mean(axis=0))) + values.mean(axis=0)
 
 
 def _residuals(basis: Floats, values: Floats) -> Floats:

@@ -4,6 +4,7 @@ from netsift._utils.checks import check_flag
 from netsift._utils.errors import InputError, counted
 from netsift._utils.memory import require_memory
 from netsift.expression._expression import Expression
+from netsift.preprocess._covariates import weigh_by_covariates
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._replicates import average_replicates
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, require_samples
@@ -34,4 +35,4 @@ def independent_samples(
             f"{FEWEST_INDEPENDENT_SAMPLES}. Use fewer covariates. For a few subjects with many "
             "samples each, make the subject a covariate instead."
         )
-    return table
+    return weigh_by_covariates(table)

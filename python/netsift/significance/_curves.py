@@ -10,6 +10,7 @@ import numpy as np
 from scipy import linalg, special
 
 from netsift._utils.columns import orthonormal_basis, standardized, standardized_residuals
+from netsift._utils.statistics import effective_genes
 from netsift._utils.typing import Floats, Integers
 from netsift.tables._transitions import Transitions
 
@@ -70,7 +71,7 @@ def _shared_curves(data: Transitions, step: Integers) -> Curves:
     blends = orthonormal_basis(np.transpose(curves) / np.sqrt(z.shape[1]))
     left, level, slopes = z - means.basis @ (means.basis.T @ z), np.sqrt(sizes / len(step)), []
     # Two of 2 m dimensions hold more than a share s of a random vector with the chance (1 - s)^m.
-    least = 1 - _CHANCE_OF_A_CURVE ** (1 / _effective_genes(departures[:, departures.any(axis=0)]))
+    least = 1 - _CHANCE_OF_A_CURVE ** (1 / effective_genes(departures[:, departures.any(axis=0)]))
     for scores in _series_components(departures, data.series, step).T:
         pattern = means.basis.T @ (scores[:, None] * left)
         pattern = (pattern - np.outer(level, level @ pattern)).ravel()
@@ -113,7 +114,7 @@ def _n_slow_waves(amplitudes: Floats, n_times: int) -> int:
         return 0
     frequencies = np.pi * np.arange(1, n + 1) / n_times
     spectra = 1 / (1 + _MEMORIES**2 - 2 * _MEMORIES * np.cos(frequencies)[:, None])
-    n_effective = _effective_genes(amplitudes[n // 2 :])
+    n_effective = effective_genes(amplitudes[n // 2 :])
     for k in range(1, n // 2 + 1):
         scales = np.maximum((1 / spectra[k:]).T @ powers[k:] / (n - k), _ROUNDING)
         best = np.argmin(np.log(scales).mean(axis=1) + np.log(spectra[k:]).mean(axis=0))  # Whittle
@@ -123,12 +124,3 @@ def _n_slow_waves(amplitudes: Floats, n_times: int) -> int:
         if special.chdtrc(n_effective, chi_square) * n / 2 < _CHANCE_OF_A_CURVE:
             count = k
     return count
-
-
-def _effective_genes(amplitudes: Floats) -> float:
-    """Return how many independent genes would give a mean of squares as much variance."""
-    n, p = amplitudes.shape
-    unit = amplitudes / np.maximum(np.linalg.norm(amplitudes, axis=0), _ROUNDING)
-    gram = unit @ unit.T if n < p else unit.T @ unit
-    summed_squares = (gram**2).sum() - p * (p - 1) / n  # less those of chance
-    return float(p**2 / max(summed_squares, p)) if p else 1.0

@@ -28,7 +28,7 @@ from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import independent_table
 from netsift.preprocess._replicates import average_replicates
 from netsift.results._modules import Modules
-from netsift.results._record import Record
+from netsift.results._record import ABSENT, Record
 from netsift.tables._cells import has_sample_names
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import listed_genes
@@ -43,6 +43,10 @@ _N_MODULES_BY_SCCA = 10
 _STABILITY = (
     "A stability score compares a module with unrelated genes. A batch effect gives stable modules "
     "too."
+)
+_UNRELATED = (
+    "No trait is shared by relatives or cage mates. Unless --subject names those, chance alone "
+    "associates such a trait with a module in up to half of all studies."
 )
 
 
@@ -151,6 +155,8 @@ def find_modules(
         modules.traits, cautions = _traits(modules, drawn, traits, n_jobs)
         if second is not None:
             modules.preservation = preservation_table(modules, table, second, seed)
+    if modules.traits is not None and record.assumptions is not ABSENT:
+        record = replace(record, assumptions=[*record.assumptions, _UNRELATED])
     record = replace(record, cautions=cautions, seed=seed, parameters=parameters)
     modules.network = modules.network._recorded(record)
     return modules
