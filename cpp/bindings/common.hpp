@@ -187,6 +187,7 @@ void bind_paired(py::module_& module);
 void bind_permutation(py::module_& module);
 void bind_time_course(py::module_& module);
 void bind_regulators(py::module_& module);
+void bind_rates(py::module_& module);
 void bind_scca(py::module_& module);
 void bind_tally(py::module_& module);
 void bind_resample(py::module_& module);

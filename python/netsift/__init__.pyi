@@ -45,9 +45,9 @@ from .simulate._gaussian import simulate_network as simulate_network
 from .simulate._modules import simulate_modules as simulate_modules
 from .simulate._scoring import Score as Score
 from .simulate._scoring import score_network as score_network
+from .simulate._simulate_twin import simulate_twin as simulate_twin
 from .simulate._time_course import irrepresentability as irrepresentability
 from .simulate._time_course import simulate_timecourse as simulate_timecourse
-from .simulate._twin import simulate_twin as simulate_twin
 from .storage._results import load as load
 from .storage._results import save as save
 from .workflows._check import check_error_rate as check_error_rate

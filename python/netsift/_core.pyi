@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
-from netsift._utils.typing import Arrays, Edges, Floats, Integers
+from netsift._utils.typing import Arrays, Edges, Floats, Integers, Singles
 
 SOURCE_DIGEST: str
 
@@ -459,3 +459,45 @@ def weigh_genes(
     options: SolverOptions,
     execution: Execution,
 ) -> PartitionWeights: ...
+def score_counts(
+    counts: Floats,
+    log_sizes: Floats,
+    groups: Integers,
+    covariates: Floats,
+    scores: Singles | None,
+    reliabilities: Singles | None,
+    variance_influences: Singles | None,
+    execution: Execution,
+) -> tuple[dict[str, Floats], int]: ...
+def look_up_scores(counts: Floats, log_means: Floats, spreads: Floats) -> Floats: ...
+def statistic_by_donor(
+    estimate: Floats, by_sample: Floats, by_donor: Floats, dof: int
+) -> Floats: ...
+
+class Rates:
+    null_spread: float
+    variances: Floats
+    def __init__(
+        self,
+        scores: Singles,
+        reliabilities: Singles,
+        variance_influences: Singles,
+        bends: Floats,
+        twists: Floats,
+        dof: int,
+        units: Integers | tuple[()],
+        are_donors: bool,
+        directions: Floats,
+        trace_sizes: Floats,
+        execution: Execution,
+    ) -> None: ...
+    def scan(
+        self, n_sources: int, first_target: int, threshold: float, most: int, execution: Execution
+    ) -> tuple[Arrays, Integers]: ...
+    def test_directness(
+        self, pairs: Arrays, n_sources: int, tested: Integers, execution: Execution
+    ) -> tuple[Floats, Floats, Integers]: ...
+    def factor_weights(self, execution: Execution) -> Floats: ...
+    def correlations(
+        self, genes: Integers, execution: Execution
+    ) -> tuple[Floats, Floats, Floats]: ...

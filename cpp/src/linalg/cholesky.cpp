@@ -44,4 +44,15 @@ void UpdatableCholesky::remove(Index position) {
   --size_;
 }
 
+void UpdatableCholesky::assign(double* matrix, Index size) {
+  clear();
+  for (Index j = 0; j < size; ++j) {
+    double* column = matrix + j * size;
+    solve_lower(column);
+    double left = column[j];
+    for (Index i = 0; i < j; ++i) left -= column[i] * column[i];
+    append(column, std::max(left, 1e-12 * column[j]));
+  }
+}
+
 }  // namespace netsift

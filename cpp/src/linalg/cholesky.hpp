@@ -22,6 +22,9 @@ class UpdatableCholesky {
   // Later variables move up by one.
   void remove(Index position);
 
+  // Starts anew from a positive definite matrix, whose upper triangle is overwritten.
+  void assign(double* matrix, Index size);
+
  private:
   Index size_ = 0;
   std::vector<double> packed_;  // as packed_row() says

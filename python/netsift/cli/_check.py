@@ -32,6 +32,7 @@ _OF_TWINS = ("n_twins", "noise")
 @click.option("--rates", is_flag=True, help="With --time: regress the change per unit of time.")
 @options.file("--regulators", "Check `regulators` with this list, or give it to `timecourse`.")
 @click.option("--modules", is_flag=True, help="Check `modules` and their traits.")
+@options.relation
 @method_options
 @options.count("--n-twins", 5, 1, "Twins at each sample size.", "--twins")
 @click.option(
@@ -57,6 +58,7 @@ def check(
     rates: bool,
     regulators: Path | None,
     modules: bool,
+    relation: str,
     fdr: float,
     method: str,
     estimator: str,
@@ -78,9 +80,11 @@ def check(
     and noise, whose networks are known. It checks `infer` by default, and writes no files.
     """
     analysis = _analysis(by, time, modules, regulators)
-    has_twins = analysis in ("infer", "regulators")
+    has_twins = analysis in ("infer", "regulators") and relation == "direct"
     if not has_twins and any(map(_was_given, _OF_TWINS)):
-        raise InputError(f"{analysis} has no twins. Leave out --twins and --noise.")
+        raise InputError(
+            "Only direct edges of infer and regulators have twins. Leave out --twins and --noise."
+        )
     with printing(quiet) as job, scheduled(seed, threads, scheduler, quiet) as settings:
         from netsift.io._lists import read_gene_list
 
@@ -94,8 +98,9 @@ def check(
             **reading,
         )
         settings |= {"fdr": fdr, "regulators": listed, "keep_factors": keep_factors}
+        settings["donor"] = reading["donor"]
         methods = {"method": method, "estimator": estimator, "n_resamples": n_resamples}
-        methods |= {"lags": lags, "rates": rates}
+        methods |= {"lags": lags, "rates": rates, "relation": relation}
         settings |= {name: value for name, value in methods.items() if _was_given(name)}
         design: dict[str, Any] = {"y": by, "pairs": paired, "time": time, "replicate": replicate}
         only = conditions and [label.strip() for label in conditions.split(",")]
@@ -104,7 +109,9 @@ def check(
         )
         _show_controls(job, controls, n_controls, fdr)
         if has_twins:
-            settings |= {"noise": noise}
+            settings = {name: x for name, x in settings.items() if name != "relation"} | {
+                "noise": noise
+            }
             _show_twins(job, netsift.check_error_rate(X, n_twins=n_twins, **settings), n_twins, fdr)
 
 

@@ -80,6 +80,7 @@ _paper_options = options.together(
     help="auto is consensus with a prior, cooperative above 1,000 genes, paired for two paired "
     "conditions, and otherwise fused.",
 )
+@options.relation
 @_paper_options
 @options.fdr("each kind of finding")
 @options.permutations(200)
@@ -91,6 +92,7 @@ def compare(
     conditions: str | None,
     prior: Path | None,
     method: str,
+    relation: str,
     fdr: float,
     n_permutations: int,
     n_resamples: int,
@@ -116,6 +118,7 @@ def compare(
             by,
             paired,
             fdr=fdr,
+            relation=relation,
             method=method,
             prior=None if prior is None else read_edge_list(prior),
             conditions=None if conditions is None else map(str.strip, conditions.split(",")),
@@ -132,7 +135,10 @@ def compare(
         )
         job.describe_method(result.info)
         job.tell("Networks", _networks(result))
-        job.tell("", "They are the rows of edges.tsv whose q_value passes. The rest are unproven.")
+        if relation == "direct":
+            job.tell(
+                "", "They are the rows of edges.tsv whose q_value passes. The rest are unproven."
+            )
         job.describe_finding(result)
         for label, table in ("Rewired", result.rewired_genes), ("Sets", result.rewired_sets):
             if table is not None and len(names := table.iloc[:, 0][table["q_value"] <= fdr]):

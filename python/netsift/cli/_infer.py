@@ -36,6 +36,7 @@ method_options = options.together(
 
 
 @click.command()
+@options.relation
 @method_options
 @click.option(
     "--weakness",
@@ -51,6 +52,7 @@ method_options = options.together(
 )
 @options.analysis()
 def infer(
+    relation: str,
     fdr: float,
     method: str,
     estimator: str,
@@ -70,6 +72,7 @@ def infer(
         _infer(
             job,
             job.read(**reading, warn_of_size=method not in ("auto", "edge-test")),
+            relation=relation,
             weakness=weakness,
             resampling=resampling,
             keep_factors=keep_factors,

@@ -87,11 +87,13 @@ class Job:
         keep_factors: bool | None = None,
         n_jobs: int | None = None,
         warn_of_size: bool = True,
+        donor: str | None = None,
         **steps: Any,
     ) -> Expression:
         """`metadata` are columns that the command needs. `steps` are for reading and `prepare`."""
         from netsift.io._lists import read_gene_list
         from netsift.storage._folder import check_folder, checksum
+        from netsift.tables._input import wanted_layer
 
         reading = {name: steps.pop(name) for name in _READING if name in steps}
         design, rules = list(filter(None, metadata)), steps.pop("where", {})
@@ -104,8 +106,13 @@ class Job:
             *steps["where_not"],
             *steps.get("variables", ()),
             steps.get("subject"),
+            donor,
         ]
-        expression = netsift.read_expression(data, metadata=filter(None, named), **reading)
+        counts = None if steps.get("log") or steps.get("log_cpm") else steps.get("counts")
+        layer = wanted_layer(reading.get("layer"), counts)
+        expression = netsift.read_expression(
+            data, metadata=filter(None, named), **reading | {"layer": layer}
+        )
         (n_samples, n_genes), n_notes = expression.shape, len(expression.notes)
         expression = netsift.prepare(
             expression,
@@ -130,7 +137,7 @@ class Job:
             self.say("Size", "This many genes take minutes or hours. --top 2000 is much quicker.")
         lists = {"gene_names": gene_names, "genes": genes, "gene_sets": gene_sets}
         options = {**reading, **lists, **steps, "covariates": list(covariates)}
-        options["keep_factors"] = keep_factors
+        options |= {"keep_factors": keep_factors, "donor": donor}
         options.pop("always_keep", None)
         self._input = InputRecord(
             file=readable(data.name),

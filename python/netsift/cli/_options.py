@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from netsift._utils.choices import COUNT_KINDS, COVARIATE_KINDS, MISSING_RULES
+from netsift._utils.choices import COUNT_KINDS, COVARIATE_KINDS, MISSING_RULES, RELATIONS
 
 Command = Callable[..., None]
 Decorator = Callable[[Command], Command]
@@ -83,7 +83,12 @@ def reading() -> Decorator:
             help="Which way round the table is.",
         ),
         file("--samples", "A sample sheet, joined by the samples' names."),
-        click.option("--layer", metavar="NAME", help="Of an h5ad or loom file; raw is its .raw."),
+        click.option(
+            "--layer",
+            metavar="NAME",
+            help="Of an h5ad or loom file; raw is its .raw, and X its main matrix. By default "
+            "log-normalised cells give way to a layer with their counts.",
+        ),
         click.option("--worksheet", "--sheet", metavar="NAME", help="Of a workbook."),
         click.option("--quantity", metavar="NAME", help="Where each sample has several, as TPM."),
         click.option("--id-column", metavar="COLUMN", help="The column that names the rows."),
@@ -116,7 +121,8 @@ def reading() -> Decorator:
             type=click.Choice(COUNT_KINDS, case_sensitive=False),
             default="auto",
             help="The kind of raw counts, whose barely expressed genes are dropped and whose "
-            "variance is steadied. auto tells from the values, and none leaves them as they are.",
+            "variance is steadied. pearson is for UMI counts too. auto tells "
+            "from the values, and none leaves them as they are.",
         ),
         click.option("--log", is_flag=True, help="Turn intensities or TPM into log2(value + 1)."),
         click.option("--log-cpm", is_flag=True, help="Turn raw counts into log2(CPM + 1)."),
@@ -144,6 +150,11 @@ def reading() -> Decorator:
             help="Average the samples with the same value: replicates, repeated measures, or "
             "the cells of one donor.",
         ),
+        click.option(
+            "--donor",
+            metavar="COLUMN",
+            help="Keep the cells apart, take out each donor's means, and find the errors by donor.",
+        ),
         file("--gene-names", "The gene symbol of each probe, such as a GEO platform's table."),
         file("--genes", "Keep only the genes in this list."),
         click.option(
@@ -155,6 +166,12 @@ def reading() -> Decorator:
     )
 
 
+relation = click.option(
+    "--relation",
+    type=click.Choice(RELATIONS, case_sensitive=False),
+    default="direct",
+    help="What an edge claims: that no other gene explains it, or only that its genes correlate.",
+)
 threads = click.option(
     "--threads",
     type=click.IntRange(1),

@@ -18,11 +18,17 @@ _FILES = (*NETWORK_FILES, "ranking.tsv", "adjacencies.tsv", "regulons.gmt")
     "--regulators",
     "The genes that may regulate, in the first column; by default, all. --top keeps them.",
 )
+@options.relation
 @options.fdr()
 @options.resamples()
 @options.analysis()
 def regulators(
-    regulators: Path | None, fdr: float, n_resamples: int, keep_factors: bool | None, **common: Any
+    regulators: Path | None,
+    relation: str,
+    fdr: float,
+    n_resamples: int,
+    keep_factors: bool | None,
+    **common: Any,
 ) -> None:
     """Find the targets of transcription factors, in ordinary samples or single cells.
 
@@ -36,6 +42,7 @@ def regulators(
             job.read(**reading, always_keep=listed or (), warn_of_size=False),
             listed,
             fdr=fdr,
+            relation=relation,
             keep_factors=bool(keep_factors),
             n_resamples=n_resamples,
             **settings,

@@ -106,7 +106,7 @@ def analysing(
                 yield (
                     job,
                     {**reading, "n_jobs": threads},
-                    {**settings, "checkpoint": unfinished.blocks},
+                    {**settings, "checkpoint": unfinished.blocks, "donor": reading.get("donor")},
                 )
             unfinished.remove()
         except KeyboardInterrupt:

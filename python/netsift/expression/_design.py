@@ -15,7 +15,16 @@ from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import Factors, SampleCheck
 from netsift.expression._values import Selection, group_means
 
-_LABELS = ("conditions", "pairs", "subjects", "experiments", "times", "series", "treatments")
+_LABELS = (
+    "conditions",
+    "pairs",
+    "subjects",
+    "experiments",
+    "times",
+    "series",
+    "treatments",
+    "donors",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +36,7 @@ class Design:
     conditions: pd.Series[Any] | None = None
     pairs: pd.Series[Any] | None = None  # the subject, where each is in every condition
     subjects: pd.Series[Any] | None = None  # whose samples are averaged, or whose cells are summed
+    donors: pd.Series[Any] | None = None  # whose cells stay apart
     experiments: pd.Series[Any] | None = None  # of replicates, in the search for modules
     times: pd.Series[Any] | None = None
     series: pd.Series[Any] | None = None  # the replicates of a time course
@@ -110,6 +120,13 @@ class Design:
     def condition_sizes(self) -> Integers:
         return np.bincount(self.condition_numbers())
 
+    def donor_numbers(self) -> Integers | None:
+        """Number the donors. One whose cells are in several conditions counts once in each."""
+        if self.donors is None:
+            return None
+        keys = self.donors.factorize()[0] * self.n_samples + self.condition_numbers()
+        return pd.factorize(keys)[0]
+
     def units(self) -> Integers:
         """Number the independent units: the subjects of a paired study, or else the samples."""
         return np.arange(self.n_samples) if self.pairs is None else self.pairs.factorize()[0]
@@ -134,3 +151,18 @@ class Design:
         given: dict[str, Any] = {name: getattr(self, name) for name in _LABELS}
         parts: dict[str, Any] = {name: part(x) for name, x in given.items() if x is not None}
         return replace(self, n_samples=len(rows), strata=tuple(map(part, self.strata)), **parts)
+
+
+def relabellings(
+    conditions: Integers, subjects: Integers, rng: np.random.Generator, count: int
+) -> Integers:
+    """Draw the conditions of some units anew, `count` times.
+
+    The units of one subject change places with each other, and those that are a subject's only one
+    with the others that are.
+    """
+    blocks = np.where(np.bincount(subjects)[subjects] > 1, subjects, -1)
+    labels = np.empty((count, len(conditions)), dtype=int)
+    shuffled = np.argsort(blocks + rng.random(labels.shape), axis=1)
+    labels[:, np.argsort(blocks, kind="stable")] = conditions[shuffled]
+    return labels

@@ -21,10 +21,13 @@ class Measurement:
     """Every array here has the table's present samples and genes."""
 
     scale: Scale = "unknown"
-    kind: str | None = None  # of counts: "bulk", "umi", "microbiome", or "none" if declared so
+    kind: str | None = None  # of counts, as the argument `counts` names it
     note: str = ""  # says how the counts were transformed
     counts: Values | None = None  # from before that. Those of averaged samples are added up.
     depths: Floats | None = None  # each sample's total count, over dropped genes too
+    # What each sample's rates are multiplied by, for as long as the values follow the counts.
+    sizes: Floats | None = None
+    n_size_genes: float = np.inf  # how many genes of equal weight those sizes are worth
     gaps: sparse.csr_array | None = None  # True where no value was measured
     has_medians: bool = False  # whether the gaps hold medians, which no test may take for values
     drawn_gaps: DrawnGaps | None = None  # once draws have replaced those
@@ -39,6 +42,7 @@ class Measurement:
             self,
             counts=None if self.counts is None else self.counts.take(samples, genes),
             depths=None if self.depths is None else self.depths[rows],
+            sizes=None if self.sizes is None else self.sizes[rows],
             gaps=None if self.gaps is None else self.gaps[rows, :][:, columns],
         )
 
@@ -53,6 +57,7 @@ class Measurement:
             self,
             counts=None if self.counts is None else self.counts.sum_samples(groups, names),
             depths=None if self.depths is None else sums @ self.depths,
+            sizes=None if self.sizes is None else sums @ self.sizes,
             gaps=gaps,
         )
 

@@ -39,10 +39,16 @@ class SparseValues(Values):
         return np.asarray(self.matrix.data, dtype=float)
 
     def totals(self, axis: int) -> Floats:
+        return self.weighted_totals(np.ones(self.shape[axis]), axis)
+
+    def weighted_totals(self, weights: Floats, axis: int) -> Floats:
         matrix = (
             self.matrix if self.is_finite() else self._with(np.nan_to_num(self.entries())).matrix
         )
-        return np.asarray(matrix.sum(axis=axis, dtype=float))
+        return np.asarray(matrix @ weights if axis else weights @ matrix)
+
+    def to_sparse(self) -> sparse.csr_array:
+        return self.matrix
 
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.matrix.data).all())

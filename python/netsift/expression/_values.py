@@ -78,6 +78,15 @@ class Values(ABC):
         """Sum over the samples (0) or the genes (1), passing over missing values."""
         return np.asarray(np.nansum(self.to_numpy(), axis=axis))
 
+    def weighted_totals(self, weights: Floats, axis: int) -> Floats:
+        """The same, with a weight for each sample (0) or each gene (1)."""
+        values = np.nan_to_num(self.to_numpy())
+        with single_threaded_blas:
+            return np.asarray(values @ weights if axis else weights @ values)
+
+    def to_sparse(self) -> sparse.csr_array:
+        return sparse.csr_array(self.to_numpy())
+
     def count_above(self, levels: float | Floats) -> Integers:
         """Count, for each gene, the samples above a level of 0 or more. Each may have its own."""
         column = np.reshape(levels, (-1, 1))

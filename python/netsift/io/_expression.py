@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from netsift._utils.checks import check_choice
 from netsift._utils.errors import InputError, listing, warn
 from netsift.expression._expression import Expression, assemble
 from netsift.expression._gene_names import distinct_names, with_gene_names
+from netsift.expression._layers import AUTO_LAYER
+from netsift.expression._measurement import Measurement
 from netsift.expression._metadata import find_column, tidied
 from netsift.expression._sparse import sparse_values
 from netsift.expression._values import DenseValues
@@ -57,7 +60,8 @@ def read_expression(
     samples : path or DataFrame, optional
         A sample sheet, joined to the metadata by the samples' names.
     layer : str, optional
-        Of an h5ad or loom file, instead of its main matrix. "raw" is an AnnData's ``.raw``.
+        Of an h5ad or loom file, instead of its main matrix. "raw" is an AnnData's ``.raw``. "auto"
+        is the main matrix, or if that is log-normalised a layer of an h5ad file with its counts.
     worksheet : str, optional
         Of a workbook. By default the largest is read.
     quantity : str, optional
@@ -92,7 +96,9 @@ def read_expression(
     )
     source = Source.at(Path(path))
     format = next(each for each in FORMATS if each.matches(source))
-    if layer is not None and not getattr(format, "HAS_LAYERS", False):
+    if layer == AUTO_LAYER and not getattr(format, "FINDS_COUNTS", False):
+        request = replace(request, layer=None)
+    if request.layer is not None and not getattr(format, "HAS_LAYERS", False):
         raise InputError(f"Only h5ad and loom files have layers, not {path}. Leave out --layer.")
     matrix = format.read(source, request)
     expression = _as_expression(matrix, sheet, request, source)
@@ -137,7 +143,9 @@ def _as_expression(
                 f"{source} has no column {name!r}. Those that describe samples: {known}."
             )
     about = tidied(about.set_axis(distinct_names(about.columns, "Titles"), axis=1))
-    if sparse.issparse(matrix.values):
-        return assemble(sparse_values(matrix.values, samples, genes), about, tuple(notes))
-    values = DenseValues(np.asarray(matrix.values, dtype=float), samples, genes)
-    return assemble(values, about, tuple(notes))
+    values = (
+        sparse_values(matrix.values, samples, genes)
+        if sparse.issparse(matrix.values)
+        else DenseValues(np.asarray(matrix.values, dtype=float), samples, genes)
+    )
+    return assemble(values, about, tuple(notes), measurement=Measurement(note=matrix.origin))

@@ -35,6 +35,7 @@ class Matrix:
     notes: Sequence[str]
     metadata: pd.DataFrame = field(default_factory=pd.DataFrame)  # text, by position
     gene_names: dict[str, str] | None = None  # where `genes` are probes, and the file names them
+    origin: str = ""  # says why the values are not those of the main matrix
 
 
 def described(matrix: Matrix, about: dict[str, dict[str, str]]) -> Matrix:

@@ -89,7 +89,7 @@ def module_membership(modules: GeneGroups, X: TableLike, *, counts: str = "auto"
     ----------
     modules : Modules, or lists of genes
     X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}
         As for `find_modules`, but no gene is dropped.
 
     Returns

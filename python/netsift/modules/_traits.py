@@ -1,5 +1,6 @@
 """Which traits of the samples go with each module."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
 from netsift.expression._metadata import as_text, is_blank
 from netsift.expression._steps import filled_in, updated
+from netsift.expression._values import group_means
+from netsift.modules._donor_traits import p_values_by_donor
 from netsift.modules._eigengenes import GeneGroups, eigengenes_of, listed_modules
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._counts import transform_counts
@@ -21,7 +24,7 @@ from netsift.preprocess._covariates import encoded
 from netsift.preprocess._relatives import Trait, caution_of_relatives
 from netsift.preprocess._replicates import average_replicates
 from netsift.tables._cells import has_sample_names
-from netsift.tables._input import checked_table, opened
+from netsift.tables._input import checked_table, opened, wanted_layer
 
 _FDR = 0.05  # at which the summary and the report call a trait associated
 _COLUMNS = {
@@ -40,7 +43,9 @@ def module_traits(
     traits: pd.DataFrame | None = None,
     *,
     subject: Any = None,
+    donor: Any = None,
     counts: str = "auto",
+    layer: str | None = None,
 ) -> pd.DataFrame:
     """Test each module's eigengene against each trait of the samples.
 
@@ -60,8 +65,12 @@ def module_traits(
         an Expression or the ``obs`` of an AnnData.
     subject : array of shape (n_samples,), or the name of a column, optional
         Samples with the same value are averaged. By default, near-duplicate samples are.
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}
-        As for `find_modules`.
+    donor : array of shape (n_samples,), or the name of a column, optional
+        A trait of the donors is tested on their means, and one that varies among their cells by
+        whether the donors agree.
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}
+    layer : str, optional
+        Both as for `find_modules`.
 
     Returns
     -------
@@ -76,8 +85,11 @@ def module_traits(
     >>> netsift.module_traits([["38319_at", "38147_at"]], X).loc[0, ["trait", "highest"]].tolist()
     ['lineage', 'T']
     """
-    X, (modules, genes) = opened(X, [subject]), listed_modules(modules)
-    table = checked_table(X, subject=subject)
+    X, (modules, genes) = (
+        opened(X, [subject, donor], wanted_layer(layer, counts)),
+        listed_modules(modules),
+    )
+    table = checked_table(X, subject=subject, donor=donor)
     if traits is not None:
         metadata = aligned_traits(traits, table.samples, by_name=has_sample_names(X))
         table = updated(table, metadata=metadata)
@@ -105,6 +117,8 @@ def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> p
 def trait_cautions(found: pd.DataFrame, table: Expression) -> list[str]:
     """Say which significant traits may be shared by relatives, in a table of averaged samples."""
     sheet, traits = as_text(table.metadata).rename(columns=str), {}
+    if table.design.donors is not None:
+        return []
     best = found[found["q_value"] <= _FDR].groupby("trait")["p_value"].min()
     for name, p_value in best.items():
         text = _without_remarks(sheet[name].str.strip())
@@ -138,9 +152,18 @@ def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
 
 
 def _tested(text: "pd.Series[str]", eigengenes: Floats, design: Design) -> list[tuple[Any, ...]]:
+    known, donors = ~is_blank(text), design.donor_numbers()
+    if donors is not None and (text.groupby(donors).nunique() == 1).all():
+        first = np.unique(donors, return_index=True)[1]
+        return _tested(
+            text.iloc[first],
+            group_means(donors, eigengenes),
+            replace(design.merged(donors), donors=None),
+        )
     if not eigengenes.size or (explained := explained_by(text, eigengenes, design)) is None:
         return []
-    known = ~is_blank(text)
+    if donors is not None:
+        explained = explained[0], p_values_by_donor(text[known], eigengenes[known], donors[known])
     columns, is_categorical = encoded(text[known])
     if is_categorical:
         correlations = np.sqrt(explained[0])

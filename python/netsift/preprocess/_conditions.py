@@ -15,7 +15,9 @@ from netsift.preprocess._replicates import average_replicates
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
 
-def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Expression:
+def comparable(
+    table: Expression, keep_factors: bool, n_jobs: int | None, *, of_rates: bool = False
+) -> Expression:
     """Standardise each gene within each condition, average replicates, and take out the factors.
 
     The table is sorted by condition. Hidden factors are looked for in all samples together. Were
@@ -40,7 +42,7 @@ def comparable(table: Expression, keep_factors: bool, n_jobs: int | None) -> Exp
             f"near-duplicates, and needs {FEWEST_INDEPENDENT_SAMPLES}. Leave it out."
         )
     if not keep_factors:
-        table = take_out_factors(table, n_jobs)
+        table = take_out_factors(table, n_jobs, of_rates=of_rates)
     # Taking a factor out of a gene that is constant in one condition leaves that factor's scores.
     values = levelled(table.values.to_numpy(), sizes) * np.repeat(varies, sizes, axis=0)
     return with_values(table, values)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from netsift._utils.errors import counted
 from netsift._utils.typing import Flags, Floats
 from netsift.expression._values import GeneStep, Values
+from netsift.preprocess._count_model import scored_values, weighted_depths
 
 _FEWEST_SAMPLES = 3
 _FRACTION_OF_CELLS = 0.01
@@ -27,11 +28,28 @@ _PSEUDOCOUNT = 0.5
 @dataclass(frozen=True)
 class CountScale:
     is_expressed: Flags
-    step: GeneStep
+    apply: Callable[[Values, int | None], Values]  # to the counts that are kept, with n_jobs
+    sizes: Floats | None  # of the samples, for the model of counting noise
+    n_size_genes: float
     # In words:
     subject: str
     requirement: str
     result: str
+
+
+def _by_step(step: GeneStep, counts: Values, _n_jobs: int | None) -> Values:
+    return counts.map_genes(step)
+
+
+def _score_scale(counts: Values, depths: Floats) -> CountScale:
+    sizes, n_size_genes = weighted_depths(counts, depths)
+    return replace(
+        _pearson_scale(counts, depths),
+        apply=lambda kept, n_jobs: scored_values(kept, sizes, n_jobs),
+        sizes=sizes,
+        n_size_genes=n_size_genes,
+        result="scores of their rates, by a model of counting noise",
+    )
 
 
 def _pearson_scale(counts: Values, depths: Floats) -> CountScale:
@@ -39,7 +57,9 @@ def _pearson_scale(counts: Values, depths: Floats) -> CountScale:
     needed = _needed(counts, _FRACTION_OF_CELLS)
     return CountScale(
         counts.count_above(0) >= needed,
-        partial(_pearson_residuals, depths / depths.sum()),
+        partial(_by_step, partial(_pearson_residuals, depths / depths.sum())),
+        None,
+        math.inf,
         "UMI counts",
         f"a count in {counted(needed, 'sample')}",
         "Pearson residuals",
@@ -61,7 +81,9 @@ def _bulk_scale(counts: Values, depths: Floats) -> CountScale:
     dispersion, shot_noise = _variance_trend(counts.take(genes=is_expressed), sizes)
     return CountScale(
         is_expressed,
-        partial(_stabilized, sizes, dispersion / shot_noise),
+        partial(_by_step, partial(_stabilized, sizes, dispersion / shot_noise)),
+        sizes,
+        min(max(1, is_expressed.sum()), _MOST_REFERENCE_GENES),
         "bulk read counts",
         f"{_FEWEST_READS} reads in {counted(needed, 'sample')}",
         "variance-stabilised logarithms, with size factors from the median of ratios",
@@ -116,11 +138,12 @@ def _log_ratio_scale(counts: Values, _depths: Floats) -> CountScale:
     needed = _needed(counts, _FRACTION_OF_SAMPLES)
     is_expressed = counts.count_above(0) >= needed
     logs = np.log(counts.take(genes=is_expressed).to_numpy() + _PSEUDOCOUNT)
+    centres = np.nansum(logs, axis=1) / np.maximum(1, np.isfinite(logs).sum(axis=1))
     return CountScale(
         is_expressed,
-        partial(
-            _log_ratios, np.nansum(logs, axis=1) / np.maximum(1, np.isfinite(logs).sum(axis=1))
-        ),
+        partial(_by_step, partial(_log_ratios, centres)),
+        np.exp(centres),
+        max(1, is_expressed.sum()),
         "microbiome counts",
         f"a count in {counted(needed, 'sample')}",
         "centred log-ratios",
@@ -138,7 +161,8 @@ def _needed(counts: Values, fraction: float) -> int:
 
 
 SCALES: dict[str, Callable[[Values, Floats], CountScale]] = {
-    "umi": _pearson_scale,
+    "umi": _score_scale,
+    "pearson": _pearson_scale,
     "bulk": _bulk_scale,
     "microbiome": _log_ratio_scale,
 }

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from netsift._utils.checks import check_choice
-from netsift._utils.choices import COUNT_KINDS
+from netsift._utils.choices import COUNT_KINDS, COUNTS_OF_CELLS
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import text_column
 from netsift.expression._steps import subset, updated
 from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._covariates import Covariates, encoded
+from netsift.preprocess._log_normalized import recover_counts
 from netsift.preprocess._replicates import pool_cells
 from netsift.preprocess._scale import LARGEST_LOG
 
@@ -24,11 +25,23 @@ _HIGHEST_UMI_MEAN = 5  # of three genes in four
 _TAXON = re.compile(r"(z?otu|asv)[ _-]?\d+$|[dk]__|[0-9a-f]{32}$", re.IGNORECASE)
 
 
-def transform_counts(table: Expression, counts: Any, keep: Collection[str] = ()) -> Expression:
+def transform_counts(
+    table: Expression, counts: Any, keep: Collection[str] = (), n_jobs: int | None = None
+) -> Expression:
     """Apply the argument `counts` of an analysis. The genes in `keep` are never dropped."""
+    table, counts = behind_logarithms(table, counts)
     if (kind := count_kind(table, counts)) in SCALES:
         table = restore_counts(table)
-    return stabilize_counts(table, kind, keep=keep)
+    return stabilize_counts(table, kind, keep=keep, n_jobs=n_jobs)
+
+
+def behind_logarithms(table: Expression, counts: Any) -> tuple[Expression, Any]:
+    """Go back from log-normalised cells to their counts, whose kind is then known."""
+    if not (isinstance(counts, str) and counts in COUNTS_OF_CELLS):
+        return table, counts
+    table = recover_counts(table)
+    is_found = counts == "auto" and table.measurement.note and not table.measurement.kind
+    return table, "umi" if is_found and table.measurement.scale == "unknown" else counts
 
 
 def genes_of_matrices(table: Expression, *arguments: Any) -> Collection[str]:
@@ -96,7 +109,13 @@ def restore_counts(table: Expression) -> Expression:
         "Went back to the raw counts.",
         values=measurement.counts,
         measurement=replace(
-            measurement, scale="unknown", kind=None, note="", counts=None, has_medians=has_medians
+            measurement,
+            scale="unknown",
+            kind=None,
+            note="",
+            counts=None,
+            sizes=None,
+            has_medians=has_medians,
         ),
         design=replace(
             design,
@@ -115,6 +134,7 @@ def stabilize_counts(
     kind: str | None,
     covariates: Covariates | None = None,
     keep: Collection[str] = (),
+    n_jobs: int | None = None,
 ) -> Expression:
     """Drop empty samples and barely expressed genes, and steady the variance of the rest.
 
@@ -126,9 +146,10 @@ def stabilize_counts(
         return updated(table, measurement=replace(table.measurement, kind=kind))
     table = with_depths(table)
     kind = _guess_kind(table) if kind == "auto" else kind
-    if kind == "umi" and table.design.subjects is not None and table.design.sample_check is None:
+    is_to_pool = table.design.subjects is not None and table.design.sample_check is None
+    if kind in ("umi", "pearson") and is_to_pool:
         table = _pooled(table, covariates or {})
-        kind = _guess_kind(table)
+        kind = kind if (guess := _guess_kind(table)) == "umi" else guess
 
     depths = table.measurement.depths
     assert depths is not None
@@ -139,14 +160,23 @@ def stabilize_counts(
             f"As {scale.subject}, only {counted(n_kept, 'gene')} would be left, since each needs "
             f"{scale.requirement}. Name another kind with --counts, or use --counts none."
         )
-    note = f"The values were read as {scale.subject}, and turned into {scale.result}."
+    origin = table.measurement.note if table.measurement.kind is None else ""
+    note = (
+        f"{origin} The values were read as {scale.subject}, and turned into {scale.result}.".strip()
+    )
     if n_dropped := len(is_kept) - n_kept:
         note += f" Dropped {counted(n_dropped, 'gene')} without {scale.requirement}."
     table = subset(table, genes=np.flatnonzero(is_kept))
     measurement = replace(
-        table.measurement, scale="stabilized", kind=kind, note=note, counts=table.values
+        table.measurement,
+        scale="stabilized",
+        kind=kind,
+        note=note,
+        counts=table.values,
+        sizes=scale.sizes,
+        n_size_genes=scale.n_size_genes,
     )
-    return updated(table, note, values=table.values.map_genes(scale.step), measurement=measurement)
+    return updated(table, note, values=scale.apply(table.values, n_jobs), measurement=measurement)
 
 
 def with_depths(table: Expression) -> Expression:

@@ -55,7 +55,8 @@ def encoded(text: "pd.Series[str]", kind: str | None = None) -> tuple[Floats, bo
 def _model_matrix(table: Expression, covariates: Covariates) -> tuple[Floats, list[str]]:
     """Return the columns to regress on, and each covariate in words."""
     samples = table.samples
-    columns, described, scales = [np.ones((len(samples), 1))], [], {}
+    columns, scales = [np.ones((len(samples), 1))], {}
+    described: list[list[Any]] = []
     for name, kind in covariates.items():
         text = text_column(table.metadata, name, "covariate {}")
         if (blank := is_blank(text)).any():
@@ -85,7 +86,7 @@ def _bends(numbers: Floats, matrix: Floats, table: Expression) -> Floats:
 
     What a line leaves of a curve, as of age, is shared by all genes and by any second table.
     """
-    given = linalg.orth(matrix)
+    given: Floats = linalg.orth(matrix)
     if len(numbers) - given.shape[1] < FEWEST_SAMPLES_TO_TRUST:
         return given[:, :0]
     spline = np.c_[numbers**2, numbers**3, np.maximum(numbers - np.median(numbers), 0) ** 3]
@@ -148,7 +149,7 @@ def weigh_by_covariates(table: Expression) -> Expression:
 
 def _weighed(weights: Floats, basis: Floats, values: Floats) -> Floats:
     left = _residuals(basis, values)
-    return _residuals(basis, weights * (left - left.mean(axis=0))) + values.mean(axis=0)
+    return np.asarray(_residuals(basis, weights * (left - left.mean(axis=0))) + values.mean(axis=0))
 
 
 def _residuals(basis: Floats, values: Floats) -> Floats:

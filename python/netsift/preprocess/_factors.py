@@ -17,6 +17,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._metadata import as_text
 from netsift.expression._steps import adjusted, shrink_factors, updated
 from netsift.preprocess._associations import explained_by
+from netsift.preprocess._rate_factors import rate_factor_scores
 from netsift.preprocess._variance import reference_values
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
@@ -26,14 +27,17 @@ _WEAKEST_ASSOCIATION = 0.1  # among thousands of cells, any column goes with som
 _TABLE_COPIES = 6
 
 
-def take_out_factors(table: Expression, n_jobs: int | None) -> Expression:
+def take_out_factors(
+    table: Expression, n_jobs: int | None, *, of_rates: bool = False
+) -> Expression:
     """Find the hidden factors and shrink them in every gene. This is done only once.
 
-    Replicates must have been averaged, since what they share would pass for factors.
+    Replicates must have been averaged, since what they share would pass for factors. `of_rates`
+    says that the test to follow allows for the noise of counts, and so needs other factors.
     """
     if table.design.factors is not None:
         return table
-    factors = find_factors(table, n_jobs)
+    factors = (find_rate_factors if of_rates else find_factors)(table, n_jobs)
     design = replace(table.design, factors=factors)
     if not factors.count:
         return updated(table, design=design)
@@ -68,6 +72,24 @@ def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     shares, lost_dof = _core.variance_shares(sample, scores, kept), found.lost_dof + len(none)
     associations = _associations(as_text(table.metadata), scores, design)
     return Factors(scores, kept, shares, lost_dof, associations, none + found.trimmed)
+
+
+def find_rate_factors(table: Expression, n_jobs: int | None) -> Factors:
+    design, groups = table.design, _treatments(table.design)
+    scores = np.c_[groups, rate_factor_scores(table, n_jobs, _variables(table), groups)]
+    if not scores.size:
+        return _no_factors(design.n_samples)
+    scores, kept = _core.orthonormal_scores(scores), [0.0] * scores.shape[1]
+    shares = ((scores.T @ standardized(reference_values(table))) ** 2).mean(axis=1).tolist()
+    associations = _associations(as_text(table.metadata), scores, design)
+    return Factors(scores, kept, shares, len(kept), associations, kept)
+
+
+def with_leading_components(table: Expression, count: int) -> Expression:
+    """Declare these the table's factors, without changing its values."""
+    scores = np.linalg.svd(standardized(table.values.to_numpy()), full_matrices=False)[0][:, :count]
+    factors = Factors(scores, [0.0] * count, [0.0] * count, count, [])
+    return updated(table, design=replace(table.design, factors=factors))
 
 
 def _no_factors(n_samples: int) -> Factors:

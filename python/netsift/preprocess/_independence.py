@@ -4,6 +4,7 @@ from netsift._utils.checks import check_flag
 from netsift._utils.errors import InputError, counted
 from netsift._utils.memory import require_memory
 from netsift.expression._expression import Expression
+from netsift.preprocess._count_model import has_counting_noise
 from netsift.preprocess._covariates import weigh_by_covariates
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._replicates import average_replicates
@@ -14,10 +15,19 @@ _BYTES_PER_GENE = 8000  # the least that any later fit needs, which is better re
 
 def independent_table(table: Expression, keep_factors: bool, n_jobs: int | None) -> Expression:
     """Average the replicates of a filled-in table, and take out its hidden factors."""
+    return with_and_without_factors(table, keep_factors, n_jobs)[1]
+
+
+def with_and_without_factors(
+    table: Expression, keep_factors: bool, n_jobs: int | None, *, by_rates: bool = False
+) -> tuple[Expression, Expression]:
+    """Return the independent samples, and the same less their factors unless those are kept."""
     keep_factors = check_flag("keep_factors", keep_factors)
     require_memory(_BYTES_PER_GENE * table.shape[1], f"A network of {table.shape[1]:,} genes")
     table = independent_samples(table, n_jobs, before_factors=not keep_factors)
-    return table if keep_factors else take_out_factors(table, n_jobs)
+    if keep_factors:
+        return table, table
+    return table, take_out_factors(table, n_jobs, of_rates=by_rates and has_counting_noise(table))
 
 
 def independent_samples(

@@ -13,7 +13,13 @@ from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
 from netsift.expression._steps import subset, updated
 from netsift.preprocess._count_scales import SCALES
-from netsift.preprocess._counts import count_kind, restore_counts, stabilize_counts, with_depths
+from netsift.preprocess._counts import (
+    behind_logarithms,
+    count_kind,
+    restore_counts,
+    stabilize_counts,
+    with_depths,
+)
 from netsift.preprocess._covariates import refit_covariates, regress_out
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import draw_gaps, handle_gaps
@@ -32,13 +38,14 @@ from netsift.preprocess._variance import keep_most_variable
 from netsift.tables._cells import has_sample_names
 from netsift.tables._checks import require_finite, require_genes, require_samples
 from netsift.tables._gene_lists import listed_genes
-from netsift.tables._input import as_expression, opened
+from netsift.tables._input import as_expression, opened, wanted_layer
 from netsift.tables._labels import sample_labels
 
 
 def prepare(
     expression: TableLike,
     *,
+    layer: str | None = None,
     drop_samples: Iterable[Any] = (),
     where: Mapping[str, Any] | None = None,
     where_not: Mapping[str, Any] | None = None,
@@ -65,6 +72,9 @@ def prepare(
     ----------
     expression : Expression, AnnData, path, or any table without metadata
         A sparse one is filled in only when its ``data`` are used, or by `normalize`.
+    layer : str, optional
+        Of an AnnData or its file. "raw" is its ``.raw``, and "X" its main matrix. By default it is
+        the main one; but if that is log-normalised and `counts` allows it, a layer with its counts.
     drop_samples : list of str
         The names of samples to leave out, such as the outliers that an analysis has named.
     where, where_not : dict, optional
@@ -72,11 +82,12 @@ def prepare(
     missing : {"error", "drop-genes", "drop-samples", "impute", "keep"}
         "impute" puts in the gene's median and remembers the gaps. Before covariates, subjects or
         any test, random draws that add no dependence take the medians' place.
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}, optional
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}, optional
         Drop the barely expressed genes of raw counts, and steady the variance of the rest: by
-        size factors and a stabilised logarithm, by Pearson residuals, or by centred log-ratios.
-        "auto" tells whether the values are counts, and of which kind. It is the default if `top`,
-        `covariates`, `subject` or `remove_factors` is given, since those need the right scale.
+        size factors and a stabilised logarithm, by the scores of a model of counting noise, by
+        Pearson residuals, or by centred log-ratios. "auto" tells whether the values are counts or
+        log-normalised cells, and of which kind. It is the default if `top`, `covariates`, `subject`
+        or `remove_factors` is given, since those need the right scale.
     log : bool
         For intensities, TPM or FPKM: ``log2(value + 1)``, with negative values taken as zero.
     log_cpm : bool
@@ -125,9 +136,8 @@ def prepare(
     if counts is None and (kinds or remove_factors or top is not None or subject is not None):
         counts = "auto"
 
-    X = opened(
-        expression, [*kinds, *variables, *(where or ()), *(where_not or ()), subject, *strata]
-    )
+    titles = [*kinds, *variables, *(where or ()), *(where_not or ()), subject, *strata]
+    X = opened(expression, titles, wanted_layer(layer, None if log or log_cpm else counts))
     table = as_expression(X)
     require_genes(table.shape, 2)
     require_samples(table.shape[0], 1)
@@ -151,7 +161,7 @@ def prepare(
     if subject is not None or remove_factors:
         table = _with_design(table, subject, strata, has_sample_names(X))
 
-    table = stabilize_counts(table, kind, kinds)
+    table = stabilize_counts(table, kind, kinds, n_jobs=n_jobs)
     if genes is not None and gene_names is None and kind not in (None, "none"):
         warn_of_dropped_genes(table, genes)
     if log:
@@ -198,6 +208,8 @@ def _choose_scale(
     table: Expression, counts: str | None, log: bool, log_cpm: bool
 ) -> tuple[Expression, str | None]:
     """Return the table from which the new scale starts, and the kind of counts to stabilise."""
+    if not (log or log_cpm):
+        table, counts = behind_logarithms(table, counts)
     kind = None if counts is None else count_kind(table, counts)
     if (log or log_cpm) and counts in SCALES:
         raise InputError("--counts, --log and --log-cpm each set the scale. Use only one.")
@@ -245,7 +257,7 @@ def remove_factors(
     X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
     subject : array of shape (n_samples,), or the name of a column, optional
         Samples with the same value are averaged first. By default, near-duplicate samples are.
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}
         As for `prepare`. Raw counts are transformed first, and lose their barely expressed genes.
     n_jobs : int, optional
 

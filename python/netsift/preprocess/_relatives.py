@@ -36,7 +36,7 @@ def caution_of_relatives(traits: dict[str, Trait], table: Expression, level: flo
     return [
         f"Samples that are alike in other respects also share {listing(doubtful)}. If they are "
         "relatives, cage mates or repeats, chance would explain its associations, and their error "
-        "rate does not hold. Name such groups with --subject."
+        "rate does not hold. Name such groups with --subject or --donor."
     ]
 
 

@@ -115,7 +115,8 @@ def _informative_values(table: Expression, n_jobs: int | None) -> Floats:
 def _near_duplicates(
     table: Expression, values: Floats, fewest_left: int = FEWEST_INDEPENDENT_SAMPLES
 ) -> Integers:
-    if table.measurement.kind == "umi":  # two cells with few counts are alike by chance
+    # Two cells with few counts are alike by chance.
+    if table.measurement.kind in ("umi", "pearson") or table.design.donors is not None:
         return np.arange(len(values))
     return near_duplicate_groups(standardized(values), fewest_left)
 

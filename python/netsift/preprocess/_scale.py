@@ -10,6 +10,7 @@ from netsift._utils.errors import InputError, listing, warn
 from netsift.expression._expression import Expression
 from netsift.expression._steps import adjusted, updated
 from netsift.expression._values import DenseValues
+from netsift.preprocess._count_model import as_exact
 
 LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 _FEWEST_GENES_TO_NORMALIZE = 100  # only for a warning: the FDR is 0.09 with 50, and 0.06 with 150
@@ -100,9 +101,11 @@ def normalize_samples(table: Expression) -> Expression:
         table,
         "Samples were given the same median and MAD.",
         values=DenseValues(scaled, table.samples, table.genes),
-        measurement=replace(table.measurement, scale="adjusted"),
+        measurement=replace(table.measurement, scale="adjusted", sizes=None),
     )
 
 
 def take_normal_scores(table: Expression) -> Expression:
-    return adjusted(table, "Each gene's values were replaced by normal scores.", normal_scores)
+    return adjusted(
+        as_exact(table), "Each gene's values were replaced by normal scores.", normal_scores
+    )

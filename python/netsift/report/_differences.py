@@ -24,7 +24,7 @@ def drawn_networks(result: Comparison) -> Mapping[Any, Network]:
 
 def weights_by_condition(result: Comparison) -> pd.DataFrame:
     """Of the differential edges: partial correlations, or without them the fitted weights."""
-    prefix = "partial" if _has_intervals(result) else "weight"
+    prefix = "partial" if _has_intervals(result) and not result._is_coexpression else "weight"
     return result.differential[[f"{prefix}_{label}" for label in result.networks]]
 
 
@@ -47,7 +47,7 @@ def differences(result: Comparison) -> dict[str, Any]:
 
 
 def _has_intervals(result: Comparison) -> bool:
-    return all(f"partial_{label}" in result.differential for label in result.networks)
+    return all(f"low_{label}" in result.differential for label in result.networks)
 
 
 def _ranked(table: pd.DataFrame) -> pd.DataFrame:
@@ -84,7 +84,7 @@ def _interval_chart(result: Comparison) -> Chart:
     if len(top) < len(weights):
         which = f"The first {len(top)} of {which}"
     if _has_intervals(result):
-        x_label = "Partial correlation"
+        x_label = "Correlation" if result._is_coexpression else "Partial correlation"
         caption = (
             f"{which}, with 95% intervals. Picking edges for their differences tends to "
             "overstate the gaps."

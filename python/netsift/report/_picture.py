@@ -72,7 +72,10 @@ def picture_of(result: Any, max_edges: int = MOST_EDGES_DRAWN) -> Picture:
         return _of_comparison(result, max_edges)
     if not isinstance(result, Network):
         raise InputError(f"Expected a Network, Comparison or Modules; got {type(result).__name__}.")
-    edges = _signed(result.edges.head(max_edges))
+    # The strongest pairs of co-expression are all those of one programme, and would hide the rest.
+    edges = _signed(
+        (_backbone(result.edges) if result._is_coexpression else result.edges).head(max_edges)
+    )
     hubs = _drawn_genes(edges, result._hubs()["gene"])
     groups = communities(edges, hubs, coloured=True)
     return Picture(edges, result.n_edges, _SIGNS, groups, hubs, result.directed)

@@ -22,6 +22,8 @@ _SOURCES = {
     "JointNeighborhoodSelection": "the joint regressions of Chiquet et al. (2011)",
     "TimeCourseLasso": "the weighted lasso of Charbonnier, Chiquet and Ambroise (2010)",
     "Regulators": "the test of Liu (2013) and the ranking of Haury et al. (2012)",
+    "DirectRates": "two tests of each pair in turn, as in Bogomolov and Heller (2013)",
+    "Coexpression": "a test of each correlation, with the FDR of Benjamini and Hochberg (1995)",
     "Correlation": "average linkage of the genes' correlations",
     "SCCAModules": "sparse CCA over random partitions, from Wang et al. (2015)",
 }
@@ -36,6 +38,8 @@ _COLUMN_MEANINGS = {
     "q_value": "the lowest false discovery rate at which the row is kept",
     "third_gene": "the shared neighbour whose measurement noise could explain the edge",
     "third_gene_noise": "the share of that gene's variance that would have to be noise",
+    "direct": "whether the pair is also a direct edge, which no other gene explains",
+    "classes": "the sign of the correlation in each condition, or 0 where none is shown",
     "highest": "the group in which the module is highest",
     "density": "the mean correlation of the module's genes, beside that expected of random genes",
     "degree": "the gene's number of edges",
@@ -61,13 +65,19 @@ def meaning(result: Any) -> str:
             if result.significant
             else ". The other edges have no error rate."
         )
+        what = "An edge is a plain correlation. " * result._is_coexpression
         return (
-            f"Up to about {100 * (fdr or 0.05):g}% of the differential edges are expected to be "
+            f"{what}Up to about {100 * (fdr or 0.05):g}% of the differential edges are expected to be "
             f"false{others} An edge that is missing from some networks without being shown to "
             "differ is undecided: chance alone can explain it."
         )
     if is_time_course(result.info):
         what = "An arrow means that one gene's level predicts the other's next level."
+    elif result._is_coexpression:
+        what = (
+            "An edge joins two genes that go together, for whatever cause: a third gene or a type "
+            "of cell will do. The column direct marks those that no other gene explains."
+        )
     elif "n_regulators" in result.info:
         what = (
             "An arrow means that a gene goes with a regulator, given the other regulators. Its "

@@ -10,6 +10,8 @@ from netsift._utils.errors import counted
 from netsift.results._network import Network
 from netsift.results._summary import Summarized
 
+_ACROSS_CONDITIONS = {"q_value": "max", "direct": "min"}
+
 
 @dataclass(eq=False, repr=False)
 class Comparison(Summarized):
@@ -25,7 +27,9 @@ class Comparison(Summarized):
         The edges that differ at the FDR asked for: ``source``, ``target``, ``q_value``, the fitted
         ``weight_<condition>`` for each condition, and the largest ``difference`` between two of
         those. ``partial_<condition>`` is the partial correlation, and ``low_<condition>`` and
-        ``high_<condition>`` are the ends of its 95% confidence interval.
+        ``high_<condition>`` are the ends of its 95% confidence interval. For co-expression the
+        weights are the correlations, ``classes`` has each condition's sign, as in "+/0", and
+        ``direct`` says whether the pair is a direct edge in any.
     p_value : float
         From permutations, for the hypothesis that all conditions have the same network.
     info : dict
@@ -86,7 +90,7 @@ class Comparison(Summarized):
     def shared(self) -> Network:
         """The edges whose status is "shared", with their means and their largest q-value."""
         shared = self.edges.query("status == 'shared'").drop(columns=["condition", "status"])
-        measures = {name: "max" if name == "q_value" else "mean" for name in shared.columns[2:]}
+        measures = {name: _ACROSS_CONDITIONS.get(name, "mean") for name in shared.columns[2:]}
         return Network(
             self.genes, shared.groupby(["source", "target"], as_index=False).agg(measures)
         )
@@ -102,13 +106,7 @@ class Comparison(Summarized):
         passing = {
             c: net.edges[net.edges["q_value"] <= self._fdr] for c, net in self.networks.items()
         }
-        return {
-            label: Network(
-                self.genes,
-                edges.drop(columns="weight").rename(columns={"partial_correlation": "weight"}),
-            )
-            for label, edges in passing.items()
-        }
+        return {label: Network(self.genes, _by_partials(edges)) for label, edges in passing.items()}
 
     @property
     def _fdr(self) -> float:
@@ -156,3 +154,9 @@ class Comparison(Summarized):
             f"{self.shared.n_edges:,} shared and {len(self.differential):,} differential edges, "
             f"p = {self.p_value:.3g}>"
         )
+
+
+def _by_partials(edges: pd.DataFrame) -> pd.DataFrame:
+    if "partial_correlation" not in edges:  # co-expression has no fitted weights
+        return edges
+    return edges.drop(columns="weight").rename(columns={"partial_correlation": "weight"})

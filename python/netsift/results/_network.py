@@ -203,7 +203,11 @@ class Network(Summarized):
         if self.n_edges == 0:
             return f"No edges{rate}."
         edges = counted(self.n_edges, "directed edge" if self.directed else "edge")
-        return f"{edges} among {counted(int((self.nodes['degree'] > 0).sum()), 'gene')}{rate}."
+        among = f"among {counted(int((self.nodes['degree'] > 0).sum()), 'gene')}{rate}."
+        if self._is_coexpression and "direct" in self.edges:
+            n_direct = int(self.edges["direct"].sum())
+            return f"{edges} of co-expression {among} Shown to be direct too: {n_direct:,}."
+        return f"{edges} {among}"
 
     def _tables(self) -> dict[str, pd.DataFrame | None]:
         leads = None if self.n_edges else self.ranking

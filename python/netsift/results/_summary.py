@@ -18,6 +18,11 @@ class Summarized:
         """The tables worth showing, by title, the main one first."""
         raise NotImplementedError
 
+    @property
+    def _is_coexpression(self) -> bool:
+        parameters = getattr(self, "info", {}).get("parameters", {})
+        return bool(parameters.get("relation") == "coexpression")
+
     def _replace(self, **attributes: Any) -> Any:
         """A shallow copy with these attributes."""
         other = copy.copy(self)

@@ -50,14 +50,6 @@ class CandidatePairs:
                 sample, self.neighbors, source, target, self.most_given, run
             )
 
-    def within_subjects(self, influences: Floats) -> tuple[Floats, int]:
-        """Take out each subject's mean if the samples are paired, and count those subjects."""
-        if not self.data.paired:
-            return influences, 0
-        n_subjects = int(self.data.sizes[0])
-        by_condition = influences.reshape(len(self.data.labels), n_subjects, influences.shape[1])
-        return (by_condition - by_condition.mean(axis=0)).reshape(influences.shape), n_subjects
-
     @property
     def n_possible(self) -> int:
         return self.data.n_genes * (self.data.n_genes - 1) // 2
@@ -89,6 +81,15 @@ class CandidatePairs:
         # Lowered by its standard error, so that its noise makes no difference look surer.
         correlation: Floats = mean - (1 - mean**2) / np.sqrt(self.data.sizes[0])
         return np.clip(correlation, np.minimum(mean, 0), _LARGEST_PAIRING)
+
+
+def within_subjects(data: Conditions, influences: Floats) -> tuple[Floats, int]:
+    """Take out each subject's mean if the samples are paired, and count those subjects."""
+    if not data.paired:
+        return influences, 0
+    n_subjects = int(data.sizes[0])
+    by_condition = influences.reshape(len(data.labels), n_subjects, influences.shape[1])
+    return (by_condition - by_condition.mean(axis=0)).reshape(influences.shape), n_subjects
 
 
 def candidate_pairs(data: Conditions, runner: Runner) -> CandidatePairs:

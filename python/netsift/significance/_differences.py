@@ -15,7 +15,7 @@ from scipy import special
 from netsift._utils.columns import standardized
 from netsift._utils.runtime import single_threaded_blas
 from netsift._utils.typing import Floats, Integers
-from netsift.significance._candidate_pairs import CandidatePairs
+from netsift.significance._candidate_pairs import CandidatePairs, within_subjects
 
 _CHOSEN_BY_CHANCE = 0.01  # of the likeliest pairs; fewer of the others
 _ABSORBED_SAMPLES = 4
@@ -53,7 +53,7 @@ def expected_false_differences(pairs: CandidatePairs) -> Floats:
 
 def _for_contrasts(influences: Floats, pairs: CandidatePairs) -> Floats:
     """Scaled so that a contrast of unit length has unit variance if the labels are shuffled."""
-    influences, n_subjects = pairs.within_subjects(influences)
+    influences, n_subjects = within_subjects(pairs.data, influences)
     scaled: Floats = standardized(influences) * np.sqrt(len(influences) - max(1, n_subjects))
     return scaled
 

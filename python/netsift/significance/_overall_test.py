@@ -14,7 +14,7 @@ from netsift._utils.statistics import overall_p_value, permutation_p_value
 from netsift._utils.typing import Arrays, Floats, Integers
 from netsift.expression._design import Design
 from netsift.scheduling._runner import Runner, joined
-from netsift.significance._candidate_pairs import CandidatePairs
+from netsift.significance._candidate_pairs import within_subjects
 from netsift.tables._conditions import Conditions
 
 _PERMUTATIONS_PER_UNIT = 25
@@ -33,19 +33,21 @@ class Weakening:
     p_value_beyond: float  # for any other difference
 
 
-class _Pairs(NamedTuple):
+class WeightedPairs(NamedTuple):
     source: Integers
     target: Integers
     weights: Floats
 
-    def take(self, positions: Integers) -> "_Pairs":
-        return _Pairs(self.source[positions], self.target[positions], self.weights[positions])
+    def take(self, positions: Integers) -> "WeightedPairs":
+        return WeightedPairs(
+            self.source[positions], self.target[positions], self.weights[positions]
+        )
 
 
 @dataclass(frozen=True)
 class _Labelled:
     values: Floats
-    pairs: _Pairs
+    pairs: WeightedPairs
     variances: Floats  # of Fisher's z, for one sample
     design: Design
 
@@ -54,28 +56,28 @@ class OverallTest:
     """The pairs and their weights come from all samples together, so they favour no labelling.
 
     Relatives, batches within a condition or a few wide samples make all correlations differ more
-    than shuffled ones do, also those of unrelated genes. Unless the factors are to be kept, each
-    labelling's measures are divided by that inflation (Devlin and Roeder 1999).
+    than shuffled ones do, also those of unrelated genes. If the pairs that are no `candidates`
+    stand for those, each labelling's measures are divided by that inflation (Devlin and Roeder
+    1999).
     """
 
     def __init__(
         self,
-        pairs: CandidatePairs,
-        keep_factors: bool,
+        data: Conditions,
+        pairs: WeightedPairs,
+        candidates: tuple[Integers, Integers] | None,
         runner: Runner,
         n_permutations: int,
         seed: int,
     ) -> None:
-        self._candidates, self._runner = pairs, runner
+        self._data, self._pairs, self._runner = data, pairs, runner
         self._n_permutations, self._seed = n_permutations, seed
-        likely = np.flatnonzero(pairs.pooled_statistics)
-        self._pairs = _Pairs(pairs.source, pairs.target, pairs.weights).take(likely)
         # An extreme sample has shrunk the others of its own condition, when that was standardised.
         # In the ranks of all conditions together this hardly shows, and samples can change places.
-        scores = standardized(normal_scores(np.vstack(pairs.data.parts)))
+        scores = standardized(normal_scores(np.vstack(data.parts)))
         self._values = scores * np.sqrt(len(scores))
         self._inflations, self.p_value_of_controls = np.ones(n_permutations + 1), 1.0
-        if not keep_factors and len((controls := _control_pairs(pairs, seed)).source):
+        if candidates and len((controls := _control_pairs(data, *candidates, seed)).source):
             # A changed edge changes the pairs that correlate, so only the weaker half is used.
             sizes = np.abs(self._correlations(self._values, controls))
             controls = controls.take(np.flatnonzero(sizes <= np.median(sizes)))
@@ -93,7 +95,7 @@ class OverallTest:
         Low counts are noisier, and low values reach a floor. The direction of a chance change says
         nothing of its size, so the pairs that change in this direction can be tested by themselves.
         """
-        (source, target, weights), data = self._pairs, self._candidates.data
+        (source, target, weights), data = self._pairs, self._data
         correlations = np.array([self._correlations(x, self._pairs) for x in self._parts()])
         strengths = correlations * np.sign(data.sizes @ correlations)
         weak, strong = strengths.argmin(axis=0), strengths.argmax(axis=0)
@@ -117,7 +119,7 @@ class OverallTest:
 
         The other conditions then get as much noise as makes them that weak, and are tested again.
         """
-        data, parts = self._candidates.data, self._parts()
+        data, parts = self._data, self._parts()
         pooled = self._correlations(self._values, self._pairs)
         strengths, variances = np.array([self._strength(x, pooled) for x in parts]).T
         low, high = int(strengths.argmin()), int(strengths.argmax())
@@ -136,7 +138,7 @@ class OverallTest:
         return Weakening(str(data.labels[low]), str(data.labels[high]), share, p_value)
 
     def _parts(self) -> list[Floats]:
-        ends = np.cumsum(self._candidates.data.sizes)[:-1]
+        ends = np.cumsum(self._data.sizes)[:-1]
         return [standardized(x) for x in np.split(self._values, ends)]
 
     def _strength(self, z: Floats, pooled: Floats) -> tuple[float, float]:
@@ -145,27 +147,27 @@ class OverallTest:
         weights = self._pairs.weights * pooled
         return (correlations * weights).sum(), (influences * weights).sum(axis=1).var() / len(z)
 
-    def _correlations(self, values: Floats, pairs: _Pairs) -> Floats:
+    def _correlations(self, values: Floats, pairs: WeightedPairs) -> Floats:
         with execution(self._runner.n_jobs) as run:
             sample = _core.Sample(values, run, _core.GramStorage.on_demand)
         return _core.pair_correlations(sample, pairs.source, pairs.target)
 
-    def _with_influences(self, values: Floats, pairs: _Pairs) -> tuple[Floats, Floats]:
+    def _with_influences(self, values: Floats, pairs: WeightedPairs) -> tuple[Floats, Floats]:
         """Return the pairs' correlations and the samples' influences on them."""
         with execution(self._runner.n_jobs) as run:
             sample = _core.Sample(values, run, _core.GramStorage.on_demand)
             return _core.plain_correlations(sample, pairs.source, pairs.target, run)
 
-    def _permute(self, values: Floats, pairs: _Pairs) -> Floats:
+    def _permute(self, values: Floats, pairs: WeightedPairs) -> Floats:
         correlations, influences = self._with_influences(values, pairs)
-        influences, n_subjects = self._candidates.within_subjects(influences)
+        influences, n_subjects = within_subjects(self._data, influences)
         squares = (influences**2).sum(axis=0) / (len(values) - n_subjects)
         variances = squares / np.maximum(1 - correlations**2, 1e-9) ** 2
         labelled = _Labelled(
             np.asfortranarray(values),
             pairs,
             np.maximum(variances, _SMALLEST_VARIANCE),
-            self._candidates.data.design,
+            self._data.design,
         )
         units = range(self._n_permutations // _PERMUTATIONS_PER_UNIT + 1)
         work = partial(_measure, seed=self._seed)
@@ -175,14 +177,16 @@ class OverallTest:
         return (measures / self._inflations).astype(np.float32).astype(float)
 
 
-def _control_pairs(candidates: CandidatePairs, seed: int) -> _Pairs:
+def _control_pairs(
+    data: Conditions, source: Integers, target: Integers, seed: int
+) -> WeightedPairs:
     """Draw pairs that are no candidates. The draw follows the genes' names, and not their order."""
-    p, by_name = candidates.data.n_genes, np.argsort(candidates.data.genes)
-    count = min(_N_CONTROL_PAIRS, _MOST_INFLUENCES // candidates.data.n_samples)
+    p, by_name = data.n_genes, np.argsort(data.genes)
+    count = min(_N_CONTROL_PAIRS, _MOST_INFLUENCES // data.n_samples)
     drawn = by_name[np.random.default_rng(seed).integers(p, size=(2, count))]
     first, second = np.sort(drawn[:, drawn[0] != drawn[1]], axis=0)
-    keys = np.setdiff1d(first * p + second, candidates.source * p + candidates.target)
-    return _Pairs(*np.divmod(keys, p), np.ones(len(keys)))
+    keys = np.setdiff1d(first * p + second, source * p + target)
+    return WeightedPairs(*np.divmod(keys, p), np.ones(len(keys)))
 
 
 def _measure(labelled: _Labelled, units: range, run: _core.Execution, *, seed: int) -> Arrays:

@@ -1,6 +1,7 @@
 """Copies of a real table in which one kind of finding cannot be true."""
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 from scipy import fft
 
@@ -8,16 +9,45 @@ from netsift._utils.columns import mean_and_deviation
 from netsift._utils.typing import Flags, Floats, Integers
 from netsift.expression._expression import Expression
 from netsift.expression._steps import with_values
+from netsift.expression._values import DenseValues
+from netsift.preprocess._count_model import has_counting_noise
+
+_SAMPLES_OF_ONE_DEPTH = 50  # of which one keeps its place, and so 2% of each correlation
 
 
 def with_genes_moved(table: Expression, is_moved: Flags, rng: Generator) -> Expression:
     """Shuffle the samples of some genes together, which parts those genes from the others."""
-    values = table.values.to_numpy()
-    return _as_copy(table, np.where(is_moved, rng.permutation(values), values))
+    rows = _shuffled_rows(table, 1, rng)
+    return _with_rows(table, np.where(is_moved, rows, np.arange(len(rows))[:, None]))
 
 
 def with_genes_apart(table: Expression, rng: Generator) -> Expression:
-    return _as_copy(table, rng.permuted(table.values.to_numpy(), axis=0))
+    return _with_rows(table, _shuffled_rows(table, table.shape[1], rng))
+
+
+def _shuffled_rows(table: Expression, count: int, rng: Generator) -> Integers:
+    """Return samples x `count` orders. Cells stay with their donor, and counts with their depth."""
+    n, donors, sizes = table.shape[0], table.design.donor_numbers(), table.measurement.sizes
+    blocks = np.zeros(n, dtype=int) if donors is None else donors * n
+    if sizes is not None and has_counting_noise(table):
+        ranks = pd.Series(sizes).groupby(blocks).rank(method="first").to_numpy(int) - 1
+        blocks = blocks + ranks // _SAMPLES_OF_ONE_DEPTH
+    rows = np.empty((n, count), dtype=int)
+    rows[np.argsort(blocks, kind="stable")] = np.argsort(
+        blocks[:, None] + rng.random(rows.shape), axis=0
+    )
+    return rows
+
+
+def _with_rows(table: Expression, rows: Integers) -> Expression:
+    values, counts = (
+        np.take_along_axis(table.values.to_numpy(), rows, axis=0),
+        table.measurement.counts,
+    )
+    if counts is None or not has_counting_noise(table):
+        return _as_copy(table, values)
+    moved = np.take_along_axis(counts.to_numpy(), rows, axis=0)
+    return with_values(table, values, counts=DenseValues(moved, table.samples, table.genes))
 
 
 def with_noise(table: Expression, rows: Flags, share: float, rng: Generator) -> Expression:

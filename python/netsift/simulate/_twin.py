@@ -1,6 +1,5 @@
 """A simulated table with a real one's correlations and tails, and a known network."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,81 +10,21 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import spsolve_triangular
 
 from netsift import _core
-from netsift._utils.checks import check_count, check_number, check_seed
+from netsift._utils.checks import check_count
 from netsift._utils.columns import mean_and_deviation, standardized
 from netsift._utils.edges import matrix_edges
-from netsift._utils.errors import DataWarning
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution, single_threaded_blas
-from netsift._utils.typing import Edges, Floats, RandomState, TableLike
+from netsift._utils.typing import Edges, Floats
 from netsift.expression._expression import Expression
-from netsift.expression._steps import filled_in
-from netsift.preprocess._independence import independent_table
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.results._simulation import Simulation
 from netsift.simulate._gaussian import labelled
-from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import gene_flags
-from netsift.tables._input import checked_table
 
 _MOST_PARENTS = 3
 _SMALLEST_VARIANCE = 1e-12  # of a gene that is an exact copy of another
-
-
-def simulate_twin(
-    X: TableLike,
-    n_samples: int | None = None,
-    *,
-    n_factors: int | None = None,
-    regulators: Iterable[Any] | None = None,
-    noise: float = 0.0,
-    n_jobs: int | None = None,
-    random_state: RandomState = 0,
-) -> Simulation:
-    """Draw a table like `X`, whose network is known.
-
-    The leading components of `X` are set aside as hidden factors. The genes are put in a random
-    order, and each is regressed on at most three earlier ones. New samples are drawn through those
-    regressions, from each gene's own residuals, and the factors are added back in shuffled rows.
-    A twin is sparse and linear, so what holds on it is evidence about `X`, and not proof.
-
-    Parameters
-    ----------
-    X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
-    n_samples : int, optional
-        By default, as many as `X` has. The network does not depend on it.
-    n_factors : int, optional
-        By default, as many as `remove_factors` takes out for the most part.
-    regulators : list of genes, optional
-        Only these are then predictors, and the truth is directed, as that of `find_regulators`.
-    noise : float
-        The share of each gene's variance in `X`, without its factors, that is taken for measurement
-        noise. The twin has as much, and its truth is the network of the values without it.
-    n_jobs : int, optional
-    random_state : int, RandomState or None
-
-    Returns
-    -------
-    Simulation
-        Its `data` has the genes of `X`, on their own scales. Its `truth` is the network that
-        remains once the factors are given.
-
-    Examples
-    --------
-    >>> twin = netsift.simulate_twin(netsift.load_example(), 200)
-    >>> twin.data.shape
-    (200, 300)
-    """
-    table = filled_in(checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES))
-    warn_of_constant_genes(table)
-    n_drawn = table.shape[0] if n_samples is None else check_count("n_samples", n_samples)
-    if n_factors is None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DataWarning)  # a twin's samples are independent anyway
-            n_factors = independent_table(table, False, n_jobs).adjustments.n_strong_factors
-    noise = check_number("noise", noise, at_least=0, below=1)
-    return draw_twin(table, n_drawn, n_factors, regulators, noise, n_jobs, check_seed(random_state))
 
 
 def draw_twin(
@@ -93,10 +32,13 @@ def draw_twin(
     n_drawn: int,
     n_factors: int,
     regulators: Iterable[Any] | None,
-    noise: float,
+    noise: float | Floats,
     n_jobs: int | None,
     seed: int,
+    *,
+    of_rates: bool = False,
 ) -> Simulation:
+    """`noise` may be a share for each gene. A twin `of_rates` is normal, and is left without it."""
     (n, p), given, rng = table.shape, table.values.to_numpy(), np.random.default_rng(seed)
     require_memory(8.0 * p * (5 * n + 4 * n_drawn), f"A twin of {n_drawn:,} samples")
     n_factors = check_count("n_factors", n_factors, at_least=0, at_most=min(n - 2, p - 1))
@@ -114,15 +56,17 @@ def draw_twin(
         loadings = scores.T @ z
         z -= scores @ loadings
         structure = _fit_structure(z, n_sources, n_jobs)
-        if noise:
-            structure, residuals = _without_noise(z, structure, noise)
+        if (shares := np.broadcast_to(noise, p)[order]).any():
+            structure, residuals = _without_noise(z, structure, np.maximum(shares, 1e-6))
         else:
             residuals = z @ structure
         innovations = np.take_along_axis(residuals, rng.integers(n, size=(n_drawn, p)), axis=0)
+        if of_rates:
+            innovations = rng.standard_normal((n_drawn, p)) * residuals.std(axis=0)
         drawn = spsolve_triangular(_narrow(structure.T), innovations.T, lower=True).T
         drawn += _shuffled(scores, n_drawn, rng) @ loadings
-        if noise:
-            drawn += rng.standard_normal(drawn.shape) * np.sqrt(noise * z.var(axis=0))
+        if shares.any() and not of_rates:
+            drawn += rng.standard_normal(drawn.shape) * np.sqrt(shares * z.var(axis=0))
 
     mean, spread = mean_and_deviation(given)
     values = mean + drawn[:, np.argsort(order)] * np.sqrt(n - 1) * spread
@@ -156,7 +100,7 @@ def _fit_structure(z: Floats, n_sources: int, n_jobs: int | None) -> sparse.csc_
 
 
 def _without_noise(
-    z: Floats, structure: sparse.csc_array, noise: float
+    z: Floats, structure: sparse.csc_array, noise: Floats
 ) -> tuple[sparse.csc_array, Floats]:
     """Correct the slopes for the noise in the parents, and scale the residuals to what is left.
 
@@ -171,9 +115,11 @@ def _without_noise(
         columns = z.T[parents] * is_parent[:, :, None]
         gram = columns @ columns.transpose(0, 2, 1)
         # No direction has more noise than variance, which near-copies of a gene could suggest.
-        sizes = np.sqrt(np.where(is_parent, gram.diagonal(axis1=1, axis2=2), 1))
+        own = np.where(is_parent, noise[parents], 0)
+        sizes = np.sqrt(np.where(is_parent, own * gram.diagonal(axis1=1, axis2=2), 1))
+        least = np.minimum(0.5, 0.75 * (1 - own.max(axis=1, keepdims=True)))
         values, vectors = np.linalg.eigh(gram / (sizes[:, :, None] * sizes[:, None]))
-        signal = np.maximum(values - noise, np.maximum(values / 2, _SMALLEST_VARIANCE))
+        signal = np.maximum(values - 1, np.maximum(values * least, _SMALLEST_VARIANCE))
         covariances = np.einsum("jkn,nj->jk", columns, z)
         along = np.einsum("jkl,jk->jl", vectors, covariances / sizes) / signal
         after = np.einsum("jkl,jl->jk", vectors, along) / sizes * is_parent
@@ -183,7 +129,8 @@ def _without_noise(
     corrected.eliminate_zeros()
     whole, residuals = (z**2).sum(axis=0), z @ structure
     observed = np.maximum((residuals**2).sum(axis=0), _SMALLEST_VARIANCE)
-    left = np.maximum((1 - noise) * whole - (after * covariances).sum(axis=1), observed / 10)
+    left = (1 - noise) * whole - (after * covariances).sum(axis=1)
+    left = np.maximum(left, observed * np.minimum(0.1, (1 - noise) / 5))
     return sparse.eye_array(p, format="csc") - corrected, residuals * np.sqrt(left / observed)
 
 

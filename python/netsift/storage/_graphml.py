@@ -9,6 +9,9 @@ import pandas as pd
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
+MOST_EDGES_OF_COEXPRESSION = 20_000  # at 300 bytes each; viewers cannot lay out more
+
+
 def format_graphml(nodes: pd.DataFrame, edges: pd.DataFrame, directed: bool) -> str:
     """Every column becomes an attribute. A comparison has an edge for each condition."""
     import networkx

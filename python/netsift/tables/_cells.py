@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netsift._utils.errors import InputError
+from netsift._utils.errors import InputError, listing
 from netsift._utils.typing import TableLike
 from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
+from netsift.expression._layers import AUTO_LAYER, MAIN_LAYER, N_ROWS_SURVEYED, layer_of_counts
 from netsift.expression._numbers import as_numbers, column_major
 from netsift.expression._sparse import sparse_values
 from netsift.expression._values import DenseValues, Values
@@ -17,7 +18,43 @@ from netsift.expression._values import DenseValues, Values
 
 def values_of(X: TableLike, name: str) -> Values:
     """Read any table but an Expression. Genes without names are called "0", "1" and so on."""
-    cells, samples, genes = _unpacked(X, name)
+    return _values(*_unpacked(X, name), name)
+
+
+def layer_of(adata: Any, layer: str) -> tuple[Values | None, str]:
+    """Return an AnnData's layer, or None for its main matrix, and a note if it chose one itself."""
+    matrices, raw = dict(getattr(adata, "layers", {})), getattr(adata, "raw", None)
+    matrices = {name: x for name, x in matrices.items() if isinstance(name, str)}
+    is_raw = raw is not None and "raw" not in matrices
+    matrices |= {"raw": raw.X} if raw is not None and is_raw else {}
+    note = ""
+    if layer == AUTO_LAYER and layer not in matrices:
+        if adata.X is None or not matrices:
+            return None, note
+        layer, note = layer_of_counts(
+            matrices,
+            lambda name: matrices.get(name, adata.X)[:N_ROWS_SURVEYED],
+            "log1p" in getattr(adata, "uns", {}),
+        )
+    if layer not in matrices:
+        if layer == MAIN_LAYER:
+            return None, note
+        raise InputError(
+            f"The AnnData has no layer {layer!r}. It has {listing(matrices) or 'none'}."
+        )
+    genes = raw.var_names if raw is not None and is_raw and layer == "raw" else adata.var_names
+    values = _values(_cells(matrices[layer], "X"), adata.obs_names, genes, "X")
+    if note and adata.var_names.isin(genes).all():  # the user has chosen these genes
+        values = values.take(genes=genes.isin(adata.var_names))
+    return values, note
+
+
+def _cells(matrix: Any, name: str) -> Any:
+    is_backed = hasattr(matrix, "to_memory")
+    return _unpacked(matrix.to_memory() if is_backed else matrix, name)[0]
+
+
+def _values(cells: Any, samples: Any, genes: Any, name: str) -> Values:
     if cells.ndim == 1 and name == "Y":  # a single response
         cells = cells[:, None]
     if cells.ndim != 2:
@@ -35,14 +72,14 @@ def values_of(X: TableLike, name: str) -> Values:
 
 
 def has_sample_names(X: TableLike) -> bool:
-    return isinstance(X, Expression | pd.DataFrame) or _is_anndata(X) or _is_arrow(X)
+    return isinstance(X, Expression | pd.DataFrame) or is_anndata(X) or _is_arrow(X)
 
 
 def has_gene_names(X: TableLike) -> bool:
     return has_sample_names(X) or getattr(X, "columns", None) is not None
 
 
-def _is_anndata(X: TableLike) -> bool:
+def is_anndata(X: TableLike) -> bool:
     return hasattr(X, "var_names") and hasattr(X, "X")
 
 
@@ -52,11 +89,10 @@ def _is_arrow(X: TableLike) -> bool:
 
 def _unpacked(X: TableLike, name: str) -> tuple[Any, Any, Any]:
     """Return the cells as a dense or sparse array, and any names of the samples and the genes."""
-    if _is_anndata(X):
+    if is_anndata(X):
         if (matrix := X.X) is None:
-            raise InputError("The AnnData has no main matrix. Put one of its layers in X.")
-        matrix = matrix.to_memory() if hasattr(matrix, "to_memory") else matrix  # if it is backed
-        return _unpacked(matrix, name)[0], X.obs_names, X.var_names
+            raise InputError("The AnnData has no main matrix. Name one of its layers, with layer=.")
+        return _cells(matrix, name), X.obs_names, X.var_names
     if _is_arrow(X):
         X = X.to_pandas()
     if isinstance(X, pd.DataFrame):

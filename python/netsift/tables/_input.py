@@ -7,13 +7,17 @@ from typing import Any
 
 import pandas as pd
 
+from netsift._utils.choices import COUNTS_OF_CELLS
+from netsift._utils.errors import InputError
 from netsift._utils.typing import TableLike
 from netsift.expression._expression import Expression, assemble
 from netsift.expression._gene_names import distinct_names
+from netsift.expression._layers import AUTO_LAYER
+from netsift.expression._measurement import Measurement
 from netsift.expression._metadata import as_text
 from netsift.expression._steps import updated, with_gene_labels
 from netsift.io._expression import read_expression
-from netsift.tables._cells import has_gene_names, has_sample_names, values_of
+from netsift.tables._cells import has_gene_names, has_sample_names, is_anndata, layer_of, values_of
 from netsift.tables._checks import FEWEST_SAMPLES, require_finite, require_genes, require_samples
 from netsift.tables._labels import label_column, sample_labels
 
@@ -22,6 +26,7 @@ _DESIGN_FIELDS = {
     "y": "conditions",
     "pairs": "pairs",
     "subject": "subjects",
+    "donor": "donors",
     "experiment": "experiments",
     "time": "times",
     "replicate": "series",
@@ -35,6 +40,7 @@ def checked_table(
     fewest_samples: int = FEWEST_SAMPLES,
     fewest_genes: int = 2,
     allow_missing: bool = False,
+    layer: str | None = None,
     **labels: Any,
 ) -> Expression:
     """Convert `X` to a table that is fit for analysis: finite, with a distinct name for each gene.
@@ -44,7 +50,7 @@ def checked_table(
     metadata, of an AnnData's ``obs``, or of the DataFrame itself, where it then is no gene.
     """
     labels = {argument: given for argument, given in labels.items() if given is not None}
-    X = opened(X, labels.values())
+    X = opened(X, labels.values(), layer)
     sheet = _sheet_of(X)
     if isinstance(X, pd.DataFrame):
         titles = [label_column(X, x, arg).name for arg, x in labels.items() if isinstance(x, str)]
@@ -69,11 +75,28 @@ def checked_table(
     return updated(table, design=replace(table.design, **found), has_gene_names=has_gene_names(X))
 
 
-def opened(X: TableLike, columns: Iterable[Any] = ()) -> TableLike:
-    """Read a path, with any titles among `columns` as its metadata. Anything else is returned."""
-    if not isinstance(X, str | os.PathLike):
+def wanted_layer(layer: str | None, counts: Any) -> str | None:
+    """Return the layer that these two arguments of an analysis ask for."""
+    seeks_counts = isinstance(counts, str) and counts in COUNTS_OF_CELLS
+    return AUTO_LAYER if layer is None and seeks_counts else layer
+
+
+def opened(X: TableLike, columns: Iterable[Any] = (), layer: str | None = None) -> TableLike:
+    """Read a path, with any titles among `columns` as its metadata, or take an AnnData's layer.
+
+    Anything else is returned.
+    """
+    if isinstance(X, str | os.PathLike):
+        titles = [name for name in columns if isinstance(name, str)]
+        return read_expression(X, metadata=titles, layer=layer)
+    if layer is None or (layer == AUTO_LAYER and not is_anndata(X)):
         return X
-    return read_expression(X, metadata=[name for name in columns if isinstance(name, str)])
+    if not is_anndata(X):
+        raise InputError("Only an AnnData, or an h5ad or loom file, has layers. Leave out layer.")
+    values, note = layer_of(X, layer)
+    if values is None:
+        return X
+    return assemble(values, X.obs.set_axis(values.samples), measurement=Measurement(note=note))
 
 
 def as_expression(X: TableLike, name: str = "X") -> Expression:

@@ -96,9 +96,13 @@ def as_transitions(
     return split_steps(checked_course(X, time, replicate, missing), rates)
 
 
-def checked_course(X: TableLike, time: Any, replicate: Any, missing: str) -> Expression:
+def checked_course(
+    X: TableLike, time: Any, replicate: Any, missing: str, **further: Any
+) -> Expression:
     fill = check_choice("missing", missing, ("error", "interpolate")) == "interpolate"
-    return checked_table(X, fewest_samples=1, allow_missing=fill, time=time, replicate=replicate)
+    return checked_table(
+        X, fewest_samples=1, allow_missing=fill, time=time, replicate=replicate, **further
+    )
 
 
 def split_steps(table: Expression, rates: bool) -> Transitions:

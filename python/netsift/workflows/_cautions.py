@@ -5,15 +5,18 @@ from scipy import special
 
 from netsift._utils.columns import standardized
 from netsift._utils.errors import counted, listing
+from netsift._utils.typing import Floats
 from netsift.expression._adjustments import Adjustments
+from netsift.expression._design import Design
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset
 from netsift.expression._values import Values
+from netsift.preprocess._count_model import has_counting_noise
 from netsift.preprocess._relatives import Trait, caution_of_relatives
 from netsift.results._network import Network
-from netsift.significance._candidate_pairs import CandidatePairs
 from netsift.significance._overall_test import OverallTest, Weakening
 from netsift.tables._checks import FEWEST_SAMPLES_TO_TRUST
+from netsift.tables._conditions import Conditions
 
 _POWER = 0.8
 # These two decide only what is said. A study is small if it would miss a correlation that explains
@@ -44,6 +47,29 @@ def network_cautions(
             f"With {counted(n_independent, 'independent observation')}, an edge needs a partial "
             f"correlation of about {smallest:.2f} to be found {_POWER:.0%} of the time. Weaker "
             "ones are not ruled out."
+        )
+    return said
+
+
+def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[str]:
+    """Those of a direct network by the test of rates."""
+    return _of_factors(table.adjustments, len(network.genes)) + _of_variables(network, table, fdr)
+
+
+def cautions_of_exact_values(table: Expression) -> list[str]:
+    """Say what a method that takes each value for exact, and each row for independent, misses."""
+    said = []
+    is_ranked = table.measurement.kind in ("umi", "pearson") and table.measurement.sizes is None
+    if is_ranked or has_counting_noise(table):
+        said.append(
+            "These counts were taken for exact, so their noise joins the neighbours of each gene, "
+            "and the FDR does not count those edges as false. The default method and scale allow "
+            "for that noise."
+        )
+    if table.design.donors is not None:
+        said.append(
+            "The donors' means are out, but this method counts each cell as independent. The "
+            "default one finds its errors between the donors."
         )
     return said
 
@@ -79,27 +105,39 @@ def _of_variables(network: Network, table: Expression, fdr: float) -> list[str]:
     return caution_of_relatives(traits, subset(table, genes=~is_variable), level)
 
 
+def cautions_of_power(data: Conditions, level: float, noise: Floats | None = None) -> list[str]:
+    """Say what a comparison could have found. `noise` multiplies each condition's variance."""
+    smallest_two = np.argsort(data.sizes, kind="stable")[:2]
+    sizes = data.sizes[smallest_two]
+    left = np.maximum(1, sizes * data.design.n_independent / data.n_samples - 3)
+    smallest = _detectable(level, ((1 if noise is None else noise[smallest_two]) / left).sum())
+    hidden = "Even large" if smallest > _LARGE_CORRELATION else "Smaller"
+    typical = " between genes of typical counts" * (noise is not None)
+    return [
+        f"With {sizes[0]:,} against {sizes[1]:,} samples, an edge{typical} that one condition "
+        f"lacks needs a correlation of about {smallest:.2f} in the other to be found {_POWER:.0%} "
+        f"of the time. {hidden} differences are not ruled out."
+    ]
+
+
+def cautions_of_few_donors(design: Design, n_labellings: int, fdr: float) -> list[str]:
+    if design.donors is None or fdr * (n_labellings + 1) >= 2:
+        return []
+    return [
+        f"{counted(design.donors.nunique(), 'donor')} can be shuffled in too few ways to show that "
+        "the networks differ as a whole. A single pair still can, if its donors agree."
+    ]
+
+
 def comparison_cautions(
-    pairs: CandidatePairs,
+    data: Conditions,
     overall: OverallTest,
     weak: Weakening | None,
     lowered: list[str],
     fdr: float,
 ) -> list[str]:
-    data = pairs.data
     said = _of_factors(data.adjustments, data.n_genes)
-    if overall.p_value > fdr:
-        sizes = np.sort(data.sizes)[:2]
-        left = sizes * data.design.n_independent / data.n_samples
-        level = fdr / pairs.multipliers.min(initial=pairs.n_possible)
-        smallest = _detectable(level, (1 / np.maximum(1, left - 3)).sum())
-        hidden = "Even large" if smallest > _LARGE_CORRELATION else "Smaller"
-        said.append(
-            f"With {sizes[0]:,} against {sizes[1]:,} samples, an edge that one condition lacks "
-            f"needs a correlation of about {smallest:.2f} in the other to be found {_POWER:.0%} of "
-            f"the time. {hidden} differences are not ruled out."
-        )
-    elif weak and weak.p_value_beyond > fdr:
+    if weak and weak.p_value_beyond > fdr:
         weakest, strongest = repr(weak.weakest), repr(weak.strongest)
         said.append(
             f"A uniform weakening would explain the difference: correlations are {weak.share:.0%} "

@@ -1,45 +1,32 @@
 """From several conditions to their networks and differences, with no tuning."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from netsift._utils.checks import check_count, check_fdr, check_flag, check_seed
+from netsift._utils.checks import check_choice, check_count, check_fdr, check_flag, check_seed
+from netsift._utils.choices import RELATIONS
 from netsift._utils.errors import InputError, counted, warn
-from netsift._utils.statistics import q_values
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset
-from netsift.models._consensus import ConsensusLasso
-from netsift.models._paired import PairedGraphicalLasso
 from netsift.modules._enrichment import membership
-from netsift.preprocess._conditions import comparable
 from netsift.preprocess._correlation_filter import correlation_filters
+from netsift.preprocess._count_model import has_counting_noise, with_scores
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._covariates import refit_covariates
+from netsift.preprocess._donors import without_donor_means
 from netsift.results._comparison import Comparison
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
-from netsift.significance._candidate_pairs import candidate_pairs
-from netsift.significance._differences import expected_false_differences
-from netsift.significance._overall_test import OverallTest
-from netsift.significance._rewiring import Rewiring
 from netsift.tables._conditions import required_conditions, sorted_by_condition, split_conditions
-from netsift.tables._input import checked_table
-from netsift.workflows._cautions import comparison_cautions
-from netsift.workflows._condition_models import Refits, choose_model, edge_table
-from netsift.workflows._condition_tables import networks_and_differences
-
-_ASSUMPTIONS = [
-    "Subjects are independent. What differs between the conditions in a gene's mean or variance, "
-    "or in a factor that drives many genes, is no difference between the networks.",
-    "Each gene has few neighbours compared with the number of samples in the smallest condition.",
-    "The networks are those of the measured values. Noise in a gene joins its neighbours, and "
-    "noise that differs between the conditions makes their networks differ.",
-]
+from netsift.tables._input import checked_table, wanted_layer
+from netsift.workflows._condition_models import Fit, choose_model, fit_networks
+from netsift.workflows._condition_tables import networks_and_differences, significant_edges
+from netsift.workflows._condition_tests import ConditionTests
+from netsift.workflows._relations import needs_rate_test
 
 
 def compare(
@@ -48,6 +35,7 @@ def compare(
     pairs: Any = None,
     *,
     fdr: float = 0.05,
+    relation: str = "direct",
     method: Any = "auto",
     prior: Any = None,
     conditions: Iterable[Any] | None = None,
@@ -55,6 +43,8 @@ def compare(
     n_resamples: int = 20,
     gene_sets: Mapping[str, Iterable[str]] | None = None,
     counts: str = "auto",
+    layer: str | None = None,
+    donor: Any = None,
     keep_factors: bool = False,
     settings: Mapping[str, Any] | None = None,
     max_edges: int | None = None,
@@ -83,6 +73,9 @@ def compare(
         The subject of each sample, where every subject was measured in every condition.
     fdr : float
         The share of the findings of each kind that may be false.
+    relation : {"direct", "coexpression"}
+        With "coexpression" the networks are the pairs that correlate at the FDR, and a differential
+        edge is one whose plain correlation differs. No model is fitted, and no factor taken out.
     method : str or estimator
         What fits the networks. The tests do not depend on it.
         "fused" or "group" (`JointGraphicalLasso`), "paired" (`PairedGraphicalLasso`), "consensus"
@@ -99,8 +92,10 @@ def compare(
         For the bootstrap frequencies; 0 leaves them out.
     gene_sets : dict, optional
         Lists of genes by name, as from `read_gene_sets`, to test for rewiring.
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}
         As for `prepare`. Raw counts are transformed, and lose their barely expressed genes.
+    layer, donor
+        As for `infer`. Whole donors are shuffled, and one in several conditions is paired.
     keep_factors : bool
         Whether the tests see the hidden factors too. The fitted networks always do.
     settings : dict, optional
@@ -130,11 +125,20 @@ def compare(
     n_counted = check_count("n_count_permutations", n_count_permutations, at_least=0)
     keep_factors = check_flag("keep_factors", keep_factors)
     max_edges, min_count = _check_counts(max_edges, min_count, n_resamples)
-    table = checked_table(X, y=required_conditions(y), pairs=pairs)
+    relation = check_choice("relation", relation, RELATIONS)
+    is_tuned = prior is not None or settings or min_count is not None or n_counted
+    if relation == "coexpression" and (is_tuned or not isinstance(method, str) or method != "auto"):
+        raise InputError(
+            "Co-expression needs no fitted model. Leave out the method and its options."
+        )
+    y, layer = required_conditions(y), wanted_layer(layer, counts)
+    table = checked_table(X, layer=layer, y=y, pairs=pairs, donor=donor)
     needed = genes_of_matrices(table, method, prior, *(settings or {}).values())
-    table = transform_counts(table, counts, keep=needed)
+    table = transform_counts(table, counts, needed, n_jobs)
     table = sorted_by_condition(table, only=conditions, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
-    table = refit_covariates(table, table.design.conditions)
+    table = without_donor_means(refit_covariates(table, table.design.conditions))
+    if has_counting_noise(table):  # so that the fitted networks do not see depth either
+        table = with_scores(table, table.design.condition_numbers(), n_jobs)
     if fdr * (n_permutations + 1) < 1:
         warn(
             f"{n_permutations:,} permutations cannot show a difference at an FDR of {fdr:g}. "
@@ -149,40 +153,37 @@ def compare(
     runner = Runner(n_jobs, verbose, client, checkpoint)
     estimator, reason = choose_model(method, prior, settings or {}, data)
 
-    independent = split_conditions(comparable(table, keep_factors, n_jobs))
-    candidates = candidate_pairs(independent, runner)
-    overall = OverallTest(candidates, keep_factors, runner, n_permutations, seed)
-    measures, p_value = overall.measures, overall.p_value
-    weakening = overall.weakening(fdr) if p_value <= fdr else None
-    lowered = overall.lowered_genes(data, fdr) if p_value <= fdr else []
-    expected_false = expected_false_differences(candidates)
-    # Nothing is more certain to differ than the networks as a whole.
-    rates = np.maximum(q_values(expected_false), p_value)
-    rewiring = Rewiring(candidates, expected_false, p_value, n_jobs)
-
-    fitted = estimator._unfitted(n_jobs=n_jobs, random_state=seed).fit(data)
-    refits = Refits.of(fitted, data, runner, seed)
-    edges = [edge_table(network._positioned()) for network in fitted.networks_.values()]
-    selected = refits.bootstrap(n_resamples, max_edges) if n_resamples else []
-    if min_count is not None:
-        edges = [each[each["times"] >= min_count] for each in selected]
-        notes.append(f"The networks are the edges that {min_count} or more resamples selected.")
-    frequencies = [each["times"] / n_resamples for each in selected]
-
+    tests = ConditionTests(table, fdr, n_permutations, seed, runner)
+    direct = tests.direct(keep_factors)
+    if relation == "direct":
+        tested = direct
+        fit = fit_networks(
+            estimator, data, runner, seed, n_resamples, max_edges, min_count, n_counted
+        )
+        if needs_rate_test(table) and min_count is None:
+            fit = fit.including(significant_edges(direct.evidence, fdr))
+        if min_count is not None:
+            notes.append(f"The networks are the edges that {min_count} or more resamples selected.")
+    else:
+        tested = tests.coexpression()
+        fit = Fit("Coexpression", significant_edges(tested.evidence, fdr))
+        reason = "Each pair's correlation was tested in each condition, and compared by Fisher's z."
+    evidence = tested.evidence
     record = Record(
-        method=type(fitted).__name__,
+        method=fit.method,
         reason=" ".join([reason, *notes]),
         fdr=fdr,
-        assumptions=_ASSUMPTIONS,
-        cautions=comparison_cautions(candidates, overall, weakening, lowered, fdr),
+        assumptions=tested.assumptions,
+        cautions=tested.cautions,
         n_samples=data.sizes.tolist(),
-        adjustments=independent.adjustments.as_plain(),
+        adjustments=tested.adjustments.as_plain(),
         paired=data.paired,
-        penalties=refits.penalties,
+        penalties=fit.penalties,
         seed=seed,
         parameters={
             "method": method if isinstance(method, str) else type(method).__name__,
             "fdr": fdr,
+            "relation": relation,
             "prior": prior is not None,
             "n_permutations": n_permutations,
             "n_resamples": n_resamples,
@@ -194,28 +195,17 @@ def compare(
             "min_count": min_count,
             "filter_genes": filter_genes,
         },
-        diagnostics={
-            "permutation": {
-                "observed": float(measures[0, 0]),
-                "permuted": measures[0, 1:].tolist(),
-                "inflation": overall.inflation,
-                "weakening": weakening and asdict(weakening),
-            },
-            **(
-                {"qq": fitted.qq_.to_dict("list")}
-                if isinstance(fitted, PairedGraphicalLasso)
-                else {}
-            ),
-        },
+        diagnostics={"permutation": evidence.permutation, **fit.diagnostics},
     )
+    beside = None if relation == "direct" else direct.evidence
     return Comparison(
-        *networks_and_differences(edges, frequencies, candidates, rates, fdr, n_jobs),
-        p_value,
+        *networks_and_differences(data, fit.weights, fit.frequencies, evidence, fdr, beside),
+        evidence.p_value,
         record.as_info(),
-        rewired_genes=rewiring.of_genes(),
-        rewired_sets=None if sets is None else rewiring.of_sets(*sets),
-        consensus=fitted.consensus_network_.edges if isinstance(fitted, ConsensusLasso) else None,
-        permutation_counts=refits.specific_counts(n_counted) if n_counted else None,
+        rewired_genes=evidence.rewiring.of_genes(),
+        rewired_sets=None if sets is None else evidence.rewiring.of_sets(*sets),
+        consensus=fit.consensus,
+        permutation_counts=fit.permutation_counts,
     )
 
 

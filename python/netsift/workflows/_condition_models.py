@@ -1,7 +1,7 @@
 """The penalised model behind `compare`: which one, its networks, and how stable they are."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,51 @@ def _with_default_penalties(name: str, prior: Any, data: Conditions) -> Any:
     consensus = "average" if prior is None else prior_coefficients(prior, data)
     factors = data.by_label(np.sqrt(data.sizes.mean() / data.sizes).tolist())
     return ConsensusLasso(alone, 1.0, consensus, condition_penalties=factors)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The networks before any test. Each Series is indexed by the positions of two genes."""
+
+    method: str
+    weights: "list[pd.Series[float]]"
+    frequencies: "list[pd.Series[float]]" = field(default_factory=list)
+    penalties: dict[str, float] = field(default_factory=dict)
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+    consensus: pd.DataFrame | None = None
+    permutation_counts: pd.DataFrame | None = None
+
+    def including(self, edges: "list[pd.Series[float]]") -> "Fit":
+        """Add the edges that the penalty has missed."""
+        both = zip(self.weights, edges, strict=True)
+        return replace(self, weights=[pd.concat([a, b[~b.index.isin(a.index)]]) for a, b in both])
+
+
+def fit_networks(
+    estimator: Any,
+    data: Conditions,
+    runner: Runner,
+    seed: int,
+    n_resamples: int,
+    max_edges: int | None,
+    min_count: int | None,
+    n_count_permutations: int,
+) -> Fit:
+    fitted = estimator._unfitted(n_jobs=runner.n_jobs, random_state=seed).fit(data)
+    refits = Refits.of(fitted, data, runner, seed)
+    edges = [edge_table(network._positioned()) for network in fitted.networks_.values()]
+    selected = refits.bootstrap(n_resamples, max_edges) if n_resamples else []
+    if min_count is not None:
+        edges = [each[each["times"] >= min_count] for each in selected]
+    return Fit(
+        type(fitted).__name__,
+        [each["weight"] for each in edges],
+        [each["times"] / n_resamples for each in selected],
+        refits.penalties,
+        {"qq": fitted.qq_.to_dict("list")} if isinstance(fitted, PairedGraphicalLasso) else {},
+        fitted.consensus_network_.edges if isinstance(fitted, ConsensusLasso) else None,
+        refits.specific_counts(n_count_permutations) if n_count_permutations else None,
+    )
 
 
 @dataclass(frozen=True)

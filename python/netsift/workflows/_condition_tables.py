@@ -1,67 +1,86 @@
-"""Joins the fitted networks of `compare` with what its tests say of each edge."""
+"""Joins the networks of `compare` with what its tests say of each edge."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from netsift._utils.typing import Floats, Integers
+from netsift._utils.typing import Integers
 from netsift.results._network import Network
-from netsift.significance._candidate_pairs import CandidatePairs
-from netsift.significance._condition_edges import edge_q_values
+from netsift.significance._evidence import Evidence
+from netsift.tables._conditions import Conditions
 
-_CONFIDENCE = 0.95
+
+def significant_edges(evidence: Evidence, fdr: float) -> "list[pd.Series[float]]":
+    """Return each condition's edges that pass, with their correlations."""
+    return [
+        pd.Series(own, _tested(evidence))[rates <= fdr]
+        for own, rates in zip(evidence.correlations, evidence.edge_q_values, strict=True)
+    ]
 
 
 def networks_and_differences(
-    fitted: list[pd.DataFrame],
+    data: Conditions,
+    fitted: "list[pd.Series[float]]",
     frequencies: "list[pd.Series[float]]",
-    pairs: CandidatePairs,
-    differential_q_values: Floats,
+    evidence: Evidence,
     fdr: float,
-    n_jobs: int | None,
+    direct: Evidence | None = None,
 ) -> tuple[dict[Any, Network], pd.DataFrame]:
-    """The tables are by condition, and indexed by the positions of two genes."""
-    data, tested = pairs.data, pd.MultiIndex.from_arrays([pairs.source, pairs.target])
-    differs = np.flatnonzero(differential_q_values <= fdr)
-    changed, partials = tested[differs], pairs.correlations[:, differs]
-    q_values = edge_q_values(pairs)
-    strongest = np.abs(pairs.fisher_z / np.sqrt(pairs.variances))[:, differs].argmax(axis=0)
+    """The weights are by condition, and indexed by the positions of two genes.
 
-    weights = np.array([each["weight"].reindex(changed, fill_value=0.0) for each in fitted])
+    With the evidence on `direct` edges beside it, `evidence` is on co-expression.
+    """
+    tested, differs = _tested(evidence), np.flatnonzero(evidence.differential_q_values <= fdr)
+    changed, correlations = tested[differs], evidence.correlations[:, differs]
+    strongest = np.abs(evidence.statistics)[:, differs].argmax(axis=0)
+    weights = np.array([each.reindex(changed, fill_value=0.0) for each in fitted])
     # Where the penalty hid the difference, the networks take the edge's partial correlations.
     is_hidden = (np.ptp(weights, axis=0) == 0) | (weights[strongest, np.arange(len(differs))] == 0)
-    weights[:, is_hidden] = partials[:, is_hidden]
+    weights = np.where(is_hidden | (direct is not None), correlations, weights)
+    is_edge = weights != 0 if direct is None else evidence.edge_q_values[:, differs] <= fdr
     edges = [
-        pd.concat(
-            [each["weight"].drop(changed, errors="ignore"), pd.Series(own, changed)[own != 0]]
-        )
-        for each, own in zip(fitted, weights, strict=True)
+        pd.concat([each.drop(changed, errors="ignore"), pd.Series(own, changed)[kept]])
+        for each, own, kept in zip(fitted, weights, is_edge, strict=True)
     ]
     n_networks = pd.concat(edges).groupby(level=[0, 1]).size()
-
+    direct_edges = [] if direct is None else [x.index for x in significant_edges(direct, fdr)]
     networks = []
     for c, own in enumerate(edges):
-        evidence = {}
+        columns: dict[str, Any] = {}
         if frequencies:
-            evidence["frequency"] = frequencies[c].reindex(own.index, fill_value=0.0).to_numpy()
+            columns["frequency"] = frequencies[c].reindex(own.index, fill_value=0.0).to_numpy()
         is_shared = n_networks.reindex(own.index).to_numpy() == len(edges)
         status = np.where(is_shared, "shared", "undecided")
-        evidence["status"] = np.where(own.index.isin(changed), "differential", status)
+        columns["status"] = np.where(own.index.isin(changed), "differential", status)
+        if direct is None:
+            columns["partial_correlation"] = evidence.correlations_in(c, *_ends(own))
+        else:
+            columns["direct"] = own.index.isin(direct_edges[c])
         places = tested.get_indexer(own.index)  # -1 for a pair that was no candidate
-        evidence["partial_correlation"] = pairs.correlations_in(c, *_ends(own), n_jobs)
-        evidence["q_value"] = np.append(q_values[c], 1)[places]
-        networks.append(_network(data.genes, own, evidence))
+        columns["q_value"] = np.append(evidence.edge_q_values[c], 1)[places]
+        networks.append(_network(data.genes, own, columns))
 
-    columns = {"q_value": differential_q_values[differs]}
+    columns = {"q_value": evidence.differential_q_values[differs]}
     columns |= {f"weight_{label}": own for label, own in zip(data.labels, weights, strict=True)}
-    margins = special.ndtri((1 + _CONFIDENCE) / 2) * np.sqrt(pairs.variances[:, differs])
-    for label, centre, margin in zip(data.labels, pairs.fisher_z[:, differs], margins, strict=True):
-        for name, shift in ("partial", 0), ("low", -margin), ("high", margin):
-            columns[f"{name}_{label}"] = np.tanh(centre + shift)
+    for c, label in enumerate(data.labels):
+        columns |= {f"partial_{label}": correlations[c]} if direct is None else {}
+        columns |= {
+            f"low_{label}": evidence.low[c, differs],
+            f"high_{label}": evidence.high[c, differs],
+        }
+    if direct is not None:
+        signs = np.where(is_edge, np.where(correlations > 0, "+", "-"), "0")
+        columns |= {name: x[differs] for name, x in evidence.further.items()}
+        columns["classes"] = np.array(["/".join(each) for each in signs.T], dtype=object)
+        columns["direct"] = np.any([changed.isin(each) for each in direct_edges], axis=0)
     differential = _network(data.genes, pd.Series(np.ptp(weights, axis=0), changed), columns).edges
+    differential = differential.astype(dict.fromkeys(columns.keys() & {"classes"}, str))
     return data.by_label(networks), differential.rename(columns={"weight": "difference"})
+
+
+def _tested(evidence: Evidence) -> pd.MultiIndex:
+    return pd.MultiIndex.from_arrays([evidence.source, evidence.target])
 
 
 def _ends(edges: "pd.Series[float]") -> tuple[Integers, Integers]:

@@ -15,20 +15,23 @@ from netsift._utils.choices import ANALYSES
 from netsift._utils.errors import DataWarning, InputError
 from netsift._utils.runtime import progress_bar
 from netsift._utils.typing import RandomState, TableLike
+from netsift.expression._design import Design, relabellings
 from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in, updated
 from netsift.modules._traits import trait_table
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._covariates import refit_covariates
+from netsift.preprocess._donors import donor_means, pooled_by_time
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import independent_samples
 from netsift.results._comparison import Comparison
 from netsift.results._modules import STABLE
 from netsift.results._network import Network
+from netsift.significance._contrasts import Units
 from netsift.simulate import _shuffles as shuffles
 from netsift.tables._conditions import required_conditions, sorted_by_condition
 from netsift.tables._gene_lists import listed_genes
-from netsift.tables._input import checked_table
+from netsift.tables._input import checked_table, wanted_layer
 from netsift.tables._transitions import series_by_times
 from netsift.workflows._compare import compare
 from netsift.workflows._find_modules import find_modules
@@ -41,11 +44,11 @@ Control: TypeAlias = Callable[[Generator], tuple[int, float]]
 
 _CHANCE_OF_FAILING = 0.025  # for a control whose rate is just the stated one
 _ARGUMENTS = {
-    "infer": {"subject", "method", "estimator", "n_resamples"},
-    "regulators": {"subject", "regulators"},
-    "compare": {"y", "pairs", "conditions"},
-    "timecourse": {"time", "replicate", "regulators", "lags", "rates"},
-    "modules": {"subject"},
+    "infer": {"subject", "donor", "relation", "method", "estimator", "n_resamples"},
+    "regulators": {"subject", "donor", "relation", "regulators"},
+    "compare": {"y", "pairs", "donor", "relation", "conditions"},
+    "timecourse": {"time", "replicate", "donor", "regulators", "lags", "rates"},
+    "modules": {"subject", "donor"},
 }
 
 
@@ -56,6 +59,7 @@ def check_controls(
     fdr: float = 0.05,
     n_runs: int = 20,
     counts: str = "auto",
+    layer: str | None = None,
     keep_factors: bool | None = None,
     n_jobs: int | None = None,
     random_state: RandomState = 0,
@@ -75,12 +79,12 @@ def check_controls(
     fdr : float
     n_runs : int
         Of each control.
-    counts, keep_factors, n_jobs, random_state, verbose, client
+    counts, layer, keep_factors, n_jobs, random_state, verbose, client
         As for `infer`.
     **arguments
-        Those of the analysis that describe the study: `subject`, `regulators`, `y`, `pairs`,
-        `conditions`, `time`, `replicate`, `lags` and `rates`. `infer` also takes its `method`,
-        `estimator` and `n_resamples`.
+        Those of the analysis that describe the study: `subject`, `donor`, `relation`, `regulators`,
+        `y`, `pairs`, `conditions`, `time`, `replicate`, `lags` and `rates`. `infer` also takes its
+        `method`, `estimator` and `n_resamples`.
 
     Returns
     -------
@@ -105,12 +109,14 @@ def check_controls(
     if unused := sorted(given.keys() - _ARGUMENTS[analysis]):
         raise InputError(f"The controls of {analysis} do not take {unused[0]}. Leave it out.")
     labels = {
-        name: given.pop(name, None) for name in ("subject", "y", "pairs", "time", "replicate")
+        name: given.pop(name, None)
+        for name in ("subject", "donor", "y", "pairs", "time", "replicate")
     }
-    table = checked_table(X, **labels)
+    table = checked_table(X, layer=wanted_layer(layer, counts), **labels)
     if "regulators" in given:  # positions count before any gene is dropped
         given["regulators"] = listed_genes("regulators", given["regulators"], table.genes)
-    table = filled_in(transform_counts(table, counts))
+    scaled = pooled_by_time if analysis == "timecourse" else transform_counts
+    table = filled_in(scaled(table, counts, n_jobs=n_jobs))
 
     given |= {"fdr": fdr, "n_jobs": n_jobs, "random_state": seed, "client": client}
     if analysis == "timecourse":
@@ -195,17 +201,16 @@ def _of_conditions(table: Expression, given: dict[str, Any]) -> dict[str, Contro
     table = sorted_by_condition(
         draw_gaps(table, given["n_jobs"]), only=given.pop("conditions", None)
     )
-    assert table.design.conditions is not None
     table = refit_covariates(table, table.design.conditions)
+    assert table.design.conditions is not None
     y = table.design.conditions.astype(str).to_numpy()
     # The tests do not depend on the fitted networks, so this takes the quickest fit.
-    analyse: Callable[..., Comparison] = partial(
-        compare, method="intertwined", n_resamples=0, **given
-    )
+    method = "auto" if given.get("relation") == "coexpression" else "intertwined"
+    analyse: Callable[..., Comparison] = partial(compare, method=method, n_resamples=0, **given)
     weakening = analyse(table, y).info["diagnostics"]["permutation"]["weakening"]
 
     def relabelled(noise: float, rng: Generator) -> tuple[int, float]:
-        labels = y[table.design.permutations(rng, 1)[0]]
+        labels = _shuffled_labels(table.design, y, rng)
         copy = (
             shuffles.with_noise(table, labels == weakening["weakest"], noise, rng)
             if noise
@@ -218,6 +223,15 @@ def _of_conditions(table: Expression, given: dict[str, Any]) -> dict[str, Contro
         name = f"Labels shuffled, and {weakening['share']:.0%} noise in {weakening['weakest']!r}"
         controls[name] = partial(relabelled, weakening["share"])
     return controls
+
+
+def _shuffled_labels(design: Design, y: np.ndarray, rng: Generator) -> np.ndarray:
+    if design.donors is None:
+        return np.asarray(y[design.permutations(rng, 1)[0]])
+    units = Units.of(design, 0)
+    return np.asarray(
+        pd.unique(y)[relabellings(units.conditions, units.subjects, rng, 1)[0][units.of_samples]]
+    )
 
 
 def _of_a_time_course(table: Expression, given: dict[str, Any]) -> dict[str, Control]:
@@ -243,13 +257,13 @@ def _of_modules(table: Expression, given: dict[str, Any]) -> dict[str, Control]:
         return _all_false((np.array(found.stability) >= STABLE).sum())
 
     controls: dict[str, Control] = {"Each gene's samples shuffled": apart}
-    modules = find_modules(bare, **given).modules
+    modules, units = find_modules(bare, **given).modules, donor_means(table)
 
     def with_other_traits(rng: Generator) -> tuple[int, float]:
-        sheet = table.metadata.iloc[table.design.permutations(rng, 1)[0]].set_axis(table.samples)
-        found = trait_table(modules, updated(table, metadata=sheet), n_jobs)
+        sheet = units.metadata.iloc[units.design.permutations(rng, 1)[0]].set_axis(units.samples)
+        found = trait_table(modules, updated(units, metadata=sheet), n_jobs)
         return _all_false((found["q_value"] <= fdr).sum())
 
-    if len(trait_table(modules, table, n_jobs)):
+    if len(trait_table(modules, units, n_jobs)):
         controls["Traits shuffled"] = with_other_traits
     return controls

@@ -22,7 +22,9 @@ from netsift.modules._found import Found, describe
 from netsift.modules._preservation import preservation_table, shared_genes
 from netsift.modules._scca_search import SCCASearch
 from netsift.modules._traits import aligned_traits, trait_cautions, trait_table
+from netsift.preprocess._count_model import has_counting_noise, with_scores
 from netsift.preprocess._counts import transform_counts
+from netsift.preprocess._donors import without_donor_means
 from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import independent_table
@@ -32,7 +34,7 @@ from netsift.results._record import ABSENT, Record
 from netsift.tables._cells import has_sample_names
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import listed_genes
-from netsift.tables._input import checked_table, opened
+from netsift.tables._input import checked_table, opened, wanted_layer
 from netsift.tables._layout import Layout
 
 # With fewer experiments a small module's correlations are within chance, and sparse CCA, which
@@ -61,6 +63,8 @@ def find_modules(
     gene_fraction: float | None = None,
     staged: bool = True,
     counts: str = "auto",
+    layer: str | None = None,
+    donor: Any = None,
     keep_factors: bool | None = None,
     traits: pd.DataFrame | None = None,
     validate: TableLike | None = None,
@@ -85,8 +89,10 @@ def find_modules(
         "auto" is "correlation", or "ward" if that finds little in fewer than 50 experiments.
     known_genes, alphas, gene_fraction, staged
         As for `SCCAModules`. Given any of these, "auto" is "ward".
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}
         As for `prepare`. Raw counts are transformed, and lose their barely expressed genes.
+    layer, donor
+        As for `infer`. The search is without the donors' means, and traits are tested by donor.
     keep_factors : bool, optional
         Whether the search leaves the hidden factors in. By default they are taken out, except
         where sparse CCA whitens the experiments instead. Eigengenes and traits always keep them.
@@ -119,16 +125,19 @@ def find_modules(
     if given and method == "correlation":
         raise InputError(f"Only sparse CCA takes {', '.join(given)}. Leave out the method.")
 
-    X = opened(X, [experiment])
-    table = checked_table(X, experiment=experiment)
+    X = opened(X, [experiment, donor], wanted_layer(layer, counts))
+    table = checked_table(X, experiment=experiment, donor=donor)
+    if experiment is not None and table.design.donors is not None:
+        raise InputError("--experiment averages samples, and --donor keeps them apart. Use one.")
     if known_genes is not None:  # positions count before any gene is dropped
         given["known_genes"] = listed_genes("known_genes", known_genes, table.genes)
     if traits is not None:
         traits = aligned_traits(traits, table.samples, by_name=has_sample_names(X))
-    table = filled_in(transform_counts(table, counts))
+    table = filled_in(transform_counts(table, counts, n_jobs=n_jobs))
     second = None
     if validate is not None:
-        second = filled_in(transform_counts(checked_table(validate, name="validate"), counts))
+        second = checked_table(validate, name="validate", layer=wanted_layer(None, counts))
+        second = filled_in(transform_counts(second, counts, n_jobs=n_jobs))
         shared_genes(table, second)  # a mismatch shows before the search
 
     search = "ward" if given and method == "auto" else method
@@ -143,7 +152,12 @@ def find_modules(
         **given,
     )
     drawn = draw_gaps(table, n_jobs)
-    modules, record = _search(drawn, search, scca, n_modules, keep_factors, seed)
+    searched = without_donor_means(drawn)
+    if has_counting_noise(searched) and (
+        searched.measurement.kind != "umi" or searched.design.lost_dof
+    ):
+        searched = with_scores(searched, None, n_jobs)
+    modules, record = _search(searched, search, scca, n_modules, keep_factors, seed)
 
     parameters: dict[str, Any] = {"n_modules": n_modules, "method": method}
     parameters |= {"known_genes": known_genes is not None}

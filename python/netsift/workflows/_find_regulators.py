@@ -8,37 +8,45 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsift._utils.checks import check_count, check_fdr, check_flag, check_seed
+from netsift._utils.checks import check_choice, check_count, check_fdr, check_flag, check_seed
+from netsift._utils.choices import RELATIONS
 from netsift._utils.errors import counted
-from netsift._utils.typing import Edges, Floats, FolderPath, RandomState, TableLike
+from netsift._utils.typing import Edges, Flags, Floats, FolderPath, RandomState, TableLike
 from netsift.engine._resampling import MOST_RESAMPLES
 from netsift.expression._expression import Expression
 from netsift.expression._steps import adjusted, shrink_factors, updated
 from netsift.expression._values import DeferredValues, Values
+from netsift.preprocess._count_model import has_counting_noise
 from netsift.preprocess._counts import transform_counts
-from netsift.preprocess._factors import find_factors
+from netsift.preprocess._donors import without_donor_means
+from netsift.preprocess._factors import find_factors, take_out_factors
 from netsift.preprocess._independence import independent_samples
 from netsift.results._network import Network
-from netsift.results._record import Record
+from netsift.results._record import ABSENT, Record
 from netsift.scheduling._runner import Runner
 from netsift.significance._examined_edges import with_third_genes
 from netsift.significance._pair_test import coarse_histogram, warn_of_few_samples
 from netsift.significance._regulator_scan import RegulatorSearch
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import gene_flags, listed_genes
-from netsift.tables._input import checked_table
-from netsift.workflows._cautions import network_cautions
+from netsift.tables._input import checked_table, wanted_layer
+from netsift.workflows._cautions import (
+    cautions_of_exact_values,
+    cautions_of_rates,
+    network_cautions,
+)
+from netsift.workflows._relations import Relations, needs_rate_test
 
 _LARGEST_RANKED_RESIDUAL = 4
-_ASSUMPTIONS = [
+_OF_REGULATORS = [
     "The direction of an edge comes from the list of regulators, and not from the data. Two "
     "regulators that go together mostly get an edge each way.",
     "The FDR is about dependence, and not binding: an edge says that the target goes with the "
-    "regulator's own expression, given the other regulators. A regulator that is switched on "
+    "regulator's own expression. A regulator that is switched on "
     "without being transcribed is missed, and one that shares an unlisted cause with a gene is "
     "joined to it.",
-    "The samples are independent, and the dependence is roughly linear.",
 ]
+_OF_THE_EDGE_TEST = ["The samples are independent, and the dependence is roughly linear."]
 
 
 def find_regulators(
@@ -46,8 +54,11 @@ def find_regulators(
     regulators: Iterable[Any] | None = None,
     *,
     fdr: float = 0.05,
+    relation: str = "direct",
     counts: str = "auto",
+    layer: str | None = None,
     subject: Any = None,
+    donor: Any = None,
     keep_factors: bool = False,
     n_resamples: int = 100,
     n_jobs: int | None = None,
@@ -72,10 +83,14 @@ def find_regulators(
         By default every gene may regulate, and most edges then stand in both directions.
     fdr : float
         The share of the edges that may be false.
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+    relation : {"direct", "coexpression"}
+        As for `infer`. The ranking is the same for both.
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}
         As for `prepare`. Raw counts lose their barely expressed genes.
     subject : array of shape (n_samples,), or the name of a column, optional
         As for `prepare`: replicates are averaged, and the cells of one donor are pooled.
+    layer, donor
+        As for `infer`.
     keep_factors : bool
         Whether to leave hidden factors in the table. By default they are taken out for the test.
         For the ranking they are only trimmed, since a large regulon is itself a factor.
@@ -104,10 +119,13 @@ def find_regulators(
     keep_factors = check_flag("keep_factors", keep_factors)
     runner = Runner(n_jobs, verbose, client, checkpoint)
 
-    table = checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, subject=subject)
+    relation, layer = check_choice("relation", relation, RELATIONS), wanted_layer(layer, counts)
+    table = checked_table(
+        X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, layer=layer, subject=subject, donor=donor
+    )
     if regulators is not None:  # positions count before any gene is dropped
         regulators = listed_genes("regulators", regulators, table.genes)
-    table = transform_counts(table, counts)
+    table = without_donor_means(transform_counts(table, counts, n_jobs=n_jobs))
     warn_of_constant_genes(table)
     genes = table.genes.tolist()
     is_regulator = gene_flags("regulators", genes if regulators is None else regulators, genes)
@@ -115,7 +133,7 @@ def find_regulators(
     warn_of_few_samples(independent.design)
     # The ranking claims no error rate, so it can use what tells near-duplicates apart.
     whole = table if subject is None else independent
-    if table.measurement.kind == "umi":
+    if table.measurement.kind == "pearson":
         whole = adjusted(whole, None, _clipped)
 
     tested, ranked, adjustments = independent.values, whole.values, independent.adjustments
@@ -130,40 +148,67 @@ def find_regulators(
     design = replace(independent.design, factors=adjustments.factors)
     search = RegulatorSearch(tested, ranked, is_regulator, design, fdr, n_resamples, seed)
     edges, evidence, ranking, histogram = search.run(runner)
-    n_tests, n_regulators = int(histogram.sum()), int(is_regulator.sum())
-    nodes = {"regulator": is_regulator, "n_targets": np.bincount(edges[0], minlength=len(genes))}
-    network = Network._from_positions(genes, edges, directed=True, evidence=evidence, nodes=nodes)
-    network = with_third_genes(network, tested, n_jobs)
+    ranked_pairs, n_regulators = _ranking_table(ranking, table.genes), int(is_regulator.sum())
     as_tested = updated(independent, values=tested, design=design)
-    record = Record(
+    if not keep_factors and has_counting_noise(independent):
+        as_tested = take_out_factors(independent, n_jobs, of_rates=True)
+    relations = Relations(independent, as_tested, is_regulator, fdr, n_jobs)
+    if needs_rate_test(independent):
+        network, record = relations.direct()
+        cautions = cautions_of_rates(network, fdr, as_tested)
+    else:
+        network = Network._from_positions(genes, edges, directed=True, evidence=evidence)
+        network, n_tests = with_third_genes(network, tested, n_jobs), int(histogram.sum())
+        cautions = cautions_of_exact_values(as_tested)
+        cautions += network_cautions(network, fdr, design.n_independent, n_tests, as_tested)
+        record = Record(
+            reason=f"Each gene was tested against {counted(n_regulators, 'regulator')}, one at a "
+            "time and given the others.",
+            assumptions=_OF_THE_EDGE_TEST,
+            diagnostics={
+                "edge_test": {"histogram": coarse_histogram(histogram).tolist(), "n_tests": n_tests}
+            },
+        )
+    if relation == "coexpression":
+        (network, record), as_tested = relations.coexpressed(network), independent
+    else:
+        record = replace(record, cautions=[*relations.hint(network), *cautions])
+    record = replace(
+        record,
         method="Regulators",
-        reason=(
-            f"Each gene was tested against {counted(n_regulators, 'regulator')}, one at a time and "
-            f"given the others. The ranking comes from the randomised lasso on "
-            f"{counted(n_resamples, 'half-sample')}."
-        ),
+        reason=f"{record.reason} The ranking comes from the randomised lasso on "
+        f"{counted(n_resamples, 'half-sample')}.",
         fdr=fdr,
-        assumptions=_ASSUMPTIONS,
-        cautions=network_cautions(network, fdr, design.n_independent, n_tests, as_tested),
+        assumptions=[
+            *_OF_REGULATORS,
+            *([] if record.assumptions is ABSENT else record.assumptions),
+        ],
         n_samples=independent.shape[0],
         n_regulators=n_regulators,
-        adjustments=adjustments.as_plain(),
+        adjustments=as_tested.adjustments.as_plain(),
         seed=seed,
         parameters={
             "fdr": fdr,
+            "relation": relation,
             "regulators": regulators is not None,
             "keep_factors": keep_factors,
             "n_resamples": n_resamples,
         },
-        diagnostics={
-            "edge_test": {
-                "histogram": coarse_histogram(histogram).tolist(),
-                "n_tests": n_tests,
-            }
-        },
     )
-    network = network._recorded(record)
-    network.ranking = _ranking_table(ranking, table.genes)
+    return _with_ranking(network, ranked_pairs, is_regulator, record)
+
+
+def _with_ranking(
+    network: Network, ranking: pd.DataFrame, is_regulator: Flags, record: Record
+) -> Network:
+    edges = network.edges
+    if "score" not in edges:  # a pair that the ranking has left out has none
+        scores = edges[["source", "target"]].merge(ranking, how="left")["score"].fillna(0)
+        edges.insert(3, "score", scores.to_numpy())
+    n_targets = np.bincount(network._positioned()[0], minlength=len(is_regulator))
+    nodes = {"regulator": is_regulator, "n_targets": n_targets}
+    network = Network(network.genes, edges, directed=True, nodes=nodes, info=record.as_info())
+    network.ranking = ranking
     return network
 
 

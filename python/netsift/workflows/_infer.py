@@ -4,22 +4,32 @@ from dataclasses import replace
 from typing import Any
 
 from netsift._utils.checks import check_choice, check_count, check_fdr, check_seed
-from netsift._utils.choices import CRITERION_NAMES, INFER_ESTIMATORS, INFER_METHODS
+from netsift._utils.choices import CRITERION_NAMES, INFER_ESTIMATORS, INFER_METHODS, RELATIONS
 from netsift._utils.errors import InputError
 from netsift._utils.typing import FolderPath, RandomState, TableLike
+from netsift.engine._capabilities import capabilities
 from netsift.engine._resampling import COUNTING_TOL
+from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in
 from netsift.models._graphical_lasso import GraphicalLasso
 from netsift.models._neighborhood import NeighborhoodSelection
 from netsift.models._space import Space
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
-from netsift.preprocess._independence import independent_table
+from netsift.preprocess._donors import without_donor_means
+from netsift.preprocess._independence import with_and_without_factors
 from netsift.results._network import Network
+from netsift.significance._variable_edges import with_variables
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
-from netsift.tables._input import checked_table
-from netsift.workflows._cautions import network_cautions
+from netsift.tables._input import checked_table, wanted_layer
+from netsift.tables._layout import Layout
+from netsift.workflows._cautions import (
+    cautions_of_exact_values,
+    cautions_of_rates,
+    network_cautions,
+)
 from netsift.workflows._methods import auto, binco, criterion, edge_test, stability
 from netsift.workflows._methods.job import Found, Job
+from netsift.workflows._relations import Relations, needs_rate_test
 
 _ESTIMATORS = dict(
     zip(INFER_ESTIMATORS, (Space, NeighborhoodSelection, GraphicalLasso), strict=True)
@@ -32,13 +42,16 @@ def infer(
     fdr: float = 0.05,
     random_state: RandomState = 0,
     *,
+    relation: str = "direct",
     method: str = "auto",
     estimator: Any = "space",
     n_resamples: int = 100,
     weakness: float | str | None = None,
     resampling: str | None = None,
     counts: str = "auto",
+    layer: str | None = None,
     subject: Any = None,
+    donor: Any = None,
     keep_factors: bool | None = None,
     n_jobs: int | None = None,
     verbose: bool = False,
@@ -53,9 +66,13 @@ def infer(
     fdr : float
         The share of the edges that may be false.
     random_state : int, RandomState or None
+    relation : {"direct", "coexpression"}
+        What an edge claims: that no other gene explains it, or only that its genes correlate after
+        any covariates. The column ``direct`` then says which edges are also direct.
     method : {"auto", "binco", "edge-test", "stability", "ebic", "bic", "stars"}
-        "auto" is `EdgeTest`, or `Binco` where that is sound and finds more. "stability" is
-        `StabilitySelection`. The last three only choose a penalty, and ignore `fdr`.
+        How direct edges are found. "auto" is `EdgeTest`, or `Binco` where that is sound and finds
+        more. For noisy counts and for donors it is a test of the rates; see docs/counts.md.
+        "stability" is `StabilitySelection`. The last three only choose a penalty, and ignore `fdr`.
     estimator : {"space", "neighborhood", "glasso"} or estimator
         What is resampled or tuned. `EdgeTest` does not use it.
     n_resamples : int
@@ -63,14 +80,18 @@ def infer(
     resampling : {"bootstrap", "subsample"}, optional
         The randomised lasso, and how samples are drawn, as for `Binco`. Giving either turns "auto"
         into "binco". Stability selection takes a `weakness` too, and always draws subsamples.
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}
         As for `prepare`. Raw counts are transformed, and lose their barely expressed genes.
+    layer : str, optional
+        Of an AnnData or its file, as for `prepare`.
     subject : array of shape (n_samples,), or the name of a column, optional
         Samples with the same value are replicates or repeated measures, and are averaged. By
         default, near-duplicate samples are, with a warning. UMI counts are summed first.
+    donor : array of shape (n_samples,), or the name of a column, optional
+        The cells stay apart, each donor's means are taken out, and the errors are by donor.
     keep_factors : bool, optional
         Whether to leave the hidden factors in the table. By default `remove_factors` takes them out
-        first for every method that claims an error rate.
+        first for every method that claims an error rate, but not for co-expression.
     n_jobs : int, optional
         Threads; by default every core that the process may use. The result is the same for any.
     verbose : bool
@@ -108,14 +129,23 @@ def infer(
         estimator = _ESTIMATORS[name]()._unfitted(**precision)
     else:
         name = getattr(estimator, "__name__", type(estimator).__name__)
-    keep_factors = method in CRITERION_NAMES if keep_factors is None else keep_factors
+    relation = check_choice("relation", relation, RELATIONS)
+    keeps_factors = method in CRITERION_NAMES if keep_factors is None else keep_factors
     fdr, n_resamples = check_fdr(fdr), check_count("n_resamples", n_resamples)
     seed = check_seed(random_state)
 
-    table = checked_table(X, fewest_samples=FEWEST_INDEPENDENT_SAMPLES, subject=subject)
-    table = filled_in(transform_counts(table, counts, keep=genes_of_matrices(table, estimator)))
+    table = checked_table(
+        X,
+        fewest_samples=FEWEST_INDEPENDENT_SAMPLES,
+        layer=wanted_layer(layer, counts),
+        subject=subject,
+        donor=donor,
+    )
+    table = filled_in(transform_counts(table, counts, genes_of_matrices(table, estimator), n_jobs))
     warn_of_constant_genes(table)
-    table = independent_table(table, keep_factors, n_jobs)
+    is_free = method == "auto" and capabilities(estimator).runs_in_core  # to take the test of rates
+    table = without_donor_means(table)
+    plain, table = with_and_without_factors(table, keeps_factors, n_jobs, by_rates=is_free)
     job = Job(
         table=table,
         method=method,
@@ -130,18 +160,18 @@ def infer(
         client=client,
         checkpoint=checkpoint,
     )
-    network, record = _run(job)
+    plain = table if keep_factors is False else plain
+    network, record = _related(job, relation, plain, is_free and needs_rate_test(table))
+    table = table if relation == "direct" else plain
     parameters = {
         "method": method,
         "fdr": job.fdr,
         "estimator": name,
         "n_resamples": job.n_resamples,
-        "keep_factors": bool(keep_factors),
+        "keep_factors": bool(keeps_factors) if relation == "direct" else keep_factors is not False,
+        "relation": relation,
         **draws,
     }
-    if isinstance(record.fdr, float):
-        n_pairs, n = table.shape[1] * (table.shape[1] - 1) // 2, table.design.n_independent
-        record = replace(record, cautions=network_cautions(network, fdr, n, n_pairs, table))
     record = replace(
         record,
         n_samples=table.shape[0],
@@ -150,6 +180,26 @@ def infer(
         parameters=parameters,
     )
     return network._recorded(record)
+
+
+def _related(job: Job, relation: str, plain: Expression, by_rates: bool) -> Found:
+    """Find the direct edges, and from there what was asked for. `plain` is for co-expression."""
+    table, relations = job.table, Relations(plain, job.table, None, job.fdr, job.n_jobs)
+    if by_rates:
+        network, record = auto.beside(relations.direct(), binco.NOT_TRIED)
+        if table.design.variables:
+            network = with_variables(network, Layout.of(table), job.fdr, job.n_jobs)
+        cautions = cautions_of_rates(network, job.fdr, table)
+    else:
+        network, record = _run(job)
+        n_pairs = table.shape[1] * (table.shape[1] - 1) // 2
+        cautions = cautions_of_exact_values(table)
+        cautions += network_cautions(network, job.fdr, table.design.n_independent, n_pairs, table)
+    if relation == "coexpression":
+        return relations.coexpressed(network)
+    if record.fdr is None:
+        return network, record
+    return network, replace(record, cautions=[*relations.hint(network), *cautions])
 
 
 def _run(job: Job) -> Found:

@@ -21,14 +21,16 @@ from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._problem import Step
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE, Resampler
 from netsift.models._time_course import TimeCourseLasso
-from netsift.preprocess._counts import transform_counts
+from netsift.preprocess._count_model import has_counting_noise, with_scores
 from netsift.preprocess._covariates import refit_covariates
+from netsift.preprocess._donors import pooled_by_time
 from netsift.results._network import Network
 from netsift.results._record import ABSENT, Record
 from netsift.scheduling._runner import Runner
 from netsift.significance._curves import Curves
 from netsift.significance._lagged_test import LaggedTest, forward_weights
 from netsift.tables._gene_lists import gene_flags, listed_genes
+from netsift.tables._input import wanted_layer
 from netsift.tables._transitions import Transitions, checked_course, split_steps
 from netsift.workflows._cautions import network_cautions
 from netsift.workflows._methods.job import plain_rows
@@ -73,6 +75,8 @@ def timecourse(
     rates: bool = False,
     missing: str = "error",
     counts: str = "auto",
+    layer: str | None = None,
+    donor: Any = None,
     n_resamples: int = 50,
     n_permutations: int = 20,
     n_jobs: int | None = None,
@@ -104,8 +108,12 @@ def timecourse(
         How many earlier time points may predict the next. Above 1, each edge has its ``lag``.
     regulators, hubs, rates, missing
         As for `TimeCourseLasso`.
-    counts : {"auto", "bulk", "umi", "microbiome", "none"}
+    counts : {"auto", "bulk", "umi", "pearson", "microbiome", "none"}
         As for `prepare`. Raw counts are transformed, and lose their barely expressed genes.
+    layer : str, optional
+        Of an AnnData or its file, as for `prepare`.
+    donor : array of shape (n_samples,), or the name of a column, optional
+        Each donor's cells are pooled at each time. Without `replicate`, a donor is one series.
     n_resamples : int
     n_permutations : int
     n_jobs, random_state, verbose, client, checkpoint
@@ -132,12 +140,16 @@ def timecourse(
     if criterion is not None:
         criterion = check_choice("criterion", criterion, TIMECOURSE_CRITERIA)
         method = method if method != "auto" else "plain" if hubs is None else "hubs"
-    table = checked_course(X, time, replicate, missing)
+    table = checked_course(
+        X, time, replicate, missing, layer=wanted_layer(layer, counts), donor=donor
+    )
     if regulators is not None:  # positions count before any gene is dropped
         regulators = listed_genes("regulators", regulators, table.genes)
     if hubs is not None:
         hubs = listed_genes("hubs", hubs, table.genes)
-    table = transform_counts(table, counts)
+    table = pooled_by_time(table, counts, n_jobs)
+    if has_counting_noise(table) and table.measurement.kind != "umi":
+        table = with_scores(table, None, n_jobs)
     if table.design.times is not None:
         table = refit_covariates(table, table.design.times)
     steps = split_steps(table, rates)

@@ -1,15 +1,21 @@
 """AnnData files."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+from scipy import sparse
+
 from netsift._utils.errors import InputError, listing, optional_module
+from netsift.expression._layers import AUTO_LAYER, MAIN_LAYER, N_ROWS_SURVEYED, layer_of_counts
 from netsift.expression._metadata import as_text
 from netsift.io import _hdf5 as hdf5
 from netsift.io._request import Matrix, Request
 from netsift.io._source import Source
 
 HAS_LAYERS = True
+FINDS_COUNTS = True
 
 
 def matches(source: Source) -> bool:
@@ -27,20 +33,50 @@ def read(source: Source, request: Request) -> Matrix:
         for values, genes in ("raw/X", "raw/var"), ("raw.X", "raw.var"):
             if values in file:
                 places.setdefault("raw", (values, genes))
-        main = ("X", "var") if "X" in file else None
-        if (place := main if request.layer is None else places.get(request.layer)) is None:
-            lacking = "main matrix" if request.layer is None else f"layer {request.layer!r}"
+        every = ({MAIN_LAYER: ("X", "var")} if "X" in file else {}) | places
+        layer, origin = _chosen(file, request.layer, every)
+        if (place := every.get(layer)) is None:
+            lacking = "main matrix" if layer == MAIN_LAYER else f"layer {layer!r}"
             raise InputError(
                 f"{source} has no {lacking}. Choose one with --layer; it has "
                 f"{listing(places) or 'none'}."
             )
         hdf5.require_room(file[place[0]], source)
         values, samples, genes = _elements(anndata, file, source, *place)
-    notes = [f"It also has the layers {listing(places)}."] if places and not request.layer else []
+        if origin and place[1] != "var":  # the user has chosen the genes of the main matrix
+            chosen = _elements(anndata, file, source, *every[MAIN_LAYER])[2].index
+            if chosen.isin(genes.index).all():
+                values, genes = values[:, genes.index.isin(chosen)], genes[genes.index.isin(chosen)]
+    is_default = layer == MAIN_LAYER and request.layer != MAIN_LAYER
+    notes = [f"It also has the layers {listing(places)}."] if places and is_default else []
     matrix = Matrix(
         values, list(map(str, samples.index)), list(map(str, genes.index)), notes, as_text(samples)
     )
-    return hdf5.oriented(matrix, request, False, "an h5ad file", as_text(genes))
+    matrix = hdf5.oriented(matrix, request, False, "an h5ad file", as_text(genes))
+    return replace(matrix, origin=origin)
+
+
+def _chosen(file: Any, layer: str | None, places: dict[str, tuple[str, str]]) -> tuple[str, str]:
+    if layer != AUTO_LAYER or layer in places:
+        return layer or MAIN_LAYER, ""
+    if MAIN_LAYER not in places or len(places) == 1:
+        return MAIN_LAYER, ""
+    return layer_of_counts(
+        [name for name in places if name != MAIN_LAYER],
+        lambda name: _first_rows(file[places[name][0]]),
+        "uns/log1p" in file,
+    )
+
+
+def _first_rows(stored: Any) -> Any:
+    """Of a matrix that is stored by columns, these are the first columns, which serve as well."""
+    if not hasattr(stored, "keys"):
+        return stored[:N_ROWS_SURVEYED]
+    starts = stored["indptr"][: N_ROWS_SURVEYED + 1]
+    shape = stored.attrs.get("shape", stored.attrs.get("h5sparse_shape"))
+    width = int(np.prod(shape)) // (len(stored["indptr"]) - 1)
+    parts = stored["data"][: starts[-1]], stored["indices"][: starts[-1]], starts
+    return sparse.csr_array(parts, (len(starts) - 1, width))
 
 
 def _elements(

@@ -19,7 +19,7 @@ def find_network(job: Job) -> Found:
         resampled = binco.find_network(job, pilot=True)
         if resampled[0].n_edges:
             return resampled
-        return _beside(edge_test.find_network(job), resampled[1].diagnostics)
+        return beside(edge_test.find_network(job), resampled[1].diagnostics)
     tested = edge_test.find_network(job)
     # What hidden factors leave behind fills the valley of BINCO's histogram.
     is_worth_trying = (
@@ -29,16 +29,16 @@ def find_network(job: Job) -> Found:
         and suits_binco(job.resampler(), job.fdr)
     )
     if not is_worth_trying:
-        return _beside(tested, binco.NOT_TRIED)
+        return beside(tested, binco.NOT_TRIED)
     resampled = binco.find_network(job, pilot=True)
     # Where genes are noisy, what BINCO finds beyond the edge test is mostly owed to that noise.
     is_noisy = resampled[0]._n_owed_to_noise() > job.fdr * resampled[0].n_edges
     if resampled[0].n_edges >= _LEAST_SHARE * tested[0].n_edges and not is_noisy:
         return resampled
-    return _beside(tested, resampled[1].diagnostics)
+    return beside(tested, resampled[1].diagnostics)
 
 
-def _beside(tested: Found, of_binco: Any) -> Found:
+def beside(tested: Found, of_binco: Any) -> Found:
     """Add BINCO's diagnostics to the edge test's, since programs read them after "auto"."""
     network, record = tested
     own: Any = record.diagnostics

@@ -1,0 +1,93 @@
+// An error in a direction d adds d_i b_k + b_i d_k to the correlations. Most pairs are unrelated,
+// so b is fitted to each gene's correlations with some reference genes, by Tukey's biweight.
+
+#include "linalg/cholesky.hpp"
+#include "linalg/correlations.hpp"
+#include "rates/tile.hpp"
+#include "resample/parallel.hpp"
+#include "significance/tile.hpp"
+
+namespace netsift {
+namespace {
+
+constexpr Index kReferenceGenes = 256;    // whose mean has a sixteenth of one pair's error
+constexpr int kIterations = 12;           // each takes about a third off the error
+constexpr double kBiweightLimit = 4.685;  // in standard deviations
+
+// In an order that follows from the values, so that the order of the genes does not matter.
+std::vector<Gene> reference_genes(const std::vector<double>& lengths) {
+  std::vector<Gene> genes = listed(0, static_cast<Gene>(lengths.size()));
+  std::sort(genes.begin(), genes.end(), [&](Gene a, Gene b) { return lengths[a] > lengths[b]; });
+  while (!genes.empty() && lengths[genes.back()] == 0) genes.pop_back();
+  return thinned(genes, kReferenceGenes);
+}
+
+}  // namespace
+
+void Rates::fit_traces(Runtime& runtime) {
+  const Index p = data_.n_genes, count = data_.directions.cols;
+  traces_.resize(count * p);
+  for (Index j = 0; j < p; ++j) {
+    for (Index m = 0; m < count; ++m) directions_.push_back(data_.directions(j, m));
+  }
+  const std::vector<Gene> reference = reference_genes(lengths_);
+  const Index size = length(reference);
+  if (count == 0 || size < 2) return;
+
+  // Reference genes x genes. A weight is relative to that of two normal genes.
+  std::vector<double> correlations(size * p), weights(size * p), pulls(size * p);
+  const Blocks blocks{p, kGenesPerTile};
+  parallel_for_with<Tile>(runtime, blocks.n_blocks(), [&](Index block, Tile& tile) {
+    tile.fill(*this, reference, listed(blocks.begin(block), blocks.end(block)));
+    for (Gene j = blocks.begin(block); j < blocks.end(block); ++j) {
+      for (Index row = 0; row < size && lengths_[j] > 0; ++row) {
+        if (reference[row] == j) continue;
+        correlations[row + j * size] = tile.correlation(row, j - blocks.begin(block));
+        weights[row + j * size] = 1 / tile.widening(row, j - blocks.begin(block));
+      }
+    }
+  });
+
+  const auto dof = static_cast<double>(data_.dof);
+  const MatrixView directions{directions_.data(), count, p}, traces{traces_.data(), count, p};
+  std::vector<double> copy, other, priors, hessian(count * count), steps(count * p), half(size * p);
+  const MatrixView own = copy_columns(directions, reference, copy);
+  outer_product(own, hessian.data());
+  for (Index m = 0; m < count; ++m) {
+    priors.push_back(1 / (dof * data_.trace_sizes[m] * data_.trace_sizes[m]));
+    hessian[m + m * count] += priors[m];
+  }
+  UpdatableCholesky factor;
+  factor.assign(hessian.data(), count);
+
+  for (int iteration = 0;; ++iteration) {
+    cross_product(own, traces, pulls.data(), size);
+    cross_product(copy_columns(traces, reference, other), directions, half.data(), size);
+    for (Index k = 0; k < size * p; ++k) pulls[k] = correlations[k] - pulls[k] - half[k];
+    std::vector<double> histogram(EdgeScan::kBins);
+    for (const Gene j : reference) {
+      for (Index k = j * size; k < (j + 1) * size; ++k) {
+        histogram[histogram_bin(std::abs(pulls[k]) * std::sqrt(dof * weights[k]))] +=
+            weights[k] > 0;
+      }
+    }
+    null_spread_ = fitted_spread(histogram);
+    if (iteration == kIterations) return;
+    const double scale = dof / std::pow(kBiweightLimit * null_spread_, 2);
+    for (Index k = 0; k < size * p; ++k) {
+      const double closeness = std::max(0.0, 1 - scale * weights[k] * pulls[k] * pulls[k]);
+      pulls[k] *= weights[k] * closeness * closeness;
+    }
+    product(own, {pulls.data(), size, p}, steps.data());
+    for (Index j = 0; j < p; ++j) {
+      double *step = &steps[j * count], *trace = &traces_[j * count];
+      for (Index m = 0; m < count; ++m) step[m] -= priors[m] * trace[m];
+      factor.solve_lower(step);
+      factor.solve_upper(step);
+      for (Index m = 0; m < count; ++m) trace[m] += step[m] / 2;  // each pair moves both its genes
+    }
+    runtime.checkpoint();
+  }
+}
+
+}  // namespace netsift

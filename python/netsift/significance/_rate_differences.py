@@ -1,0 +1,212 @@
+"""The tests of `compare` by the rates: for counts, for donors, and for co-expression in any table.
+
+Each condition has its own model of counting noise, so that depth and level make no difference, and
+a gene that is off in one has no correlation there to compare.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from netsift import _core
+from netsift._utils.errors import InputError, counted
+from netsift._utils.runtime import execution
+from netsift._utils.statistics import q_values
+from netsift._utils.typing import Arrays, Floats, Integers
+from netsift.expression._expression import Expression
+from netsift.expression._steps import subset
+from netsift.preprocess._rates import RateModel
+from netsift.significance._candidate_pairs import effective_tests, n_clear
+from netsift.significance._contrasts import CLEAR_POOLED, Contrasts, Units
+from netsift.significance._evidence import Evidence
+from netsift.significance._rate_test import (
+    MOST_EDGES,
+    BlockScan,
+    RateTest,
+    in_two_families,
+)
+from netsift.significance._rewiring import LikelyEdges, Rewiring
+
+# The permutations get most of the rate, so that four donors against four can still reach 0.05. The
+# rest is for a pair that only turns its sign, and so is no likely edge.
+_SHARE_OF_PERMUTATIONS = 0.8
+
+# From pairs and their weights to a measure under each labelling, and a p-value.
+_OverallTest = Callable[[Integers, Integers, Floats], tuple[Floats, float]]
+
+
+@dataclass(frozen=True)
+class _Condition:
+    rates: _core.Rates
+    reliabilities: Floats
+    tested: RateTest
+    keys: Integers  # of its tested pairs, in rising order
+
+    def lookup(self, name: str, keys: Integers, missing: float) -> np.ndarray:
+        return _looked_up(self.keys, self.tested.pairs[name], keys, missing)
+
+
+class RateComparison:
+    """The table is sorted by condition."""
+
+    def __init__(
+        self,
+        table: Expression,
+        is_counted: bool,
+        is_direct: bool,
+        fdr: float,
+        seed: int,
+        n_jobs: int | None,
+    ) -> None:
+        self._genes, self._is_direct, self._fdr = table.genes.tolist(), is_direct, fdr
+        self._seed, self._n_jobs, self._units = seed, n_jobs, Units.of(table.design, seed)
+        if self._units.are_donors and (fewest := np.bincount(self._units.conditions).min()) < 2:
+            raise InputError(
+                f"One condition has only {counted(fewest, 'donor')}, so nothing tells that donor "
+                "from the condition. Each needs at least two."
+            )
+        numbers, self._conditions = table.design.condition_numbers(), []
+        for condition in range(numbers.max() + 1):
+            own, units = (
+                subset(table, samples=numbers == condition),
+                self._units.of_samples[numbers == condition],
+            )
+            model = RateModel(own, is_counted, n_jobs)
+            scores = model.scores(np.arange(table.shape[1]))
+            rates, scan = (
+                model.rates(scores, units - units.min()),
+                BlockScan(own, fdr, is_direct, n_jobs),
+            )
+            scan.add(rates, scores, np.arange(table.shape[1]), table.shape[1])
+            tested = scan.joined()
+            keys = self._keys(tested.pairs["source"], tested.pairs["target"])
+            self._conditions.append(_Condition(rates, scores.mean_reliabilities, tested, keys))
+
+    def evidence(self, n_permutations: int, overall: _OverallTest | None = None) -> Evidence:
+        """`overall` replaces the permutations of the units, and takes pairs with their weights."""
+        edges = [
+            x.tested.direct() if self._is_direct else x.tested.coexpressed()
+            for x in self._conditions
+        ]
+        keys = self._candidates(edges)
+        source, target = np.divmod(keys, len(self._genes))
+        plain = self._contrasts(np.c_[source, target])
+        n_possible = len(self._genes) * (len(self._genes) - 1) // 2
+        multipliers = effective_tests(
+            plain.pooled, n_possible, n_clear(plain.pooled, len(self._genes))
+        )
+        weights, expected_false = (
+            multipliers.min(initial=np.inf) / multipliers,
+            plain.p_values * multipliers,
+        )
+        if overall is None:
+            summed, p_value = plain.permuted(weights, n_permutations, self._seed)
+        else:
+            summed, p_value = overall(*(x[plain.is_likely] for x in (source, target, weights)))
+        best_pair = q_values(expected_false).min(initial=1)
+        p_value = min(
+            1.0, p_value / _SHARE_OF_PERMUTATIONS, best_pair / (1 - _SHARE_OF_PERMUTATIONS)
+        )
+        shown, p_values, is_likely = plain, plain.p_values, plain.is_likely
+        if self._is_direct:
+            shown, second = self._given_rivals(keys, plain)
+            is_chosen = q_values(expected_false) <= self._fdr / 2
+            expected_false = np.where(
+                is_chosen, in_two_families(expected_false, second, is_chosen.sum()), np.inf
+            )
+            p_values = np.maximum(p_values, shown.p_values)
+            is_likely = is_likely & shown.is_likely & (shown.pooled * plain.pooled > 0)
+        likely = LikelyEdges(
+            source[is_likely],
+            target[is_likely],
+            special.chdtri(1, np.maximum(p_values[is_likely], 1e-300)),
+            weights[is_likely],
+            np.asfortranarray(shown.unit_influences()[:, is_likely]),
+        )
+        best = np.abs(plain.statistics).argmax(axis=0)
+        further = {"statistic": plain.statistics[best, np.arange(len(keys))], "p_value": p_values}
+        return Evidence(
+            source,
+            target,
+            np.clip(shown.estimates, -1, 1),
+            *shown.intervals(),
+            shown.fisher_z * np.sqrt(shown.precisions),
+            np.array([self._q_values(each, keys) for each in edges]),
+            np.maximum(q_values(expected_false), p_value),
+            self._correlations_in,
+            p_value,
+            Rewiring(self._genes, (source, target, expected_false), likely, p_value, self._n_jobs),
+            {
+                "observed": float(summed[0]),
+                "permuted": summed[1:].tolist(),
+                "inflation": 1.0,
+                "weakening": None,
+            },
+            {} if self._is_direct else further,
+        )
+
+    def typical_variances(self) -> Floats:
+        """Return what counting multiplies a correlation's variance by, for each condition."""
+        return np.array([1 / max(np.median(x.reliabilities), 1e-3) ** 2 for x in self._conditions])
+
+    def _keys(self, source: Integers, target: Integers) -> Integers:
+        return source.astype(np.int64) * len(self._genes) + target
+
+    def _candidates(self, edges: list[Arrays]) -> Integers:
+        """A pair that is clear in all conditions together reaches this bar in one of them."""
+        bar, keys = CLEAR_POOLED / np.sqrt(len(edges)), []
+        for condition, own in zip(self._conditions, edges, strict=True):
+            sizes = np.abs(condition.tested.pairs["statistic"])
+            strongest = np.argsort(-sizes, kind="stable")[: min(MOST_EDGES, (sizes > bar).sum())]
+            keys += [condition.keys[strongest], self._keys(own["source"], own["target"])]
+        return np.unique(np.concatenate(keys))
+
+    def _q_values(self, edges: Arrays, keys: Integers) -> Floats:
+        order = np.argsort(own := self._keys(edges["source"], edges["target"]))
+        return _looked_up(own[order], edges["q_value"][order], keys, 1)
+
+    def _contrasts(self, genes: Integers) -> Contrasts:
+        """Each row has a pair and then the genes that it is given, padded with -1."""
+        with execution(self._n_jobs) as run:
+            found = [each.rates.correlations(genes, run) for each in self._conditions]
+        estimates, variances, influences = (np.vstack(x) for x in zip(*found, strict=True))
+        products = [
+            x.reliabilities[genes[:, 0]] * x.reliabilities[genes[:, 1]] for x in self._conditions
+        ]
+        return Contrasts(
+            estimates, variances, influences, np.sqrt(np.min(products, axis=0)), self._units
+        )
+
+    def _given_rivals(self, keys: Integers, plain: Contrasts) -> tuple[Contrasts, Floats]:
+        """Return the partial correlations, and the p-value that each pair is a changed edge.
+
+        It must be direct somewhere, and change the same way beside the rivals that it has there.
+        """
+        left = np.array([each.lookup("left", keys, -np.inf) for each in self._conditions])
+        rivals = np.array([each.lookup("rivals", keys, -1) for each in self._conditions])
+        columns = np.arange(len(keys))
+        partial_ = self._contrasts(
+            np.column_stack(
+                [*np.divmod(keys, len(self._genes)), rivals[left.argmax(axis=0), columns]]
+            )
+        )
+        best = np.abs(plain.statistics).argmax(axis=0)
+        along = np.sign(plain.statistics[best, columns]) * partial_.statistics[best, columns]
+        is_direct = np.maximum(1, np.isfinite(left).sum(axis=0)) * special.ndtr(-left.max(axis=0))
+        return partial_, np.maximum(is_direct, special.ndtr(-along))
+
+    def _correlations_in(self, condition: int, source: Integers, target: Integers) -> Floats:
+        own, genes = self._conditions[condition], np.c_[source, target]
+        if self._is_direct:
+            genes = np.c_[genes, own.lookup("rivals", self._keys(source, target), -1)]
+        with execution(self._n_jobs) as run:
+            return np.clip(own.rates.correlations(genes, run)[0], -1, 1)
+
+
+def _looked_up(known: Integers, values: np.ndarray, keys: Integers, missing: float) -> np.ndarray:
+    """Return the row of `values` for each key, where `known` has their keys in rising order."""
+    places = np.searchsorted(known, keys)
+    places[np.append(known, -1)[places] != keys] = len(known)
+    return np.concatenate([values, np.full((1, *values.shape[1:]), missing, values.dtype)])[places]

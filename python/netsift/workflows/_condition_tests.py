@@ -1,0 +1,148 @@
+"""The tests behind `compare`: which ones a table and a relation need."""
+
+from dataclasses import asdict
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from netsift._utils.statistics import q_values
+from netsift._utils.typing import Floats, Integers
+from netsift.expression._adjustments import Adjustments
+from netsift.expression._expression import Expression
+from netsift.preprocess._conditions import comparable
+from netsift.preprocess._count_model import has_counting_noise
+from netsift.scheduling._runner import Runner
+from netsift.significance._candidate_pairs import candidate_pairs
+from netsift.significance._condition_edges import edge_q_values
+from netsift.significance._differences import expected_false_differences
+from netsift.significance._evidence import Evidence
+from netsift.significance._overall_test import OverallTest, WeightedPairs
+from netsift.significance._rate_differences import RateComparison
+from netsift.significance._rewiring import Rewiring, likely_edges
+from netsift.tables._conditions import Conditions, split_conditions
+from netsift.workflows._cautions import (
+    cautions_of_exact_values,
+    cautions_of_few_donors,
+    cautions_of_power,
+    comparison_cautions,
+)
+from netsift.workflows._relations import needs_rate_test, rate_assumptions
+
+_CONFIDENCE = 0.95
+_NO_DIFFERENCE = (
+    "What differs between the conditions in a gene's mean or variance is no difference between the "
+    "networks."
+)
+_OF_REFITS = [
+    "Subjects are independent. What differs between the conditions in a gene's mean or variance, "
+    "or in a factor that drives many genes, is no difference between the networks.",
+    "Each gene has few neighbours compared with the number of samples in the smallest condition.",
+    "The networks are those of the measured values. Noise in a gene joins its neighbours, and "
+    "noise that differs between the conditions makes their networks differ.",
+]
+
+
+class Tested(NamedTuple):
+    evidence: Evidence
+    assumptions: list[str]
+    cautions: list[str]
+    adjustments: Adjustments
+
+
+class ConditionTests(NamedTuple):
+    table: Expression  # sorted by condition
+    fdr: float
+    n_permutations: int
+    seed: int
+    runner: Runner
+
+    def direct(self, keep_factors: bool) -> Tested:
+        if needs_rate_test(self.table):
+            return self._by_rates(keep_factors, is_direct=True)
+        return self._by_refits(keep_factors)
+
+    def coexpression(self) -> Tested:
+        return self._by_rates(True, is_direct=False)
+
+    def _by_refits(self, keep_factors: bool) -> Tested:
+        runner, fdr = self.runner, self.fdr
+        data = split_conditions(comparable(self.table, keep_factors, runner.n_jobs))
+        pairs = candidate_pairs(data, runner)
+        likely = WeightedPairs(pairs.source, pairs.target, pairs.weights).take(
+            np.flatnonzero(pairs.pooled_statistics)
+        )
+        candidates = None if keep_factors else (pairs.source, pairs.target)
+        overall = OverallTest(data, likely, candidates, runner, self.n_permutations, self.seed)
+        cautions, weakening = self._examined(overall, data, overall.p_value)
+        if overall.p_value > fdr:
+            cautions += cautions_of_power(
+                data, fdr / pairs.multipliers.min(initial=pairs.n_possible)
+            )
+        expected_false, errors = expected_false_differences(pairs), np.sqrt(pairs.variances)
+        margins = special.ndtri((1 + _CONFIDENCE) / 2) * errors
+        changes = pairs.source, pairs.target, expected_false
+        evidence = Evidence(
+            pairs.source,
+            pairs.target,
+            pairs.correlations,
+            np.tanh(pairs.fisher_z - margins),
+            np.tanh(pairs.fisher_z + margins),
+            pairs.fisher_z / errors,
+            edge_q_values(pairs),
+            # Nothing is more certain to differ than the networks as a whole.
+            np.maximum(q_values(expected_false), overall.p_value),
+            partial(pairs.correlations_in, n_jobs=runner.n_jobs),
+            overall.p_value,
+            Rewiring(data.genes, changes, likely_edges(pairs), overall.p_value, runner.n_jobs),
+            {
+                "observed": float(overall.measures[0, 0]),
+                "permuted": overall.measures[0, 1:].tolist(),
+                "inflation": overall.inflation,
+                "weakening": weakening,
+            },
+        )
+        return Tested(evidence, _OF_REFITS, cautions, data.adjustments)
+
+    def _by_rates(self, keep_factors: bool, is_direct: bool) -> Tested:
+        runner, is_counted = self.runner, has_counting_noise(self.table)
+        table = comparable(self.table, keep_factors, runner.n_jobs, of_rates=is_counted)
+        data, overalls = split_conditions(table), []
+
+        def by_samples(source: Integers, target: Integers, weights: Floats) -> tuple[Floats, float]:
+            """Exact values can change places themselves, which holds for a few samples too."""
+            pairs = WeightedPairs(source, target, weights)
+            overalls.append(OverallTest(data, pairs, None, runner, self.n_permutations, self.seed))
+            return overalls[0].measures[0], overalls[0].p_value
+
+        tests = RateComparison(table, is_counted, is_direct, self.fdr, self.seed, runner.n_jobs)
+        evidence = tests.evidence(
+            self.n_permutations, None if needs_rate_test(table) else by_samples
+        )
+        cautions = cautions_of_few_donors(
+            table.design, len(evidence.permutation["permuted"]), self.fdr
+        )
+        if overalls:
+            cautions, evidence.permutation["weakening"] = self._examined(
+                overalls[0], data, evidence.p_value
+            )
+        if evidence.p_value > self.fdr:
+            level = self.fdr / max(1, data.n_genes * (data.n_genes - 1) // 2)
+            cautions += cautions_of_power(
+                data, level, tests.typical_variances() if is_counted else None
+            )
+        assumptions = [*rate_assumptions(table, is_counted, is_direct), _NO_DIFFERENCE]
+        return Tested(evidence, assumptions, cautions, data.adjustments)
+
+    def _examined(
+        self, overall: OverallTest, data: Conditions, p_value: float
+    ) -> tuple[list[str], dict[str, object] | None]:
+        """Look for what else would explain a difference between measured values."""
+        differs = p_value <= self.fdr
+        weakening = overall.weakening(self.fdr) if differs else None
+        lowered = overall.lowered_genes(split_conditions(self.table), self.fdr) if differs else []
+        cautions = comparison_cautions(data, overall, weakening, lowered, self.fdr)
+        return cautions_of_exact_values(self.table) + cautions, asdict(
+            weakening
+        ) if weakening else None
