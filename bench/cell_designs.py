@@ -1,6 +1,6 @@
 """Counts whose rates have a known network. None of this uses netsift's own simulators."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -82,9 +82,6 @@ class Counting:
             rates = np.exp(self.spread * z - self.spread**2 / 2)
         depths = rng.lognormal(-(self.depth_spread**2) / 2, self.depth_spread, (len(z), 1))
         return rng.poisson(depths * levels * rates)
-
-    def of_gamma(self) -> "Counting":
-        return replace(self, law="gamma")
 
 
 def type_effects(n_cells: int, n_genes: int, share: float, rng: Generator) -> np.ndarray:

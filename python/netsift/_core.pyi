@@ -87,6 +87,7 @@ EDGE_TEST_TOL: float
 
 class TestVariance:
     auto: ClassVar[TestVariance]
+    robust: ClassVar[TestVariance]
     __members__: ClassVar[dict[str, TestVariance]]
 
 class EdgeStatistics:

@@ -36,7 +36,7 @@ def test_pearson_residuals_follow_their_formula_dense_or_sparse():
     kept = (counts > 0).sum(axis=0) >= 4
     residuals = (counts - expected)[:, kept] / np.sqrt(expected + expected**2 / 100)[:, kept]
     for table in counts, sparse.csr_array(counts):
-        prepared = ns.prepare(table, counts="auto")
+        prepared = ns.prepare(table, counts="pearson")
         np.testing.assert_allclose(prepared.data, np.clip(residuals, -20, 20))
     assert f"Dropped {(~kept).sum()} genes" in prepared.notes[0]
 

@@ -119,8 +119,8 @@ std::vector<double> Rates::factor_weights(Runtime& runtime) const {
   Eigensystem eigen;
   eigen.decompose(all.signal, p);
 
-  // The edge of Marchenko and Pastur's law, less the noise that is out already.
-  const double by_chance = std::pow(1 + std::sqrt(static_cast<double>(p) / all.dof), 2) - 1;
+  // The edge of Marchenko and Pastur's law, which the components of unrelated genes reach.
+  const double by_chance = std::pow(1 + std::sqrt(static_cast<double>(p) / all.dof), 2);
   std::vector<double> weights, p_values(p);
   std::vector<Residual> residuals;
   const Index most = std::min(p / 3, data_.dof / 2);  // as for other hidden factors
@@ -133,13 +133,15 @@ std::vector<double> Rates::factor_weights(Runtime& runtime) const {
     const double *component = &eigen.vectors[k * p], eigenvalue = std::max(0.0, eigen.values[k]);
     double noise = 0;
     for (Gene j = 0; j < p; ++j) noise += all.noise[j] * component[j] * component[j];
+    const double excess = eigenvalue + noise - by_chance;
+    if (excess <= 0) break;
     for (Gene j = 0; j < p; ++j) {
       p_values[j] = p_value_with(all, residuals[j], component, eigenvalue, noise);
     }
     const std::vector<double> rates = benjamini_hochberg(p_values, p);
     const Index n_genes =
         std::count_if(rates.begin(), rates.end(), [](double q) { return q <= kFdr; });
-    const bool is_broad = eigenvalue - by_chance > kGenesWorthOfAFactor * (1 - noise);
+    const bool is_broad = excess > kGenesWorthOfAFactor * (1 - noise);
     n_failures = is_broad || n_genes >= kFewestGenesOfAFactor ? 0 : n_failures + 1;
     if (n_failures > 0) continue;
     weights.insert(weights.end(), component, component + p);

@@ -22,6 +22,7 @@ from netsift.preprocess._scale import LARGEST_LOG
 _FEWEST_GENES = 50  # fewer do not tell a sample's depth
 _MOST_ENTRIES_READ = 1_000_000
 _HIGHEST_UMI_MEAN = 5  # of three genes in four
+_LEAST_SKEW = 5  # the largest value over the median, which is under 4 for rounded logarithms
 _TAXON = re.compile(r"(z?otu|asv)[ _-]?\d+$|[dk]__|[0-9a-f]{32}$", re.IGNORECASE)
 
 
@@ -71,7 +72,7 @@ def count_kind(table: Expression, counts: Any) -> str | None:
 
 
 def are_raw_counts(table: Expression) -> bool:
-    """Tell whether the values are whole, and either too large for logarithms or often zero."""
+    """Tell whether the values are whole, and too large or too skewed for logarithms."""
     measurement = table.measurement
     if measurement.kind or measurement.scale != "unknown" or table.shape[1] < _FEWEST_GENES:
         return False
@@ -81,8 +82,9 @@ def are_raw_counts(table: Expression) -> bool:
     if not some.size or some.min() < 0 or (some % 1 == 0).mean() < 0.99:
         return False
     n_nonzero = np.count_nonzero(some) / len(some) * len(entries)
-    has_many_zeros = n_nonzero < 0.7 * np.prod(table.shape)
-    return bool(np.nanmax(entries) > (10 if has_many_zeros else LARGEST_LOG))
+    has_many_zeros, largest = n_nonzero < 0.7 * np.prod(table.shape), np.nanmax(entries)
+    is_skewed = has_many_zeros or largest > _LEAST_SKEW * np.median(some)
+    return bool(largest > (10 if is_skewed else LARGEST_LOG))
 
 
 def warn_of_raw_counts(table: Expression) -> None:

@@ -26,6 +26,7 @@ from netsift.tables._checks import FEWEST_SAMPLES_TO_TRUST
 Covariates: TypeAlias = Mapping[str, str | None]
 
 _CHANCE = 0.001  # that a curve or weights are used without need, which costs a little power
+_SAMPLES_PER_SPREAD = 5  # the residuals of a smaller group are alike in size by construction
 
 # Numbered batches are groups, while ages are a scale. These match whole words of a title.
 _GROUP_WORD = re.compile(
@@ -137,12 +138,12 @@ def weigh_by_covariates(table: Expression) -> Expression:
     are.
     """
     basis, n = table.design.covariate_basis, table.shape[0]
-    if not basis.size or (dof := n - 1 - basis.shape[1]) < 1:
+    if not 0 < _SAMPLES_PER_SPREAD * basis.shape[1] <= n:
         return table
     z = standardized(reference_values(table))
     squares = (z * z).sum(axis=1) / np.maximum(1 - 1 / n - (basis**2).sum(axis=1), 1 / n)
     logs = np.log(np.maximum(squares, np.quantile(squares, 0.1) + 1e-300))[:, None]
-    if regression_p_values(basis, logs - logs.mean(), dof)[0] > _CHANCE:
+    if regression_p_values(basis, logs - logs.mean(), n - 1 - basis.shape[1])[0] > _CHANCE:
         return table
     return adjusted(table, None, partial(_weighed, np.exp(-basis @ (basis.T @ logs) / 2), basis))
 

@@ -13,7 +13,7 @@ from netsift.expression._values import DenseValues
 from netsift.preprocess._count_model import as_exact
 
 LARGEST_LOG = 100  # no logarithm of an expression value reaches this
-_FEWEST_GENES_TO_NORMALIZE = 100  # only for a warning: the FDR is 0.09 with 50, and 0.06 with 150
+_FEWEST_GENES_TO_NORMALIZE = 100  # only for a note: the FDR is 0.09 with 50, and 0.06 with 150
 
 
 def warn_unless_log_like(table: Expression) -> None:
@@ -90,16 +90,15 @@ def normalize_samples(table: Expression) -> Expression:
             f"Most genes have one value in the samples {listing(table.samples[flat])}, so they "
             "cannot be scaled. Drop the genes that are seldom expressed, or leave out --normalize."
         )
-    if table.shape[1] < _FEWEST_GENES_TO_NORMALIZE:
-        warn(
-            f"The median and MAD of {table.shape[1]} genes are rough, and their errors join the "
-            "genes. Edges are lost, and the FDR can be twice the stated one. If there are more "
-            "genes, normalise before choosing these."
-        )
+    rough = (
+        " Those of so few genes are rough, which loses edges and can double the FDR. If there are "
+        "more genes, normalise before choosing these."
+    )
     scaled = (data.to_numpy() - medians) / spreads * np.median(spreads) + np.median(medians)
     return updated(
         table,
-        "Samples were given the same median and MAD.",
+        "Samples were given the same median and MAD."
+        + rough * (table.shape[1] < _FEWEST_GENES_TO_NORMALIZE),
         values=DenseValues(scaled, table.samples, table.genes),
         measurement=replace(table.measurement, scale="adjusted", sizes=None),
     )

@@ -67,8 +67,8 @@ def meaning(result: Any) -> str:
         )
         what = "An edge is a plain correlation. " * result._is_coexpression
         return (
-            f"{what}Up to about {100 * (fdr or 0.05):g}% of the differential edges are expected to be "
-            f"false{others} An edge that is missing from some networks without being shown to "
+            f"{what}Up to about {100 * (fdr or 0.05):g}% of the differential edges are expected to "
+            f"be false{others} An edge that is missing from some networks without being shown to "
             "differ is undecided: chance alone can explain it."
         )
     if is_time_course(result.info):

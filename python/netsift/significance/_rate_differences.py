@@ -67,6 +67,7 @@ class RateComparison:
                 f"One condition has only {counted(fewest, 'donor')}, so nothing tells that donor "
                 "from the condition. Each needs at least two."
             )
+        self._sizes = table.design.condition_sizes()
         numbers, self._conditions = table.design.condition_numbers(), []
         for condition in range(numbers.max() + 1):
             own, units = (
@@ -172,12 +173,26 @@ class RateComparison:
         with execution(self._n_jobs) as run:
             found = [each.rates.correlations(genes, run) for each in self._conditions]
         estimates, variances, influences = (np.vstack(x) for x in zip(*found, strict=True))
+        variances += self._of_spreads(genes[:, :2], estimates, variances)
         products = [
             x.reliabilities[genes[:, 0]] * x.reliabilities[genes[:, 1]] for x in self._conditions
         ]
         return Contrasts(
             estimates, variances, influences, np.sqrt(np.min(products, axis=0)), self._units
         )
+
+    def _of_spreads(self, pairs: Integers, estimates: Floats, variances: Floats) -> Floats:
+        """Return what the errors of the genes' spreads add, if the conditions are alike.
+
+        Those errors multiply a correlation. So the estimate of a gene that is all but off would
+        seem the surer, the closer to zero it happens to be.
+        """
+        precisions = 1 / variances + 1e-30
+        common = (estimates * precisions).sum(axis=0) / precisions.sum(axis=0)
+        reliabilities = np.array([x.reliabilities[pairs] for x in self._conditions])
+        errors = (1 / np.maximum(reliabilities, 1e-9) ** 2 - 1).sum(axis=2) / self._sizes[:, None]
+        added: Floats = np.maximum(common**2 - estimates**2, 0) * errors / 2
+        return added
 
     def _given_rivals(self, keys: Integers, plain: Contrasts) -> tuple[Contrasts, Floats]:
         """Return the partial correlations, and the p-value that each pair is a changed edge.

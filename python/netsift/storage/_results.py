@@ -17,7 +17,7 @@ from netsift.results._modules import Modules, module_numbers
 from netsift.results._network import Network
 from netsift.results._simulation import Simulation
 from netsift.storage._folder import read_record, read_table, write_folder
-from netsift.storage._graphml import format_graphml
+from netsift.storage._graphml import MOST_EDGES_OF_COEXPRESSION, format_graphml
 from netsift.storage._regulons import adjacencies, format_regulons
 
 _LAYOUT_KEYS = ("format_version", "netsift_version", "result", "directed", "files")
@@ -83,8 +83,12 @@ def save(
             tables[f"{extra}.tsv"] = table
     documents = {}
     if "edges.tsv" in tables:
-        graph = tables["nodes.tsv"], tables["edges.tsv"], record["directed"]
-        documents["network.graphml"] = format_graphml(*graph)
+        edges = tables["edges.tsv"]
+        if getattr(result, "_is_coexpression", False):
+            edges = edges.sort_values("q_value", kind="stable").head(MOST_EDGES_OF_COEXPRESSION)
+        documents["network.graphml"] = format_graphml(
+            tables["nodes.tsv"], edges, record["directed"]
+        )
         if report:
             documents["report.html"] = format_report(result, X)
     if "n_regulators" in record and "ranking.tsv" in tables:

@@ -93,9 +93,9 @@ def _of_few_samples(network: Network, values: Values, fdr: float) -> list[str]:
 
 
 def _of_variables(network: Network, table: Expression, fdr: float) -> list[str]:
-    if not table.design.variables:
-        return []
     is_variable, edges = table.genes.isin(table.design.variables), network.edges
+    if not is_variable.any() or is_variable.all() or table.design.donors is not None:
+        return []
     level, traits = fdr / (is_variable.sum() * len(is_variable)), {}
     for name in table.genes[is_variable]:
         own = edges[(edges["source"] == name) | (edges["target"] == name)]

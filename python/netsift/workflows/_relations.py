@@ -16,7 +16,7 @@ from netsift.results._record import Record
 from netsift.significance._pair_test import coarse_histogram
 from netsift.significance._rate_test import MOST_EDGES, BlockScan, RateTest
 
-_GENES_PER_EDGE = 20  # beyond which a direct network is called nearly empty
+_GENES_PER_EDGE = 10  # beyond which a direct network is called nearly empty
 _OF_COUNTS = (
     "Each count is Poisson around a rate, and the edges are those of the rates. Noise beyond that "
     "is part of a rate."

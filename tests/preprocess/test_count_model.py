@@ -1,0 +1,76 @@
+"""The model of counting noise, against integrals and a likelihood that are computed here."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, sparse, stats
+
+import netsift as ns
+from netsift import _core
+from netsift.expression._values import DenseValues
+from netsift.preprocess._count_model import CountDesign, fit_counts, has_counting_noise
+from rates import cells, counted
+
+GRID = np.linspace(-9, 9, 1801)
+
+
+def joint_density(counts, log_means, spread):
+    means = np.exp(log_means[:, None] + spread * GRID)
+    return stats.poisson.pmf(counts[:, None], means) * stats.norm.pdf(GRID)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_score_is_the_posterior_mean(seed):
+    rng = np.random.default_rng(seed)
+    spread, log_means = rng.uniform(0.1, 2), rng.uniform(-4, 4) + rng.normal(0, 0.5, 300)
+    counts = rng.poisson(np.exp(log_means + spread * rng.uniform(-2, 2, 300))).astype(float)
+    density = joint_density(counts, log_means, spread)
+    scores = _core.look_up_scores(counts[:, None], log_means[:, None], [spread])[:, 0]
+    assert scores == pytest.approx(density @ GRID / density.sum(axis=1), abs=0.01)
+
+
+@pytest.mark.parametrize("level", [-1, 1, 4])
+def test_the_fit_is_that_of_another_optimiser(level):
+    rng, n = np.random.default_rng(0), 400
+    logs, x, groups = rng.normal(0, 0.4, n), rng.normal(size=(n, 1)), np.arange(n) % 2
+    log_means = logs + level + 0.5 * groups + 0.3 * x[:, 0]
+    counts = rng.poisson(np.exp(log_means + 0.8 * rng.normal(size=n))).astype(float)
+
+    def loss(theta):
+        density = joint_density(counts, logs + theta[groups] + theta[2] * x[:, 0], theta[3])
+        return -np.log(density.sum(axis=1)).sum() - np.log(theta[3])
+
+    best = optimize.minimize(
+        loss,
+        [level, level + 0.5, 0.3, 0.8],
+        bounds=[(level - 1, level + 1)] * 2 + [(0, 1), (0.5, 1.5)],
+        tol=1e-7,
+    ).x
+    values = DenseValues(counts[:, None], pd.RangeIndex(n), pd.RangeIndex(1))
+    fit = fit_counts(values, CountDesign(logs, groups, np.asfortranarray(x)), 1)
+    assert np.r_[fit.levels[:, 0], fit.slopes[0], fit.spreads] == pytest.approx(best, abs=0.02)
+    assert fit.reliabilities.mean() == pytest.approx(fit.scores.var(), rel=0.05)
+
+
+def test_scores_do_not_depend_on_storage_or_order():
+    counts = cells(300, 60, 0, mean=0.5)[0].data.to_numpy()
+    dense = ns.prepare(counts, counts="umi").data.to_numpy()
+    assert ns.prepare(sparse.csr_array(counts), counts="umi").data.to_numpy() == pytest.approx(
+        dense
+    )
+    turned = ns.prepare(counts[::-1, ::-1], counts="umi").data.to_numpy()
+    assert turned[::-1, ::-1] == pytest.approx(dense, abs=1e-6)
+
+
+def test_one_huge_count_scores_as_a_logarithm():
+    counts = cells(300, 60, 0)[0].data.to_numpy().copy()
+    counts[0, 0] = 5000
+    assert ns.prepare(counts, counts="umi").data.iloc[0, 0] < 8
+
+
+def test_only_low_counts_get_the_model():
+    rng = np.random.default_rng(0)
+    z = rng.normal(size=(100, 60))
+    low, deep = (ns.prepare(counted(z, rng, mean, 0.4), counts="bulk") for mean in (15, 2000))
+    assert has_counting_noise(low) and not has_counting_noise(deep)
+    assert not has_counting_noise(ns.prepare(low, normal_scores=True))
