@@ -235,14 +235,9 @@ def real_cells(settings: Settings) -> None:
         n_known = sum(frozenset(pair) in known for pair in edges[["source", "target"]].to_numpy())
         print(f"  {name}: {len(edges):,} pairs, of which {n_known} are known", flush=True)
 
-    n_runs = max(2, len(settings.seeds(5)))
-    control = netsift.check_controls(
-        X, relation="coexpression", n_runs=n_runs, n_jobs=settings.threads
-    )
-    rates = [
-        _cs_core_control(counts, depths, np.random.default_rng(seed)) for seed in range(n_runs)
-    ]
-    print(f"  half the genes shuffled: FDR {control['rate'][0]:.3f}, CS-CORE {np.mean(rates):.3f}")
+    whole = cells.data.loc[X.samples]
+    rates = [_control(whole, X.genes, np.random.default_rng(seed)) for seed in settings.seeds(5)]
+    print("  half the genes shuffled: FDR {:.3f}, CS-CORE {:.3f}".format(*np.mean(rates, axis=0)))
 
     both = netsift.prepare(cells, where={"cell_type": ["B", "NK"]}, top=300)
     for relation in "direct", "coexpression":
@@ -257,11 +252,13 @@ def real_cells(settings: Settings) -> None:
         print(f"  B and NK, {relation}: {len(found.differential)} differ, {n_off} with a gene off")
 
 
-def _cs_core_control(counts: pd.DataFrame, depths: np.ndarray, rng: Generator) -> float:
-    """As `check_controls` does it: among each fifty cells of like depth."""
-    moved, order = counts.columns[rng.permutation(counts.shape[1]) % 2 == 0], np.argsort(depths)
+def _control(counts: pd.DataFrame, genes: pd.Index, rng: Generator) -> list[float]:
+    """Shuffle half the genes among each 25 cells of like depth, and count edges between halves."""
+    depths = counts.sum(axis=1).to_numpy()
+    moved, order = genes[rng.permutation(len(genes)) % 2 == 0], np.argsort(depths)
     rows, copy = np.empty(len(order), int), counts.copy()
-    rows[order] = order[np.argsort(np.arange(len(order)) // 50 + rng.random(len(order)))]
+    rows[order] = order[np.argsort(np.arange(len(order)) // 25 + rng.random(len(order)))]
     copy[moved] = counts[moved].to_numpy()[rows]
-    edges = _by_cs_core(copy, depths)
-    return 2 * (edges["source"].isin(moved) != edges["target"].isin(moved)).mean()
+    X = netsift.prepare(copy, counts="umi", genes=genes)
+    found = netsift.infer(X, relation="coexpression").edges, _by_cs_core(copy[genes], depths)
+    return [2 * (x["source"].isin(moved) != x["target"].isin(moved)).mean() for x in found]

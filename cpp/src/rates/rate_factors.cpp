@@ -1,7 +1,9 @@
-// A leading component of the rates is a hidden factor if many genes still go with it, once each is
-// given the rates of its few best neighbours. The components are tried from the largest down, and
-// each that passes is taken out before the next.
+// A blend of the rates' leading components is a hidden factor if many genes still go with it, once
+// each is given the rates of its few best neighbours. The blend is the one that those neighbours
+// leave most of, since a component itself mixes factors with the network, whose part must stay.
+// Each factor is taken out before the next is sought.
 
+#include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/symmetric.hpp"
 #include "rates/gene_matrix.hpp"
@@ -21,7 +23,6 @@ constexpr double kMostSamples = 2000;
 // Among noisy genes, some always seem to be the hub of a broad programme. A component that holds
 // the variance of this many genes is a factor even so.
 constexpr double kGenesWorthOfAFactor = 20;
-constexpr Index kMostFailures = 10;  // in a row; the later components are smaller still
 
 // The genes are scaled so that their scores have unit variance, part of which is noise.
 struct Covariances {
@@ -31,6 +32,26 @@ struct Covariances {
   std::vector<double> noise;
 
   const double* column(Gene j) const { return &signal[j * size]; }
+
+  std::vector<double> times(const double* weights) const {
+    std::vector<double> covariances(size);
+    product({signal.data(), size, size}, {weights, size, 1}, covariances.data());
+    return covariances;
+  }
+
+  double noise_in(const double* weights) const {
+    double sum = 0;
+    for (Gene j = 0; j < size; ++j) sum += noise[j] * weights[j] * weights[j];
+    return sum;
+  }
+
+  void take_out(const double* weights) {
+    const std::vector<double> along = times(weights);
+    const double variance = kernels().dot(along.data(), weights, size);
+    for (Gene j = 0; j < size && variance > 0; ++j) {
+      kernels().axpy(-along[j] / variance, along.data(), &signal[j * size], size);
+    }
+  }
 };
 
 // One gene less its neighbours.
@@ -70,10 +91,15 @@ Residual given_neighbors(const Covariances& all, Gene j) {
   const double chance = statistic_at(1 / static_cast<double>(all.size));
   while (length(residual.genes) <= kNeighbors) {
     Gene best = -1;
-    double largest = chance * std::sqrt(residual.variance / all.dof);
+    // By the correlation of the rates, or a reliable sibling would be preferred to a noisy hub.
+    const double least = chance * std::sqrt(residual.variance / all.dof);
+    double largest = 0;
     for (Gene i = 0; i < all.size; ++i) {
-      if (std::abs(residual.covariances[i]) <= largest || i == j) continue;
-      largest = std::abs(residual.covariances[best = i]);
+      const double size =
+          (std::abs(residual.covariances[i]) - least) / std::sqrt(1 - all.noise[i] + 1e-9);
+      if (size <= largest || i == j) continue;
+      largest = size;
+      best = i;
     }
     Residual next = residual;
     next.genes.push_back(best);
@@ -83,22 +109,52 @@ Residual given_neighbors(const Covariances& all, Gene j) {
   return residual;
 }
 
-// The component is computed without the gene and its neighbours, whose noise it would share.
-double p_value_with(const Covariances& all, const Residual& residual, const double* component,
-                    double eigenvalue, double noise) {
-  const Gene j = residual.genes[0];
-  double left = kernels().dot(residual.covariances.data(), component, all.size);
-  double whole = kernels().dot(all.column(j), component, all.size);
-  for (const Gene i : residual.genes) {
-    left -= residual.covariances[i] * component[i];
-    whole -= all.column(j)[i] * component[i];
+// For each gene, the statistic of what its neighbours leave of its covariance with a blend of all.
+// The blend is taken without the gene and its neighbours, whose noise it would share.
+std::vector<double> statistics_with(const Covariances& all, const std::vector<Residual>& residuals,
+                                    const double* blend) {
+  const std::vector<double> along = all.times(blend);
+  const double variance =
+      std::max(0.0, kernels().dot(along.data(), blend, all.size)) + all.noise_in(blend);
+  std::vector<double> statistics;
+  for (const Residual& residual : residuals) {
+    const Gene j = residual.genes[0];
+    double left = kernels().dot(residual.covariances.data(), blend, all.size), whole = along[j];
+    for (const Gene i : residual.genes) {
+      left -= residual.covariances[i] * blend[i];
+      whole -= all.column(j)[i] * blend[i];
+    }
+    const double by_model = kModelError * (whole - left);
+    const double by_sample = residual.variance * variance / std::min(all.dof, kMostSamples);
+    statistics.push_back(
+        left * whole > 0 ? left / std::sqrt(by_sample + by_model * by_model + 1e-30) : 0);
   }
-  const double by_model = kModelError * (whole - left);
-  const double by_sample =
-      residual.variance * (eigenvalue + noise) / std::min(all.dof, kMostSamples);
-  const double p_value =
-      two_sided_p_value(left / std::sqrt(by_sample + by_model * by_model + 1e-30));
-  return left * whole > 0 ? p_value / 2 : 1;
+  return statistics;
+}
+
+// Of the columns of `components`, which have unit variance.
+std::vector<double> least_explained(const Covariances& all, const std::vector<Residual>& residuals,
+                                    MatrixView components) {
+  std::vector<double> statistics, products(components.cols * components.cols), blend(all.size);
+  for (Index k = 0; k < components.cols; ++k) {
+    const std::vector<double> own = statistics_with(all, residuals, components.column(k));
+    statistics.insert(statistics.end(), own.begin(), own.end());
+  }
+  lower_self_product({statistics.data(), all.size, components.cols}, products.data(),
+                     components.cols);
+  Eigensystem eigen;
+  eigen.decompose(products, components.cols);
+  const double* leading = &eigen.vectors[(components.cols - 1) * components.cols];
+  product(components, {leading, components.cols, 1}, blend.data());
+  return blend;
+}
+
+bool moves_many_genes(const std::vector<double>& statistics) {
+  std::vector<double> p_values;
+  for (const double z : statistics) p_values.push_back(two_sided_p_value(z) / 2);
+  const std::vector<double> rates = benjamini_hochberg(p_values, length(p_values));
+  return std::count_if(rates.begin(), rates.end(), [](double q) { return q <= kFdr; }) >=
+         kFewestGenesOfAFactor;
 }
 
 }  // namespace
@@ -121,33 +177,29 @@ std::vector<double> Rates::factor_weights(Runtime& runtime) const {
 
   // The edge of Marchenko and Pastur's law, which the components of unrelated genes reach.
   const double by_chance = std::pow(1 + std::sqrt(static_cast<double>(p) / all.dof), 2);
-  std::vector<double> weights, p_values(p);
-  std::vector<Residual> residuals;
   const Index most = std::min(p / 3, data_.dof / 2);  // as for other hidden factors
-  for (Index k = p - 1, n_failures = 0; k >= p - most && n_failures < kMostFailures; --k) {
-    if (n_failures == 0) {
-      residuals.resize(p);
-      parallel_for(runtime, p,
-                   [&](Index j) { residuals[j] = given_neighbors(all, static_cast<Gene>(j)); });
+  std::vector<double> weights, components;
+  for (Index k = p - 1; k >= p - most; --k) {
+    const double* component = &eigen.vectors[k * p];
+    const double noise = all.noise_in(component), variance = eigen.values[k] + noise;
+    if (variance <= by_chance) break;
+    if (variance - by_chance > kGenesWorthOfAFactor * (1 - noise)) {
+      weights.insert(weights.end(), component, component + p);
+      all.take_out(component);
+      continue;
     }
-    const double *component = &eigen.vectors[k * p], eigenvalue = std::max(0.0, eigen.values[k]);
-    double noise = 0;
-    for (Gene j = 0; j < p; ++j) noise += all.noise[j] * component[j] * component[j];
-    const double excess = eigenvalue + noise - by_chance;
-    if (excess <= 0) break;
-    for (Gene j = 0; j < p; ++j) {
-      p_values[j] = p_value_with(all, residuals[j], component, eigenvalue, noise);
-    }
-    const std::vector<double> rates = benjamini_hochberg(p_values, p);
-    const Index n_genes =
-        std::count_if(rates.begin(), rates.end(), [](double q) { return q <= kFdr; });
-    const bool is_broad = excess > kGenesWorthOfAFactor * (1 - noise);
-    n_failures = is_broad || n_genes >= kFewestGenesOfAFactor ? 0 : n_failures + 1;
-    if (n_failures > 0) continue;
-    weights.insert(weights.end(), component, component + p);
-    for (Gene j = 0; j < p; ++j) {
-      kernels().axpy(-eigenvalue * component[j], component, &all.signal[j * p], p);
-    }
+    for (Gene j = 0; j < p; ++j) components.push_back(component[j] / std::sqrt(variance));
+  }
+
+  const MatrixView candidates{components.data(), p, length(components) / p};
+  std::vector<Residual> residuals(p);
+  for (Index round = 0; round < candidates.cols; ++round) {
+    parallel_for(runtime, p,
+                 [&](Index j) { residuals[j] = given_neighbors(all, static_cast<Gene>(j)); });
+    const std::vector<double> blend = least_explained(all, residuals, candidates);
+    if (!moves_many_genes(statistics_with(all, residuals, blend.data()))) break;
+    weights.insert(weights.end(), blend.begin(), blend.end());
+    all.take_out(blend.data());
   }
   return weights;
 }

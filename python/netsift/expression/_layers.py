@@ -11,37 +11,36 @@ AUTO_LAYER = "auto"  # the main matrix, or the counts behind it if it is log-nor
 MAIN_LAYER = "X"
 N_ROWS_SURVEYED = 200
 _LARGEST_LOG = 20  # log2 of a million
+_MOST_NONZERO_BESIDE_COUNTS = 0.95
+_HIGHEST_MEDIAN = 10  # of the counts of cells that are not zero
 _OTHER_COUNTS = re.compile("spliced|ambiguous|nascent|mature|protein|adt", re.IGNORECASE)
 
 
-def looks_log_normalized(rows: Any) -> bool:
+def looks_log_normalized(rows: Any, most_nonzero: float = 0.7) -> bool:
     """Tell whether some rows have small, positive fractions and many zeros."""
     entries = _entries(rows)
     return bool(
-        0 < len(entries) < 0.7 * np.prod(rows.shape)
+        0 < len(entries) < most_nonzero * np.prod(rows.shape)
         and 0 < entries.min() <= entries.max() < _LARGEST_LOG
         and (entries % 1 > 0).mean() > 0.5
     )
 
 
-def layer_of_counts(
-    layers: Iterable[str], first_rows: Callable[[str], Any], had_logarithms: bool
-) -> tuple[str, str]:
-    """Return the layer to analyse, and a sentence that says why if it is not the main one.
-
-    `had_logarithms` is scanpy's own record of that step, which still holds once genes are scaled.
-    """
+def layer_of_counts(layers: Iterable[str], first_rows: Callable[[str], Any]) -> tuple[str, str]:
+    """Return the layer to analyse, and a sentence that says why if it is not the main one."""
     main = first_rows(MAIN_LAYER)
-    is_logged = looks_log_normalized(main)
-    is_scaled = had_logarithms and bool((_entries(main) < 0).any())
+    is_scaled = bool((_entries(main) < 0).any())
+    if not (is_scaled or looks_log_normalized(main, _MOST_NONZERO_BESIDE_COUNTS)):
+        return MAIN_LAYER, ""
     names = [name for name in layers if not _OTHER_COUNTS.search(name)]
     names.sort(key=lambda name: ("count" not in name.lower(), name != "raw"))
-    for fits in [_are_whole, *[looks_log_normalized] * is_scaled] if is_logged or is_scaled else ():
+    for fits in [_are_low_counts, looks_log_normalized][: 1 + is_scaled]:
         for name in names:
             if fits(first_rows(name)):
                 place = ".raw" if name == "raw" else f"the layer {name!r}"
+                state = "scaled" if is_scaled else "log-normalised"
                 return name, (
-                    f"The main matrix is log-normalised, so the counts were taken from {place}. "
+                    f"The main matrix is {state}, so the counts were taken from {place}. "
                     f"--layer {MAIN_LAYER} --counts none keeps it."
                 )
     return MAIN_LAYER, ""
@@ -52,8 +51,8 @@ def _entries(rows: Any) -> Any:
     return entries[np.isfinite(entries) & (entries != 0)]
 
 
-def _are_whole(rows: Any) -> bool:
+def _are_low_counts(rows: Any) -> bool:
     entries = _entries(rows)
-    return bool(
-        entries.size and entries.min() > 0 and entries.max() > 1 and not (entries % 1).any()
-    )
+    if not entries.size or entries.min() < 0 or (entries % 1).any():
+        return False
+    return bool(entries.max() > 1 and np.median(entries) <= _HIGHEST_MEDIAN)

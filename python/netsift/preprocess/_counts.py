@@ -22,6 +22,7 @@ from netsift.preprocess._scale import LARGEST_LOG
 _FEWEST_GENES = 50  # fewer do not tell a sample's depth
 _MOST_ENTRIES_READ = 1_000_000
 _HIGHEST_UMI_MEAN = 5  # of three genes in four
+_MANY_CELLS, _HIGHEST_MEAN_OF_MANY = 500, 20  # as where only the variable genes of cells are kept
 _LEAST_SKEW = 5  # the largest value over the median, which is under 4 for rounded logarithms
 _TAXON = re.compile(r"(z?otu|asv)[ _-]?\d+$|[dk]__|[0-9a-f]{32}$", re.IGNORECASE)
 
@@ -40,9 +41,13 @@ def behind_logarithms(table: Expression, counts: Any) -> tuple[Expression, Any]:
     """Go back from log-normalised cells to their counts, whose kind is then known."""
     if not (isinstance(counts, str) and counts in COUNTS_OF_CELLS):
         return table, counts
-    table = recover_counts(table)
-    is_found = counts == "auto" and table.measurement.note and not table.measurement.kind
-    return table, "umi" if is_found and table.measurement.scale == "unknown" else counts
+    recovered = recover_counts(table)
+    known = recovered.measurement
+    if counts != "auto" or known.kind or known.scale != "unknown" or not known.note:
+        return recovered, counts
+    # The logarithms of bulk counts can be undone too, but serve as they are.
+    kind = _guess_kind(recovered)
+    return (recovered, kind) if kind == "umi" or recovered is table else (table, counts)
 
 
 def genes_of_matrices(table: Expression, *arguments: Any) -> Collection[str]:
@@ -216,4 +221,6 @@ def _guess_kind(table: Expression) -> str:
     if np.mean([bool(_TAXON.match(str(name))) for name in table.genes[:200]]) > 0.5:
         return "microbiome"
     means = table.values.totals(axis=0) / table.shape[0]
-    return "umi" if np.quantile(means[means > 0], 0.75) < _HIGHEST_UMI_MEAN else "bulk"
+    highest = _HIGHEST_UMI_MEAN if table.shape[0] < _MANY_CELLS else _HIGHEST_MEAN_OF_MANY
+    is_low = np.quantile(means[means > 0], 0.75) < highest
+    return "umi" if is_low or table.design.donors is not None else "bulk"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netsift import _core
-from netsift._utils.columns import standardized
+from netsift._utils.columns import orthonormal_basis, standardized
 from netsift._utils.errors import InputError, counted
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats, Integers
@@ -40,10 +40,14 @@ class RateModel:
         )
         return fitted.beside(self._exact(genes[-n_exact:])) if n_exact else fitted
 
-    def rates(self, scores: Scores, units: Integers | None = None) -> _core.Rates:
+    def rates(
+        self, scores: Scores, units: Integers | None = None, *, with_traces: bool = True
+    ) -> _core.Rates:
         """`units` are the groups of samples by which influences are summed; by default, donors."""
         donors = self._table.design.donor_numbers()
         units = donors if units is None else units
+        directions, sizes = self._traces(scores)
+        count = len(sizes) * with_traces
         with execution(self._n_jobs) as run:
             return _core.Rates(
                 scores.scores,
@@ -54,9 +58,14 @@ class RateModel:
                 self.dof,
                 () if units is None else units,
                 donors is not None,
-                *self._traces(scores),
+                directions[:, :count],
+                sizes[:count],
                 run,
             )
+
+    def factor_leverages(self, scores: Scores) -> Floats:
+        """Return genes x factors. Taking those out gives two genes the product of their rows."""
+        return orthonormal_basis(self._traces(scores)[0][:, 1:] / np.sqrt(len(scores.spreads)))
 
     def _exact(self, genes: Integers) -> Scores:
         z = self._table.design.given_covariates(self._table.values.take(genes=genes).to_numpy())

@@ -9,7 +9,7 @@ from scipy import special
 from netsift import _core
 from netsift._utils.columns import standardized
 from netsift._utils.runtime import single_threaded_blas
-from netsift._utils.statistics import normal_p_values, overall_p_value
+from netsift._utils.statistics import overall_p_value
 from netsift._utils.typing import Flags, Floats, Integers
 from netsift.expression._design import Design, relabellings
 from netsift.expression._values import indicators
@@ -21,9 +21,6 @@ CLEAR_POOLED = 4.0  # the statistic, in all conditions together, of a pair that 
 # The statistic that such a pair would have in one condition. Below it, a gene is all but off there,
 # and the influences of its few counts say nothing of their own spread.
 _FAINTEST = 2.0
-# Influences leave out the errors of the traces and of the genes' curves, which the shuffled labels
-# therefore lack. Those add 3% to 7% to the chi-squares of 100 genes, in 1,000 to 5,000 cells.
-_UNSEEN_VARIANCE = 1.1
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Units:
     of_samples: Integers
     conditions: Integers
     subjects: Integers
-    shares: Floats  # of their condition's samples
+    sizes: Integers
     are_donors: bool
 
     @classmethod
@@ -55,7 +52,12 @@ class Units:
         )
         own = conditions[first]
         distinct = np.unique(subjects[first], return_inverse=True)[1]
-        return cls(units, own, distinct, counts / sizes[own], design.donors is not None)
+        return cls(units, own, distinct, counts, design.donors is not None)
+
+    @property
+    def shares(self) -> Floats:
+        """Of their condition's samples."""
+        return np.asarray(self.sizes / np.bincount(self.conditions, self.sizes)[self.conditions])
 
     @property
     def are_paired(self) -> bool:
@@ -75,6 +77,7 @@ class Contrasts:
     influences: Floats  # for each unit
     scales: Floats
     units: Units
+    dof: int  # of the smallest condition
 
     @cached_property
     def fisher_z(self) -> Floats:
@@ -127,46 +130,17 @@ class Contrasts:
     def statistics(self) -> Floats:
         """Each condition against the others. Of two conditions, only the first is needed."""
         k = len(self.estimates)
-        return np.array([self._statistic(self._contrast(c)) for c in range(1 if k == 2 else k)])
-
-    @property
-    def p_values(self) -> Floats:
-        return np.asarray(
-            np.minimum(1, len(self.statistics) * normal_p_values(self.statistics).min(axis=0))
-        )
+        normal = np.array([self._statistic(self._contrast(c)) for c in range(1 if k == 2 else k)])
+        # The density of Fisher's z is a power of sech, and this is its likelihood ratio.
+        scale = np.sqrt(max(1, self.dof - 2))
+        log_cosh = np.logaddexp(normal / scale, -normal / scale) - np.log(2)
+        return np.asarray(np.sign(normal) * scale * np.sqrt(2 * np.maximum(log_cosh, 0)))
 
     def unit_influences(self) -> Floats:
         """Return subjects x pairs: the influences on each pair's clearest contrast."""
         best = np.abs(self.statistics).argmax(axis=0)
         contrast = sum(self._contrast(c) * (best == c) for c in range(len(self.statistics)))
         return standardized(self._by_subject(np.asarray(contrast)))
-
-    def permuted(self, weights: Floats, n_permutations: int, seed: int) -> tuple[Floats, float]:
-        """Return the weighted chi-squares of the likely pairs under each labelling, and a p-value.
-
-        Each unit keeps the influences that its own condition's model gave it, and each contrast is
-        divided by its own spread. So conditions need not be alike in depth (Chung and Romano 2013).
-        """
-        units, likely = self.units, self.is_likely
-        precisions, z = self.precisions[:, likely], self.fisher_z[:, likely]
-        departures = z - (z * precisions).sum(axis=0) / precisions.sum(axis=0)
-        information = units.shares[:, None] * precisions[units.conditions]
-        gradients = information * departures[units.conditions]
-        gradients += precisions[units.conditions] * self._own_influences[:, likely]
-        labels, squares = _labellings(units, n_permutations, seed), gradients**2
-        chi_squares = np.zeros((len(labels), likely.sum()))
-        with single_threaded_blas:  # whose rounding does not depend on the machine's cores
-            for condition in range(len(self.statistics)):
-                inside = (labels == condition).astype(float)
-                share = inside @ information / information.sum(axis=0)
-                spread = (1 - share) ** 2 * (inside @ squares) + share**2 * ((1 - inside) @ squares)
-                chi_squares += (inside @ gradients) ** 2 / np.maximum(spread, 1e-300)
-            chi_squares[0] /= _UNSEEN_VARIANCE
-            summed = chi_squares @ weights[likely]
-        # A few donors bound each chi-square, so that the largest says nothing.
-        largest = (chi_squares + 2 * np.log(weights[likely])).max(axis=1, initial=0)
-        measures = np.array([summed, summed if units.are_donors else largest])
-        return summed, overall_p_value(measures.astype(np.float32).astype(float))
 
     @cached_property
     def _own_influences(self) -> Floats:
@@ -210,6 +184,44 @@ class Contrasts:
             variance *= np.minimum(ratio + n_subjects**-0.5, np.maximum(ratio, 1))
         statistics: Floats = change / np.sqrt(variance)
         return statistics
+
+
+@dataclass(frozen=True)
+class PooledInfluences:
+    """The units' influences on some pairs, under one model for all conditions.
+
+    That model has hardly seen the labels, so the units can change places whatever the counts are
+    like. Each sum is divided by its own spread, so that the conditions need not be alike in depth
+    (Chung and Romano 2013).
+    """
+
+    influences: Floats  # units x pairs, which add up to zero
+    units: Units
+
+    def statistics(self, labels: Integers) -> Floats:
+        """Return contrasts x labellings x pairs, for each condition against the others."""
+        k, squares, found = labels.max() + 1, self.influences**2, []
+        with single_threaded_blas:  # whose rounding does not depend on the machine's cores
+            for condition in range(1 if k == 2 else k):
+                inside = (labels == condition).astype(float)
+                own, others = inside @ squares, (1 - inside) @ squares
+                # The larger of the variances in shuffled and in unequal conditions.
+                share = (inside @ self.units.sizes / self.units.sizes.sum())[:, None]
+                spread = np.maximum(
+                    (1 - share) ** 2 * own + share**2 * others, share * (1 - share) * (own + others)
+                )
+                found.append(inside @ self.influences / np.sqrt(np.maximum(spread, 1e-300)))
+        return np.array(found)
+
+    def permuted(self, weights: Floats, n_permutations: int, seed: int) -> tuple[Floats, float]:
+        """Return the weighted chi-squares under each labelling, and a p-value."""
+        labels = _labellings(self.units, n_permutations, seed)
+        chi_squares = (self.statistics(labels) ** 2).sum(axis=0)
+        summed = (chi_squares * weights).sum(axis=1)
+        largest = (chi_squares + 2 * np.log(weights)).max(axis=1, initial=0)
+        # A few donors bound each chi-square, so that the largest says nothing.
+        measures = np.array([summed, summed if self.units.are_donors else largest])
+        return summed, overall_p_value(measures.astype(np.float32).astype(float))
 
 
 def _labellings(units: Units, count: int, seed: int) -> Integers:

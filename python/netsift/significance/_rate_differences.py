@@ -8,18 +8,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from netsift import _core
 from netsift._utils.errors import InputError, counted
 from netsift._utils.runtime import execution
-from netsift._utils.statistics import q_values
-from netsift._utils.typing import Arrays, Floats, Integers
+from netsift._utils.statistics import normal_p_values, q_values
+from netsift._utils.typing import Arrays, Flags, Floats, Integers
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset
 from netsift.preprocess._rates import RateModel
 from netsift.significance._candidate_pairs import effective_tests, n_clear
-from netsift.significance._contrasts import CLEAR_POOLED, Contrasts, Units
+from netsift.significance._contrasts import CLEAR_POOLED, Contrasts, PooledInfluences, Units
 from netsift.significance._evidence import Evidence
 from netsift.significance._rate_test import (
     MOST_EDGES,
@@ -32,6 +33,7 @@ from netsift.significance._rewiring import LikelyEdges, Rewiring
 # The permutations get most of the rate, so that four donors against four can still reach 0.05. The
 # rest is for a pair that only turns its sign, and so is no likely edge.
 _SHARE_OF_PERMUTATIONS = 0.8
+_FAIRLY_DIRECT = 1.96  # the least that can pass the second family at an FDR of 0.05
 
 # From pairs and their weights to a measure under each labelling, and a p-value.
 _OverallTest = Callable[[Integers, Integers, Floats], tuple[Floats, float]]
@@ -39,7 +41,7 @@ _OverallTest = Callable[[Integers, Integers, Floats], tuple[Floats, float]]
 
 @dataclass(frozen=True)
 class _Condition:
-    rates: _core.Rates
+    rates: _core.Rates  # without traces, whose errors would differ between the conditions
     reliabilities: Floats
     tested: RateTest
     keys: Integers  # of its tested pairs, in rising order
@@ -67,7 +69,10 @@ class RateComparison:
                 f"One condition has only {counted(fewest, 'donor')}, so nothing tells that donor "
                 "from the condition. Each needs at least two."
             )
-        self._sizes = table.design.condition_sizes()
+        self._sizes, self._dofs = table.design.condition_sizes(), table.design.condition_sizes()
+        self._is_counted, together = is_counted, RateModel(table, is_counted, n_jobs)
+        scores = together.scores(np.arange(table.shape[1]))
+        self._together = together.rates(scores, self._units.of_samples, with_traces=False)
         numbers, self._conditions = table.design.condition_numbers(), []
         for condition in range(numbers.max() + 1):
             own, units = (
@@ -76,13 +81,12 @@ class RateComparison:
             )
             model = RateModel(own, is_counted, n_jobs)
             scores = model.scores(np.arange(table.shape[1]))
-            rates, scan = (
-                model.rates(scores, units - units.min()),
-                BlockScan(own, fdr, is_direct, n_jobs),
-            )
-            scan.add(rates, scores, np.arange(table.shape[1]), table.shape[1])
+            scan = BlockScan(own, fdr, is_direct, n_jobs)
+            scan.add(model, scores, np.arange(table.shape[1]), table.shape[1])
             tested = scan.joined()
             keys = self._keys(tested.pairs["source"], tested.pairs["target"])
+            rates = model.rates(scores, units - units.min(), with_traces=False)
+            self._dofs[condition] = model.dof
             self._conditions.append(_Condition(rates, scores.mean_reliabilities, tested, keys))
 
     def evidence(self, n_permutations: int, overall: _OverallTest | None = None) -> Evidence:
@@ -94,30 +98,45 @@ class RateComparison:
         keys = self._candidates(edges)
         source, target = np.divmod(keys, len(self._genes))
         plain = self._contrasts(np.c_[source, target])
+        with execution(self._n_jobs) as run:
+            values, variances, influences = self._together.correlations(np.c_[source, target], run)
+        pooled, statistics = values / np.sqrt(variances), plain.statistics
+        if self._is_counted and not self._units.are_donors:
+            # A condition's own fit has errors that its influences do not show. So both must agree.
+            real = PooledInfluences(influences, self._units).statistics(
+                self._units.conditions[None]
+            )
+            statistics = np.sign(statistics) * np.clip(
+                np.sign(statistics) * real[:, 0], 0, np.abs(statistics)
+            )
+        best = np.abs(statistics).argmax(axis=0), np.arange(len(keys))
+        p_values = np.minimum(1, len(statistics) * normal_p_values(statistics[best]))
         n_possible = len(self._genes) * (len(self._genes) - 1) // 2
-        multipliers = effective_tests(
-            plain.pooled, n_possible, n_clear(plain.pooled, len(self._genes))
-        )
+        multipliers = effective_tests(pooled, n_possible, n_clear(pooled, len(self._genes)))
         weights, expected_false = (
             multipliers.min(initial=np.inf) / multipliers,
-            plain.p_values * multipliers,
+            p_values * multipliers,
         )
+        is_clear = np.abs(pooled) > CLEAR_POOLED
         if overall is None:
-            summed, p_value = plain.permuted(weights, n_permutations, self._seed)
+            among = PooledInfluences(influences[:, is_clear], self._units)
+            summed, p_value = among.permuted(weights[is_clear], n_permutations, self._seed)
         else:
-            summed, p_value = overall(*(x[plain.is_likely] for x in (source, target, weights)))
+            summed, p_value = overall(source[is_clear], target[is_clear], weights[is_clear])
         best_pair = q_values(expected_false).min(initial=1)
         p_value = min(
             1.0, p_value / _SHARE_OF_PERMUTATIONS, best_pair / (1 - _SHARE_OF_PERMUTATIONS)
         )
-        shown, p_values, is_likely = plain, plain.p_values, plain.is_likely
+        shown, is_likely = plain, plain.is_likely
         if self._is_direct:
-            shown, second = self._given_rivals(keys, plain)
             is_chosen = q_values(expected_false) <= self._fdr / 2
+            shown, if_indirect = self._given_rivals(keys, is_chosen)
+            along = np.sign(statistics[best]) * shown.statistics[best]
+            second = np.maximum(if_indirect, special.ndtr(-along))
             expected_false = np.where(
                 is_chosen, in_two_families(expected_false, second, is_chosen.sum()), np.inf
             )
-            p_values = np.maximum(p_values, shown.p_values)
+            p_values = np.maximum(p_values, normal_p_values(along))
             is_likely = is_likely & shown.is_likely & (shown.pooled * plain.pooled > 0)
         likely = LikelyEdges(
             source[is_likely],
@@ -126,8 +145,7 @@ class RateComparison:
             weights[is_likely],
             np.asfortranarray(shown.unit_influences()[:, is_likely]),
         )
-        best = np.abs(plain.statistics).argmax(axis=0)
-        further = {"statistic": plain.statistics[best, np.arange(len(keys))], "p_value": p_values}
+        further = {"statistic": statistics[best], "p_value": p_values}
         return Evidence(
             source,
             target,
@@ -173,12 +191,18 @@ class RateComparison:
         with execution(self._n_jobs) as run:
             found = [each.rates.correlations(genes, run) for each in self._conditions]
         estimates, variances, influences = (np.vstack(x) for x in zip(*found, strict=True))
+        variances *= (self._dofs / np.maximum(self._dofs - 2, 1))[:, None]  # as for Fisher's z
         variances += self._of_spreads(genes[:, :2], estimates, variances)
         products = [
             x.reliabilities[genes[:, 0]] * x.reliabilities[genes[:, 1]] for x in self._conditions
         ]
         return Contrasts(
-            estimates, variances, influences, np.sqrt(np.min(products, axis=0)), self._units
+            estimates,
+            variances,
+            influences,
+            np.sqrt(np.min(products, axis=0)),
+            self._units,
+            int(self._dofs.min()),
         )
 
     def _of_spreads(self, pairs: Integers, estimates: Floats, variances: Floats) -> Floats:
@@ -194,23 +218,25 @@ class RateComparison:
         added: Floats = np.maximum(common**2 - estimates**2, 0) * errors / 2
         return added
 
-    def _given_rivals(self, keys: Integers, plain: Contrasts) -> tuple[Contrasts, Floats]:
-        """Return the partial correlations, and the p-value that each pair is a changed edge.
+    def _given_rivals(self, keys: Integers, is_chosen: Flags) -> tuple[Contrasts, Floats]:
+        """Return the partial correlations, and each pair's p-value for being direct nowhere.
 
-        It must be direct somewhere, and change the same way beside the rivals that it has there.
+        A pair is given the rivals that it has where it is most direct. A changed edge moves the
+        others at its two genes, so a chosen pair is given the far ends of such edges too.
         """
         left = np.array([each.lookup("left", keys, -np.inf) for each in self._conditions])
         rivals = np.array([each.lookup("rivals", keys, -1) for each in self._conditions])
-        columns = np.arange(len(keys))
-        partial_ = self._contrasts(
-            np.column_stack(
-                [*np.divmod(keys, len(self._genes)), rivals[left.argmax(axis=0), columns]]
-            )
-        )
-        best = np.abs(plain.statistics).argmax(axis=0)
-        along = np.sign(plain.statistics[best, columns]) * partial_.statistics[best, columns]
-        is_direct = np.maximum(1, np.isfinite(left).sum(axis=0)) * special.ndtr(-left.max(axis=0))
-        return partial_, np.maximum(is_direct, special.ndtr(-along))
+        ends = np.column_stack(np.divmod(keys, len(self._genes)))
+        given, clearest = rivals[left.argmax(axis=0), np.arange(len(keys))], left.max(axis=0)
+        changed = np.flatnonzero(is_chosen & (clearest > _FAIRLY_DIRECT))
+        changed = changed[np.argsort(-clearest[changed], kind="stable")]
+        for pair in changed:
+            others = ends[changed][np.isin(ends[changed], ends[pair]).any(axis=1)].ravel()
+            both = np.r_[given[pair], others]
+            both = pd.unique(both[~np.isin(both, [-1, *ends[pair]])])[: given.shape[1]]
+            given[pair, : len(both)] = both
+        n_tried = np.maximum(1, np.isfinite(left).sum(axis=0))
+        return self._contrasts(np.c_[ends, given]), n_tried * special.ndtr(-clearest)
 
     def _correlations_in(self, condition: int, source: Integers, target: Integers) -> Floats:
         own, genes = self._conditions[condition], np.c_[source, target]

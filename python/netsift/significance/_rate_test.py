@@ -149,12 +149,17 @@ class BlockScan:
             ("source", "target", "statistic", "covariance"), np.zeros(0)
         )
 
-    def add(self, rates: _core.Rates, scores: Scores, genes: Integers, n_sources: int) -> None:
+    def add(self, model: RateModel, scores: Scores, genes: Integers, n_sources: int) -> None:
+        rates = model.rates(scores)
         is_first, fdr, n_jobs = not self._blocks, self._fdr, self._n_jobs
         pairs = scan_links(rates, scores, n_sources, 0 if is_first else n_sources, fdr, n_jobs)
         if is_first and self._table.design.n_factors and self._with_directness:
             self._inflation = rates.null_spread  # what the factors leave behind is no edge
-        pairs["statistic"] = pairs["statistic"] / self._inflation
+        # Where a few genes make up a factor, no fit tells its trace from their own edges.
+        leverages = model.factor_leverages(scores)
+        traces = np.einsum("ij,ij->i", leverages[pairs["source"]], leverages[pairs["target"]])
+        spreads = np.sqrt(self._inflation**2 + model.dof * traces**2)
+        pairs["statistic"] = pairs["statistic"] / spreads
         pairs["correlation"] = _correlations(pairs, rates)
         pairs["if_swayed"] = if_swayed(pairs, scores, self._table, fdr, n_jobs)
         if self._with_directness:
@@ -163,7 +168,7 @@ class BlockScan:
             tested = np.r_[is_chosen, np.zeros(len(self._among_sources["source"]), bool)]
             direct = test_directness(rates, links, n_sources, tested, n_jobs)
             pairs |= {name: x[: len(is_chosen)] for name, x in direct.items()}
-            pairs["left"] = pairs["left"] / self._inflation
+            pairs["left"] = pairs["left"] / spreads
             if is_first:
                 self._among_sources = {
                     name: pairs[name][pairs["target"] < n_sources] for name in links
@@ -185,7 +190,7 @@ class BlockScan:
         for first in range(0, max(len(others), 1), width):
             block = others[first : first + width]
             scores = own.beside(model.scores(block)) if len(block) else own
-            self.add(model.rates(scores), scores, np.r_[sources, block], len(sources))
+            self.add(model, scores, np.r_[sources, block], len(sources))
         return self.joined()
 
 

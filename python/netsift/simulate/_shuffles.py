@@ -1,7 +1,6 @@
 """Copies of a real table in which one kind of finding cannot be true."""
 
 import numpy as np
-import pandas as pd
 from numpy.random import Generator
 from scipy import fft
 
@@ -11,8 +10,6 @@ from netsift.expression._expression import Expression
 from netsift.expression._steps import with_values
 from netsift.expression._values import DenseValues
 from netsift.preprocess._count_model import has_counting_noise
-
-_SAMPLES_OF_ONE_DEPTH = 50  # of which one keeps its place, and so 2% of each correlation
 
 
 def with_genes_moved(table: Expression, is_moved: Flags, rng: Generator) -> Expression:
@@ -26,12 +23,9 @@ def with_genes_apart(table: Expression, rng: Generator) -> Expression:
 
 
 def _shuffled_rows(table: Expression, count: int, rng: Generator) -> Integers:
-    """Return samples x `count` orders. Cells stay with their donor, and counts with their depth."""
-    n, donors, sizes = table.shape[0], table.design.donor_numbers(), table.measurement.sizes
-    blocks = np.zeros(n, dtype=int) if donors is None else donors * n
-    if sizes is not None and has_counting_noise(table):
-        ranks = pd.Series(sizes).groupby(blocks).rank(method="first").to_numpy(int) - 1
-        blocks = blocks + ranks // _SAMPLES_OF_ONE_DEPTH
+    """Return samples x `count` orders, in which cells stay with their donor."""
+    n, donors = table.shape[0], table.design.donor_numbers()
+    blocks = np.zeros(n, dtype=int) if donors is None else donors
     rows = np.empty((n, count), dtype=int)
     rows[np.argsort(blocks, kind="stable")] = np.argsort(
         blocks[:, None] + rng.random(rows.shape), axis=0

@@ -34,7 +34,6 @@ def layer_of(adata: Any, layer: str) -> tuple[Values | None, str]:
         layer, note = layer_of_counts(
             matrices,
             lambda name: matrices.get(name, adata.X)[:N_ROWS_SURVEYED],
-            "log1p" in getattr(adata, "uns", {}),
         )
     if layer not in matrices:
         if layer == MAIN_LAYER:

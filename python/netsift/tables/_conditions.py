@@ -151,7 +151,7 @@ def _by_subject(rows: list[Any], labels: list[Any], pairs: "pd.Series[Any]") -> 
             raise InputError(
                 f"Subjects have more than one sample in condition {str(label)!r}: "
                 f"{listing(subjects[subjects.duplicated()].unique())}. Keep one each, or average "
-                "them."
+                "them. For the cells of donors, use --donor in place of --paired."
             )
         row_of.append(dict(zip(subjects.tolist(), each, strict=True)))
     subjects_in_order = in_natural_order(pairs.iloc[np.concatenate(rows)])

@@ -64,7 +64,6 @@ def _chosen(file: Any, layer: str | None, places: dict[str, tuple[str, str]]) ->
     return layer_of_counts(
         [name for name in places if name != MAIN_LAYER],
         lambda name: _first_rows(file[places[name][0]]),
-        "uns/log1p" in file,
     )
 
 
