@@ -149,6 +149,13 @@ def spreads_by_batch(rng: Generator) -> Figures:
     return _any(netsift.infer(table, n_jobs=1).n_edges)
 
 
+def noisier_batch(rng: Generator) -> Figures:
+    batch = np.arange(90) // 30
+    spreads = np.array([[1], [1], [2]]) * rng.lognormal(0, 0.3, (3, 60))
+    table = as_expression(rng.normal(size=(90, 60)) * spreads[batch], batch=batch)
+    return _any(netsift.infer(netsift.prepare(table, covariates="batch"), n_jobs=1).n_edges)
+
+
 def two_tables(has_batches: bool, rng: Generator) -> Figures:
     """The tables share either 15 named batches, or each sample's spread."""
     spreads, batch = rng.lognormal(0, 0.4 * (not has_batches), (60, 1)), np.arange(60) // 4
@@ -191,6 +198,7 @@ _DESIGNS: list[Design] = [
     ("The same as a variable", partial(wide_small_group, True), 100),
     ("A trait that unnamed families share", trait_of_families, 40),
     ("`infer`, unrelated genes whose spreads differ by batch", spreads_by_batch, 200),
+    ("`infer`, a batch that spreads twice as much", noisier_batch, 200),
     ("`infer`, genes that are off in most samples", partial(unrelated_genes, "off"), 100),
     ("`infer`, normal scores of batches above a floor", partial(unrelated_genes, "floor"), 200),
     ("`infer`, a detection limit for each sample", partial(unrelated_genes, "limits"), 200),

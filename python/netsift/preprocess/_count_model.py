@@ -15,7 +15,7 @@ from netsift._utils.typing import Floats, Integers, Singles
 from netsift.expression._expression import Expression
 from netsift.expression._scores import ScoredValues
 from netsift.expression._steps import subset, updated, with_values
-from netsift.expression._values import Values, group_means
+from netsift.expression._values import DenseValues, Values, group_means
 
 _MOST_SAMPLES_TO_FIT = 4000  # for the values of a table; a gene in 1% of them has 40 counts
 _SAMPLES_PER_DEGREE = 50  # of the curve in depth, so that it costs 2% of them at most
@@ -157,6 +157,24 @@ def with_scores(table: Expression, groups: Integers | None, n_jobs: int | None) 
         design = design_of(subset(table, samples=rows))
         values[np.ix_(rows, genes)] = fit_counts(counts.take(rows, genes), design, n_jobs).scores
     return with_values(table, values, scale="adjusted")
+
+
+def thinned(table: Expression, seed: int) -> Expression:
+    """Keep counts at random, so that each gene has its lowest mean in every condition.
+
+    Those are again Poisson around the same rates, whatever the rates' distribution is.
+    """
+    measurement, conditions = table.measurement, table.design.condition_numbers()
+    assert measurement.counts is not None and measurement.sizes is not None
+    counts, by_name = measurement.counts.to_numpy(), np.argsort(table.genes.to_numpy(str))
+    means = group_means(conditions, counts)
+    kept = np.clip(means.min(axis=0) / np.maximum(means, 1e-300), 0, 1)[conditions]
+    drawn = np.empty(counts.shape, order="F")
+    whole = counts[:, by_name].round().astype(np.int64)
+    drawn[:, by_name] = np.random.default_rng(seed).binomial(whole, kept[:, by_name])
+    sizes = measurement.sizes / group_means(conditions, measurement.sizes[:, None])[conditions, 0]
+    values = DenseValues(drawn, table.samples, table.genes)
+    return updated(table, measurement=replace(measurement, counts=values, sizes=sizes))
 
 
 def as_exact(table: Expression) -> Expression:

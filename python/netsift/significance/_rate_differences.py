@@ -1,7 +1,7 @@
 """The tests of `compare` by the rates: for counts, for donors, and for co-expression in any table.
 
-Each condition has its own model of counting noise, so that depth and level make no difference, and
-a gene that is off in one has no correlation there to compare.
+Each condition has its own model of counting noise, for its network and its estimates. A difference
+must also show under one model for all conditions, whose counts are thinned to be alike.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from scipy import special
 from netsift import _core
 from netsift._utils.errors import InputError, counted
 from netsift._utils.runtime import execution
-from netsift._utils.statistics import normal_p_values, q_values
+from netsift._utils.statistics import n_at_least, normal_p_values, q_values
 from netsift._utils.typing import Arrays, Flags, Floats, Integers
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset
@@ -33,6 +33,7 @@ from netsift.significance._rewiring import LikelyEdges, Rewiring
 # The permutations get most of the rate, so that four donors against four can still reach 0.05. The
 # rest is for a pair that only turns its sign, and so is no likely edge.
 _SHARE_OF_PERMUTATIONS = 0.8
+_MOST_CLEAR = 20_000  # pairs in the overall test, where the weaker ones have little weight
 _FAIRLY_DIRECT = 1.96  # the least that can pass the second family at an FDR of 0.05
 
 # From pairs and their weights to a measure under each labelling, and a p-value.
@@ -51,11 +52,12 @@ class _Condition:
 
 
 class RateComparison:
-    """The table is sorted by condition."""
+    """The tables are sorted by condition. `alike` has the same samples, at equal depths."""
 
     def __init__(
         self,
         table: Expression,
+        alike: Expression,
         is_counted: bool,
         is_direct: bool,
         fdr: float,
@@ -70,7 +72,7 @@ class RateComparison:
                 "from the condition. Each needs at least two."
             )
         self._sizes, self._dofs = table.design.condition_sizes(), table.design.condition_sizes()
-        self._is_counted, together = is_counted, RateModel(table, is_counted, n_jobs)
+        self._is_counted, together = is_counted, RateModel(alike, is_counted, n_jobs)
         scores = together.scores(np.arange(table.shape[1]))
         self._together = together.rates(scores, self._units.of_samples, with_traces=False)
         numbers, self._conditions = table.design.condition_numbers(), []
@@ -95,7 +97,12 @@ class RateComparison:
             x.tested.direct() if self._is_direct else x.tested.coexpressed()
             for x in self._conditions
         ]
-        keys = self._candidates(edges)
+        with execution(self._n_jobs) as run:  # these pairs are chosen without the labels
+            overall_pairs, _ = self._together.scan(
+                len(self._genes), 0, CLEAR_POOLED, _MOST_CLEAR, run
+            )
+        clear = self._keys(overall_pairs["source"], overall_pairs["target"])
+        keys = np.union1d(self._candidates(edges), clear)
         source, target = np.divmod(keys, len(self._genes))
         plain = self._contrasts(np.c_[source, target])
         with execution(self._n_jobs) as run:
@@ -117,12 +124,14 @@ class RateComparison:
             multipliers.min(initial=np.inf) / multipliers,
             p_values * multipliers,
         )
-        is_clear = np.abs(pooled) > CLEAR_POOLED
+        is_clear = np.isin(keys, clear)
+        sizes = np.abs(overall_pairs["statistic"])
+        by_rank = np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))  # likely edges first
         if overall is None:
             among = PooledInfluences(influences[:, is_clear], self._units)
-            summed, p_value = among.permuted(weights[is_clear], n_permutations, self._seed)
+            summed, p_value = among.permuted(by_rank, n_permutations, self._seed)
         else:
-            summed, p_value = overall(source[is_clear], target[is_clear], weights[is_clear])
+            summed, p_value = overall(source[is_clear], target[is_clear], by_rank)
         best_pair = q_values(expected_false).min(initial=1)
         p_value = min(
             1.0, p_value / _SHARE_OF_PERMUTATIONS, best_pair / (1 - _SHARE_OF_PERMUTATIONS)
@@ -174,8 +183,8 @@ class RateComparison:
         return source.astype(np.int64) * len(self._genes) + target
 
     def _candidates(self, edges: list[Arrays]) -> Integers:
-        """A pair that is clear in all conditions together reaches this bar in one of them."""
-        bar, keys = CLEAR_POOLED / np.sqrt(len(edges)), []
+        """Two conditions differ clearly only in a pair that reaches this bar in one of them."""
+        bar, keys = CLEAR_POOLED / np.sqrt(2), []
         for condition, own in zip(self._conditions, edges, strict=True):
             sizes = np.abs(condition.tested.pairs["statistic"])
             strongest = np.argsort(-sizes, kind="stable")[: min(MOST_EDGES, (sizes > bar).sum())]

@@ -53,7 +53,14 @@ def network_cautions(
 
 def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[str]:
     """Those of a direct network by the test of rates."""
-    return _of_factors(table.adjustments, len(network.genes)) + _of_variables(network, table, fdr)
+    said = _of_factors(table.adjustments, len(network.genes))
+    if table.design.n_factors and network.n_edges and not said and has_counting_noise(table):
+        said.append(
+            "Hidden factors are known only roughly from counts. Where they move some genes many "
+            "times over, as types of cell do, the FDR can be two or three times the stated one. "
+            "Name the types with --covariate, or keep one with --where."
+        )
+    return said + _of_variables(network, table, fdr)
 
 
 def cautions_of_exact_values(table: Expression) -> list[str]:

@@ -1,6 +1,6 @@
 """The tests behind `compare`: which ones a table and a relation need."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -11,8 +11,10 @@ from netsift._utils.statistics import q_values
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import Adjustments
 from netsift.expression._expression import Expression
+from netsift.expression._steps import updated
 from netsift.preprocess._conditions import comparable
-from netsift.preprocess._count_model import has_counting_noise
+from netsift.preprocess._count_model import has_counting_noise, thinned, with_scores
+from netsift.preprocess._factors import take_out_factors
 from netsift.scheduling._runner import Runner
 from netsift.significance._candidate_pairs import candidate_pairs
 from netsift.significance._condition_edges import edge_q_values
@@ -108,6 +110,17 @@ class ConditionTests(NamedTuple):
     def _by_rates(self, keep_factors: bool, is_direct: bool) -> Tested:
         runner, is_counted = self.runner, has_counting_noise(self.table)
         table = comparable(self.table, keep_factors, runner.n_jobs, of_rates=is_counted)
+        alike = table
+        if is_counted:  # its factors must be as noisy in each condition too
+            design = (
+                table.design
+                if keep_factors or self.table.design.factors
+                else replace(table.design, factors=None)
+            )
+            alike = thinned(updated(table, design=design), self.seed)
+            if not keep_factors:
+                alike = with_scores(alike, design.condition_numbers(), runner.n_jobs)
+                alike = take_out_factors(alike, runner.n_jobs, of_rates=True)
         data, overalls = split_conditions(table), []
 
         def by_samples(source: Integers, target: Integers, weights: Floats) -> tuple[Floats, float]:
@@ -116,7 +129,9 @@ class ConditionTests(NamedTuple):
             overalls.append(OverallTest(data, pairs, None, runner, self.n_permutations, self.seed))
             return overalls[0].measures[0], overalls[0].p_value
 
-        tests = RateComparison(table, is_counted, is_direct, self.fdr, self.seed, runner.n_jobs)
+        tests = RateComparison(
+            table, alike, is_counted, is_direct, self.fdr, self.seed, runner.n_jobs
+        )
         evidence = tests.evidence(
             self.n_permutations, None if needs_rate_test(table) else by_samples
         )
