@@ -185,3 +185,20 @@ def test_the_twin_of_counts_is_counts_and_shows_the_rate():
     assert ns.check_error_rate(X, n_twins=2, multiples=[1])["fdr"][0] < 0.1
     assert ns.check_error_rate(X, n_twins=2, multiples=[1], method="edge-test")["fdr"][0] > 0.15
     assert ns.check_controls(X, n_runs=2)["rate"][0] < 0.1
+
+
+def test_halves_of_odd_cells_do_not_differ_at_any_depth():
+    """The rates are far from log-normal, and the types of cell are not named."""
+    n_alarms, arms = 0, np.arange(1000) % 2
+    for rng in map(np.random.default_rng, range(6)):
+        types = rng.gamma(0.3, 3, (3, 60))[rng.integers(3, size=1000)]
+        means = (0.2 + types) * np.where(arms, 0.3, 1)[:, None]
+        X = table(counted(forest(1000, 60, rng)[0], rng, 2 * means))
+        n_alarms += ns.compare(X, arms, counts="umi", **QUICK).p_value <= 0.05
+    assert n_alarms <= 1
+
+
+def test_the_logarithms_of_bulk_counts_stay():
+    counts = np.random.default_rng(0).poisson(np.geomspace(0.001, 3000, 200), (30, 200))
+    logs = np.log2(counts / counts.sum(axis=1, keepdims=True) * 1e6 + 1)
+    assert ns.prepare(logs, counts="auto").data.to_numpy() == pytest.approx(logs)

@@ -57,3 +57,9 @@ def test_a_long_list_is_cut_and_says_so(monkeypatch, tmp_path):
     assert f"{whole.n_edges} pairs pass" in cut.info["cautions"][0]
     ns.save(cut, tmp_path / "result", X=X)
     assert ns.load(tmp_path / "result").edges.equals(cut.edges)
+
+
+def test_small_groups_do_not_differ():
+    tables = (np.random.default_rng(seed).normal(size=(16, 60)) for seed in range(20))
+    found = [ns.compare(X, np.arange(16) % 2, relation="coexpression") for X in tables]
+    assert sum(each.p_value <= 0.05 for each in found) <= 2

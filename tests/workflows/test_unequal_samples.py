@@ -207,3 +207,22 @@ def test_a_level_for_each_sample_does_not_preserve_the_quiet_genes():
         found = ns.module_preservation([X.genes[:20:2]], X, other, n_permutations=199)
         n_alarms += found["q_value"][0] <= 0.05
     assert n_alarms <= 1
+
+
+def test_a_noisier_batch_is_weighed_down():
+    n_true, batch = np.zeros(2), np.arange(120) // 40
+    for rng in seeds(3):
+        values, truth = forest(120, 60, rng)
+        values[batch == 2] += rng.normal(0, 3, (40, 60))
+        study = ns.prepare(table(values, batch=batch), covariates="batch")
+        n_true += [ns.score_network(ns.infer(x), truth).true_positives for x in (study, study.data)]
+    assert n_true[0] > 1.5 * n_true[1]
+
+
+def test_a_module_of_the_loudest_genes_is_preserved():
+    rng = np.random.default_rng(0)
+    is_member = np.arange(60) < 10
+    X, other = (
+        table(rng.normal(size=(40, 60)) + 2 * rng.normal(size=(40, 1)) * is_member) for _ in "ab"
+    )
+    assert ns.module_preservation([X.genes[:10]], X, other)["p_value"][0] < 0.01

@@ -17,9 +17,6 @@ constexpr double kExplained = 0.5;  // a statistic that no further rival has to 
 // It counts as not measured, unless its variance is this many standard errors from zero, or it goes
 // with one of the two genes beyond chance.
 constexpr double kMeasured = 2;
-// Of what a noisy rival explains. The linear part of a gamma rate differs by a tenth from that of a
-// log-normal one, and no number of samples makes that error smaller.
-constexpr double kModelError = 0.1;
 
 struct Link {
   Gene gene;

@@ -9,6 +9,10 @@
 
 namespace netsift {
 
+// Of what noisy genes explain. The linear part of a gamma rate differs by a tenth from that of a
+// log-normal one, and no number of samples makes that error smaller.
+inline constexpr double kModelError = 0.1;
+
 using GeneWeights = std::array<double, kMostRivals + 2>;
 
 // Symmetric.

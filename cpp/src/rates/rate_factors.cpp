@@ -15,8 +15,7 @@ namespace {
 constexpr Index kNeighbors = 2;
 // A hidden cause of fewer genes is left to join them, as a pathway of that size would.
 constexpr Index kFewestGenesOfAFactor = 15;
-constexpr double kFdr = 0.05;        // among the genes that go with a component
-constexpr double kModelError = 0.1;  // as in the test of directness
+constexpr double kFdr = 0.05;  // among the genes that go with a component
 // Taking a factor out leaves faint traces, which enough samples would show as further factors. So
 // the evidence is that of at most this many, in which a gene needs a partial correlation of 0.06.
 constexpr double kMostSamples = 2000;

@@ -32,7 +32,10 @@ class SampleCheck:
     @property
     def note(self) -> str:
         subjects = f"Averaging the {self.n_samples:,} samples by subject left {self.n_left:,}."
-        outliers = f"These samples lie far from the rest: {listing(self.outliers)}."
+        outliers = (
+            f"These samples lie far from the rest: {listing(self.outliers)}. Such samples can "
+            "double an error rate, and --drop-sample leaves them out."
+        )
         is_averaged = self.by_subject and self.n_left < self.n_samples
         treatments = (
             f"The samples fall into {self.n_treatments} tight groups. These were taken for "

@@ -96,9 +96,10 @@ def preservation_table(
     distinct, which = np.unique(is_taken, axis=0, return_inverse=True)
     nulls, stand_ins = np.empty((2, n_permutations, len(kept))), np.arange(len(places))
     # A shift of whole samples shows most in the quiet genes, so a gene's stand-in spreads alike.
+    # The louder half is one class, since a real module's genes could fill a smaller one.
     given = second.values.to_numpy()[:, places[pool]]
     pool = pool[np.argsort(mean_and_deviation(given - given.mean(axis=1, keepdims=True))[1])]
-    classes = np.arange(len(pool)) * min(_N_CLASSES, len(pool) // sizes.max(initial=1)) // len(pool)
+    classes = np.minimum(np.arange(len(pool)) * _N_CLASSES // len(pool), _N_CLASSES // 2)
     members = np.concatenate([*kept.values(), pool[:0]])
     entries, starts = signs[is_taken], np.r_[0, np.cumsum(sizes)]
     for draw in range(n_permutations):

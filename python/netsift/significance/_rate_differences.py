@@ -22,12 +22,7 @@ from netsift.preprocess._rates import RateModel
 from netsift.significance._candidate_pairs import effective_tests, n_clear
 from netsift.significance._contrasts import CLEAR_POOLED, Contrasts, PooledInfluences, Units
 from netsift.significance._evidence import Evidence
-from netsift.significance._rate_test import (
-    MOST_EDGES,
-    BlockScan,
-    RateTest,
-    in_two_families,
-)
+from netsift.significance._rate_test import MOST_EDGES, BlockScan, RateTest, in_two_families
 from netsift.significance._rewiring import LikelyEdges, Rewiring
 
 # The permutations get most of the rate, so that four donors against four can still reach 0.05. The
@@ -44,6 +39,7 @@ _OverallTest = Callable[[Integers, Integers, Floats], tuple[Floats, float]]
 class _Condition:
     rates: _core.Rates  # without traces, whose errors would differ between the conditions
     reliabilities: Floats
+    dof: int
     tested: RateTest
     keys: Integers  # of its tested pairs, in rising order
 
@@ -71,25 +67,23 @@ class RateComparison:
                 f"One condition has only {counted(fewest, 'donor')}, so nothing tells that donor "
                 "from the condition. Each needs at least two."
             )
-        self._sizes, self._dofs = table.design.condition_sizes(), table.design.condition_sizes()
+        self._sizes = table.design.condition_sizes()
         self._is_counted, together = is_counted, RateModel(alike, is_counted, n_jobs)
         scores = together.scores(np.arange(table.shape[1]))
         self._together = together.rates(scores, self._units.of_samples, with_traces=False)
-        numbers, self._conditions = table.design.condition_numbers(), []
-        for condition in range(numbers.max() + 1):
-            own, units = (
-                subset(table, samples=numbers == condition),
-                self._units.of_samples[numbers == condition],
-            )
-            model = RateModel(own, is_counted, n_jobs)
-            scores = model.scores(np.arange(table.shape[1]))
-            scan = BlockScan(own, fdr, is_direct, n_jobs)
-            scan.add(model, scores, np.arange(table.shape[1]), table.shape[1])
-            tested = scan.joined()
-            keys = self._keys(tested.pairs["source"], tested.pairs["target"])
-            rates = model.rates(scores, units - units.min(), with_traces=False)
-            self._dofs[condition] = model.dof
-            self._conditions.append(_Condition(rates, scores.mean_reliabilities, tested, keys))
+        self._conditions = [self._condition(table, c) for c in range(len(self._sizes))]
+        self._dofs = np.array([each.dof for each in self._conditions])
+
+    def _condition(self, table: Expression, number: int) -> _Condition:
+        rows, genes = table.design.condition_numbers() == number, np.arange(table.shape[1])
+        own, units = subset(table, samples=rows), self._units.of_samples[rows]
+        model = RateModel(own, self._is_counted, self._n_jobs)
+        scores, scan = model.scores(genes), BlockScan(own, self._fdr, self._is_direct, self._n_jobs)
+        scan.add(model, scores, genes, len(genes))
+        tested = scan.joined()
+        rates = model.rates(scores, units - units.min(), with_traces=False)
+        keys = self._keys(tested.pairs["source"], tested.pairs["target"])
+        return _Condition(rates, scores.mean_reliabilities, model.dof, tested, keys)
 
     def evidence(self, n_permutations: int, overall: _OverallTest | None = None) -> Evidence:
         """`overall` replaces the permutations of the units, and takes pairs with their weights."""
@@ -97,41 +91,17 @@ class RateComparison:
             x.tested.direct() if self._is_direct else x.tested.coexpressed()
             for x in self._conditions
         ]
-        with execution(self._n_jobs) as run:  # these pairs are chosen without the labels
-            overall_pairs, _ = self._together.scan(
-                len(self._genes), 0, CLEAR_POOLED, _MOST_CLEAR, run
-            )
-        clear = self._keys(overall_pairs["source"], overall_pairs["target"])
+        clear, summed, p_value = self._as_a_whole(n_permutations, overall)
         keys = np.union1d(self._candidates(edges), clear)
         source, target = np.divmod(keys, len(self._genes))
         plain = self._contrasts(np.c_[source, target])
-        with execution(self._n_jobs) as run:
-            values, variances, influences = self._together.correlations(np.c_[source, target], run)
-        pooled, statistics = values / np.sqrt(variances), plain.statistics
-        if self._is_counted and not self._units.are_donors:
-            # A condition's own fit has errors that its influences do not show. So both must agree.
-            real = PooledInfluences(influences, self._units).statistics(
-                self._units.conditions[None]
-            )
-            statistics = np.sign(statistics) * np.clip(
-                np.sign(statistics) * real[:, 0], 0, np.abs(statistics)
-            )
+        pooled, statistics = self._confirmed(np.c_[source, target], plain.statistics)
         best = np.abs(statistics).argmax(axis=0), np.arange(len(keys))
         p_values = np.minimum(1, len(statistics) * normal_p_values(statistics[best]))
         n_possible = len(self._genes) * (len(self._genes) - 1) // 2
         multipliers = effective_tests(pooled, n_possible, n_clear(pooled, len(self._genes)))
-        weights, expected_false = (
-            multipliers.min(initial=np.inf) / multipliers,
-            p_values * multipliers,
-        )
-        is_clear = np.isin(keys, clear)
-        sizes = np.abs(overall_pairs["statistic"])
-        by_rank = np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))  # likely edges first
-        if overall is None:
-            among = PooledInfluences(influences[:, is_clear], self._units)
-            summed, p_value = among.permuted(by_rank, n_permutations, self._seed)
-        else:
-            summed, p_value = overall(source[is_clear], target[is_clear], by_rank)
+        weights = multipliers.min(initial=np.inf) / multipliers
+        expected_false = p_values * multipliers
         best_pair = q_values(expected_false).min(initial=1)
         p_value = min(
             1.0, p_value / _SHARE_OF_PERMUTATIONS, best_pair / (1 - _SHARE_OF_PERMUTATIONS)
@@ -178,6 +148,39 @@ class RateComparison:
     def typical_variances(self) -> Floats:
         """Return what counting multiplies a correlation's variance by, for each condition."""
         return np.array([1 / max(np.median(x.reliabilities), 1e-3) ** 2 for x in self._conditions])
+
+    def _as_a_whole(
+        self, n_permutations: int, overall: _OverallTest | None
+    ) -> tuple[Integers, Floats, float]:
+        """Test the pairs that are clear in all samples together, a choice that sees no labels.
+
+        Returns those pairs' keys, the measure under each labelling, and the p-value.
+        """
+        with execution(self._n_jobs) as run:
+            pairs, _ = self._together.scan(len(self._genes), 0, CLEAR_POOLED, _MOST_CLEAR, run)
+            source, target, sizes = pairs["source"], pairs["target"], np.abs(pairs["statistic"])
+            influences = self._together.correlations(np.c_[source, target], run)[2]
+        weights = np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))  # likely edges first
+        if overall is not None:
+            return self._keys(source, target), *overall(source, target, weights)
+        tested = PooledInfluences(influences, self._units).permuted(
+            weights, n_permutations, self._seed
+        )
+        return self._keys(source, target), *tested
+
+    def _confirmed(self, pairs: Integers, statistics: Floats) -> tuple[Floats, Floats]:
+        """Return the pairs' statistics in all samples, and what both models show of a difference.
+
+        A condition's own fit to its counts has errors that its influences do not show. Donors show
+        those themselves.
+        """
+        with execution(self._n_jobs) as run:
+            values, variances, influences = self._together.correlations(pairs, run)
+        if self._is_counted and not self._units.are_donors:
+            labels, signs = self._units.conditions[None], np.sign(statistics)
+            other = PooledInfluences(influences, self._units).statistics(labels)[:, 0]
+            statistics = signs * np.clip(signs * other, 0, np.abs(statistics))
+        return values / np.sqrt(variances), statistics
 
     def _keys(self, source: Integers, target: Integers) -> Integers:
         return source.astype(np.int64) * len(self._genes) + target

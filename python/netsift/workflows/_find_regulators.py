@@ -42,9 +42,8 @@ _OF_REGULATORS = [
     "The direction of an edge comes from the list of regulators, and not from the data. Two "
     "regulators that go together mostly get an edge each way.",
     "The FDR is about dependence, and not binding: an edge says that the target goes with the "
-    "regulator's own expression. A regulator that is switched on "
-    "without being transcribed is missed, and one that shares an unlisted cause with a gene is "
-    "joined to it.",
+    "regulator's own expression. A regulator that is switched on without being transcribed is "
+    "missed, and one that shares an unlisted cause with a gene is joined to it.",
 ]
 _OF_THE_EDGE_TEST = ["The samples are independent, and the dependence is roughly linear."]
 
