@@ -47,7 +47,7 @@ class EdgePlot {
       x_label: source,
       y_label: is_lagged ? `${target}, one step later` : target,
       series: [...points, ...lines],
-      caption: `${counted(x.length, is_lagged ? "time step" : "sample")}${coloured}. Unlike the weight, r is a plain correlation, which allows for no other gene or factor.`,
+      caption: `${counted(x.length, is_lagged ? "time step" : "sample")}${coloured}. r is the plain correlation of these values, which allows for no other gene, factor or noise.`,
     });
   }
 }
