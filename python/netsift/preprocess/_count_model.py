@@ -66,7 +66,7 @@ def weighted_depths(counts: Values, depths: Floats) -> tuple[Floats, float]:
     """
     totals, sizes = counts.totals(axis=0), depths
     squares, weights = counts.map_entries(np.square), np.ones(len(totals))
-    for _ in range(2):  # a third round moves the sizes by well under their own error
+    for _ in range(2):  # the first weights are from the plain totals
         shares = sizes / sizes.sum()
         pearson = squares.weighted_totals(1 / shares, axis=0) / np.maximum(totals, 1e-300) - totals
         weights = 1 / np.maximum(pearson / len(sizes), 1)
