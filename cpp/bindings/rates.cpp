@@ -141,6 +141,15 @@ void bind_rates(py::module_& module) {
       },
       "counts"_a, "log_means"_a, "spreads"_a);
 
+  module.def(
+      "find_cell_types",
+      [](const Matrix& values, const Execution& execution) {
+        const MatrixView scores = view(values);
+        return to_array(
+            execution.run([&](Runtime& runtime) { return find_cell_types(scores, runtime); }));
+      },
+      "scores"_a, "execution"_a);
+
   module.def("statistic_by_donor", py::vectorize(statistic_by_donor), "estimate"_a, "by_sample"_a,
              "by_donor"_a, "dof"_a);
 

@@ -44,4 +44,8 @@ CountFits score_counts(MatrixView counts, const CountDesign& design, const Count
 void look_up_scores(MatrixView counts, MatrixView log_means, const std::vector<double>& spreads,
                     double* scores);
 
+// Each cell's type, numbered from 0, by its standardised scores. Types are groups that many genes
+// set apart with a gap between them, so a continuum is one type.
+std::vector<std::int32_t> find_cell_types(MatrixView scores, Runtime& runtime);
+
 }  // namespace netsift

@@ -81,6 +81,7 @@ class Factors:
     lost_dof: int
     associations: list[Association]  # the strongest first
     trimmed: list[float] = field(default_factory=list)  # a milder `kept`, for ranking regulators
+    n_types: int = 1  # distinct groups of samples; the differences between them are the first factors
 
     @property
     def count(self) -> int:
@@ -107,6 +108,8 @@ class Factors:
             what = counted(self.n_strong, "hidden factor")
             what += f" and part of {counted(n_weak, 'weaker one')}" * bool(n_weak)
         taken = f"Took out {what}: {share}."
+        if self.n_types > 1:
+            taken += f" That includes what sets {self.n_types} distinct groups of samples apart."
         return f"{taken} {', '.join(named)}." if named else taken
 
 
@@ -151,6 +154,7 @@ class Adjustments:
             "factors": factors
             and {
                 "count": factors.count,
+                **({"n_types": factors.n_types} if factors.n_types > 1 else {}),
                 "kept": factors.kept,
                 "variance_shares": factors.variance_shares,
                 "associations": list(map(asdict, factors.associations)),

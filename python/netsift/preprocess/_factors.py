@@ -17,7 +17,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._metadata import as_text
 from netsift.expression._steps import adjusted, shrink_factors, updated
 from netsift.preprocess._associations import explained_by
-from netsift.preprocess._rate_factors import rate_factor_scores
+from netsift.preprocess._rate_factors import types_and_factors
 from netsift.preprocess._variance import reference_values
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 
@@ -76,13 +76,14 @@ def find_factors(table: Expression, n_jobs: int | None) -> Factors:
 
 def find_rate_factors(table: Expression, n_jobs: int | None) -> Factors:
     design, groups = table.design, _treatments(table.design)
-    scores = np.c_[groups, rate_factor_scores(table, n_jobs, _variables(table), groups)]
+    types, graded = types_and_factors(table, n_jobs, _variables(table), groups)
+    scores, n_types = np.c_[types, groups, graded], types.shape[1] + 1
     if not scores.size:
         return _no_factors(design.n_samples)
     scores, kept = _core.orthonormal_scores(scores), [0.0] * scores.shape[1]
     shares = ((scores.T @ standardized(reference_values(table))) ** 2).mean(axis=1).tolist()
     associations = _associations(as_text(table.metadata), scores, design)
-    return Factors(scores, kept, shares, len(kept), associations, kept)
+    return Factors(scores, kept, shares, len(kept), associations, kept, n_types)
 
 
 def with_leading_components(table: Expression, count: int) -> Expression:

@@ -1,9 +1,13 @@
-"""Hidden factors among the rates behind noisy counts, such as cell types.
+"""Hidden causes of the rates behind noisy counts: distinct types of cell, and graded factors.
 
-A noisy hub cannot stand in for its targets, so among the scores its module looks like a factor.
-In this search each gene is given its neighbours' rates instead.
+A type is known almost exactly once the cells are sorted, where a factor's scores stay noisy. And a
+noisy hub cannot stand in for its targets, so among the scores its module looks like a factor. In
+the search for factors each gene is given its neighbours' rates instead.
 """
 
+import numpy as np
+
+from netsift import _core
 from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats
@@ -13,13 +17,20 @@ from netsift.preprocess._rates import RateModel
 _MOST_GENES = 500  # the most variable show the factors, and the time grows with their square
 
 
-def rate_factor_scores(table: Expression, n_jobs: int | None, *given: Floats) -> Floats:
-    """Return samples x factors, beside the table's covariates and the columns that are given."""
+def types_and_factors(
+    table: Expression, n_jobs: int | None, *given: Floats
+) -> tuple[Floats, Floats]:
+    """Return samples x all types but one, and samples x factors, beside any that are given."""
     genes = table.values.by_falling_variance()
     genes = genes[~table.genes[genes].isin(table.design.variables)][:_MOST_GENES]
     model = RateModel(table, True, n_jobs, *given)
     scores = model.scores(genes)
     with execution(n_jobs) as run:
+        labels = _core.find_cell_types(standardized(scores.scores.astype(float)), run)
+    types = standardized((labels[:, None] == np.arange(1, labels.max() + 1)).astype(float))
+    if types.size:
+        model = RateModel(table, True, n_jobs, *given, types)
+        scores = model.scores(genes)
+    with execution(n_jobs) as run:
         weights = model.rates(scores).factor_weights(run)
-        factors: Floats = standardized(scores.scores.astype(float)) @ weights
-    return factors
+        return types, standardized(scores.scores.astype(float)) @ weights

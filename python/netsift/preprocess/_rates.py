@@ -64,8 +64,10 @@ class RateModel:
             )
 
     def factor_leverages(self, scores: Scores) -> Floats:
-        """Return genes x factors. Taking those out gives two genes the product of their rows."""
-        return orthonormal_basis(self._traces(scores)[0][:, 1:] / np.sqrt(len(scores.spreads)))
+        """Return genes x graded factors, which leave two genes the product of their rows."""
+        factors = self._table.design.factors
+        directions = self._traces(scores)[0][:, factors.n_types if factors else 1 :]
+        return orthonormal_basis(directions / np.sqrt(len(scores.spreads)))
 
     def _exact(self, genes: Integers) -> Scores:
         z = self._table.design.given_covariates(self._table.values.take(genes=genes).to_numpy())
