@@ -155,11 +155,13 @@ class BlockScan:
         pairs = scan_links(rates, scores, n_sources, 0 if is_first else n_sources, fdr, n_jobs)
         if is_first and self._table.design.n_factors and self._with_directness:
             self._inflation = rates.null_spread  # what the factors leave behind is no edge
-        # Where a few genes make up a factor, no fit tells its trace from their own edges.
+        # Where a few genes make up a factor, no fit tells its trace from their own edges. Only
+        # what exceeds the trace counts.
         leverages = model.factor_leverages(scores)
         traces = np.einsum("ij,ij->i", leverages[pairs["source"]], leverages[pairs["target"]])
-        spreads = np.sqrt(self._inflation**2 + model.dof * traces**2)
-        pairs["statistic"] = pairs["statistic"] / spreads
+        margins = np.sqrt(model.dof) * np.abs(traces)
+        beyond = np.maximum(np.abs(pairs["statistic"]) - margins, 0)
+        pairs["statistic"] = np.copysign(beyond, pairs["statistic"]) / self._inflation
         pairs["correlation"] = _correlations(pairs, rates)
         pairs["if_swayed"] = if_swayed(pairs, scores, self._table, fdr, n_jobs)
         if self._with_directness:
@@ -168,7 +170,7 @@ class BlockScan:
             tested = np.r_[is_chosen, np.zeros(len(self._among_sources["source"]), bool)]
             direct = test_directness(rates, links, n_sources, tested, n_jobs)
             pairs |= {name: x[: len(is_chosen)] for name, x in direct.items()}
-            pairs["left"] = pairs["left"] / spreads
+            pairs["left"] = (pairs["left"] - margins) / self._inflation
             if is_first:
                 self._among_sources = {
                     name: pairs[name][pairs["target"] < n_sources] for name in links
