@@ -150,6 +150,7 @@ def test_sparse_counts_give_the_same_as_dense_ones():
 def test_a_sparse_table_is_never_filled_in_whole(monkeypatch):
     monkeypatch.setattr(_regulator_scan, "_TARGETS_PER_UNIT", 200)
     monkeypatch.setattr("netsift.significance._examined_edges._TARGETS_PER_BLOCK", 200)
+    monkeypatch.setattr("netsift.significance._rate_test._CELLS_PER_BLOCK", 200 * 2000)
     monkeypatch.setattr("netsift.preprocess._variance._FEWEST_REFERENCE_GENES", 200)
     monkeypatch.setattr("netsift.preprocess._variance._MOST_REFERENCE_CELLS", 0)
     counts = cells(2000, 6000)

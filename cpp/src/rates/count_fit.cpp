@@ -56,6 +56,7 @@ class GeneFit {
     for (const double rate : rates) levels_.push_back(std::log(rate) - spread_ * spread_ / 2);
     slopes_.assign(design.covariates.cols, 0);
     for (auto* each : {&log_means_, &moves_, &scores_, &informations_}) each->resize(n_);
+    ones_.resize(n_, 1);
     return true;
   }
 
@@ -181,6 +182,14 @@ class GeneFit {
     return mean;
   }
 
+  void add_by_group(double factor, const double* values, double* sums, Index stride) const {
+    if (length(levels_) == 1) {
+      *sums += factor * kernels().dot(values, ones_.data(), n_);
+      return;
+    }
+    for (Index c = 0; c < n_; ++c) sums[design_->groups[c] * stride] += factor * values[c];
+  }
+
   // Finds Newton's step, with the levels eliminated first. Returns its chi-square.
   double solve_for_means() {
     const Index k = length(slopes_), n_groups = length(levels_);
@@ -189,17 +198,15 @@ class GeneFit {
     std::vector<double> weights(n_groups, prior), sums(n_groups * k), hessian(k * k);
     level_steps_.clear();
     for (const double level : levels_) level_steps_.push_back(prior * (mean_level - level));
-    for (Index c = 0; c < n_; ++c) {
-      weights[design_->groups[c]] += informations_[c];
-      level_steps_[design_->groups[c]] += spread_ * scores_[c];
-    }
+    add_by_group(1, informations_.data(), weights.data(), 1);
+    add_by_group(spread_, scores_.data(), level_steps_.data(), 1);
     slope_steps_.resize(k);
     weighted_.resize(n_);
     for (Index m = 0; m < k; ++m) {
       const double* x = design_->covariates.column(m);
       double* weighted = weighted_.data();
       for (Index c = 0; c < n_; ++c) weighted[c] = informations_[c] * x[c];
-      for (Index c = 0; c < n_; ++c) sums[design_->groups[c] * k + m] += weighted[c];
+      add_by_group(1, weighted, &sums[m], k);
       slope_steps_[m] = spread_ * kernels().dot(x, scores_.data(), n_) - prior * slopes_[m];
       for (Index l = 0; l <= m; ++l) {
         hessian[m * k + l] = kernels().dot(weighted, design_->covariates.column(l), n_);
@@ -267,7 +274,7 @@ class GeneFit {
   std::vector<double> levels_, level_steps_, slopes_, slope_steps_;
   std::vector<double> log_means_, moves_, scores_, informations_;  // for each sample
   std::vector<double> masses_, reliabilities_;                     // for each node of the table
-  std::vector<double> weighted_;
+  std::vector<double> weighted_, ones_;
   PosteriorTable table_;
 };
 

@@ -115,7 +115,7 @@ class RateTest:
             expected_unrelated(self.pairs), second, np.isfinite(left).sum()
         )
         rates = q_values(np.where(np.isfinite(left), expected_false, np.inf))
-        statistics = np.sign(plain) * np.minimum(np.abs(plain), left)
+        statistics = np.copysign(np.clip(left, 0, np.abs(plain)), plain)
         return self._edges(
             self._holding(rates), "partial", statistics, np.maximum(first, second), rates
         )
