@@ -7,6 +7,8 @@ from scipy import optimize, sparse, stats
 
 import netsift as ns
 from netsift import _core
+from netsift._utils.columns import standardized
+from netsift._utils.runtime import execution
 from netsift.expression._values import DenseValues
 from netsift.preprocess._count_model import CountDesign, fit_counts, has_counting_noise
 from rates import cells, counted
@@ -74,3 +76,27 @@ def test_only_low_counts_get_the_model():
     low, deep = (ns.prepare(counted(z, rng, mean, 0.4), counts="bulk") for mean in (15, 2000))
     assert has_counting_noise(low) and not has_counting_noise(deep)
     assert not has_counting_noise(ns.prepare(low, normal_scores=True))
+
+
+def cell_types(values):
+    with execution(1) as run:
+        return _core.find_cell_types(standardized(values), run)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_types_are_found_in_any_order_of_cells_and_genes(seed):
+    rng = np.random.default_rng(seed)
+    kinds = rng.choice(4, 900, p=[0.5, 0.3, 0.17, 0.03])
+    values = rng.normal(size=(900, 90)) + rng.normal(0, 0.9, (4, 90))[kinds]
+    rows, genes = rng.permutation(900), rng.permutation(90)
+    for found in cell_types(values)[rows], cell_types(values[np.ix_(rows, genes)]):
+        assert found.max() == 3 and len(set(zip(found, kinds[rows], strict=True))) == 4
+
+
+@pytest.mark.parametrize("n_cells", [15, 100, 1000])
+def test_a_continuum_and_a_few_switching_genes_are_one_type(n_cells):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(n_cells, 90))
+    values[:, 5:] += rng.exponential(size=(n_cells, 3)) @ rng.normal(size=(3, 85))
+    values[:, :5] += 8 * (rng.random((n_cells, 1)) < 0.5)
+    assert not cell_types(values).any()

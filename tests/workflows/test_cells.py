@@ -202,3 +202,28 @@ def test_the_logarithms_of_bulk_counts_stay():
     counts = np.random.default_rng(0).poisson(np.geomspace(0.001, 3000, 200), (30, 200))
     logs = np.log2(counts / counts.sum(axis=1, keepdims=True) * 1e6 + 1)
     assert ns.prepare(logs, counts="auto").data.to_numpy() == pytest.approx(logs)
+
+
+def test_a_module_of_one_donor_is_not_stable():
+    rng, donors = np.random.default_rng(0), np.arange(1200) // 300
+    z = rng.normal(size=(1200, 200))
+    z[:, :10] += rng.normal(size=(1200, 1))
+    z[:300, 10:20] += 2 * rng.normal(size=(300, 1))
+    X = table(counted(0.6 * z, rng))
+    assert len(ns.find_modules(X).modules) == 2
+    assert list(map(set, ns.find_modules(X, donor=donors).modules)) == [set(X.genes[:10])]
+
+
+def test_the_markers_of_distinct_types_are_not_joined():
+    rng = np.random.default_rng(1)
+    z, truth = forest(2000, 100, rng)
+    effects = np.exp(rng.normal(0, 1.5, (3, 100)) * (rng.random((3, 100)) < 0.3))
+    kinds = rng.choice(3, 2000, p=[0.65, 0.3, 0.05])
+    found = ns.infer(table(counted(z, rng, 2 * effects[kinds])), counts="umi")
+    assert found.info["adjustments"]["factors"]["n_types"] == 3
+    assert found.n_edges > 70 and false_share(found, truth) < 0.07
+
+
+def test_a_method_without_a_rate_says_so_of_the_column_direct():
+    found = ns.infer(cells(300, 50, 0)[0], relation="coexpression", method="ebic")
+    assert "holds no error rate" in found.info["cautions"][-1]

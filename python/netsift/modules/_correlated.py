@@ -16,6 +16,7 @@ from netsift._utils.runtime import execution
 from netsift._utils.statistics import chance_correlation, largest_chance_correlation
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import Factors
+from netsift.expression._design import Design
 from netsift.expression._expression import Expression
 from netsift.expression._steps import shrink_factors
 from netsift.modules._eigengenes import eigengene, leading_component, rests_on_one_sample
@@ -50,7 +51,7 @@ def correlated_modules(
     related = related_genes(values, table.design.lost_dof, n_jobs)
     if len(related) < _SMALLEST_MODULE:
         return []
-    scored = partial(_scored, seed=seed, covariate_dof=table.design.covariate_dof)
+    scored = partial(_scored, seed=seed, design=table.design)
     with execution(n_jobs) as run:
         link, n = partial(_groups, run=run), table.design.n_independent
         n_effective = _effective_samples(w[:, related], trimmed.design.n_independent)
@@ -155,9 +156,11 @@ def _stands_alone(genes: Integers, z: Floats, chance: float) -> bool:
 
 
 def _scored(
-    groups: list[Integers], z: Floats, seed: int, covariate_dof: int, is_broad: bool
+    groups: list[Integers], z: Floats, seed: int, design: Design, is_broad: bool
 ) -> list[Found]:
-    scores = StabilityScorer(z, seed, covariate_dof).score_many(groups)
+    scores = StabilityScorer(z, seed, design.covariate_dof, design.donor_numbers()).score_many(
+        groups
+    )
     return [
         Found(genes, score, _strongest_edges(z, genes), is_broad)
         for genes, score in zip(groups, scores, strict=True)

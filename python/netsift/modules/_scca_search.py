@@ -98,7 +98,8 @@ class SCCASearch(Model):
             ensemble = self._ensemble(data, run)
             profiles = ensemble.experiments.profiles()
             lost_dof = data.design.covariate_dof * len(profiles) // data.n_samples
-            scorer = StabilityScorer(winsorized(profiles), ensemble.seed, lost_dof)
+            donors = data.design.donor_numbers() if len(profiles) == data.n_samples else None
+            scorer = StabilityScorer(winsorized(profiles), ensemble.seed, lost_dof, donors)
             if staged:
                 outcome = self._search(ensemble, n_modules, scorer, profiles)
             else:

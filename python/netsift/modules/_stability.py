@@ -19,16 +19,19 @@ class StabilityScorer:
     Tightness is the largest eigenvalue of the genes' correlations. The rival is the tightest group
     of the same size that truncated power iteration finds in any of the subsamples, once every gene
     has been shuffled apart. Most subsamples hold any one outlier, so give it winsorised values.
+    Likewise, the donor in whose cells a module is tightest gives it no support.
     """
 
-    def __init__(self, values: Floats, seed: int, covariate_dof: int = 0) -> None:
+    def __init__(
+        self, values: Floats, seed: int, covariate_dof: int = 0, donors: Integers | None = None
+    ) -> None:
         rng = np.random.default_rng(seed)
         order = np.argsort(rng.random((_N_ROUNDS, len(values))), axis=1)
         self._values = values
         self._rows = order[:, : max(3, round(_SHARE * len(values)))]
         # Shuffling would give back the degrees of freedom that covariates took.
         self._rival_rows = order[:, : max(3, round(_SHARE * (len(values) - covariate_dof)))]
-        self._seed = seed
+        self._seed, self._donors = seed, donors
 
     def score(self, genes: Integers) -> float:
         return self._share_above(genes, self._rivals([len(genes)], _N_ROUNDS)[0])
@@ -46,6 +49,9 @@ class StabilityScorer:
 
     def _share_above(self, genes: Integers, rival: float) -> float:
         own = self._values[:, genes]
+        if self._donors is not None and self._donors.any():
+            rows = self._donors == np.bincount(self._donors, _agreement(own)).argmax()
+            own[rows] = np.random.default_rng(self._seed).permuted(own[rows], axis=0)
         n_blocks = min(_N_ROUNDS, 1 + _N_ROUNDS * own.size // _CELLS_PER_BLOCK)
         blocks = np.array_split(self._rows, n_blocks)
         return float(np.mean(np.concatenate([_exceed(own[rows], rival + 1e-9) for rows in blocks])))
@@ -56,6 +62,14 @@ class StabilityScorer:
         shuffled = (rng.permuted(self._values[rows], axis=0) for rows in subsamples)
         rivals: Floats = np.max([_tightest(standardized(x), sizes) for x in shuffled], axis=0)
         return rivals
+
+
+def _agreement(values: Floats) -> Floats:
+    """Return each sample's part in the correlations along the genes' leading component."""
+    z = standardized(values)
+    terms = z * np.linalg.eigh(z.T @ z)[1][:, -1]
+    parts: Floats = terms.sum(axis=1) ** 2 - (terms**2).sum(axis=1)
+    return parts
 
 
 def _exceed(tables: Floats, limit: float) -> Flags:

@@ -5,7 +5,7 @@ from typing import Any
 
 from netsift._utils.checks import check_choice, check_count, check_fdr, check_seed
 from netsift._utils.choices import CRITERION_NAMES, INFER_ESTIMATORS, INFER_METHODS, RELATIONS
-from netsift._utils.errors import InputError
+from netsift._utils.errors import InputError, warn
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._capabilities import capabilities
 from netsift.engine._resampling import COUNTING_TOL
@@ -35,6 +35,10 @@ _ESTIMATORS = dict(
     zip(INFER_ESTIMATORS, (Space, NeighborhoodSelection, GraphicalLasso), strict=True)
 )
 _DRAWS_BY_METHOD = {"binco": ("weakness", "resampling"), "stability": ("weakness",)}
+_OF_THE_COLUMN = (
+    "The column direct comes from {}, which holds no error rate on this table. Leave out the "
+    "method and the estimator to have one."
+)
 
 
 def infer(
@@ -186,6 +190,8 @@ def _related(job: Job, relation: str, plain: Expression, by_rates: bool) -> Foun
     """Find the direct edges, and from there what was asked for. `plain` is for co-expression."""
     table, relations = job.table, Relations(plain, job.table, None, job.fdr, job.n_jobs)
     if by_rates:
+        if job.client is not None:
+            warn("The test of rates runs on this machine, so the cluster is not used.")
         network, record = auto.beside(relations.direct(), binco.NOT_TRIED)
         if table.design.variables:
             network = with_variables(network, Layout.of(table), job.fdr, job.n_jobs)
@@ -196,7 +202,10 @@ def _related(job: Job, relation: str, plain: Expression, by_rates: bool) -> Foun
         cautions = cautions_of_exact_values(table)
         cautions += network_cautions(network, job.fdr, table.design.n_independent, n_pairs, table)
     if relation == "coexpression":
-        return relations.coexpressed(network)
+        pairs, found = relations.coexpressed(network)
+        if not by_rates and (record.fdr is None or needs_rate_test(table)):
+            found = replace(found, cautions=[*found.cautions, _OF_THE_COLUMN.format(record.method)])
+        return pairs, found
     if record.fdr is None:
         return network, record
     return network, replace(record, cautions=[*relations.hint(network), *cautions])
