@@ -61,6 +61,11 @@ def test_hdf5_files_and_genes_in(counts, tmp_path, assert_holds, write, other_wa
     assert_holds(netsift.read_expression(path, genes_in=other_way), counts.T)
 
 
+def test_the_main_matrix_of_a_loom_file_can_be_named(counts, tmp_path, assert_holds):
+    write_loom(path := tmp_path / "cells.loom", counts)
+    assert_holds(netsift.read_expression(path, layer="X"), counts)
+
+
 def test_a_transposed_h5ad_gets_a_warning(counts, tmp_path):
     frame = counts.set_axis([f"GSM{i}" for i in range(14)], axis=1)
     write_h5ad(path := tmp_path / "t.h5ad", frame.T)

@@ -36,7 +36,9 @@ def draw_count_twin(
     design = design_of(table)
     fit = fit_counts(counts, design, n_jobs)
     scores, noise, spreads = _restored(table, fit, np.random.default_rng([seed, 2]))
-    rates = draw_twin(with_values(table, scores), n_drawn, 0, regulators, noise, n_jobs, seed, of_rates=True)
+    rates = draw_twin(
+        with_values(table, scores), n_drawn, 0, regulators, noise, n_jobs, seed, of_rates=True
+    )
     z = np.clip(
         standardized(rates.data.to_numpy()) * np.sqrt(n_drawn), -_MOST_DEVIATIONS, _MOST_DEVIATIONS
     )

@@ -5,6 +5,7 @@ from scipy import sparse
 
 from netsift._utils.errors import InputError, listing
 from netsift._utils.memory import require_memory
+from netsift.expression._layers import MAIN_LAYER
 from netsift.io import _hdf5 as hdf5
 from netsift.io._request import Matrix, Request
 from netsift.io._source import LESS_DATA, Source
@@ -20,11 +21,12 @@ def matches(source: Source) -> bool:
 def read(source: Source, request: Request) -> Matrix:
     with hdf5.opened(source) as file:
         layers = list(file.get("layers", ()))
-        if request.layer is not None and request.layer not in layers:
+        is_main = request.layer in (None, MAIN_LAYER) and request.layer not in layers
+        if not is_main and request.layer not in layers:
             raise InputError(
                 f"{source} has no layer {request.layer!r}; it has {listing(layers) or 'none'}."
             )
-        stored = file["matrix" if request.layer is None else f"layers/{request.layer}"]
+        stored = file["matrix" if is_main else f"layers/{request.layer}"]
         about_genes, about_cells = (
             pd.DataFrame(
                 {name: hdf5.texts(x) for name, x in file[group].items() if x.ndim == 1}, dtype=str
