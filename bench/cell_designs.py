@@ -84,10 +84,23 @@ class Counting:
         return rng.poisson(depths * levels * rates)
 
 
-def type_effects(n_cells: int, n_genes: int, share: float, rng: Generator) -> np.ndarray:
+def type_effects(n_cells: int, n_genes: int, rng: Generator, share: float = 0.2) -> np.ndarray:
     """Return the factors by which five cell types move this share of the genes each."""
     logs = rng.normal(0, 0.5 / np.sqrt(share), (5, n_genes)) * (rng.random((5, n_genes)) < share)
     return np.exp(logs)[rng.integers(5, size=n_cells)]
+
+
+def marker_effects(n_cells: int, n_genes: int, rng: Generator) -> np.ndarray:
+    """Eight types have from 40% to 1% of the cells, and markers that differ up to twentyfold."""
+    shares = [0.4, 0.2, 0.15, 0.1, 0.07, 0.05, 0.02, 0.01]
+    logs = rng.normal(0, 1.5, (8, n_genes)) * (rng.random((8, n_genes)) < 0.15)
+    return np.exp(logs)[rng.choice(8, n_cells, p=shares)]
+
+
+def trajectory_effects(n_cells: int, n_genes: int, rng: Generator) -> np.ndarray:
+    """Two genes in five turn on or off, each at its own place along one course."""
+    sizes = rng.normal(0, 2, n_genes) * (rng.random(n_genes) < 0.4)
+    return np.exp(sizes * special.expit(10 * (rng.random((n_cells, 1)) - rng.random(n_genes))))
 
 
 def are_unrelated(edges: pd.DataFrame) -> np.ndarray:

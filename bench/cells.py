@@ -1,6 +1,7 @@
 """Counts and single cells: rates of error on known rates, a peer, and the real cells."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 from itertools import combinations
 
@@ -10,13 +11,22 @@ from numpy.random import Generator
 from scipy import stats
 
 import netsift
-from bench.cell_designs import Counting, Graph, are_unrelated, type_effects
+from bench.cell_designs import (
+    Counting,
+    Graph,
+    are_unrelated,
+    marker_effects,
+    trajectory_effects,
+    type_effects,
+)
 from bench.faults import Forest, as_expression, gene_names
 from bench.harness import Settings, data_path, gene_sets
 from bench.ordinary_designs import Design, Figures, report
 
 _N_GENES = 150
 _LARGEST_PATHWAY = 50
+
+_Effects = Callable[[int, int, Generator], np.ndarray]
 
 
 def _scored(found: netsift.Network, truth: pd.DataFrame) -> Figures:
@@ -26,12 +36,12 @@ def _scored(found: netsift.Network, truth: pd.DataFrame) -> Figures:
     return {"true edges": n_true, "FDR": 1 - n_true / found.n_edges if found.n_edges else 0.0}
 
 
-def _table(
-    graph: Graph, n_cells: int, counting: Counting, rng: Generator, types: float = 0
+def counted_table(
+    graph: Graph, n_cells: int, counting: Counting, rng: Generator, types: _Effects | None = None
 ) -> netsift.Expression:
-    levels = counting.levels(_N_GENES, rng)
+    levels = counting.levels(len(graph.precision), rng)
     if types:
-        levels = levels * type_effects(n_cells, _N_GENES, types, rng)
+        levels = levels * types(n_cells, len(levels), rng)
     return as_expression(counting.counts(graph.draw(n_cells, rng), levels, rng))
 
 
@@ -41,10 +51,13 @@ def direct(
     counting: Counting,
     rng: Generator,
     kind: str = "umi",
-    types: float = 0,
+    types: _Effects | None = None,
+    n_genes: int = _N_GENES,
 ) -> Figures:
-    graph = getattr(Graph, shape)(_N_GENES, rng)
-    found = netsift.infer(_table(graph, n_cells, counting, rng, types), counts=kind, n_jobs=1)
+    graph = getattr(Graph, shape)(n_genes, rng)
+    found = netsift.infer(
+        counted_table(graph, n_cells, counting, rng, types), counts=kind, n_jobs=1
+    )
     return _scored(found, graph.truth().edges)
 
 
@@ -58,7 +71,7 @@ def regulators(rng: Generator) -> Figures:
         Graph.of_forest(Forest(parents, forest.correlations)),
         np.array(gene_names(_N_GENES))[place < 3],
     )
-    X = _table(graph, 4000, Counting(1), rng)
+    X = counted_table(graph, 4000, Counting(1), rng)
     found = netsift.find_regulators(X, listed, counts="umi", n_resamples=1, n_jobs=1)
     edges = graph.truth().edges
     turned = edges.rename(columns={"source": "target", "target": "source"})
@@ -130,7 +143,7 @@ def _by_cs_core(counts: pd.DataFrame, depths: np.ndarray) -> pd.DataFrame:
 
 def coexpressed(shape: str, n_cells: int, counting: Counting, rng: Generator) -> Figures:
     """CS-CORE gets the plain totals as its depths, as its authors advise."""
-    X = _table(getattr(Graph, shape)(_N_GENES, rng), n_cells, counting, rng)
+    X = counted_table(getattr(Graph, shape)(_N_GENES, rng), n_cells, counting, rng)
     found = {
         "netsift": netsift.infer(X, counts="umi", relation="coexpression", n_jobs=1).edges,
         "CS-CORE": _by_cs_core(X.data, X.data.sum(axis=1).to_numpy(float)),
@@ -162,14 +175,30 @@ _DIRECT: list[Design] = [
     *((title, partial(direct, *arguments), 5) for title, arguments in _BY_SIZE),
     (
         "Five cell types that move every gene",
-        partial(direct, "forest", 4000, Counting(1.5), types=1),
+        partial(direct, "forest", 4000, Counting(1.5), types=partial(type_effects, share=1)),
         5,
     ),
-    ("Five cell types with markers", partial(direct, "forest", 4000, Counting(1.5), types=0.2), 5),
+    (
+        "Five cell types with markers",
+        partial(direct, "forest", 4000, Counting(1.5), types=type_effects),
+        5,
+    ),
     (
         "The same on rings, with gamma rates",
-        partial(direct, "rings", 4000, _SECOND[1], types=0.2),
+        partial(direct, "rings", 4000, _SECOND[1], types=type_effects),
         5,
+    ),
+    *(
+        (
+            f"{title}, {p} genes",
+            partial(direct, "forest", 2000, Counting(1.5), types=x, n_genes=p),
+            10,
+        )
+        for title, x in (
+            ("Eight strong types", marker_effects),
+            ("A trajectory", trajectory_effects),
+        )
+        for p in (100, 300)
     ),
     ("Means from 0.05 to 10", partial(direct, "forest", 2000, Counting(0.7, width=15)), 10),
     (
@@ -195,7 +224,11 @@ _DIFFERENCES: list[Design] = [
     for shape, counting in (("forest", Counting(1.5)), _SECOND)
     for design in [
         *(
-            (f"{title}: {shape}", partial(alike, shape, counting, fault), 50)
+            (
+                f"{title}: {shape}",
+                partial(alike, shape, counting, fault),
+                200 if fault == "donors" else 50,
+            )
             for fault, title in _FAULTS.items()
         ),
         (f"C5. Ten edges cut: {shape}", partial(cut_edges, shape, counting), 20),

@@ -46,7 +46,8 @@ _CONSTANTS = {
         "auto.py": "_LEAST_SHARE _FEWEST_EDGES_FOR_A_U",
     },
     "regulators": {
-        "scan.cpp": "kCandidatesByTest kLeastFrequency kPriorRegulators kLeastRobustSize",
+        "regulators/scan.cpp": "kCandidatesByTest kLeastFrequency kPriorRegulators "
+        "kLeastRobustSize",
         "half_samples.cpp": "kLowestWeight kPlaces",
         "src/factors/factors.cpp": "kMostKeptOfStrong",
         "_find_regulators.py": "_LARGEST_RANKED_RESIDUAL",
@@ -73,6 +74,23 @@ _CONSTANTS = {
         "_communities.py": "_BACKGROUND",
         "_scca_search.py": "_MOST_WEAK_IN_A_ROW",
         "knorm.cpp": "kRounds kSubsetSize kSubsetsPerChunk kGeneShrinkage kLeastShrinkage",
+    },
+    "counts": {
+        "directness.cpp": "kMostCandidates kOnAPath kExplained kMeasured",
+        "gene_matrix.hpp": "kModelError",
+        "src/rates/rates.cpp": "kLeastSlope kLeastOwnShare",
+        "traces.cpp": "kReferenceGenes",
+        "count_fit.cpp": "kPriorPrecision kClasses",
+        "_rate_test.py": "_WEAKEST_LINK _FEWEST_CARRIERS",
+    },
+    "cell types": {
+        "cell_types.cpp": "kMostComponents kCellsPerComponent kFewestCells kFewestMarkers kRounds "
+        "kHighestValley kClear",
+        "rate_factors.cpp": "kNeighbors kFewestGenesOfAFactor kMostSamples kGenesWorthOfAFactor",
+    },
+    "differences of counts": {
+        "_rate_differences.py": "_SHARE_OF_PERMUTATIONS",
+        "_contrasts.py": "_MOST_UNITS CLEAR_POOLED _FAINTEST",
     },
 }
 

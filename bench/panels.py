@@ -31,6 +31,17 @@ def network(X: Any, truth: netsift.Network, method: str = "edge-test") -> tuple[
     return _scored(netsift.infer(table, method=method, estimator="space", n_jobs=1), truth)
 
 
+def of_counts(X: Any, truth: netsift.Network) -> tuple[float, float]:
+    return _scored(netsift.infer(X, counts="umi", n_jobs=1), truth)
+
+
+def cut_edges(seed: int, law: str, shape: str) -> tuple[float, float]:
+    from bench import cells
+
+    found = cells.cut_edges(shape, cells.Counting(1.5, law=law), np.random.default_rng(seed))
+    return found["FDR"], found["true edges"]
+
+
 def course(X: netsift.Expression, truth: netsift.Network) -> tuple[float, float]:
     return _scored(netsift.timecourse(X, "time", "replicate", n_resamples=1, n_jobs=1), truth)
 
@@ -81,6 +92,8 @@ def draw_panels() -> dict[str, Panel]:
     from tests.twins import in_triplicate, rewired_twin
 
     from bench import faults
+    from bench.cell_designs import Counting, Graph, marker_effects, trajectory_effects, type_effects
+    from bench.cells import counted_table
     from bench.harness import dataset, real_table, true_pairs
     from bench.ordinary_designs import forest_on_liver_components
     from bench.regulators import dream5_labels
@@ -144,6 +157,11 @@ def draw_panels() -> dict[str, Panel]:
         X, labels = dataset("dream5_ecoli/expression.csv.gz").data, dream5_labels()
         return partial(ranking, X, list(labels.index.unique(0)), labels)
 
+    def counts(shape: str, counting: Counting, types: Any, seed: int) -> Case:
+        rng = np.random.default_rng(100 + seed)
+        graph = getattr(Graph, shape)(150, rng)
+        return partial(of_counts, counted_table(graph, 2000, counting, rng, types), graph.truth())
+
     def cases(count: int, **designs: Callable[[int], Case]) -> Panel:
         return {name: list(map(draw, range(count))) for name, draw in designs.items()}
 
@@ -191,6 +209,22 @@ def draw_panels() -> dict[str, Panel]:
             narrow=partial(groups, 100, [10] * 8, 0.4),
             broad=partial(groups, 60, [30] * 6, 0.3),
             mixed=partial(groups, 80, [60, 20, 12, 8, 8], 0.0),
+        ),
+        "counts": cases(
+            4,
+            rings=partial(counts, "rings", Counting(1, law="gamma"), None),
+            uneven=partial(counts, "forest", Counting(0.7, width=15), None),
+        ),
+        "cell types": cases(
+            3,
+            weak=partial(counts, "rings", Counting(1.5), type_effects),
+            strong=partial(counts, "forest", Counting(1.5), marker_effects),
+            graded=partial(counts, "forest", Counting(1.5), trajectory_effects),
+        ),
+        "differences of counts": cases(
+            5,
+            forests=lambda seed: partial(cut_edges, seed, "log-normal", "forest"),
+            rings=lambda seed: partial(cut_edges, seed, "gamma", "rings"),
         ),
     }
 
