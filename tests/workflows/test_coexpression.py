@@ -63,3 +63,12 @@ def test_small_groups_do_not_differ():
     tables = (np.random.default_rng(seed).normal(size=(16, 60)) for seed in range(20))
     found = [ns.compare(X, np.arange(16) % 2, relation="coexpression") for X in tables]
     assert sum(each.p_value <= 0.05 for each in found) <= 2
+
+
+def test_samples_that_vary_more_in_every_gene_widen_every_test():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(400, 100)) * rng.choice([1, 2], (400, 1))
+    values[:, 1] = np.sign(values[:, 0] + rng.normal(size=400))  # whose own tails show nothing
+    edge = ns.infer(table(values), relation="coexpression").edges.iloc[0]
+    plain = np.sqrt(-397.5 * np.log1p(-(edge["weight"] ** 2)))
+    assert edge["statistic"] == pytest.approx(plain / np.sqrt(8.5 / 2.5**2), rel=0.05)

@@ -104,6 +104,7 @@ class Rates {
   // `scan`, as if there were no donors.
   RateScan scan_samples(Index n_sources, GeneRange targets, double threshold, Index most,
                         Runtime& runtime) const;
+  void fit_widening();
   void fit_traces(Runtime& runtime);
   std::vector<float> influences(const std::vector<Gene>& genes, const GeneMatrix& gradient,
                                 const std::vector<Moments>& sums) const;
@@ -113,6 +114,7 @@ class Rates {
   std::vector<double> lengths_, mean_reliabilities_, noises_, variances_;
   std::vector<double> directions_, traces_;  // directions x genes
   std::vector<double> unit_shares_;
+  double least_widening_ = 1;
   double null_spread_ = 1;
 };
 

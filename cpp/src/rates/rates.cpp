@@ -69,6 +69,7 @@ Rates::Rates(RateData data, Runtime& runtime)
     if (unit >= length(unit_shares_)) unit_shares_.resize(unit + 1);
     unit_shares_[unit] += 1 / size;
   }
+  fit_widening();
   fit_traces(runtime);
   for (Gene j = 0; j < data_.n_genes; ++j) {
     if (own[j].information == 0) continue;

@@ -36,16 +36,21 @@ class Rates::Tile {
     return products_[at(row, col)] / lengths(row, col);
   }
 
-  // What the variance of that is multiplied by: where the two genes are most reliable in the same
-  // samples, or where a few samples carry their product.
+  // What the samples themselves show of the widening below.
+  double tail_factor(Index row, Index col) const {
+    const double fourth = fourths_[at(row, col)] / (lengths(row, col) * lengths(row, col));
+    return heavy_tail_factor(fourth, correlation(row, col), rates_->data_.n_samples);
+  }
+
+  // What the variance of a correlation is multiplied by: where some samples vary more in all genes,
+  // where the two genes are most reliable in the same samples, or where a few carry their product.
   double widening(Index row, Index col) const {
     const Index n = rates_->data_.n_samples;
     const double means =
         rates_->mean_reliabilities_[rows_[row]] * rates_->mean_reliabilities_[cols_[col]];
     const double expected =
         informations_[at(row, col)] / std::max(static_cast<double>(n) * means, 1e-300);
-    const double fourth = fourths_[at(row, col)] / (lengths(row, col) * lengths(row, col));
-    return std::max({1.0, expected, heavy_tail_factor(fourth, correlation(row, col), n)});
+    return std::max({rates_->least_widening_, expected, tail_factor(row, col)});
   }
 
   double statistic(Index row, Index col) const {

@@ -1,5 +1,7 @@
+// What all pairs have in common, as some reference genes show it.
+//
 // An error in a direction d adds d_i b_k + b_i d_k to the correlations. Most pairs are unrelated,
-// so b is fitted to each gene's correlations with some reference genes, by Tukey's biweight.
+// so b is fitted to each gene's correlations with the reference genes, by Tukey's biweight.
 
 #include "linalg/cholesky.hpp"
 #include "linalg/correlations.hpp"
@@ -23,6 +25,21 @@ std::vector<Gene> reference_genes(const std::vector<double>& lengths) {
 }
 
 }  // namespace
+
+// One pair's own estimate is too rough to show a few percent, which double the far tail.
+void Rates::fit_widening() {
+  const std::vector<Gene> reference = reference_genes(lengths_);
+  if (length(reference) < 2) return;
+  Tile tile;
+  tile.fill(*this, reference, reference);
+  std::vector<double> factors;
+  for (Index col = 0; col < length(reference); ++col) {
+    for (Index row = 0; row < col; ++row) factors.push_back(tile.tail_factor(row, col));
+  }
+  const auto middle = factors.begin() + length(factors) / 2;
+  std::nth_element(factors.begin(), middle, factors.end());
+  least_widening_ = std::max(1.0, *middle);
+}
 
 void Rates::fit_traces(Runtime& runtime) {
   const Index p = data_.n_genes, count = data_.directions.cols;
