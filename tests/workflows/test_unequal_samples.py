@@ -204,8 +204,9 @@ def test_a_level_for_each_sample_does_not_preserve_the_quiet_genes():
         X, other = (
             table(rng.normal(size=(60, 100)) * spreads + rng.normal(0, 0.4, (60, 1))) for _ in "ab"
         )
-        found = ns.module_preservation([X.genes[:20:2]], X, other, n_permutations=199)
-        n_alarms += found["q_value"][0] <= 0.05
+        quiet = [X.genes[:20:2], X.genes[1:60:2]]
+        found = ns.module_preservation(quiet, X, other, n_permutations=199)
+        n_alarms += found["q_value"].min() <= 0.05
     assert n_alarms <= 1
 
 

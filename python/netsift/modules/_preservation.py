@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from netsift._utils.checks import check_count, check_seed
 from netsift._utils.columns import is_constant, mean_and_deviation, standardized, winsorized
@@ -17,7 +16,6 @@ from netsift.tables._input import checked_table
 
 _FEWEST_SHARED_GENES = 3
 _N_PERMUTATIONS = 1999
-_N_CLASSES = 10  # of genes by their spread, which leaves 1% of an even trend within them
 
 
 def module_preservation(
@@ -32,12 +30,12 @@ def module_preservation(
     """Test whether each module's genes also correlate in `other`, more than random genes do.
 
     A module's density is the mean correlation of its genes in `other`, each with the sign that it
-    has towards the module's first gene in `X`. It must beat random sets of as many genes twice:
-    with their own signs in `X`, and with the module's signs and spreads. So a factor that moves all
-    genes alike, in both tables or in `other` alone, preserves no module. Each gene's two extreme
-    values in `other` are pulled in to the next, so that one sample does not either. The test cannot
-    say why the genes correlate: a technical factor that moves a module's genes more than others
-    preserves it too.
+    has towards the module's first gene in `X`. It must beat random sets of as many genes three
+    times: with their own signs in `X`, with the module's signs, and with those once each sample's
+    level is out. So a factor that moves all genes alike, in both tables or in `other` alone,
+    preserves no module. Each gene's two extreme values in `other` are pulled in to the next, so
+    that one sample does not either. The test cannot say why the genes correlate: a technical factor
+    that moves a module's genes more than others preserves it too.
 
     Parameters
     ----------
@@ -80,7 +78,11 @@ def preservation_table(
     rng, places = np.random.default_rng(seed), shared_genes(first, second)
     pool = np.flatnonzero(places >= 0)
     ours = standardized(first.values.to_numpy()).T
-    theirs = np.ascontiguousarray(standardized(winsorized(second.values.to_numpy())).T[places])
+    given = second.values.to_numpy()
+    theirs, levelled = (
+        np.ascontiguousarray(standardized(winsorized(values)).T[places])
+        for values in (given, _levelled(given))
+    )
     kept = {
         number: shared
         for number, genes in enumerate(positions_of(modules, first), 1)
@@ -89,34 +91,28 @@ def preservation_table(
     sizes = np.array([len(genes) for genes in kept.values()], dtype=int)
     # Each draw serves all modules, by its first so many genes.
     is_taken = np.arange(sizes.max(initial=1)) < sizes[:, None]
-    signs, observed = np.zeros(is_taken.shape), np.zeros(len(kept))
+    signs, observed = np.zeros(is_taken.shape), np.zeros((3, 1, len(kept)))
     for k, genes in enumerate(kept.values()):
         signs[k, : len(genes)] = _signs(ours[genes])
-        observed[k] = _densities(signs[k, None, : len(genes)], theirs[genes])[0]
+        observed[:2, 0, k] = _densities(signs[k, None, : len(genes)], theirs[genes])
+        observed[2, :, k] = _densities(signs[k, None, : len(genes)], levelled[genes])
     distinct, which = np.unique(is_taken, axis=0, return_inverse=True)
-    nulls, stand_ins = np.empty((2, n_permutations, len(kept))), np.arange(len(places))
-    # A shift of whole samples shows most in the quiet genes, so a gene's stand-in spreads alike.
-    # The louder half is one class, since a real module's genes could fill a smaller one.
-    given = second.values.to_numpy()[:, places[pool]]
-    pool = pool[np.argsort(mean_and_deviation(given - given.mean(axis=1, keepdims=True))[1])]
-    classes = np.minimum(np.arange(len(pool)) * _N_CLASSES // len(pool), _N_CLASSES // 2)
-    members = np.concatenate([*kept.values(), pool[:0]])
-    entries, starts = signs[is_taken], np.r_[0, np.cumsum(sizes)]
+    nulls = np.empty((3, n_permutations, len(kept)))
     for draw in range(n_permutations):
         genes = rng.choice(pool, is_taken.shape[1], replace=False)
         nulls[0, draw] = _densities(distinct * _signs(ours[genes]), theirs[genes])[which.ravel()]
-        stand_ins[pool] = pool[np.argsort(classes + rng.random(len(pool)))]
-        matched = sparse.csr_array((entries, stand_ins[members], starts), (len(kept), len(places)))
-        nulls[1, draw] = _density(matched @ theirs, sizes)
+        nulls[1, draw] = _densities(signs, theirs[genes])
+        nulls[2, draw] = _densities(signs, levelled[genes])
     p_values = (1 + (nulls >= observed - 1e-12).sum(axis=1).max(axis=0)) / (1 + n_permutations)
+    density = observed[0, 0]
     null = np.where(nulls[0].mean(axis=0) >= nulls[1].mean(axis=0), nulls[0], nulls[1])
     return pd.DataFrame(
         {
             "module": np.array(list(kept), dtype=int),
             "n_genes": sizes,
-            "density": observed,
+            "density": density,
             "expected": null.mean(axis=0),
-            "z_score": (observed - null.mean(axis=0)) / np.maximum(null.std(axis=0), 1e-9),
+            "z_score": (density - null.mean(axis=0)) / np.maximum(null.std(axis=0), 1e-9),
             "p_value": p_values,
             "q_value": benjamini_hochberg(p_values),
         }
@@ -135,6 +131,20 @@ def shared_genes(first: Expression, second: Expression) -> Integers:
     return places
 
 
+def _levelled(values: Floats) -> Floats:
+    """Take out each sample's level, which shows most in quiet genes and so makes them a module.
+
+    The level is a mean weighted by precision. A plain one would lend them the loud genes' noise.
+    """
+    means, deviations = mean_and_deviation(values)
+    is_varying = deviations > 0
+    centred = (values - means) * is_varying / deviations.max()
+    own = (centred - centred[:, is_varying].mean(axis=1, keepdims=True)).var(axis=0)
+    weights = is_varying / np.maximum(own, np.finfo(float).eps)
+    levelled: Floats = centred - (centred @ weights / weights.sum())[:, None]
+    return levelled
+
+
 def _signs(genes: Floats) -> Floats:
     """Return the sign of each row's correlation with the first."""
     return np.where(genes @ genes[0] >= 0, 1.0, -1.0)
@@ -142,9 +152,7 @@ def _signs(genes: Floats) -> Floats:
 
 def _densities(signs: Floats, genes: Floats) -> Floats:
     """For each row of signs, average the correlations of the genes whose sign is not 0."""
-    return _density(signs @ genes, np.abs(signs) @ genes.any(axis=1))
-
-
-def _density(sums: Floats, sizes: Floats | Integers) -> Floats:
-    densities: Floats = ((sums**2).sum(axis=1) - sizes) / np.maximum(sizes * (sizes - 1), 1)
+    sizes = np.abs(signs) @ genes.any(axis=1)
+    squares = ((signs @ genes) ** 2).sum(axis=1)
+    densities: Floats = (squares - sizes) / np.maximum(sizes * (sizes - 1), 1)
     return densities
