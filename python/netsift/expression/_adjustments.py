@@ -81,9 +81,7 @@ class Factors:
     lost_dof: int
     associations: list[Association]  # the strongest first
     trimmed: list[float] = field(default_factory=list)  # a milder `kept`, for ranking regulators
-    n_types: int = (
-        1  # distinct groups of samples; the differences between them are the first factors
-    )
+    n_types: int = 1  # distinct groups of samples, whose differences are the first factors
 
     @property
     def count(self) -> int:

@@ -202,10 +202,8 @@ def _related(job: Job, relation: str, plain: Expression, by_rates: bool) -> Foun
         cautions = cautions_of_exact_values(table)
         cautions += network_cautions(network, job.fdr, table.design.n_independent, n_pairs, table)
     if relation == "coexpression":
-        pairs, found = relations.coexpressed(network)
-        if not by_rates and (record.fdr is None or needs_rate_test(table)):
-            found = replace(found, cautions=[*found.cautions, _OF_THE_COLUMN.format(record.method)])
-        return pairs, found
+        is_rough = not by_rates and (record.fdr is None or needs_rate_test(table))
+        return relations.coexpressed(network, [_OF_THE_COLUMN.format(record.method)] * is_rough)
     if record.fdr is None:
         return network, record
     return network, replace(record, cautions=[*relations.hint(network), *cautions])

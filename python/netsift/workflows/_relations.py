@@ -1,5 +1,6 @@
 """Networks by the test of rates: any co-expression, and direct edges in counts or donors."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -71,7 +72,7 @@ class Relations:
         )
         return self._found(tested.direct(), tested, "DirectRates", reason)
 
-    def coexpressed(self, direct: Network) -> tuple[Network, Record]:
+    def coexpressed(self, direct: Network, cautions: Sequence[str] = ()) -> tuple[Network, Record]:
         """Return the co-expressed pairs, each of which says whether it is in `direct`."""
         tested = self._plain_test
         reason = (
@@ -82,13 +83,14 @@ class Relations:
             pd.MultiIndex.from_frame(x.edges[["source", "target"]]) for x in (network, direct)
         )
         network = network._with_edges(network.edges.assign(direct=pairs.isin(known)))
-        if tested.n_coexpressed <= MOST_EDGES:
-            return network, replace(record, cautions=[])
-        caution = (
-            f"In all, {tested.n_coexpressed:,} pairs pass, and only the strongest {MOST_EDGES:,} "
-            "are listed. --remove-factors or fewer genes give a network that says more."
-        )
-        return network, replace(record, cautions=[caution])
+        said = list(cautions)
+        if tested.n_coexpressed > MOST_EDGES:
+            said.append(
+                f"In all, {tested.n_coexpressed:,} pairs pass, and only the strongest "
+                f"{MOST_EDGES:,} are listed. --remove-factors or fewer genes give a network that "
+                "says more."
+            )
+        return network, replace(record, cautions=said)
 
     def hint(self, direct: Network) -> list[str]:
         """Say how many pairs are co-expressed, if the direct network is nearly empty."""
