@@ -104,7 +104,10 @@ class Rates {
   // `scan`, as if there were no donors.
   RateScan scan_samples(Index n_sources, GeneRange targets, double threshold, Index most,
                         Runtime& runtime) const;
+  bool has_donors() const { return data_.are_donors && n_units() > 1; }
+  double variance_by_donor(const RateEstimate& estimate) const;
   void fit_widening();
+  void fit_donor_widening(Runtime& runtime);
   void fit_traces(Runtime& runtime);
   std::vector<float> influences(const std::vector<Gene>& genes, const GeneMatrix& gradient,
                                 const std::vector<Moments>& sums) const;
@@ -115,13 +118,14 @@ class Rates {
   std::vector<double> directions_, traces_;  // directions x genes
   std::vector<double> unit_shares_;
   double least_widening_ = 1;
+  double donor_widening_ = 1;
   double null_spread_ = 1;
 };
 
 // A normal statistic from an estimate's two variances: that from its samples, and that between
 // donors, with `dof` degrees of freedom. Only the excess of the second is uncertain, which gives
 // the sum Satterthwaite's degrees of freedom.
-double statistic_by_donor(double estimate, double by_sample, double by_donor, Index dof);
+double statistic_by_donor(double estimate, double by_sample, double by_donor, double dof);
 
 inline constexpr int kMostRivals = 8;
 

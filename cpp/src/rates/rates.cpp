@@ -46,6 +46,13 @@ double normal_variance(const GeneMatrix& gradient, const GeneMatrix& covariance)
   return 2 * trace;
 }
 
+// Satterthwaite's, for the donors' squared deviations weighted by these shares.
+double donor_dof(const std::vector<double>& shares) {
+  double squares = 0, cubes = 0;
+  for (const double share : shares) squares += share * share, cubes += share * share * share;
+  return std::pow(1 - squares, 2) / (squares - 2 * cubes + squares * squares);
+}
+
 }  // namespace
 
 Rates::Rates(RateData data, Runtime& runtime)
@@ -76,6 +83,7 @@ Rates::Rates(RateData data, Runtime& runtime)
     variances_[j] =
         std::max(kLeastOwnShare, 1 - trace(j, j) * own[j].products / own[j].information);
   }
+  if (has_donors()) fit_donor_widening(runtime);
 }
 
 Rates::Moments Rates::moments(Gene i, Gene k) const {
@@ -190,20 +198,27 @@ std::vector<RateEstimate> Rates::correlations(const std::vector<std::vector<Gene
   return estimates;
 }
 
-double Rates::statistic(const RateEstimate& estimate) const {
-  if (!data_.are_donors || length(unit_shares_) < 2) {
-    return estimate.value / std::sqrt(estimate.variance);
+// Each donor may have a value of its own, whose variance is DerSimonian and Laird's (1986). Its
+// weights let the small donors speak too, where one large donor would be compared with itself.
+double Rates::variance_by_donor(const RateEstimate& estimate) const {
+  double squares = 0, concentration = 0;
+  for (Index unit = 0; unit < n_units(); ++unit) {
+    squares += std::pow(estimate.unit_influences[unit], 2) / unit_shares_[unit];
+    concentration += unit_shares_[unit] * unit_shares_[unit];
   }
-  double by_donor = 0;
-  for (Index unit = 0; unit < length(unit_shares_); ++unit) {
-    by_donor += std::pow(estimate.unit_influences[unit], 2) / (1 - unit_shares_[unit]);
-  }
-  return statistic_by_donor(estimate.value, estimate.variance, by_donor, length(unit_shares_) - 1);
+  const double excess = squares - static_cast<double>(n_units() - 1) * estimate.variance;
+  return estimate.variance + excess * concentration / (1 - concentration);
 }
 
-double statistic_by_donor(double estimate, double by_sample, double by_donor, Index dof) {
+double Rates::statistic(const RateEstimate& estimate) const {
+  if (!has_donors()) return estimate.value / std::sqrt(estimate.variance);
+  return statistic_by_donor(estimate.value, donor_widening_ * estimate.variance,
+                            variance_by_donor(estimate), donor_dof(unit_shares_));
+}
+
+double statistic_by_donor(double estimate, double by_sample, double by_donor, double dof) {
   if (by_donor <= by_sample) return estimate / std::sqrt(by_sample);
-  const double left = static_cast<double>(dof) * std::pow(by_donor / (by_donor - by_sample), 2);
+  const double left = dof * std::pow(by_donor / (by_donor - by_sample), 2);
   const double chi_square = (left - 0.5) * std::log1p(estimate * estimate / by_donor / left);
   return std::copysign(std::sqrt(chi_square), estimate);
 }

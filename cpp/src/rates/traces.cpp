@@ -13,6 +13,7 @@ namespace netsift {
 namespace {
 
 constexpr Index kReferenceGenes = 256;    // whose mean has a sixteenth of one pair's error
+constexpr Index kGenesForDonors = 64;  // whose 2,016 pairs give a mean variance to a few percent
 constexpr int kIterations = 12;           // each takes about a third off the error
 constexpr double kBiweightLimit = 4.685;  // in standard deviations
 
@@ -39,6 +40,22 @@ void Rates::fit_widening() {
   const auto middle = factors.begin() + length(factors) / 2;
   std::nth_element(factors.begin(), middle, factors.end());
   least_widening_ = std::max(1.0, *middle);
+}
+
+// A few donors can agree on one pair by chance, so they differ at least as they do in the mean.
+void Rates::fit_donor_widening(Runtime& runtime) {
+  const std::vector<Gene> reference = thinned(reference_genes(lengths_), kGenesForDonors);
+  std::vector<std::vector<Gene>> pairs;
+  for (Index col = 0; col < length(reference); ++col) {
+    for (Index row = 0; row < col; ++row) pairs.push_back({reference[row], reference[col]});
+  }
+  double sum = 0, count = 0;
+  for (const RateEstimate& estimate : correlations(pairs, runtime)) {
+    if (!std::isfinite(estimate.variance)) continue;
+    sum += variance_by_donor(estimate) / estimate.variance;
+    ++count;
+  }
+  donor_widening_ = std::max(1.0, sum / std::max(count, 1.0));
 }
 
 void Rates::fit_traces(Runtime& runtime) {

@@ -16,6 +16,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._scores import ScoredValues
 from netsift.expression._steps import subset, updated, with_values
 from netsift.expression._values import DenseValues, Values, group_means
+from netsift.preprocess._depths import of_every_depth
 
 _MOST_SAMPLES_TO_FIT = 4000  # for the values of a table; a gene in 1% of them has 40 counts
 _SAMPLES_PER_DEGREE = 50  # of the curve in depth, so that it costs 2% of them at most
@@ -58,23 +59,6 @@ class Scores:
         return Scores(*(np.concatenate(both).T for both in arrays))
 
 
-def weighted_depths(counts: Values, depths: Floats) -> tuple[Floats, float]:
-    """Return each cell's counts, summed with less weight on the genes that vary most.
-
-    A plain total follows a few large genes, and its error then joins all others. The second result
-    is how many genes of equal weight the sum is worth.
-    """
-    totals, sizes = counts.totals(axis=0), depths
-    squares, weights = counts.map_entries(np.square), np.ones(len(totals))
-    for _ in range(2):  # the first weights are from the plain totals
-        shares = sizes / sizes.sum()
-        pearson = squares.weighted_totals(1 / shares, axis=0) / np.maximum(totals, 1e-300) - totals
-        weights = 1 / np.maximum(pearson / len(sizes), 1)
-        sizes = counts.weighted_totals(weights, axis=1)
-        sizes = np.where(sizes > 0, sizes, sizes[sizes > 0].min())
-    return sizes, float((weights @ totals) ** 2 / ((weights * totals) ** 2).sum())
-
-
 def count_design(sizes: Floats, groups: Integers | None = None, *given: Floats) -> CountDesign:
     """Let each gene follow depth by a curve of its own, beside the groups and these columns.
 
@@ -109,9 +93,7 @@ def fit_counts(counts: Values, design: CountDesign, n_jobs: int | None) -> Score
 
 def scored_values(counts: Values, sizes: Floats, n_jobs: int | None) -> Values:
     """Return the counts' scores. Of many cells, some of every depth are enough for the fit."""
-    design, by_size = count_design(sizes), np.argsort(sizes, kind="stable")
-    places = np.linspace(0, len(sizes) - 1, _MOST_SAMPLES_TO_FIT).round().astype(int)
-    rows = by_size[np.unique(places)]
+    design, rows = count_design(sizes), of_every_depth(sizes, _MOST_SAMPLES_TO_FIT)
     some, fits = CountDesign(*(x[rows] for x in design)), []
     for block in counts.take(samples=rows).blocks():
         scores = np.empty(block.shape, np.float32, order="F")

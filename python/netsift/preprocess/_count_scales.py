@@ -10,7 +10,8 @@ import numpy as np
 from netsift._utils.errors import counted
 from netsift._utils.typing import Flags, Floats
 from netsift.expression._values import GeneStep, Values
-from netsift.preprocess._count_model import scored_values, weighted_depths
+from netsift.preprocess._count_model import scored_values
+from netsift.preprocess._depths import weighted_depths
 
 _FEWEST_SAMPLES = 3
 _FRACTION_OF_CELLS = 0.01
