@@ -14,3 +14,7 @@ def cells(n_cells, n_genes, seed, mean=2.0, **sheet):
     rng = np.random.default_rng(seed)
     z, truth = forest(n_cells, n_genes, rng)
     return table(counted(z, rng, mean), **sheet), truth
+
+
+def pairs(edges):
+    return set(zip(edges["source"], edges["target"], strict=True))

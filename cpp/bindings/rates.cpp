@@ -143,12 +143,15 @@ void bind_rates(py::module_& module) {
 
   module.def(
       "find_cell_types",
-      [](const Matrix& values, const Execution& execution) {
-        const MatrixView scores = view(values);
-        return to_array(
-            execution.run([&](Runtime& runtime) { return find_cell_types(scores, runtime); }));
+      [](const Matrix& own, const Matrix& together, const Execution& execution) {
+        const MatrixView scores = view(own), pooled = view(together);
+        if (pooled.rows != scores.rows || pooled.cols != scores.cols) {
+          throw py::value_error("expected the same samples and genes");
+        }
+        return to_array(execution.run(
+            [&](Runtime& runtime) { return find_cell_types(scores, pooled, runtime); }));
       },
-      "scores"_a, "execution"_a);
+      "scores"_a, "pooled"_a, "execution"_a);
 
   module.def("statistic_by_donor", py::vectorize(statistic_by_donor), "estimate"_a, "by_sample"_a,
              "by_donor"_a, "dof"_a);
@@ -184,6 +187,10 @@ void bind_rates(py::module_& module) {
     for (Gene j = 0; j < own.rates.data().n_genes; ++j)
       variances.push_back(own.rates.covariance(j, j));
     return to_array(variances);
+  });
+  rates.def("is_measured", [](const OwnedRates& own, Gene j) {
+    if (j < 0 || j >= own.rates.data().n_genes) throw py::index_error("no such gene");
+    return own.rates.is_measured(j);
   });
   bind_rate_tests(rates);
 }

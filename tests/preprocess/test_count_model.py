@@ -80,7 +80,7 @@ def test_only_low_counts_get_the_model():
 
 def cell_types(values):
     with execution(1) as run:
-        return _core.find_cell_types(standardized(values), run)
+        return _core.find_cell_types(standardized(values), standardized(values), run)
 
 
 @pytest.mark.parametrize("seed", range(4))

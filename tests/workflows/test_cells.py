@@ -1,22 +1,14 @@
 """Counts give the findings of their rates. The studies `cells` measure the error rates."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from click.testing import CliRunner
-from scipy import sparse
 
 import netsift as ns
 from forests import false_share, forest, table
-from netsift.cli import main
 from netsift.significance import _rate_test
-from rates import cells, counted
+from rates import cells, counted, pairs
 
 QUICK = {"method": "intertwined", "n_resamples": 0}
-
-
-def pairs(edges):
-    return set(zip(edges["source"], edges["target"], strict=True))
 
 
 def test_direct_edges_are_those_of_the_rates():
@@ -98,85 +90,6 @@ def test_a_cut_edge_differs_and_its_paths_do_so_only_as_co_expression(tmp_path):
     assert ns.load(tmp_path / "result").differential.equals(plain.differential)
 
 
-def test_what_sets_donors_apart_is_no_finding():
-    rng, donors = np.random.default_rng(0), np.arange(2400) // 300
-    z = rng.normal(size=(2400, 60)) + rng.normal(0, 0.7, (8, 60))[donors]
-    z[:, 1] += z[:, 0]
-    z[:300, 3] += 3 * z[:300, 2]  # in one donor only
-    X = table(counted(z, rng), donor=donors, arm=donors // 4)
-    with pytest.warns(ns.DataWarning, match="Use --donor donor"):
-        assert ns.infer(X, relation="coexpression").n_edges > 100
-    found = pairs(ns.infer(X, donor="donor", relation="coexpression").edges)
-    assert ("g0", "g1") in found and ("g2", "g3") not in found and len(found) <= 2
-    assert ns.compare(X, "arm", donor="donor", **QUICK).p_value > 0.05
-    assert ns.check_controls(X, "compare", y="arm", donor="donor", n_runs=2)["holds"].all()
-    with pytest.raises(ns.InputError, match="only 1 donor"):
-        ns.compare(X, donors == 0, donor="donor", **QUICK)
-    with pytest.raises(ns.InputError, match="Leave out --subject"):
-        ns.infer(X, donor="donor", subject=np.arange(2400) // 2)
-
-
-def test_traits_are_tested_by_donor():
-    rng, donors = np.random.default_rng(0), np.arange(1200) // 100
-    kinds, z = np.arange(1200) % 2, rng.normal(size=(1200, 200))
-    z[:, :10] += rng.normal(size=(1200, 1)) + rng.normal(size=(12, 1))[donors] + kinds[:, None]
-    X = table(counted(0.6 * z, rng), donor=donors, arm=donors % 2, kind=kinds)
-    found = ns.find_modules(X, donor="donor")
-    p_values = found.traits.query("module == 1").set_index("trait")["p_value"]
-    assert set(found.modules[0]) == set(X.genes[:10])
-    assert p_values["kind"] < 1e-4 and p_values["arm"] > 0.01
-
-
-def test_a_time_course_pools_each_donors_cells():
-    rows = np.arange(4 * 8 * 20)
-    X = cells(len(rows), 60, 0, donor=rows % 4, time=rows // 80)[0]
-    found = ns.timecourse(X, "time", donor="donor", n_resamples=2)
-    assert (found.info["n_replicates"], found.info["n_times"], found.n_edges) == (4, 8, 0)
-
-
-def log_normalized(counts):
-    return np.log1p(counts / counts.sum(axis=1, keepdims=True) * 1e4).astype(np.float32)
-
-
-def test_counts_are_recovered_from_log_normalised_cells():
-    counts = cells(600, 60, 0, mean=1)[0].data
-    logs = pd.DataFrame(log_normalized(counts.to_numpy()), counts.index, counts.columns)
-    found = ns.infer(logs, relation="coexpression")
-    assert "recovered from log-normalised" in found.info["adjustments"]["counts_note"]
-    pd.testing.assert_frame_equal(
-        found.edges, ns.infer(counts, relation="coexpression").edges, rtol=1e-4
-    )
-    assert "counts_note" not in ns.infer(logs, counts="none").info["adjustments"]
-    blurred = counts.to_numpy() * np.random.default_rng(0).uniform(0.7, 1.3, counts.shape)
-    with pytest.warns(ns.DataWarning, match="could not be recovered"):
-        ns.prepare(log_normalized(blurred), top=20)
-
-
-@pytest.mark.parametrize("place", ["the layer 'counts'", ".raw"])
-def test_the_counts_of_an_anndata_are_found(place, tmp_path):
-    anndata = pytest.importorskip("anndata")
-    counts = cells(600, 60, 0, mean=1)[0].data
-    adata = anndata.AnnData(sparse.csr_matrix(counts.to_numpy(float)))
-    adata.var_names = list(counts)
-    if place == ".raw":
-        adata.raw = adata.copy()
-    else:
-        adata.layers["counts"] = adata.X.copy()
-    adata.X = sparse.csr_matrix(log_normalized(counts.to_numpy()))
-    found, layer = ns.infer(adata), "raw" if place == ".raw" else "counts"
-    assert f"taken from {place}" in found.info["adjustments"]["counts_note"]
-    assert (
-        pairs(found.edges)
-        == pairs(ns.infer(counts).edges)
-        == pairs(ns.infer(adata, layer=layer).edges)
-    )
-    adata.write_h5ad(path := tmp_path / "cells.h5ad")
-    run = CliRunner().invoke(main, ["infer", str(path), "-o", str(tmp_path / "result")])
-    assert f"taken from {place}" in " ".join(run.output.split())
-    with pytest.raises(ns.InputError, match="no layer 'other'"):
-        ns.infer(adata, layer="other")
-
-
 def test_the_twin_of_counts_is_counts_and_shows_the_rate():
     X = cells(4000, 60, 0)[0]
     twin = ns.simulate_twin(X)
@@ -198,22 +111,6 @@ def test_halves_of_odd_cells_do_not_differ_at_any_depth():
     assert n_alarms <= 1
 
 
-def test_the_logarithms_of_bulk_counts_stay():
-    counts = np.random.default_rng(0).poisson(np.geomspace(0.001, 3000, 200), (30, 200))
-    logs = np.log2(counts / counts.sum(axis=1, keepdims=True) * 1e6 + 1)
-    assert ns.prepare(logs, counts="auto").data.to_numpy() == pytest.approx(logs)
-
-
-def test_a_module_of_one_donor_is_not_stable():
-    rng, donors = np.random.default_rng(0), np.arange(1200) // 300
-    z = rng.normal(size=(1200, 200))
-    z[:, :10] += rng.normal(size=(1200, 1))
-    z[:300, 10:20] += 2 * rng.normal(size=(300, 1))
-    X = table(counted(0.6 * z, rng))
-    assert len(ns.find_modules(X).modules) == 2
-    assert list(map(set, ns.find_modules(X, donor=donors).modules)) == [set(X.genes[:10])]
-
-
 def test_the_markers_of_distinct_types_are_not_joined():
     rng = np.random.default_rng(1)
     z, truth = forest(2000, 100, rng)
@@ -227,3 +124,47 @@ def test_the_markers_of_distinct_types_are_not_joined():
 def test_a_method_without_a_rate_says_so_of_the_column_direct():
     found = ns.infer(cells(300, 50, 0)[0], relation="coexpression", method="ebic")
     assert "holds no error rate" in found.info["cautions"][-1]
+
+
+def test_a_large_programme_does_not_move_the_depths():
+    rng = np.random.default_rng(0)
+    shifts = (rng.random((1500, 1)) < 0.3) * rng.uniform(1, 3, 150) * (np.arange(150) < 30)
+    X = table(counted(rng.normal(size=shifts.shape), rng, 0.5 * np.exp(shifts)))
+    edges = ns.infer(X, relation="coexpression").edges
+    are_markers = edges[["source", "target"]].isin(list(X.genes[:30])).all(axis=1)
+    assert are_markers.sum() > 400 and are_markers.mean() > 0.93
+
+
+def test_another_mix_of_types_or_a_wider_spread_is_no_difference():
+    n_alarms, arms = np.zeros(2), np.arange(1200) // 600
+    for rng in map(np.random.default_rng, range(3)):
+        z, effects = forest(1200, 100, rng)[0], rng.normal(0, 1.5, 100) * (rng.random(100) < 0.4)
+        kinds = rng.random(1200) < np.where(arms, 0.6, 0.1)
+        mixed = counted(z, rng, 2 * np.exp(np.outer(kinds, effects)))
+        wider = counted(z * np.where(arms, 1.5, 0.85)[:, None], rng, 2)
+        n_alarms += [ns.compare(table(x), arms, **QUICK).p_value <= 0.05 for x in (mixed, wider)]
+    assert n_alarms.max() <= 1
+
+
+def test_a_trait_that_only_changes_depth_goes_with_no_module():
+    rng, arms = np.random.default_rng(0), np.arange(6000) % 2
+    z = rng.normal(size=(6000, 400))
+    z[:, :10] = 0.7 * (z[:, :10] + rng.normal(size=(6000, 1)))
+    X = table(counted(z, rng, np.where(arms, 1.5, 0.2)[:, None]), arm=arms)
+    assert ns.module_traits([X.genes[:10]], X)["p_value"][0] > 0.01
+
+
+def test_genes_that_are_too_faint_to_explain_a_pair_are_counted():
+    rng = np.random.default_rng(0)
+    z = forest(2000, 60, rng)[0]
+    clear, faint = (table(counted(z, rng, np.where(np.arange(60) % 5, 3, x))) for x in (3, 0.03))
+    assert "too seldom" not in str(ns.infer(clear).info["cautions"])
+    assert "of the genes are counted too seldom" in str(ns.infer(faint).info["cautions"])
+
+
+@pytest.mark.parametrize(("n_genes", "mean"), [(40, 3), (60, 0.1)])
+@pytest.mark.filterwarnings("ignore:Some samples are near-duplicates")
+def test_counts_that_cannot_be_told_get_a_warning(n_genes, mean):
+    X = cells(200, n_genes, 0, mean=mean)[0]
+    with pytest.warns(ns.DataWarning, match="look like raw counts"):
+        ns.infer(X, relation="coexpression")

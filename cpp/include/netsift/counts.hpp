@@ -45,7 +45,9 @@ void look_up_scores(MatrixView counts, MatrixView log_means, const std::vector<d
                     double* scores);
 
 // Each cell's type, numbered from 0, by its standardised scores. Types are groups that many genes
-// set apart with a gap between them, so a continuum is one type.
-std::vector<std::int32_t> find_cell_types(MatrixView scores, Runtime& runtime);
+// set apart with a gap between them, so a continuum is one type. A condition's own levels follow
+// its mix of types, which blurs the gaps. So the cells are placed by their `pooled` scores, from
+// one level for all conditions.
+std::vector<std::int32_t> find_cell_types(MatrixView scores, MatrixView pooled, Runtime& runtime);
 
 }  // namespace netsift

@@ -79,6 +79,9 @@ class Rates {
   // The variance that counting adds to a gene, in units of that of its log rate.
   double noise(Gene j) const { return noises_[j]; }
 
+  // Whether its counts show by themselves that a gene's rate varies.
+  bool is_measured(Gene j) const;
+
   // Of the first two genes, given the rest: their covariance, or their correlation.
   RateEstimate partial(const std::vector<Gene>& genes, bool as_correlation) const;
 

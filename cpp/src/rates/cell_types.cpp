@@ -33,8 +33,8 @@ struct Matrix {
   double& operator()(Index row, Index col) { return entries[row + col * rows]; }
 };
 
-// The leading principal components of centred columns, each of length 1 or of its own length.
-Matrix components(MatrixView columns, Index most, bool are_whitened) {
+// The rows of `placed` along the leading principal axes of centred columns.
+Matrix components(MatrixView columns, MatrixView placed, Index most, bool are_whitened) {
   const Index p = columns.cols;
   std::vector<double> products(p * p);
   lower_self_product(columns, products.data(), p);
@@ -47,7 +47,7 @@ Matrix components(MatrixView columns, Index most, bool are_whitened) {
     for (Index j = 0; j < p; ++j) weights.push_back(scale * eigen.vectors[j + k * p]);
   }
   Matrix found{columns.rows, length(weights) / p};
-  if (found.cols) product(columns, {weights.data(), p, found.cols}, found.entries.data());
+  if (found.cols) product(placed, {weights.data(), p, found.cols}, found.entries.data());
   return found;
 }
 
@@ -153,8 +153,8 @@ bool has_markers(MatrixView scores, const Cells& cells, const std::vector<double
 // Returns the cells that part from the group, which keeps the rest.
 Cells split_off(Cells& group, MatrixView leading, MatrixView scores, Runtime& runtime) {
   if (length(group) < std::max(kCellsPerComponent, 2 * kFewestCells)) return {};
-  const Matrix basis =
-      components(centered_rows(leading, group).view(), length(group) / kCellsPerComponent, true);
+  const Matrix own = centered_rows(leading, group);
+  const Matrix basis = components(own.view(), own.view(), length(group) / kCellsPerComponent, true);
   std::vector<Split> splits(2 * basis.cols);
   parallel_for(runtime, length(splits),
                [&](Index k) { splits[k] = split_from(basis.view(), k / 2, k % 2); });
@@ -175,11 +175,12 @@ Cells split_off(Cells& group, MatrixView leading, MatrixView scores, Runtime& ru
 
 }  // namespace
 
-std::vector<std::int32_t> find_cell_types(MatrixView scores, Runtime& runtime) {
+std::vector<std::int32_t> find_cell_types(MatrixView scores, MatrixView pooled, Runtime& runtime) {
   std::vector<std::int32_t> types(scores.rows);
   if (scores.cols < kFewestMarkers) return types;
   // Among a third as many components as genes, the steps of one gene's counts make no valley.
-  const Matrix leading = components(scores, std::min(kMostComponents, scores.cols / 3), false);
+  const Matrix leading =
+      components(scores, pooled, std::min(kMostComponents, scores.cols / 3), false);
   std::vector<Cells> groups{Cells(scores.rows)};
   std::iota(groups[0].begin(), groups[0].end(), 0);
   for (Index g = 0; g < length(groups) && leading.cols > 0;) {

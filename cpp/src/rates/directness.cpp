@@ -173,11 +173,9 @@ class Search {
 // For each gene, those that it is paired with and that can be rivals, in their order.
 std::vector<std::vector<Link>> links_of(const Rates& rates, const std::vector<RatePair>& pairs,
                                         Index n_sources) {
-  const double most_noise = std::sqrt(static_cast<double>(rates.data().dof) / 2) / kMeasured - 1;
   const double chance = statistic_at(0.05 / static_cast<double>(n_sources));
   const auto link = [&](Gene j, const RatePair& pair) {
-    const bool is_measured = rates.noise(j) < std::max(1.0, most_noise);
-    return Link{j, pair.covariance, is_measured || std::abs(pair.statistic) > chance};
+    return Link{j, pair.covariance, rates.is_measured(j) || std::abs(pair.statistic) > chance};
   };
   std::vector<std::vector<Link>> links(rates.data().n_genes);
   for (const RatePair& pair : pairs) {
@@ -191,6 +189,10 @@ std::vector<std::vector<Link>> links_of(const Rates& rates, const std::vector<Ra
 }
 
 }  // namespace
+
+bool Rates::is_measured(Gene j) const {
+  return noise(j) < std::max(1.0, std::sqrt(static_cast<double>(data_.dof) / 2) / kMeasured - 1);
+}
 
 std::vector<DirectPair> test_directness(const Rates& rates, const std::vector<RatePair>& pairs,
                                         Index n_sources, const std::vector<Index>& tested,

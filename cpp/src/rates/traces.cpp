@@ -13,7 +13,7 @@ namespace netsift {
 namespace {
 
 constexpr Index kReferenceGenes = 256;    // whose mean has a sixteenth of one pair's error
-constexpr Index kGenesForDonors = 64;  // whose 2,016 pairs give a mean variance to a few percent
+constexpr Index kGenesForDonors = 64;     // whose 2,016 pairs give a mean variance to a few percent
 constexpr int kIterations = 12;           // each takes about a third off the error
 constexpr double kBiweightLimit = 4.685;  // in standard deviations
 

@@ -34,7 +34,7 @@ def layer_of_counts(layers: Iterable[str], first_rows: Callable[[str], Any]) -> 
         return MAIN_LAYER, ""
     names = [name for name in layers if not _OTHER_COUNTS.search(name)]
     names.sort(key=lambda name: ("count" not in name.lower(), name != "raw"))
-    for fits in [_are_low_counts, looks_log_normalized][: 1 + is_scaled]:
+    for fits in [are_low_counts, looks_log_normalized][: 1 + is_scaled]:
         for name in names:
             if fits(first_rows(name)):
                 place = ".raw" if name == "raw" else f"the layer {name!r}"
@@ -51,7 +51,7 @@ def _entries(rows: Any) -> Any:
     return entries[np.isfinite(entries) & (entries != 0)]
 
 
-def _are_low_counts(rows: Any) -> bool:
+def are_low_counts(rows: Any) -> bool:
     entries = _entries(rows)
     if not entries.size or entries.min() < 0 or (entries % 1).any():
         return False

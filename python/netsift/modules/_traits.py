@@ -19,6 +19,7 @@ from netsift.expression._values import group_means
 from netsift.modules._donor_traits import p_values_by_donor
 from netsift.modules._eigengenes import GeneGroups, eigengenes_of, listed_modules
 from netsift.preprocess._associations import explained_by
+from netsift.preprocess._count_model import count_design
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._covariates import encoded
 from netsift.preprocess._relatives import Trait, caution_of_relatives
@@ -103,11 +104,11 @@ def module_traits(
 def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> pd.DataFrame:
     """Test the modules against each column of the table's metadata."""
     table = average_replicates(table, n_jobs)
-    eigengenes = eigengenes_of(modules, table).to_numpy()
+    eigengenes, design = eigengenes_of(modules, table).to_numpy(), _given_depth(table)
     rows = [
         row
         for _, column in as_text(table.metadata).items()
-        for row in _tested(_without_remarks(column.str.strip()), eigengenes, table.design)
+        for row in _tested(_without_remarks(column.str.strip()), eigengenes, design)
     ]
     found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy())
@@ -142,6 +143,15 @@ def aligned_traits(traits: pd.DataFrame, samples: pd.Index, *, by_name: bool) ->
             )
         traits = traits.reindex(samples)
     return as_text(traits.set_axis(samples))
+
+
+def _given_depth(table: Expression) -> Design:
+    """The mean of a score does not follow depth, but its skew does, and so would its ranks."""
+    sizes = table.measurement.sizes
+    if table.measurement.kind != "umi" or sizes is None or table.design.donors is not None:
+        return table.design
+    curve = count_design(sizes).covariates / np.sqrt(len(sizes))
+    return table.design.with_covariates(curve, curve.shape[1])
 
 
 def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":

@@ -11,18 +11,20 @@ from netsift._utils.checks import check_choice
 from netsift._utils.choices import COUNT_KINDS, COUNTS_OF_CELLS
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift.expression._expression import Expression
+from netsift.expression._layers import are_low_counts
 from netsift.expression._metadata import text_column
 from netsift.expression._steps import subset, updated
 from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._covariates import Covariates, encoded
-from netsift.preprocess._log_normalized import recover_counts
+from netsift.preprocess._log_normalized import first_rows, recover_counts
 from netsift.preprocess._replicates import pool_cells
-from netsift.preprocess._scale import LARGEST_LOG
+from netsift.preprocess._scale import LARGEST_LOG, LIKE_RAW_COUNTS
 
 _FEWEST_GENES = 50  # fewer do not tell a sample's depth
 _MOST_ENTRIES_READ = 1_000_000
 _HIGHEST_UMI_MEAN = 5  # of three genes in four
 _MANY_CELLS, _HIGHEST_MEAN_OF_MANY = 500, 20  # as where only the variable genes of cells are kept
+_LARGEST_GENOTYPE = 2
 _LEAST_SKEW = 5  # the largest value over the median, which is under 4 for rounded logarithms
 _TAXON = re.compile(r"(z?otu|asv)[ _-]?\d+$|[dk]__|[0-9a-f]{32}$", re.IGNORECASE)
 
@@ -34,6 +36,8 @@ def transform_counts(
     table, counts = behind_logarithms(table, counts)
     if (kind := count_kind(table, counts)) in SCALES:
         table = restore_counts(table)
+    elif kind is None:
+        warn_if_like_counts(table)
     return stabilize_counts(table, kind, keep=keep, n_jobs=n_jobs)
 
 
@@ -46,8 +50,10 @@ def behind_logarithms(table: Expression, counts: Any) -> tuple[Expression, Any]:
     if counts != "auto" or known.kind or known.scale != "unknown" or not known.note:
         return recovered, counts
     # The logarithms of bulk counts can be undone too, but serve as they are.
-    kind = _guess_kind(recovered)
-    return (recovered, kind) if kind == "umi" or recovered is table else (table, counts)
+    if recovered is table:
+        return table, _guess_kind(table)
+    is_umi = _guess_kind(recovered) == "umi" or are_low_counts(first_rows(recovered))
+    return (recovered, "umi") if is_umi else (table, counts)
 
 
 def genes_of_matrices(table: Expression, *arguments: Any) -> Collection[str]:
@@ -76,20 +82,31 @@ def count_kind(table: Expression, counts: Any) -> str | None:
     return None if is_done or (counts == "auto" and not are_raw_counts(table)) else counts
 
 
+def warn_if_like_counts(table: Expression) -> None:
+    """For a table that was not taken for counts."""
+    largest, is_skewed = _whole_values(table)
+    if largest > (_LARGEST_GENOTYPE if is_skewed else LARGEST_LOG):
+        warn(LIKE_RAW_COUNTS)
+
+
 def are_raw_counts(table: Expression) -> bool:
     """Tell whether the values are whole, and too large or too skewed for logarithms."""
-    measurement = table.measurement
-    if measurement.kind or measurement.scale != "unknown" or table.shape[1] < _FEWEST_GENES:
-        return False
+    largest, is_skewed = _whole_values(table)
+    return table.shape[1] >= _FEWEST_GENES and largest > (10 if is_skewed else LARGEST_LOG)
+
+
+def _whole_values(table: Expression) -> tuple[float, bool]:
+    """Return the largest value, or 0 unless all could be counts, and whether they are skewed."""
+    if table.measurement.kind or table.measurement.scale != "unknown":
+        return 0, False
     entries = table.values.entries()
     some = entries[:: 1 + len(entries) // _MOST_ENTRIES_READ]
     some = some[np.isfinite(some)]
     if not some.size or some.min() < 0 or (some % 1 == 0).mean() < 0.99:
-        return False
+        return 0, False
     n_nonzero = np.count_nonzero(some) / len(some) * len(entries)
-    has_many_zeros, largest = n_nonzero < 0.7 * np.prod(table.shape), np.nanmax(entries)
-    is_skewed = has_many_zeros or largest > _LEAST_SKEW * np.median(some)
-    return bool(largest > (10 if is_skewed else LARGEST_LOG))
+    has_many_zeros, largest = n_nonzero < 0.7 * np.prod(table.shape), float(np.nanmax(entries))
+    return largest, bool(has_many_zeros or largest > _LEAST_SKEW * np.median(some))
 
 
 def warn_of_raw_counts(table: Expression) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from netsift._utils.errors import warn
-from netsift._utils.typing import Floats
+from netsift._utils.typing import Flags, Floats
 from netsift.expression._expression import Expression
 from netsift.expression._layers import N_ROWS_SURVEYED, looks_log_normalized
 from netsift.expression._sparse import SparseValues
@@ -16,24 +16,39 @@ _BASES = np.e, 2, 10
 _ROUNDING = 0.005  # relative, as three decimals of the logarithm leave
 _LARGEST_CHECKED = 20  # beyond which rounding could hide that a count is not whole
 _FEWEST_WHOLE = 0.98  # of the counts above 1, where chance gives a tenth
+_FEWEST_CHECKED, _MOST_CHECKED = 30, 50_000
+_LARGEST_LEAST = 10  # count of a cell, where only some of its genes were kept
+_LOW_MULTIPLE = 4  # up to this, no error of rounding is as large as a step of that count
+# A cell's single counts give one value to many genes, and a gene's zeros to many cells. No measured
+# value repeats so often.
+_LEAST_REPEATED = 0.1
+_FEW_ROWS = 20
+_UNRECOVERED = (
+    "The values look like {} cells, whose counts could not be recovered. Their noise and their "
+    "depth can make false findings. Give the raw counts, if there are any."
+)
 
 
 def are_cells(table: Expression) -> bool:
-    return table.measurement.kind in ("umi", "pearson") or looks_log_normalized(_first_rows(table))
+    return table.measurement.kind in ("umi", "pearson") or looks_log_normalized(first_rows(table))
 
 
 def recover_counts(table: Expression) -> Expression:
-    """Undo log(1 + count / size), if that gives whole numbers. A cell's least value is 1."""
+    """Undo log(1 + count / size), if that gives whole numbers."""
     measurement = table.measurement
     if measurement.kind or measurement.scale != "unknown":
         return table
-    if not looks_log_normalized(first := _first_rows(table)):
+    if _look_scaled(first := first_rows(table)):
+        warn(_UNRECOVERED.format("scaled"))
+    if not looks_log_normalized(first, most_nonzero=np.inf):
         return table
     for base in _BASES:
-        multiples = _multiples(first, base).data
-        checked = multiples[(multiples > 1 + _ROUNDING) & (multiples < _LARGEST_CHECKED)]
-        is_whole = np.abs(checked - checked.round()) < _ROUNDING * checked
-        if checked.size and is_whole.mean() >= _FEWEST_WHOLE and table.values.is_finite():
+        multiples = _multiples(first[: 1 + _MOST_CHECKED * first.shape[0] // first.nnz], base).data
+        whole = _are_whole(multiples[(multiples > 1 + _ROUNDING) & (multiples < _LARGEST_CHECKED)])
+        if (
+            whole.sum() >= max(_FEWEST_CHECKED, _FEWEST_WHOLE * whole.size)
+            and table.values.is_finite()
+        ):
             counts = _multiples(table.values.to_sparse(), base)
             counts.data = counts.data.round()
             note = f"{measurement.note} The counts were recovered from log-normalised values."
@@ -42,26 +57,53 @@ def recover_counts(table: Expression) -> Expression:
                 values=SparseValues(counts, table.samples, table.genes),
                 measurement=replace(measurement, note=note.strip()),
             )
-    if _have_one_total(first):
-        warn(
-            "The values look like log-normalised cells, whose counts could not be recovered. Their "
-            "noise and their depth can make false findings. Give the raw counts, if there are any."
-        )
+    if _have_repeats(first) or (looks_log_normalized(first) and _have_one_total(first)):
+        warn(_UNRECOVERED.format("log-normalised"))
     return table
 
 
-def _first_rows(table: Expression) -> sparse.csr_array:
+def first_rows(table: Expression) -> sparse.csr_array:
     return table.values.take(samples=np.arange(min(table.shape[0], N_ROWS_SURVEYED))).to_sparse()
 
 
 def _multiples(logs: sparse.csr_array, base: float) -> sparse.csr_array:
-    """Return each value over the least of its row, without the logarithm."""
+    """Return each value without the logarithm, in the largest unit that makes its row's whole."""
     matrix = sparse.csr_array(logs, dtype=float, copy=True)
     matrix.eliminate_zeros()
     sizes, values = np.diff(matrix.indptr), np.expm1(matrix.data * np.log(base))
     least = np.minimum.reduceat(values, matrix.indptr[:-1][sizes > 0])
-    matrix.data = values / np.repeat(least, sizes[sizes > 0])
+    values /= np.repeat(least, sizes[sizes > 0])
+    is_low = (values > 1) & (values <= _LOW_MULTIPLE)
+    rows, low = np.repeat(np.arange(len(sizes)), sizes)[is_low], values[is_low]
+    least_counts = np.ones(len(sizes))
+    for count in range(1, _LARGEST_LEAST + 1):
+        is_open = np.bincount(rows, ~_are_whole(count * low), len(sizes))[rows] > 0
+        least_counts[rows[~is_open]] = count
+        rows, low = rows[is_open], low[is_open]
+    matrix.data = values * np.repeat(least_counts, sizes)
     return matrix
+
+
+def _are_whole(values: Floats) -> Flags:
+    are_whole: Flags = np.abs(values - values.round()) < _ROUNDING * values
+    return are_whole
+
+
+def _have_repeats(logs: sparse.csr_array) -> bool:
+    """Tell whether the cells have a common value each, and not one floor for all."""
+    rows = [row for row in np.split(logs.data, logs.indptr[1:-1])[:_FEW_ROWS] if row.size]
+    found = [np.unique(row, return_counts=True) for row in rows]
+    shares = [(counts.max() - 1) / counts.sum() for _, counts in found]
+    n_distinct = len({values[counts.argmax()] for values, counts in found})
+    return bool(np.median(shares) >= _LEAST_REPEATED and n_distinct > len(rows) / 2)
+
+
+def _look_scaled(rows: sparse.csr_array) -> bool:
+    """Tell whether most genes have a negative floor of their own, on which many cells stand."""
+    values = rows[:, :: 1 + rows.shape[1] // N_ROWS_SURVEYED].toarray()
+    floors = values.min(axis=0)
+    shares = ((values == floors).sum(axis=0) - 1) / len(values) * (floors < 0)
+    return bool(np.median(shares) >= _LEAST_REPEATED and len(set(floors)) > len(floors) / 2)
 
 
 def _have_one_total(logs: sparse.csr_array) -> bool:

@@ -18,6 +18,7 @@ from netsift.preprocess._counts import (
     count_kind,
     restore_counts,
     stabilize_counts,
+    warn_if_like_counts,
     with_depths,
 )
 from netsift.preprocess._covariates import refit_covariates, regress_out
@@ -220,6 +221,7 @@ def _choose_scale(
     if kind in SCALES:
         return restore_counts(table), kind
     if counts == "auto" and kind is None and table.measurement.scale == "unknown":
+        warn_if_like_counts(table)
         # A part of the table must not pass for counts later, where the whole does not.
         return updated(table, measurement=replace(table.measurement, scale="given")), None
     return table, kind

@@ -14,6 +14,10 @@ from netsift.preprocess._count_model import as_exact
 
 LARGEST_LOG = 100  # no logarithm of an expression value reaches this
 _FEWEST_GENES_TO_NORMALIZE = 100  # only for a note: the FDR is 0.09 with 50, and 0.06 with 150
+LIKE_RAW_COUNTS = (
+    "The values look like raw counts, whose correlations mostly show sequencing depth. Use "
+    "--counts bulk, --counts umi or --log-cpm, or else --counts none."
+)
 
 
 def warn_unless_log_like(table: Expression) -> None:
@@ -24,10 +28,7 @@ def warn_unless_log_like(table: Expression) -> None:
     if not values.size or values.max() <= LARGEST_LOG:
         return
     if values.min() >= 0 and (values % 1 == 0).all():
-        warn(
-            "The values look like raw counts, whose correlations mostly show sequencing depth. Use "
-            "--counts bulk, --counts umi or --log-cpm."
-        )
+        warn(LIKE_RAW_COUNTS)
         return
     low, middle, high = np.quantile(values, [0.25, 0.5, 0.99])
     if low >= 0 and high > max(LARGEST_LOG, 5 * middle):

@@ -178,7 +178,9 @@ class Contrasts:
                 if units.are_paired
                 else min(n_subjects - len(contrast), 2 * (fewest - 1))
             )
-            return _core.statistic_by_donor(change, floor, between, max(1, int(dof)))
+            return _core.statistic_by_donor(
+                change, variance, np.maximum(between, floor), max(1, dof)
+            )
         if units.are_paired:  # raised by its standard error, so that its noise makes nothing surer
             ratio = between / np.maximum((self._terms(contrast) ** 2).sum(axis=0), 1e-300)
             variance *= np.minimum(ratio + n_subjects**-0.5, np.maximum(ratio, 1))
@@ -213,15 +215,25 @@ class PooledInfluences:
                 found.append(inside @ self.influences / np.sqrt(np.maximum(spread, 1e-300)))
         return np.array(found)
 
-    def permuted(self, weights: Floats, n_permutations: int, seed: int) -> tuple[Floats, float]:
-        """Return the weighted chi-squares under each labelling, and a p-value."""
+    def permuted(
+        self, weights: Floats, n_permutations: int, seed: int, own: Contrasts | None = None
+    ) -> tuple[Floats, float]:
+        """Return the weighted chi-squares under each labelling, and a p-value.
+
+        Under one model, rates that spread more also seem to correlate more. So the real labels
+        count for no more than the conditions' `own` models show.
+        """
         labels = _labellings(self.units, n_permutations, seed)
         chi_squares = (self.statistics(labels) ** 2).sum(axis=0)
+        if own is not None:
+            chi_squares = np.vstack([chi_squares, (own.statistics**2).sum(axis=0)])
         summed = (chi_squares * weights).sum(axis=1)
         largest = (chi_squares + 2 * np.log(weights)).max(axis=1, initial=0)
         # A few donors bound each chi-square, so that the largest says nothing.
         measures = np.array([summed, summed if self.units.are_donors else largest])
-        return summed, overall_p_value(measures.astype(np.float32).astype(float))
+        if own is not None:
+            measures = np.c_[measures[:, [0, -1]].min(axis=1), measures[:, 1:-1]]
+        return measures[0], overall_p_value(measures.astype(np.float32).astype(float))
 
 
 def _labellings(units: Units, count: int, seed: int) -> Integers:

@@ -163,8 +163,10 @@ class RateComparison:
         weights = np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))  # likely edges first
         if overall is not None:
             return self._keys(source, target), *overall(source, target, weights)
+        has_two_models = self._is_counted and not self._units.are_donors
+        own = self._contrasts(np.c_[source, target]) if has_two_models else None
         tested = PooledInfluences(influences, self._units).permuted(
-            weights, n_permutations, self._seed
+            weights, n_permutations, self._seed, own
         )
         return self._keys(source, target), *tested
 

@@ -87,6 +87,7 @@ class RateTest:
     histogram: Integers  # of all pairs' statistics
     inflation: float  # by which those were divided
     fdr: float
+    are_measured: Flags  # for each source, whether its counts are enough to make it a rival
 
     @property
     def n_tests(self) -> int:
@@ -144,6 +145,7 @@ class BlockScan:
         self._table, self._fdr, self._n_jobs = table, fdr, n_jobs
         self._with_directness, self._inflation = with_directness, 1.0
         self._blocks: list[Arrays] = []
+        self._are_measured = np.zeros(0, bool)
         # Later blocks need these as the links between rivals.
         self._among_sources: Arrays = dict.fromkeys(
             ("source", "target", "statistic", "covariance"), np.zeros(0)
@@ -153,6 +155,8 @@ class BlockScan:
         rates = model.rates(scores)
         is_first, fdr, n_jobs = not self._blocks, self._fdr, self._n_jobs
         pairs = scan_links(rates, scores, n_sources, 0 if is_first else n_sources, fdr, n_jobs)
+        if is_first:
+            self._are_measured = np.array([rates.is_measured(j) for j in range(n_sources)])
         if is_first and self._table.design.n_factors and self._with_directness:
             self._inflation = rates.null_spread  # what the factors leave behind is no edge
         # Where a few genes make up a factor, no fit tells its trace from their own edges. Only
@@ -179,9 +183,8 @@ class BlockScan:
 
     def joined(self) -> RateTest:
         pairs = joined_scans(self._blocks)
-        return RateTest(
-            pairs, _rescaled(pairs.pop("histogram"), self._inflation), self._inflation, self._fdr
-        )
+        histogram = _rescaled(pairs.pop("histogram"), self._inflation)
+        return RateTest(pairs, histogram, self._inflation, self._fdr, self._are_measured)
 
     def run(self, model: RateModel, sources: Integers, others: Integers) -> RateTest:
         """Test the `sources` against each other and against the `others`."""

@@ -1,6 +1,7 @@
 """Copies of a real table in which one kind of finding cannot be true."""
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 from scipy import fft
 
@@ -26,6 +27,12 @@ def _shuffled_rows(table: Expression, count: int, rng: Generator) -> Integers:
     """Return samples x `count` orders, in which cells stay with their donor."""
     n, donors = table.shape[0], table.design.donor_numbers()
     blocks = np.zeros(n, dtype=int) if donors is None else donors
+    if has_counting_noise(table):
+        # A count needs a sample of like depth. In classes of this size, so few samples keep their
+        # partner that a perfect correlation leaves half a standard error.
+        places = pd.Series(table.measurement.sizes).groupby(blocks).rank(method="first", pct=True)
+        n_classes = np.bincount(blocks)[blocks] // (2 * np.sqrt(n))
+        blocks = pd.factorize(blocks * n + np.ceil(places.to_numpy() * n_classes))[0]
     rows = np.empty((n, count), dtype=int)
     rows[np.argsort(blocks, kind="stable")] = np.argsort(
         blocks[:, None] + rng.random(rows.shape), axis=0

@@ -23,6 +23,10 @@ _POWER = 0.8
 # a quarter of the variance. Simulated tables lose most edges at a factor for every four genes.
 _LARGE_CORRELATION = 0.5
 _FEW_GENES_PER_FACTOR = 5
+_TAKEN_FOR_EXACT = (
+    "These counts were taken for exact, so their noise joins the neighbours of each gene, and the "
+    "FDR does not count those edges as false. The default method and scale allow for that noise."
+)
 
 
 def network_cautions(
@@ -56,29 +60,28 @@ def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[s
     said = _of_factors(table.adjustments, len(network.genes))
     if table.design.n_factors and network.n_edges and not said and has_counting_noise(table):
         said.append(
-            "Hidden factors are known only roughly from counts. Where they move some genes many "
-            "times over, as types of cell do, the FDR can be two or three times the stated one. "
-            "Name the types with --covariate, or keep one with --where."
+            "Hidden factors are known only roughly from counts, and a rare type of cell can be "
+            "missed. Among a hundred genes that can double the FDR. Name known types with "
+            "--covariate, or keep one with --where."
         )
+    if _has_left_counts(table):
+        said.append(_TAKEN_FOR_EXACT)
     return said + _of_variables(network, table, fdr)
 
 
 def cautions_of_exact_values(table: Expression) -> list[str]:
     """Say what a method that takes each value for exact, and each row for independent, misses."""
-    said = []
-    is_ranked = table.measurement.kind in ("umi", "pearson") and table.measurement.sizes is None
-    if is_ranked or has_counting_noise(table):
-        said.append(
-            "These counts were taken for exact, so their noise joins the neighbours of each gene, "
-            "and the FDR does not count those edges as false. The default method and scale allow "
-            "for that noise."
-        )
+    said = [_TAKEN_FOR_EXACT] * (_has_left_counts(table) or has_counting_noise(table))
     if table.design.donors is not None:
         said.append(
             "The donors' means are out, but this method counts each cell as independent. The "
             "default one finds its errors between the donors."
         )
     return said
+
+
+def _has_left_counts(table: Expression) -> bool:
+    return table.measurement.kind in ("umi", "pearson") and table.measurement.sizes is None
 
 
 def _of_few_samples(network: Network, values: Values, fdr: float) -> list[str]:

@@ -87,7 +87,8 @@ def compare(
     conditions : list, optional
         Compare only these.
     n_permutations : int
-        The smallest possible p-value or q-value is ``1 / (n_permutations + 1)``.
+        The smallest p-value that they can give is ``1 / (n_permutations + 1)``. In counts, donors
+        or co-expression, one clear pair can give a smaller one.
     n_resamples : int
         For the bootstrap frequencies; 0 leaves them out.
     gene_sets : dict, optional

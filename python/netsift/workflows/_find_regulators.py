@@ -154,7 +154,7 @@ def find_regulators(
     relations = Relations(independent, as_tested, is_regulator, fdr, n_jobs)
     if needs_rate_test(independent):
         network, record = relations.direct()
-        cautions = cautions_of_rates(network, fdr, as_tested)
+        cautions = cautions_of_rates(network, fdr, as_tested) + relations.of_faint_genes(network)
     else:
         network = Network._from_positions(genes, edges, directed=True, evidence=evidence)
         network, n_tests = with_third_genes(network, tested, n_jobs), int(histogram.sum())

@@ -195,7 +195,7 @@ def _related(job: Job, relation: str, plain: Expression, by_rates: bool) -> Foun
         network, record = auto.beside(relations.direct(), binco.NOT_TRIED)
         if table.design.variables:
             network = with_variables(network, Layout.of(table), job.fdr, job.n_jobs)
-        cautions = cautions_of_rates(network, job.fdr, table)
+        cautions = cautions_of_rates(network, job.fdr, table) + relations.of_faint_genes(network)
     else:
         network, record = _run(job)
         n_pairs = table.shape[1] * (table.shape[1] - 1) // 2

@@ -72,6 +72,17 @@ class Relations:
         )
         return self._found(tested.direct(), tested, "DirectRates", reason)
 
+    def of_faint_genes(self, direct: Network) -> list[str]:
+        """Say how many genes can explain no pair, if they could account for the rate."""
+        is_faint = ~self._direct_test.are_measured
+        if not direct.n_edges or is_faint.mean() <= self._fdr:
+            return []
+        return [
+            f"{is_faint.sum():,} of the {'genes' if self._is_regulator is None else 'regulators'} "
+            "are counted too seldom to explain a pair. An edge can stand for a path through one of "
+            "them, and the FDR does not count that as false."
+        ]
+
     def coexpressed(self, direct: Network, cautions: Sequence[str] = ()) -> tuple[Network, Record]:
         """Return the co-expressed pairs, each of which says whether it is in `direct`."""
         tested = self._plain_test
