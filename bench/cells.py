@@ -25,14 +25,14 @@ from bench.ordinary_designs import Design, Figures, report
 
 _N_GENES = 150
 _LARGEST_PATHWAY = 50
+_ENDS = ["source", "target"]
 
 _Effects = Callable[[int, int, Generator], np.ndarray]
 
 
 def _scored(found: netsift.Network, truth: pd.DataFrame) -> Figures:
     """A gene that was dropped for its few counts has no edge to find."""
-    ends = ["source", "target"]
-    n_true = len(found.edges[ends].merge(truth[ends]))
+    n_true = len(found.edges[_ENDS].merge(truth[_ENDS]))
     return {"true edges": n_true, "FDR": 1 - n_true / found.n_edges if found.n_edges else 0.0}
 
 
@@ -158,6 +158,26 @@ def coexpressed(shape: str, n_cells: int, counting: Counting, rng: Generator) ->
     return figures
 
 
+def large_programme(rng: Generator) -> Figures:
+    """One type of cell has up to twenty times more of a fifth of the genes. No others correlate."""
+    n, p, counting = 2000, 300, Counting(0.5)
+    shifts = (rng.random((n, 1)) < 0.3) * rng.uniform(1, 3, p) * (np.arange(p) < p // 5)
+    counts = counting.counts(rng.normal(size=(n, p)), counting.levels(p, rng) * np.exp(shifts), rng)
+    found = netsift.infer(as_expression(counts), counts="umi", relation="coexpression", n_jobs=1)
+    return _scored(found, pd.DataFrame(combinations(found.genes[: p // 5], 2), columns=_ENDS))
+
+
+def private_networks(sizes: list[int], rng: Generator) -> Figures:
+    """Each donor has a forest of its own, so that no pair goes together across the donors."""
+    p, counting = 80, Counting(1.5)
+    z = np.vstack([Graph.forest(p, rng).draw(n, rng)[:, rng.permutation(p)] for n in sizes])
+    donors = np.repeat(np.arange(len(sizes)), sizes)
+    z *= rng.choice([-1, 1], (len(sizes), p))[donors]
+    X = as_expression(counting.counts(z, counting.levels(p, rng), rng))
+    found = netsift.infer(X, donor=donors, relation="coexpression", n_jobs=1)
+    return {"runs with a finding": float(found.n_edges > 0), "false edges": found.n_edges}
+
+
 _SIZES = [
     ("forest", 2000, 0.5),
     ("forest", 2000, 3),
@@ -248,9 +268,17 @@ def differences(settings: Settings) -> None:
 
 def coexpression(settings: Settings) -> None:
     """Co-expressed pairs within a tree or a ring, and the share that joins two, beside CS-CORE."""
-    report(
-        settings, [(title, partial(coexpressed, *arguments), 3) for title, arguments in _BY_SIZE]
-    )
+    designs: list[Design] = [
+        *((title, partial(coexpressed, *arguments), 3) for title, arguments in _BY_SIZE),
+        ("A programme of a fifth of the genes", large_programme, 10),
+        ("Eight donors with their own networks", partial(private_networks, [300] * 8), 100),
+        (
+            "The same, of 30 to 1,000 cells",
+            partial(private_networks, np.geomspace(30, 1000, 8).astype(int).tolist()),
+            100,
+        ),
+    ]
+    report(settings, designs)
 
 
 def real_cells(settings: Settings) -> None:

@@ -80,6 +80,7 @@ _CONSTANTS = {
         "gene_matrix.hpp": "kModelError",
         "src/rates/rates.cpp": "kLeastSlope kLeastOwnShare",
         "traces.cpp": "kReferenceGenes",
+        "_depths.py": "_MOST_CELLS _MOST_GENES _MOST_PROGRAMMES _ROUNDS",
         "count_fit.cpp": "kPriorPrecision kClasses",
         "_rate_test.py": "_WEAKEST_LINK _FEWEST_CARRIERS",
     },

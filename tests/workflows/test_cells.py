@@ -168,3 +168,11 @@ def test_counts_that_cannot_be_told_get_a_warning(n_genes, mean):
     X = cells(200, n_genes, 0, mean=mean)[0]
     with pytest.warns(ns.DataWarning, match="look like raw counts"):
         ns.infer(X, relation="coexpression")
+
+
+def test_the_control_leaves_nothing_that_cells_of_like_depth_share():
+    rng = np.random.default_rng(0)
+    depths = rng.lognormal(0, 0.5, (1500, 1))
+    by_depth = np.exp(np.sin(8 * np.log(depths)) * rng.normal(0, 0.4, 150))
+    X = table(rng.poisson(2 * depths * by_depth * np.exp(0.7 * forest(1500, 150, rng)[0])))
+    assert ns.check_controls(X, n_runs=2, relation="coexpression")["rate"][0] < 0.15

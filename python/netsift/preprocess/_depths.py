@@ -12,7 +12,9 @@ from netsift._utils.typing import Floats, Integers
 from netsift.expression._values import Values
 
 # A programme that is large enough to move the sum shows in these.
-_MOST_CELLS, _MOST_GENES, _MOST_PROGRAMMES = 2000, 300, 20
+_MOST_CELLS = 2000
+_MOST_GENES = 300
+_MOST_PROGRAMMES = 20
 _ROUNDS = 3  # each starts from a sum that follows the programmes less
 
 

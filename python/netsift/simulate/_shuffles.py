@@ -1,39 +1,58 @@
 """Copies of a real table in which one kind of finding cannot be true."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 from scipy import fft
 
-from netsift._utils.columns import mean_and_deviation
+from netsift._utils.columns import mean_and_deviation, standardized
 from netsift._utils.typing import Flags, Floats, Integers
 from netsift.expression._expression import Expression
-from netsift.expression._steps import with_values
-from netsift.expression._values import DenseValues
+from netsift.expression._steps import updated, with_values
+from netsift.expression._values import DenseValues, indicators
 from netsift.preprocess._count_model import has_counting_noise
 
 
 def with_genes_moved(table: Expression, is_moved: Flags, rng: Generator) -> Expression:
     """Shuffle the samples of some genes together, which parts those genes from the others."""
-    rows = _shuffled_rows(table, 1, rng)
+    blocks = _donors(table)
+    if has_counting_noise(table):
+        table, blocks = _in_classes_of_depth(table, blocks)
+    rows = _shuffled_rows(blocks, 1, rng)
     return _with_rows(table, np.where(is_moved, rows, np.arange(len(rows))[:, None]))
 
 
 def with_genes_apart(table: Expression, rng: Generator) -> Expression:
-    return _with_rows(table, _shuffled_rows(table, table.shape[1], rng))
+    return _with_rows(table, _shuffled_rows(_donors(table), table.shape[1], rng))
 
 
-def _shuffled_rows(table: Expression, count: int, rng: Generator) -> Integers:
-    """Return samples x `count` orders, in which cells stay with their donor."""
-    n, donors = table.shape[0], table.design.donor_numbers()
-    blocks = np.zeros(n, dtype=int) if donors is None else donors
-    if has_counting_noise(table):
-        # A count needs a sample of like depth. In classes of this size, so few samples keep their
-        # partner that a perfect correlation leaves half a standard error.
-        places = pd.Series(table.measurement.sizes).groupby(blocks).rank(method="first", pct=True)
-        n_classes = np.bincount(blocks)[blocks] // (2 * np.sqrt(n))
-        blocks = pd.factorize(blocks * n + np.ceil(places.to_numpy() * n_classes))[0]
-    rows = np.empty((n, count), dtype=int)
+def _donors(table: Expression) -> Integers:
+    donors = table.design.donor_numbers()
+    return np.zeros(table.shape[0], dtype=int) if donors is None else donors
+
+
+def _in_classes_of_depth(table: Expression, donors: Integers) -> tuple[Expression, Integers]:
+    """A count should go to a sample of like depth, and what those share becomes a covariate.
+
+    That holds for classes of any size. Each slows the fit of the counts, so they are few.
+    """
+    n = table.shape[0]
+    places = pd.Series(table.measurement.sizes).groupby(donors).rank(method="first", pct=True)
+    sizes = np.bincount(donors)[donors]
+    n_classes = np.minimum(sizes // 10, np.ceil(np.sqrt(n) / 2 / (donors.max() + 1)))
+    classes = pd.factorize(donors * n + np.ceil(places.to_numpy() * n_classes))[0]
+    design = table.design.with_covariates(standardized(indicators(classes).T.toarray()), 0)
+    added = design.covariate_basis.shape[1] - table.design.covariate_basis.shape[1]
+    design = replace(design, covariate_dof=design.covariate_dof + added)
+    adjusted = with_values(table, design.given_covariates(table.values.to_numpy()))
+    return updated(adjusted, design=design), classes
+
+
+def _shuffled_rows(blocks: Integers, count: int, rng: Generator) -> Integers:
+    """Return samples x `count` orders, in which each sample stays in its block."""
+    rows = np.empty((len(blocks), count), dtype=int)
     rows[np.argsort(blocks, kind="stable")] = np.argsort(
         blocks[:, None] + rng.random(rows.shape), axis=0
     )
