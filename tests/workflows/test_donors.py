@@ -57,10 +57,10 @@ def test_a_module_of_one_donor_is_not_stable():
 
 
 def test_two_large_donors_do_not_speak_for_six_small_ones():
-    rng, donors = np.random.default_rng(0), np.repeat(np.arange(8), [1400, 1100] + [100] * 6)
+    rng, donors = np.random.default_rng(0), np.repeat(np.arange(8), [1400, 1100] + [60] * 6)
     z = rng.normal(size=(len(donors), 60))
     z[:, 1] += z[:, 0]
-    z[:2500, 3] += z[:2500, 2]
+    z[:2500, 3:20:2] = 0.5 * z[:2500, 2:20:2] + 0.87 * z[:2500, 3:20:2]
     found = ns.infer(table(counted(z, rng, 3)), donor=donors, relation="coexpression")
     assert pairs(found.edges) == {("g0", "g1")}
 

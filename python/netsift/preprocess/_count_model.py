@@ -94,7 +94,8 @@ def fit_counts(counts: Values, design: CountDesign, n_jobs: int | None) -> Score
 def scored_values(counts: Values, sizes: Floats, n_jobs: int | None) -> Values:
     """Return the counts' scores. Of many cells, some of every depth are enough for the fit."""
     design, rows = count_design(sizes), of_every_depth(sizes, _MOST_SAMPLES_TO_FIT)
-    some, fits = CountDesign(*(x[rows] for x in design)), []
+    some = CountDesign(design.log_sizes[rows], design.groups[rows], design.covariates[rows])
+    fits = []
     for block in counts.take(samples=rows).blocks():
         scores = np.empty(block.shape, np.float32, order="F")
         fit = _fit_block(block, some, n_jobs, scores, None, None)

@@ -42,7 +42,8 @@ def weighted_depths(counts: Values, depths: Floats) -> tuple[Floats, float]:
 def of_every_depth(sizes: Floats, most: int) -> Integers:
     """Return at most so many samples, evenly from the shallowest to the deepest."""
     places = np.linspace(0, len(sizes) - 1, most).round().astype(int)
-    return np.argsort(sizes, kind="stable")[np.unique(places)]
+    rows: Integers = np.argsort(sizes, kind="stable")[np.unique(places)]
+    return rows
 
 
 def _company(counts: sparse.csc_array, sizes: Floats, varying: Integers) -> Floats:

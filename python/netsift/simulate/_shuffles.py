@@ -14,6 +14,8 @@ from netsift.expression._steps import updated, with_values
 from netsift.expression._values import DenseValues, indicators
 from netsift.preprocess._count_model import has_counting_noise
 
+_COUNTLESS = 1e9
+
 
 def with_genes_moved(table: Expression, is_moved: Flags, rng: Generator) -> Expression:
     """Shuffle the samples of some genes together, which parts those genes from the others."""
@@ -47,7 +49,9 @@ def _in_classes_of_depth(table: Expression, donors: Integers) -> tuple[Expressio
     added = design.covariate_basis.shape[1] - table.design.covariate_basis.shape[1]
     design = replace(design, covariate_dof=design.covariate_dof + added)
     adjusted = with_values(table, design.given_covariates(table.values.to_numpy()))
-    return updated(adjusted, design=design), classes
+    # The halves no longer share an error in depth, and a correction for one would join them.
+    measurement = replace(adjusted.measurement, n_size_genes=_COUNTLESS)
+    return updated(adjusted, design=design, measurement=measurement), classes
 
 
 def _shuffled_rows(blocks: Integers, count: int, rng: Generator) -> Integers:
