@@ -251,7 +251,7 @@ _DIFFERENCES: list[Design] = [
             )
             for fault, title in _FAULTS.items()
         ),
-        (f"C5. Ten edges cut: {shape}", partial(cut_edges, shape, counting), 20),
+        (f"C5. Ten edges cut: {shape}", partial(cut_edges, shape, counting), 100),
     ]
 ]
 

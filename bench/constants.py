@@ -80,10 +80,10 @@ _CONSTANTS = {
         "gene_matrix.hpp": "kModelError",
         "src/rates/rates.cpp": "kLeastSlope kLeastOwnShare",
         "traces.cpp": "kReferenceGenes",
-        "_depths.py": "_MOST_CELLS _MOST_GENES _MOST_PROGRAMMES _ROUNDS",
         "count_fit.cpp": "kPriorPrecision kClasses",
         "_rate_test.py": "_WEAKEST_LINK _FEWEST_CARRIERS",
     },
+    "depths": {"_depths.py": "_MOST_CELLS _MOST_GENES _MOST_PROGRAMMES _ROUNDS"},
     "cell types": {
         "cell_types.cpp": "kMostComponents kCellsPerComponent kFewestCells kFewestMarkers kRounds "
         "kHighestValley kClear",

@@ -42,6 +42,13 @@ def cut_edges(seed: int, law: str, shape: str) -> tuple[float, float]:
     return found["FDR"], found["true edges"]
 
 
+def large_programme(seed: int) -> tuple[float, float]:
+    from bench import cells
+
+    found = cells.large_programme(np.random.default_rng(100 + seed))
+    return found["FDR"], found["true edges"]
+
+
 def course(X: netsift.Expression, truth: netsift.Network) -> tuple[float, float]:
     return _scored(netsift.timecourse(X, "time", "replicate", n_resamples=1, n_jobs=1), truth)
 
@@ -215,6 +222,7 @@ def draw_panels() -> dict[str, Panel]:
             rings=partial(counts, "rings", Counting(1, law="gamma"), None),
             uneven=partial(counts, "forest", Counting(0.7, width=15), None),
         ),
+        "depths": cases(4, programme=lambda seed: partial(large_programme, seed)),
         "cell types": cases(
             3,
             weak=partial(counts, "rings", Counting(1.5), type_effects),

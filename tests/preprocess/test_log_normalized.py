@@ -73,3 +73,11 @@ def test_some_genes_that_cannot_be_recovered_get_a_warning(state):
     values = (logs - logs.mean(axis=0)) / logs.std(axis=0) if state == "scaled" else logs.round(1)
     with pytest.warns(ns.DataWarning, match=f"look like {state} cells"):
         ns.prepare(values, counts="auto")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_few_levels_or_rounded_measurements_are_no_counts(seed):
+    rng = np.random.default_rng(seed)
+    levels = rng.choice(rng.uniform(0.2, 4, 2 + seed % 2), (50, 80))
+    for values in levels, rng.gamma(4, 1, (50, 80)).round(1 + seed % 2):
+        assert ns.prepare(values, counts="auto").data.to_numpy() == pytest.approx(values)

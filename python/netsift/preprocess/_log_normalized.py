@@ -17,6 +17,7 @@ _ROUNDING = 0.005  # relative, as three decimals of the logarithm leave
 _LARGEST_CHECKED = 20  # beyond which rounding could hide that a count is not whole
 _FEWEST_WHOLE = 0.98  # of the counts above 1, where chance gives a tenth
 _FEWEST_CHECKED, _MOST_CHECKED = 30, 50_000
+_FEWEST_DISTINCT = 4  # some unit fits any two or three levels
 _LARGEST_LEAST = 10  # count of a cell, where only some of its genes were kept
 _LOW_MULTIPLE = 4  # up to this, no error of rounding is as large as a step of that count
 # A cell's single counts give one value to many genes, and a gene's zeros to many cells. No measured
@@ -43,12 +44,7 @@ def recover_counts(table: Expression) -> Expression:
     if not looks_log_normalized(first, most_nonzero=np.inf):
         return table
     for base in _BASES:
-        multiples = _multiples(first[: 1 + _MOST_CHECKED * first.shape[0] // first.nnz], base).data
-        whole = _are_whole(multiples[(multiples > 1 + _ROUNDING) & (multiples < _LARGEST_CHECKED)])
-        if (
-            whole.sum() >= max(_FEWEST_CHECKED, _FEWEST_WHOLE * whole.size)
-            and table.values.is_finite()
-        ):
+        if _undoes(first, base) and table.values.is_finite():
             counts = _multiples(table.values.to_sparse(), base)
             counts.data = counts.data.round()
             note = f"{measurement.note} The counts were recovered from log-normalised values."
@@ -64,6 +60,14 @@ def recover_counts(table: Expression) -> Expression:
 
 def first_rows(table: Expression) -> sparse.csr_array:
     return table.values.take(samples=np.arange(min(table.shape[0], N_ROWS_SURVEYED))).to_sparse()
+
+
+def _undoes(logs: sparse.csr_array, base: float) -> bool:
+    multiples = _multiples(logs[: 1 + _MOST_CHECKED * logs.shape[0] // logs.nnz], base).data
+    checked = multiples[(multiples > 1 + _ROUNDING) & (multiples < _LARGEST_CHECKED)]
+    whole = checked[_are_whole(checked)].round()
+    is_varied = len(np.unique(whole)) >= _FEWEST_DISTINCT
+    return is_varied and len(whole) >= max(_FEWEST_CHECKED, _FEWEST_WHOLE * len(checked))
 
 
 def _multiples(logs: sparse.csr_array, base: float) -> sparse.csr_array:
@@ -91,7 +95,7 @@ def _are_whole(values: Floats) -> Flags:
 
 def _have_repeats(logs: sparse.csr_array) -> bool:
     """Tell whether the cells have a common value each, and not one floor for all."""
-    rows = [row for row in np.split(logs.data, logs.indptr[1:-1])[:_FEW_ROWS] if row.size]
+    rows = [row for row in np.split(logs.data, logs.indptr[1:-1]) if row.size][:_FEW_ROWS]
     found = [np.unique(row, return_counts=True) for row in rows]
     shares = [(counts.max() - 1) / counts.sum() for _, counts in found]
     n_distinct = len({values[counts.argmax()] for values, counts in found})

@@ -61,8 +61,8 @@ def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[s
     if table.design.n_factors and network.n_edges and not said and has_counting_noise(table):
         said.append(
             "Hidden factors are known only roughly from counts, and a rare type of cell can be "
-            "missed. Among a hundred genes that can double the FDR. Name known types with "
-            "--covariate, or keep one with --where."
+            "missed. Among a hundred genes that can double or triple the FDR. Name known types "
+            "with --covariate, or keep one with --where."
         )
     if _has_left_counts(table):
         said.append(_TAKEN_FOR_EXACT)

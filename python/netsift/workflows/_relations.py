@@ -75,7 +75,7 @@ class Relations:
     def of_faint_genes(self, direct: Network) -> list[str]:
         """Say how many genes can explain no pair, if they could account for the rate."""
         is_faint = ~self._direct_test.are_measured
-        if not direct.n_edges or is_faint.mean() <= self._fdr:
+        if not (self._is_counted and direct.n_edges) or is_faint.mean() <= self._fdr:
             return []
         return [
             f"{is_faint.sum():,} of the {'genes' if self._is_regulator is None else 'regulators'} "
