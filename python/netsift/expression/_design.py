@@ -13,7 +13,7 @@ from netsift import _core
 from netsift._utils.columns import orthonormal_basis, standardized_residuals
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import Factors, SampleCheck
-from netsift.expression._values import Selection, group_means
+from netsift.expression._values import Selection, group_means, indicators
 
 _LABELS = (
     "conditions",
@@ -91,6 +91,13 @@ class Design:
         return replace(
             self, covariate_dof=self.covariate_dof + dof, covariate_matrix=matrix, **changes
         )
+
+    def with_group_means(self, groups: Integers) -> Design:
+        """Record that each group's mean was taken out, at the cost of what that adds."""
+        basis = indicators(groups).T.toarray() / np.sqrt(np.bincount(groups))
+        n_before = self.covariate_basis.shape[1]
+        added = self.with_covariates(basis, 0).covariate_basis.shape[1] - n_before
+        return self.with_covariates(basis, added)
 
     def take(self, samples: Selection) -> Design:
         """Keep some samples. They are charged all degrees of freedom that the whole has lost."""

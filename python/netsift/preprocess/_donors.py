@@ -5,15 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import SampleCheck
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import as_text
 from netsift.expression._steps import adjusted, merge_samples, updated
-from netsift.expression._values import group_means, indicators
+from netsift.expression._values import group_means
 from netsift.preprocess._counts import restore_counts, transform_counts
 from netsift.preprocess._log_normalized import are_cells
 from netsift.preprocess._replicates import average_replicates
@@ -43,14 +41,10 @@ def without_donor_means(table: Expression) -> Expression:
             f"--donor needs two donors or more with several cells each, but {design.donors.name!r} "
             f"has {counted(n_donors, 'value')} for {counted(len(donors), 'sample')}. Leave it out."
         )
-    basis = indicators(donors).T.toarray() / np.sqrt(np.bincount(donors))
-    added = (
-        design.with_covariates(basis, 0).covariate_basis.shape[1] - design.covariate_basis.shape[1]
-    )
     note = (
         f"Took out the means of {counted(n_donors, 'donor')}, between which the errors are found."
     )
-    return adjusted(table, note, partial(_centred, donors), design.with_covariates(basis, added))
+    return adjusted(table, note, partial(_centred, donors), design.with_group_means(donors))
 
 
 def donor_means(table: Expression) -> Expression:

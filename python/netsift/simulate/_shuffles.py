@@ -7,14 +7,14 @@ import pandas as pd
 from numpy.random import Generator
 from scipy import fft
 
-from netsift._utils.columns import mean_and_deviation, standardized
+from netsift._utils.columns import mean_and_deviation
 from netsift._utils.typing import Flags, Floats, Integers
 from netsift.expression._expression import Expression
 from netsift.expression._steps import updated, with_values
-from netsift.expression._values import DenseValues, indicators
+from netsift.expression._values import DenseValues
 from netsift.preprocess._count_model import has_counting_noise
 
-_COUNTLESS = 1e9
+_COUNTLESS = 1e9  # genes behind a depth, which then has no error
 
 
 def with_genes_moved(table: Expression, is_moved: Flags, rng: Generator) -> Expression:
@@ -45,9 +45,7 @@ def _in_classes_of_depth(table: Expression, donors: Integers) -> tuple[Expressio
     sizes = np.bincount(donors)[donors]
     n_classes = np.minimum(sizes // 10, np.ceil(np.sqrt(n) / 2 / (donors.max() + 1)))
     classes = pd.factorize(donors * n + np.ceil(places.to_numpy() * n_classes))[0]
-    design = table.design.with_covariates(standardized(indicators(classes).T.toarray()), 0)
-    added = design.covariate_basis.shape[1] - table.design.covariate_basis.shape[1]
-    design = replace(design, covariate_dof=design.covariate_dof + added)
+    design = table.design.with_group_means(classes)
     adjusted = with_values(table, design.given_covariates(table.values.to_numpy()))
     # The halves no longer share an error in depth, and a correction for one would join them.
     measurement = replace(adjusted.measurement, n_size_genes=_COUNTLESS)
