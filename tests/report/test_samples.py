@@ -93,3 +93,12 @@ def test_a_table_with_nothing_to_show_leaves_those_views_out():
     for X in np.ones((2, 3)), with_sheet(pd.DataFrame(np.ones((9, 3))), group=range(9)):
         data = page_data(network, X)
         assert data["check"] is data["values"] is None
+
+
+def test_conditions_that_were_left_out_are_not_called_averaged():
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(90, 12))).add_prefix("g")
+    y = np.repeat(["a", "b", "c"], 30)
+    some = ns.compare(X, y, conditions=["a", "b"], relation="coexpression")
+    assert "Averaging" not in page_data(some, X)["check"]["caption"]
+    averaged = ns.infer(X, subject=np.arange(90) // 2, method="edge-test")
+    assert "left 45" in page_data(averaged, X)["check"]["caption"]

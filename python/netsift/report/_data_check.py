@@ -56,7 +56,7 @@ def data_check(samples: Samples, info: dict[str, Any]) -> DataCheck | None:
     outliers = np.flatnonzero(is_named[rows] if checked else outlying(z))
     factors = adjustments.get("factors") or {}
     caption = _caption(samples, z.shape, list(names[rows][outliers]), bool(factors.get("count")))
-    if checked and checked["n_left"] < len(names):
+    if checked and checked["n_left"] < checked["n_samples"]:
         caption += f" Averaging the near-duplicates or replicates left {checked['n_left']:,}."
     drawn = scores[:, :_N_DRAWN]
     columns = _informative_columns(samples, rows, drawn)
