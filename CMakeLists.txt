@@ -20,7 +20,7 @@ endif()
 if(MSVC)
   add_compile_options(/W3 $<$<BOOL:${NETSIFT_WERROR}>:/WX>)
 else()
-  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno
+  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno -fno-trapping-math
                       $<$<BOOL:${NETSIFT_WERROR}>:-Werror>)
 endif()
 

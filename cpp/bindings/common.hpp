@@ -5,9 +5,11 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <array>
 #include <optional>
 
 #include "netsift/lasso.hpp"
+#include "netsift/rate_sums.hpp"
 #include "netsift/resample.hpp"
 
 namespace netsift::bindings {
@@ -22,6 +24,18 @@ using Vector = py::array_t<T, py::array::c_style | py::array::forcecast>;
 inline MatrixView view(const Matrix& matrix) {
   if (matrix.ndim() != 2 || matrix.size() == 0) throw py::value_error("expected a 2-D array");
   return {matrix.data(), matrix.shape(0), matrix.shape(1)};
+}
+
+using Singles = py::array_t<float, py::array::f_style | py::array::forcecast>;
+using ScoreTables = std::array<Singles, 3>;
+
+inline SinglesView singles_view(const Singles& matrix) {
+  if (matrix.ndim() != 2 || matrix.size() == 0) throw py::value_error("expected a 2-D array");
+  return {matrix.data(), matrix.shape(0), matrix.shape(1)};
+}
+
+inline ScoreBlock score_block(const ScoreTables& tables) {
+  return {singles_view(tables[0]), singles_view(tables[1]), singles_view(tables[2])};
 }
 
 // For a basis, which may have no columns.
@@ -187,6 +201,8 @@ void bind_paired(py::module_& module);
 void bind_permutation(py::module_& module);
 void bind_time_course(py::module_& module);
 void bind_regulators(py::module_& module);
+void bind_counts(py::module_& module);
+void bind_sums(py::module_& module);
 void bind_rates(py::module_& module);
 void bind_scca(py::module_& module);
 void bind_tally(py::module_& module);

@@ -21,6 +21,8 @@ PYBIND11_MODULE(_core, module) {
   bind_permutation(module);
   bind_time_course(module);
   bind_regulators(module);
+  bind_counts(module);
+  bind_sums(module);
   bind_rates(module);
   bind_scca(module);
   bind_tally(module);

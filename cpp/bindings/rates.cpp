@@ -1,14 +1,11 @@
-// The model of counting noise, and the correlations of the rates behind it.
+// The correlations of the rates behind counts.
 
 #include "netsift/rates.hpp"
 
 #include "common.hpp"
-#include "netsift/counts.hpp"
 
 namespace netsift::bindings {
 namespace {
-
-using Singles = py::array_t<float, py::array::f_style>;
 
 // Keeps alive the arrays that the core only views.
 struct OwnedRates {
@@ -16,11 +13,14 @@ struct OwnedRates {
   Rates rates;
 };
 
-float* same_shape(std::optional<Singles>& array, MatrixView counts) {
-  if (!array) return nullptr;
-  if (array->ndim() != 2 || array->shape(0) != counts.rows || array->shape(1) != counts.cols)
-    throw py::value_error("expected samples x genes");
-  return array->mutable_data();
+// Each row has a pair and then the genes that it is given, padded with -1.
+GeneLists lists_of(const Vector<Gene>& rows) {
+  GeneLists lists(rows.shape(0));
+  for (Index k = 0; k < length(lists); ++k) {
+    std::copy_if(rows.data(k, 0), rows.data(k, 0) + rows.shape(1), std::back_inserter(lists[k]),
+                 [](Gene j) { return j >= 0; });
+  }
+  return lists;
 }
 
 // The rivals of each pair are a row, padded with -1.
@@ -36,7 +36,7 @@ py::array_t<Gene> padded_rivals(const std::vector<DirectPair>& pairs) {
 void bind_rate_tests(py::class_<OwnedRates>& rates) {
   rates.def(
       "scan",
-      [](const OwnedRates& own, Index n_sources, Gene first, double threshold, Index most,
+      [](OwnedRates& own, Index n_sources, Gene first, double threshold, Index most,
          const Execution& execution) {
         const GeneRange targets{first, static_cast<Gene>(own.rates.data().n_genes)};
         const RateScan found = execution.run([&](Runtime& runtime) {
@@ -54,7 +54,7 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
   rates.def(
       "test_directness",
       [](const OwnedRates& own, const py::object& table, Index n_sources,
-         const py::object& positions, const Execution& execution) {
+         const py::object& positions, double least, const Execution& execution) {
         const auto statistics = to_vector<double>(table["statistic"]);
         std::vector<RatePair> pairs;
         for (const Edge& pair : edges_of(table["source"], table["target"], table["covariance"])) {
@@ -62,13 +62,13 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
         }
         const auto tested = to_vector<Index>(positions);
         const std::vector<DirectPair> found = execution.run([&](Runtime& runtime) {
-          return test_directness(own.rates, pairs, n_sources, tested, runtime);
+          return test_directness(own.rates, pairs, n_sources, tested, least, runtime);
         });
         return py::make_tuple(column(found, &DirectPair::statistic),
                               column(found, &DirectPair::partial_correlation),
                               padded_rivals(found));
       },
-      "pairs"_a, "n_sources"_a, "tested"_a, "execution"_a);
+      "pairs"_a, "n_sources"_a, "tested"_a, "least"_a, "execution"_a);
 
   rates.def(
       "factor_weights",
@@ -83,13 +83,9 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
   rates.def(
       "correlations",
       [](const OwnedRates& own, const Vector<Gene>& rows, const Execution& execution) {
-        std::vector<std::vector<Gene>> sets(rows.shape(0));
-        for (Index k = 0; k < length(sets); ++k) {
-          std::copy_if(rows.data(k, 0), rows.data(k, 0) + rows.shape(1),
-                       std::back_inserter(sets[k]), [](Gene j) { return j >= 0; });
-        }
-        const std::vector<RateEstimate> found =
-            execution.run([&](Runtime& runtime) { return own.rates.correlations(sets, runtime); });
+        const GeneLists lists = lists_of(rows);
+        const std::vector<RateEstimate> found = execution.run(
+            [&](Runtime& runtime) { return own.rates.estimates(lists, true, runtime); });
         Matrix influences({own.rates.n_units(), length(found)});
         double* next = influences.mutable_data();
         for (const RateEstimate& each : found) {
@@ -99,87 +95,61 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
                               column(found, &RateEstimate::variance), influences);
       },
       "genes"_a, "execution"_a);
+
+  rates.def("partial_correlations", [](const OwnedRates& own, const Vector<Gene>& rows) {
+    return column(lists_of(rows),
+                  [&](const auto& genes) { return own.rates.partial(genes, true); });
+  });
 }
 
 }  // namespace
 
 void bind_rates(py::module_& module) {
-  module.def(
-      "score_counts",
-      [](const Matrix& values, const py::object& log_sizes, const py::object& groups,
-         const Matrix& covariates, std::optional<Singles> scores,
-         std::optional<Singles> reliabilities, std::optional<Singles> variance_influences,
-         const Execution& execution) {
-        const MatrixView counts = view(values);
-        const CountDesign design{to_vector<double>(log_sizes), to_vector<std::int32_t>(groups),
-                                 basis_view(covariates, counts.rows)};
-        const CountScores out{same_shape(scores, counts), same_shape(reliabilities, counts),
-                              same_shape(variance_influences, counts)};
-        const CountFits fits = execution.run(
-            [&](Runtime& runtime) { return score_counts(counts, design, out, runtime); });
-        const Index p = counts.cols;
-        return py::make_tuple(
-            py::dict("levels"_a = to_matrix(fits.levels, length(fits.levels) / p, p),
-                     "slopes"_a = to_matrix(fits.slopes, design.covariates.cols, p),
-                     "spreads"_a = to_array(fits.spreads), "bends"_a = to_array(fits.bends),
-                     "twists"_a = to_array(fits.twists)),
-            fits.n_unconverged);
-      },
-      "counts"_a, "log_sizes"_a, "groups"_a, "covariates"_a, "scores"_a.noconvert(),
-      "reliabilities"_a.noconvert(), "variance_influences"_a.noconvert(), "execution"_a);
-
-  module.def(
-      "look_up_scores",
-      [](const Matrix& values, const Matrix& log_means, const py::object& spreads) {
-        const MatrixView counts = view(values), means = basis_view(log_means, counts.rows);
-        const auto each = to_vector<double>(spreads);
-        if (means.cols != counts.cols || length(each) != counts.cols)
-          throw py::value_error("expected the same genes");
-        Matrix scores({counts.rows, counts.cols});
-        look_up_scores(counts, means, each, scores.mutable_data());
-        return scores;
-      },
-      "counts"_a, "log_means"_a, "spreads"_a);
-
-  module.def(
-      "find_cell_types",
-      [](const Matrix& own, const Matrix& together, const Execution& execution) {
-        const MatrixView scores = view(own), pooled = view(together);
-        if (pooled.rows != scores.rows || pooled.cols != scores.cols) {
-          throw py::value_error("expected the same samples and genes");
-        }
-        return to_array(execution.run(
-            [&](Runtime& runtime) { return find_cell_types(scores, pooled, runtime); }));
-      },
-      "scores"_a, "pooled"_a, "execution"_a);
-
   module.def("statistic_by_donor", py::vectorize(statistic_by_donor), "estimate"_a, "by_sample"_a,
              "by_donor"_a, "dof"_a);
 
   py::class_<OwnedRates> rates(module, "Rates");
-  rates.def(
-      py::init([](const Singles& scores, const Singles& reliabilities, const Singles& influences,
-                  const py::object& bends, const py::object& twists, Index dof,
-                  const py::object& units, bool are_donors, const Matrix& directions,
-                  const py::object& trace_sizes, const Execution& execution) {
-        RateData data{scores.shape(0),
-                      scores.shape(1),
-                      dof,
-                      scores.data(),
-                      reliabilities.data(),
-                      influences.data(),
-                      to_vector<double>(bends),
-                      to_vector<double>(twists),
-                      to_vector<std::int32_t>(units),
-                      are_donors,
-                      basis_view(directions, scores.shape(1)),
-                      to_vector<double>(trace_sizes)};
-        return OwnedRates{
-            {scores, reliabilities, influences, directions},
-            execution.run([&](Runtime& runtime) { return Rates(std::move(data), runtime); })};
-      }),
-      "scores"_a, "reliabilities"_a, "variance_influences"_a, "bends"_a, "twists"_a, "dof"_a,
-      "units"_a, "are_donors"_a, "directions"_a, "trace_sizes"_a, "execution"_a);
+  rates.def(py::init([](const ScoreTables& held, const Matrix& of_genes,
+                        const std::optional<ScoreTables>& of_pairs, const py::object& bends,
+                        const py::object& twists, Index n_samples, Index dof,
+                        const py::object& unit_shares, bool are_donors,
+                        const py::object& unit_residuals, const Matrix& directions,
+                        const py::object& trace_sizes, const Execution& execution) {
+              const Index p = held[0].shape(1);
+              std::vector<py::object> arrays{held[0],  held[1],    held[2],
+                                             of_genes, directions, unit_residuals};
+              PairSums sums;
+              if (of_pairs) {
+                const ScoreBlock views = score_block(*of_pairs);
+                sums = {views.scores.rows, views.scores.data, views.reliabilities.data,
+                        views.variance_influences.data};
+                arrays.insert(arrays.end(), of_pairs->begin(), of_pairs->end());
+              }
+              const auto residuals = [stage = py::handle(unit_residuals)](const EdgeList& pairs) {
+                const py::gil_scoped_acquire gil;
+                const auto found = stage(to_arrays(pairs)).cast<Singles>();
+                return std::vector<float>(found.data(), found.data() + found.size());
+              };
+              RateData data{n_samples,
+                            p,
+                            dof,
+                            score_block(held),
+                            view(of_genes),
+                            sums,
+                            to_vector<double>(bends),
+                            to_vector<double>(twists),
+                            to_vector<double>(unit_shares),
+                            are_donors,
+                            residuals,
+                            basis_view(directions, p),
+                            to_vector<double>(trace_sizes)};
+              return OwnedRates{arrays, execution.run([&](Runtime& runtime) {
+                                  return Rates(std::move(data), runtime);
+                                })};
+            }),
+            "held"_a, "gene_sums"_a, "pair_sums"_a, "bends"_a, "twists"_a, "n_samples"_a, "dof"_a,
+            "unit_shares"_a, "are_donors"_a, "unit_residuals"_a, "directions"_a, "trace_sizes"_a,
+            "execution"_a);
   rates.def_property_readonly("null_spread",
                               [](const OwnedRates& own) { return own.rates.null_spread(); });
   rates.def_property_readonly("variances", [](const OwnedRates& own) {

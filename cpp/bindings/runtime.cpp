@@ -31,7 +31,7 @@ void bind_runtime(py::module_& module) {
               capsules[name].cast<py::capsule>().get_pointer());
         };
         set_lapack({wide_integers, routine("dgemm"), routine("dsyrk"), routine("dpotrf"),
-                    routine("dpotri"), routine("dsyevd"), routine("sgemm")});
+                    routine("dpotri"), routine("dsyevd"), routine("sgemm"), routine("ssyrk")});
       },
       "capsules"_a, "wide_integers"_a);
 }

@@ -14,6 +14,7 @@ void dpotrf_(In, In, In, In, In, Length);
 void dpotri_(In, In, In, In, In, Length);
 void dsyevd_(In, In, In, In, In, In, In, In, In, In, In, Length, Length);
 void sgemm_(In, In, In, In, In, In, In, In, In, In, In, In, In, Length, Length);
+void ssyrk_(In, In, In, In, In, In, In, In, In, In, Length, Length);
 }
 
 namespace netsift::capi {
@@ -42,7 +43,8 @@ LapackTable system_lapack() {
       erased(WithLengths<dpotrf_, 1>::call<In, In, In, In, In>),
       erased(WithLengths<dpotri_, 1>::call<In, In, In, In, In>),
       erased(WithLengths<dsyevd_, 1, 1>::call<In, In, In, In, In, In, In, In, In, In, In>),
-      erased(WithLengths<sgemm_, 1, 1>::call<In, In, In, In, In, In, In, In, In, In, In, In, In>)};
+      erased(WithLengths<sgemm_, 1, 1>::call<In, In, In, In, In, In, In, In, In, In, In, In, In>),
+      erased(WithLengths<ssyrk_, 1, 1>::call<In, In, In, In, In, In, In, In, In, In>)};
 }
 
 }  // namespace netsift::capi

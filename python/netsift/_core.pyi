@@ -1,7 +1,7 @@
 """The C++ core. Private: it may change in any release."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 from netsift._utils.typing import Arrays, Edges, Floats, Integers, Singles
 
@@ -460,18 +460,65 @@ def weigh_genes(
     options: SolverOptions,
     execution: Execution,
 ) -> PartitionWeights: ...
-def score_counts(
-    counts: Floats,
-    log_sizes: Floats,
-    groups: Integers,
-    covariates: Floats,
-    scores: Singles | None,
-    reliabilities: Singles | None,
-    variance_influences: Singles | None,
+
+_CountDesign: TypeAlias = tuple[Floats, Integers, Floats]
+
+def fit_counts(
+    counts: Singles,
+    design: _CountDesign,
+    n_groups: int,
+    with_shapes: bool,
+    start: Arrays | None,
+    totals: Floats | None,
+    n_samples: int,
     execution: Execution,
-) -> tuple[dict[str, Floats], int]: ...
-def look_up_scores(counts: Floats, log_means: Floats, spreads: Floats) -> Floats: ...
-def find_cell_types(scores: Floats, pooled: Floats, execution: Execution) -> Integers: ...
+) -> tuple[Arrays, int]: ...
+def count_sums(
+    counts: Singles, design: _CountDesign, models: Arrays, execution: Execution
+) -> Floats: ...
+def score_counts(
+    counts: Singles | Floats,
+    design: _CountDesign,
+    models: Arrays,
+    with_shapes: bool,
+    execution: Execution,
+) -> list[Singles]: ...
+def thin_counts(
+    counts: Singles,
+    kept: Floats,
+    groups: Integers,
+    sample_keys: Integers,
+    gene_keys: Integers,
+    seed: int,
+    execution: Execution,
+) -> None: ...
+def find_cell_types(
+    scores: Floats, pooled: Floats, execution: Execution
+) -> tuple[Integers, Floats, Floats]: ...
+def fill_in(
+    matrix: Any, rows: Integers, places: Integers, n_columns: int, execution: Execution
+) -> Singles: ...
+def survey(
+    matrix: Any, rows: Integers, places: Integers, weights: Floats, execution: Execution
+) -> Arrays: ...
+
+REFERENCE_GENES: int
+
+def gene_sums(
+    scores: tuple[Singles, ...], units: Integers, n_units: int, execution: Execution
+) -> Floats: ...
+def add_pair_products(
+    columns: Singles, of_squares: bool, sums: Singles, execution: Execution
+) -> None: ...
+def add_unit_residuals(
+    scores: tuple[Singles, ...],
+    units: Integers,
+    bends: Floats,
+    dof_factor: float,
+    pairs: Edges,
+    sums: Singles,
+    execution: Execution,
+) -> None: ...
 def statistic_by_donor(
     estimate: Floats, by_sample: Floats, by_donor: Floats, dof: int
 ) -> Floats: ...
@@ -481,14 +528,16 @@ class Rates:
     variances: Floats
     def __init__(
         self,
-        scores: Singles,
-        reliabilities: Singles,
-        variance_influences: Singles,
+        held: tuple[Singles, ...],
+        gene_sums: Floats,
+        pair_sums: tuple[Singles, ...] | None,
         bends: Floats,
         twists: Floats,
+        n_samples: int,
         dof: int,
-        units: Integers | tuple[()],
+        unit_shares: Floats | tuple[()],
         are_donors: bool,
+        unit_residuals: Callable[[Edges], Singles],
         directions: Floats,
         trace_sizes: Floats,
         execution: Execution,
@@ -497,8 +546,9 @@ class Rates:
         self, n_sources: int, first_target: int, threshold: float, most: int, execution: Execution
     ) -> tuple[Arrays, Integers]: ...
     def test_directness(
-        self, pairs: Arrays, n_sources: int, tested: Integers, execution: Execution
+        self, pairs: Arrays, n_sources: int, tested: Integers, least: float, execution: Execution
     ) -> tuple[Floats, Floats, Integers]: ...
+    def partial_correlations(self, genes: Integers, /) -> Floats: ...
     def is_measured(self, gene: int, /) -> bool: ...
     def factor_weights(self, execution: Execution) -> Floats: ...
     def correlations(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from netsift.expression import _values
-from netsift.expression._sparse import sparse_values
+from netsift.expression._streamed import sparse_values
 from netsift.expression._values import DenseValues
 
 seeds = st.integers(0, 10**6)

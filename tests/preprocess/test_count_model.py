@@ -9,8 +9,10 @@ import netsift as ns
 from netsift import _core
 from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution
+from netsift.expression._scores import CountDesign
 from netsift.expression._values import DenseValues
-from netsift.preprocess._count_model import CountDesign, fit_counts, has_counting_noise
+from netsift.preprocess._count_fit import fit_scores
+from netsift.preprocess._count_model import has_counting_noise
 from rates import cells, counted
 
 GRID = np.linspace(-9, 9, 1801)
@@ -27,7 +29,11 @@ def test_a_score_is_the_posterior_mean(seed):
     spread, log_means = rng.uniform(0.1, 2), rng.uniform(-4, 4) + rng.normal(0, 0.5, 300)
     counts = rng.poisson(np.exp(log_means + spread * rng.uniform(-2, 2, 300))).astype(float)
     density = joint_density(counts, log_means, spread)
-    scores = _core.look_up_scores(counts[:, None], log_means[:, None], [spread])[:, 0]
+    design = CountDesign(log_means, np.zeros(300, dtype=int), np.zeros((300, 0)))
+    with execution(1) as run:
+        model = _core.fit_counts(counts[:, None], design, 1, False, None, None, 300, run)[0]
+        model |= {"levels": np.zeros((1, 1)), "spreads": np.array([spread])}
+        scores = _core.score_counts(counts[:, None], design, model, False, run)[0][:, 0]
     assert scores == pytest.approx(density @ GRID / density.sum(axis=1), abs=0.01)
 
 
@@ -49,9 +55,10 @@ def test_the_fit_is_that_of_another_optimiser(level):
         tol=1e-7,
     ).x
     values = DenseValues(counts[:, None], pd.RangeIndex(n), pd.RangeIndex(1))
-    fit = fit_counts(values, CountDesign(logs, groups, np.asfortranarray(x)), 1)
-    assert np.r_[fit.levels[:, 0], fit.slopes[0], fit.spreads] == pytest.approx(best, abs=0.02)
-    assert fit.reliabilities.mean() == pytest.approx(fit.scores.var(), rel=0.05)
+    fit = fit_scores(values, CountDesign(logs, groups, np.asfortranarray(x)), np.arange(n), 1)
+    found = np.concatenate([fit.model[name].ravel() for name in ("levels", "slopes", "spreads")])
+    assert found == pytest.approx(best, abs=0.02)
+    assert fit.mean_reliabilities[0] == pytest.approx(fit.scores.var(), rel=0.05)
 
 
 def test_scores_do_not_depend_on_storage_or_order():
@@ -79,8 +86,12 @@ def test_only_low_counts_get_the_model():
 
 
 def cell_types(values):
+    z, labels = standardized(values), np.zeros(len(values), dtype=int)
     with execution(1) as run:
-        return _core.find_cell_types(standardized(values), standardized(values), run)
+        parents, weights, thresholds = _core.find_cell_types(z, z, run)
+    for k, parent in enumerate(parents):
+        labels[(labels == parent) & (z @ weights[:, k] > thresholds[k])] = k + 1
+    return labels
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -14,6 +14,7 @@ struct LapackTable {
   Routine dpotri = nullptr;
   Routine dsyevd = nullptr;
   Routine sgemm = nullptr;
+  Routine ssyrk = nullptr;
 };
 
 // Not thread-safe: call it before any solver runs. The routines are called from several threads at

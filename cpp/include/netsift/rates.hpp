@@ -6,27 +6,34 @@
 //   sum t_i t_k = sum a_i a_k (rho + bend_i bend_k rho^2 / 2 + twist_i twist_k rho^3 / 6)
 //
 // on average (Mehler's formula). Values without counting noise have a = 1, and no bend or twist.
+//
+// Estimates come from sums over all samples. Only the spread of the samples' influences on them
+// comes from the samples themselves, and for that some thousands are as good as all.
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "netsift/edge_test.hpp"
+#include "netsift/rate_sums.hpp"
 
 namespace netsift {
 
 struct RateData {
   Index n_samples = 0;
   Index n_genes = 0;
-  Index dof = 0;                  // that the means and covariates have left
-  const float* scores = nullptr;  // these three are samples x genes, as in CountScores
-  const float* reliabilities = nullptr;
-  const float* variance_influences = nullptr;
+  Index dof = 0;    // that the means and covariates have left
+  ScoreBlock held;  // all samples, or some at random
+  MatrixView gene_sums;
+  PairSums pair_sums;  // or none, if all samples are held
   std::vector<double> bends, twists;
 
-  // The unit of each sample, numbered from 0, or empty. Influences are added up by these.
-  std::vector<std::int32_t> units;
+  // Units are groups of samples, by which influences are added up. There may be none.
+  std::vector<double> unit_shares;
   bool are_donors = false;  // whether errors come from the units too, and not only from the samples
+  // Returns the sum of unit_residuals over all samples. It is called outside the parallel loop.
+  std::function<std::vector<float>(const EdgeList& pairs)> unit_residuals;
 
   // Depths and hidden factors are estimated from these same genes, which leaves a trace in all
   // correlations. This is genes x those estimates, and says how each moves a gene's scores.
@@ -55,21 +62,23 @@ struct RateEstimate {
 
 class GeneMatrix;
 
+using GeneLists = std::vector<std::vector<Gene>>;
+
 // The data must outlive it.
 class Rates {
  public:
   Rates(RateData data, Runtime& runtime);
 
   const RateData& data() const { return data_; }
-  Index n_units() const { return length(unit_shares_); }
+  Index n_units() const { return length(data_.unit_shares); }
 
   // How much wider than standard normal the statistics of unrelated genes are, if most genes are.
   double null_spread() const { return null_spread_; }
 
   // Tests each of `targets` against the earlier genes among the first `n_sources`. It keeps the
   // `most` strongest of those pairs that reach the threshold.
-  RateScan scan(Index n_sources, GeneRange targets, double threshold, Index most,
-                Runtime& runtime) const;
+  // With donors it comes before any `statistic`, since it finds how much they differ.
+  RateScan scan(Index n_sources, GeneRange targets, double threshold, Index most, Runtime& runtime);
 
   // Genes x hidden factors: the weights that give each from the standardised scores.
   std::vector<double> factor_weights(Runtime& runtime) const;
@@ -83,17 +92,19 @@ class Rates {
   bool is_measured(Gene j) const;
 
   // Of the first two genes, given the rest: their covariance, or their correlation.
-  RateEstimate partial(const std::vector<Gene>& genes, bool as_correlation) const;
+  double partial(const std::vector<Gene>& genes, bool as_correlation) const;
 
-  // The partial correlation for each list of genes.
-  std::vector<RateEstimate> correlations(const std::vector<std::vector<Gene>>& lists,
-                                         Runtime& runtime) const;
+  // The same for each list of genes, with its errors.
+  std::vector<RateEstimate> estimates(const GeneLists& lists, bool as_correlations,
+                                      Runtime& runtime) const;
 
   // An estimate in standard errors, which are by donor if the units are donors.
   double statistic(const RateEstimate& estimate) const;
 
  private:
   class Tile;
+  class UnitResiduals;
+  struct Linearized;
   struct Moments {
     double products;     // sum t_i t_k, on the scale of all samples
     double information;  // sum a_i a_k
@@ -110,16 +121,22 @@ class Rates {
   bool has_donors() const { return data_.are_donors && n_units() > 1; }
   double variance_by_donor(const RateEstimate& estimate) const;
   void fit_widening();
-  void fit_donor_widening(Runtime& runtime);
+  std::vector<Gene> reference_genes() const;
+  GeneLists reference_pairs() const;
+  void fit_donor_widening(const UnitResiduals& residuals, Runtime& runtime);
   void fit_traces(Runtime& runtime);
-  std::vector<float> influences(const std::vector<Gene>& genes, const GeneMatrix& gradient,
-                                const std::vector<Moments>& sums) const;
+  UnitResiduals residuals_of(EdgeList pairs) const;
+  Linearized linearized(const std::vector<Gene>& genes, bool as_correlation) const;
+  double sample_variance(const Linearized& linear, std::vector<float>& work) const;
+  std::vector<double> unit_influences(const Linearized& linear,
+                                      const UnitResiduals& residuals) const;
+  std::vector<RateEstimate> estimates(const GeneLists& lists, bool as_correlations,
+                                      const UnitResiduals& residuals, Runtime& runtime) const;
 
   RateData data_;
   double dof_factor_;
   std::vector<double> lengths_, mean_reliabilities_, noises_, variances_;
   std::vector<double> directions_, traces_;  // directions x genes
-  std::vector<double> unit_shares_;
   double least_widening_ = 1;
   double donor_widening_ = 1;
   double null_spread_ = 1;
@@ -140,9 +157,10 @@ struct DirectPair {
 };
 
 // Tests the pairs at the positions `tested`. A rival is one of the first `n_sources` genes, and
-// stands in `pairs` with both genes of the pair.
+// stands in `pairs` with both genes of the pair. A statistic below `least` is only an upper bound,
+// and has no partial correlation.
 std::vector<DirectPair> test_directness(const Rates& rates, const std::vector<RatePair>& pairs,
                                         Index n_sources, const std::vector<Index>& tested,
-                                        Runtime& runtime);
+                                        double least, Runtime& runtime);
 
 }  // namespace netsift

@@ -29,6 +29,22 @@ struct MatrixView {
   double operator()(Index i, Index j) const { return data[i + j * rows]; }
 };
 
+// The same in single precision. Its columns lie `stride` apart, so it may be part of a larger one.
+struct SinglesView {
+  const float* data = nullptr;
+  Index rows = 0;
+  Index cols = 0;
+  Index stride = rows;
+
+  const float* column(Index j) const { return data + j * stride; }
+  SinglesView some_rows(Index first, Index last) const {
+    return {data + first, last - first, cols, stride};
+  }
+  SinglesView some_columns(Index first, Index last) const {
+    return {column(first), rows, last - first, stride};
+  }
+};
+
 // The genes first .. last - 1.
 struct GeneRange {
   Gene first = 0;

@@ -29,17 +29,6 @@ void cross_product(MatrixView a, MatrixView b, double* out, Index stride) {
       input(a).transpose() * input(b);
 }
 
-void cross_product(const float* a, Index a_cols, const float* b, Index b_cols, Index rows,
-                   float* out) {
-  if (lapack().sgemm) {
-    call(lapack().sgemm, "T", "N", a_cols, b_cols, rows, 1.0f, a, rows, b, rows, 0.0f, out, a_cols);
-    return;
-  }
-  using Singles = Eigen::Map<const Eigen::MatrixXf>;
-  Eigen::Map<Eigen::MatrixXf>(out, a_cols, b_cols).noalias() =
-      Singles(a, rows, a_cols).transpose() * Singles(b, rows, b_cols);
-}
-
 void product(MatrixView a, MatrixView b, double* out) {
   if (lapack().dgemm) {
     call(lapack().dgemm, "N", "N", a.rows, b.cols, a.cols, 1.0, a.data, a.rows, b.data, b.rows, 0.0,

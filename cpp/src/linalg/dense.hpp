@@ -8,10 +8,6 @@ namespace netsift {
 // out = a'b. Columns of `out` lie `stride` apart.
 void cross_product(MatrixView a, MatrixView b, double* out, Index stride);
 
-// The same in single precision, for contiguous matrices that both have `rows` rows.
-void cross_product(const float* a, Index a_cols, const float* b, Index b_cols, Index rows,
-                   float* out);
-
 // out = a b
 void product(MatrixView a, MatrixView b, double* out);
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "linalg/dense.hpp"
+#include "linalg/singles.hpp"
 #include "resample/parallel.hpp"
 
 namespace netsift {
@@ -85,7 +85,8 @@ class Linkage {
       for (Index tile = 0; tile < tiles.n_blocks(); ++tile) {
         const Index first = tiles.begin(tile), count = tiles.end(tile) - first;
         work.products.resize(count, n_own);
-        cross_product(columns + first * n, count, work.own.data(), n_own, n, work.products.data());
+        cross_product(SinglesView{columns + first * n, n, count}, {work.own.data(), n, n_own},
+                      work.products.data());
         for (Index k = 0; k < n_own; ++k) {
           Group& group = groups_[own[k]];
           auto products = work.products.col(k);

@@ -196,18 +196,29 @@ bool Rates::is_measured(Gene j) const {
 
 std::vector<DirectPair> test_directness(const Rates& rates, const std::vector<RatePair>& pairs,
                                         Index n_sources, const std::vector<Index>& tested,
-                                        Runtime& runtime) {
+                                        double least, Runtime& runtime) {
   const std::vector<std::vector<Link>> links = links_of(rates, pairs, n_sources);
   std::vector<DirectPair> found(tested.size());
   parallel_for(runtime, length(tested), [&](Index k) {
-    const RatePair& pair = pairs[tested[k]];
-    const auto [genes, by_theory] = Search(rates, links, pair).run();
+    const auto [genes, by_theory] = Search(rates, links, pairs[tested[k]]).run();
     found[k] = {by_theory, 0, {genes.begin() + 2, genes.end()}};
-    if (by_theory < kExplained) return;
-    RateEstimate left = rates.partial(genes, false);
-    left.variance += model_variance(rates, genes, pair.covariance - left.value);
-    found[k].statistic = (pair.statistic < 0 ? -1 : 1) * rates.statistic(left);
-    found[k].partial_correlation = rates.partial(genes, true).value;
+  });
+
+  // The samples and the donors can only add to the variance of normal theory.
+  std::vector<Index> hopeful;
+  GeneLists lists;
+  for (Index k = 0; k < length(found); ++k) {
+    if (found[k].statistic < least) continue;
+    hopeful.push_back(k);
+    lists.push_back({pairs[tested[k]].source, pairs[tested[k]].target});
+    lists.back().insert(lists.back().end(), found[k].rivals.begin(), found[k].rivals.end());
+  }
+  std::vector<RateEstimate> left = rates.estimates(lists, false, runtime);
+  parallel_for(runtime, length(lists), [&](Index k) {
+    const RatePair& pair = pairs[tested[hopeful[k]]];
+    left[k].variance += model_variance(rates, lists[k], pair.covariance - left[k].value);
+    found[hopeful[k]].statistic = (pair.statistic < 0 ? -1 : 1) * rates.statistic(left[k]);
+    found[hopeful[k]].partial_correlation = rates.partial(lists[k], true);
   });
   return found;
 }

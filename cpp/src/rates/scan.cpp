@@ -1,11 +1,14 @@
 #include <mutex>
 
+#include "rates/estimates.hpp"
 #include "rates/tile.hpp"
 #include "resample/parallel.hpp"
 #include "significance/tile.hpp"
 
 namespace netsift {
 namespace {
+
+constexpr Index kMostResiduals = 50'000'000;  // of units and pairs at one time
 
 bool is_stronger(const RatePair& a, const RatePair& b) {
   const double first = std::abs(a.statistic), second = std::abs(b.statistic);
@@ -51,15 +54,23 @@ RateScan Rates::scan_samples(Index n_sources, GeneRange targets, double threshol
 }
 
 RateScan Rates::scan(Index n_sources, GeneRange targets, double threshold, Index most,
-                     Runtime& runtime) const {
+                     Runtime& runtime) {
   RateScan found = scan_samples(n_sources, targets, threshold, most, runtime);
-  if (data_.are_donors) {
-    parallel_for(runtime, length(found.pairs), [&](Index k) {
-      RatePair& pair = found.pairs[k];
+  if (!has_donors()) return found;
+  const Blocks batches{length(found.pairs), 1 + kMostResiduals / n_units()};
+  for (Index batch = 0; batch < std::max<Index>(1, batches.n_blocks()); ++batch) {
+    RatePair* pairs = found.pairs.data() + batches.begin(batch);
+    const Index count = batches.end(batch) - batches.begin(batch);
+    EdgeList needed = batch == 0 ? pairs_within(reference_pairs()) : EdgeList();
+    for (Index k = 0; k < count; ++k) needed.push_back({pairs[k].source, pairs[k].target, 0});
+    const UnitResiduals residuals = residuals_of(std::move(needed));
+    if (batch == 0) fit_donor_widening(residuals, runtime);
+    parallel_for(runtime, count, [&](Index k) {
+      const Linearized linear = linearized({pairs[k].source, pairs[k].target}, false);
       // The scan's own variance is the one for unrelated genes, and the donors may only raise it.
-      RateEstimate estimate = partial({pair.source, pair.target}, false);
-      estimate.variance = std::pow(estimate.value / pair.statistic, 2);
-      pair.statistic = estimate.variance > 0 ? statistic(estimate) : 0;
+      const RateEstimate estimate{linear.value, std::pow(linear.value / pairs[k].statistic, 2),
+                                  unit_influences(linear, residuals)};
+      pairs[k].statistic = estimate.variance > 0 ? statistic(estimate) : 0;
     });
   }
   return found;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "linalg/dense.hpp"
+#include "linalg/singles.hpp"
 #include "netsift/rates.hpp"
 
 namespace netsift {
@@ -23,8 +23,14 @@ class Rates::Tile {
     rates_ = &rates;
     rows_ = rows;
     cols_ = cols;
-    multiply(rates.data_.reliabilities, informations_);
-    multiply(rates.data_.scores, products_);
+    if (const PairSums& sums = rates.data_.pair_sums; sums.n_rows > 0) {
+      look_up(sums.products, products_);
+      look_up(sums.informations, informations_);
+      look_up(sums.fourths, fourths_);
+      return;
+    }
+    multiply(rates.data_.held.reliabilities.data, informations_);
+    multiply(rates.data_.held.scores.data, products_);
     for (std::vector<float>* copy : {&left_, &right_}) {
       for (float& entry : *copy) entry *= entry;
     }
@@ -73,6 +79,13 @@ class Rates::Tile {
     return std::max(rates_->lengths_[rows_[row]] * rates_->lengths_[cols_[col]], 1e-100);
   }
 
+  void look_up(const float* sums, std::vector<float>& out) const {
+    out.clear();
+    for (const Gene k : cols_) {
+      for (const Gene i : rows_) out.push_back(sums[rates_->data_.pair_sums.place(i, k)]);
+    }
+  }
+
   // Without a table, of the columns that were last gathered.
   void multiply(const float* table, std::vector<float>& out) {
     const Index n = rates_->data_.n_samples;
@@ -83,7 +96,8 @@ class Rates::Tile {
       }
     }
     out.resize(rows_.size() * cols_.size());
-    cross_product(left_.data(), length(rows_), right_.data(), length(cols_), n, out.data());
+    cross_product(SinglesView{left_.data(), n, length(rows_)}, {right_.data(), n, length(cols_)},
+                  out.data());
   }
 
   const Rates* rates_ = nullptr;

@@ -5,6 +5,7 @@
 
 #include "linalg/cholesky.hpp"
 #include "linalg/correlations.hpp"
+#include "linalg/dense.hpp"
 #include "rates/tile.hpp"
 #include "resample/parallel.hpp"
 #include "significance/tile.hpp"
@@ -12,24 +13,24 @@
 namespace netsift {
 namespace {
 
-constexpr Index kReferenceGenes = 256;    // whose mean has a sixteenth of one pair's error
 constexpr Index kGenesForDonors = 64;     // whose 2,016 pairs give a mean variance to a few percent
 constexpr int kIterations = 12;           // each takes about a third off the error
 constexpr double kBiweightLimit = 4.685;  // in standard deviations
 
+}  // namespace
+
 // In an order that follows from the values, so that the order of the genes does not matter.
-std::vector<Gene> reference_genes(const std::vector<double>& lengths) {
-  std::vector<Gene> genes = listed(0, static_cast<Gene>(lengths.size()));
-  std::sort(genes.begin(), genes.end(), [&](Gene a, Gene b) { return lengths[a] > lengths[b]; });
-  while (!genes.empty() && lengths[genes.back()] == 0) genes.pop_back();
+std::vector<Gene> Rates::reference_genes() const {
+  const Index n_rows = data_.pair_sums.n_rows;
+  std::vector<Gene> genes = listed(0, static_cast<Gene>(n_rows ? n_rows : data_.n_genes));
+  std::sort(genes.begin(), genes.end(), [&](Gene a, Gene b) { return lengths_[a] > lengths_[b]; });
+  while (!genes.empty() && lengths_[genes.back()] == 0) genes.pop_back();
   return thinned(genes, kReferenceGenes);
 }
 
-}  // namespace
-
 // One pair's own estimate is too rough to show a few percent, which double the far tail.
 void Rates::fit_widening() {
-  const std::vector<Gene> reference = reference_genes(lengths_);
+  const std::vector<Gene> reference = reference_genes();
   if (length(reference) < 2) return;
   Tile tile;
   tile.fill(*this, reference, reference);
@@ -42,15 +43,19 @@ void Rates::fit_widening() {
   least_widening_ = std::max(1.0, *middle);
 }
 
-// A few donors can agree on one pair by chance, so they differ at least as they do in the mean.
-void Rates::fit_donor_widening(Runtime& runtime) {
-  const std::vector<Gene> reference = thinned(reference_genes(lengths_), kGenesForDonors);
-  std::vector<std::vector<Gene>> pairs;
+GeneLists Rates::reference_pairs() const {
+  const std::vector<Gene> reference = thinned(reference_genes(), kGenesForDonors);
+  GeneLists pairs;
   for (Index col = 0; col < length(reference); ++col) {
     for (Index row = 0; row < col; ++row) pairs.push_back({reference[row], reference[col]});
   }
+  return pairs;
+}
+
+// A few donors can agree on one pair by chance, so they differ at least as they do in the mean.
+void Rates::fit_donor_widening(const UnitResiduals& residuals, Runtime& runtime) {
   double sum = 0, count = 0;
-  for (const RateEstimate& estimate : correlations(pairs, runtime)) {
+  for (const RateEstimate& estimate : estimates(reference_pairs(), true, residuals, runtime)) {
     if (!std::isfinite(estimate.variance)) continue;
     sum += variance_by_donor(estimate) / estimate.variance;
     ++count;
@@ -64,7 +69,7 @@ void Rates::fit_traces(Runtime& runtime) {
   for (Index j = 0; j < p; ++j) {
     for (Index m = 0; m < count; ++m) directions_.push_back(data_.directions(j, m));
   }
-  const std::vector<Gene> reference = reference_genes(lengths_);
+  const std::vector<Gene> reference = reference_genes();
   const Index size = length(reference);
   if (count == 0 || size < 2) return;
 

@@ -111,7 +111,7 @@ class Job:
         counts = None if steps.get("log") or steps.get("log_cpm") else steps.get("counts")
         layer = wanted_layer(reading.get("layer"), counts)
         expression = netsift.read_expression(
-            data, metadata=filter(None, named), **reading | {"layer": layer}
+            data, metadata=filter(None, named), backed=True, **reading | {"layer": layer}
         )
         (n_samples, n_genes), n_notes = expression.shape, len(expression.notes)
         expression = netsift.prepare(

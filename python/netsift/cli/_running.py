@@ -97,17 +97,17 @@ def analysing(
 ) -> Iterator[tuple[Job, dict[str, Any], dict[str, Any]]]:
     """`running` for an analysis. Also yields the arguments for `Job.read`, and for the method."""
     with running(output, quiet, files) as job:
+        from netsift.scheduling._passes import passes_run_by
+
         _protect_inputs(output)
         unfinished = UnfinishedRuns(output, _identity())
         try:
             if note := unfinished.start(resume):
                 job.say("Resume", note)
             with scheduled(seed, threads, scheduler, quiet) as settings:
-                yield (
-                    job,
-                    {**reading, "n_jobs": threads},
-                    {**settings, "checkpoint": unfinished.blocks, "donor": reading.get("donor")},
-                )
+                settings |= {"checkpoint": unfinished.blocks, "donor": reading.get("donor")}
+                with passes_run_by(settings):
+                    yield job, {**reading, "n_jobs": threads}, settings
             unfinished.remove()
         except KeyboardInterrupt:
             if unfinished.can_resume:
@@ -129,9 +129,9 @@ def _arguments() -> dict[str, Any]:
 
 
 def _identity() -> dict[str, Any]:
-    from netsift.storage._folder import checksum
+    from netsift.storage._folder import fingerprint
 
-    arguments = {n: checksum(x) if isinstance(x, Path) else x for n, x in _arguments().items()}
+    arguments = {n: fingerprint(x) if isinstance(x, Path) else x for n, x in _arguments().items()}
     return {"the command": click.get_current_context().info_name, **arguments}
 
 

@@ -46,6 +46,7 @@ class Design:
     covariates: tuple[str, ...] = ()  # the columns that were regressed out
     covariate_dof: int = 0
     covariate_matrix: Floats | None = None  # samples x their columns; unknown for a rebuilt table
+    centred_donors: Integers | None = None  # their numbers, once their means are out
     variables: tuple[str, ...] = ()  # the nodes that are traits and not genes
     sample_check: SampleCheck | None = None  # None until replicates have been averaged
     factors: Factors | None = None  # None until they have been looked for
@@ -77,6 +78,15 @@ class Design:
     @cached_property
     def covariate_basis(self) -> Floats:
         """Orthonormal, centred columns that span the covariates, where they are known."""
+        if self.centred_donors is None:
+            return self.basis_beside_donors
+        groups = pd.factorize(self.centred_donors)[0]
+        columns = indicators(groups).T.toarray() / np.sqrt(np.bincount(groups))
+        return orthonormal_basis(np.c_[self.basis_beside_donors, columns - columns.mean(axis=0)])
+
+    @cached_property
+    def basis_beside_donors(self) -> Floats:
+        """The same without the donors, whose columns would be many and long."""
         if self.covariate_matrix is None:
             return np.zeros((self.n_samples, 0))
         return orthonormal_basis(self.covariate_matrix - self.covariate_matrix.mean(axis=0))
@@ -98,6 +108,18 @@ class Design:
         n_before = self.covariate_basis.shape[1]
         added = self.with_covariates(basis, 0).covariate_basis.shape[1] - n_before
         return self.with_covariates(basis, added)
+
+    def with_donor_means(self, donors: Integers) -> Design:
+        """The same for donors, who get no columns until some are needed."""
+        basis = self.basis_beside_donors
+        left = orthonormal_basis(basis - group_means(donors, basis)[donors])
+        added = int(donors.max()) + left.shape[1] - self.covariate_basis.shape[1]
+        return replace(self, covariate_dof=self.covariate_dof + added, centred_donors=donors)
+
+    @property
+    def knows_covariates(self) -> bool:
+        """A table that was rebuilt from its values knows only their number."""
+        return self.covariate_matrix is not None or self.centred_donors is not None
 
     def take(self, samples: Selection) -> Design:
         """Keep some samples. They are charged all degrees of freedom that the whole has lost."""
@@ -157,6 +179,9 @@ class Design:
 
         given: dict[str, Any] = {name: getattr(self, name) for name in _LABELS}
         parts: dict[str, Any] = {name: part(x) for name, x in given.items() if x is not None}
+        parts |= (
+            {} if self.centred_donors is None else {"centred_donors": self.centred_donors[rows]}
+        )
         return replace(self, n_samples=len(rows), strata=tuple(map(part, self.strata)), **parts)
 
 

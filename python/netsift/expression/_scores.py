@@ -2,13 +2,40 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from netsift import _core
-from netsift._utils.typing import Floats, Integers
+from netsift._utils.runtime import execution
+from netsift._utils.typing import Arrays, Floats, Integers, Singles
+from netsift.expression._held import FEW_CELLS
 from netsift.expression._values import DenseValues, Selection, Values, as_index
+from netsift.scheduling._passes import present_jobs
+
+
+class CountDesign(NamedTuple):
+    log_sizes: Floats
+    groups: Integers
+    covariates: Floats  # orthogonal, centred within the groups, and of unit variance
+
+    @property
+    def n_groups(self) -> int:
+        return int(self.groups.max()) + 1
+
+    @property
+    def dof(self) -> int:
+        return len(self.groups) - self.n_groups - self.covariates.shape[1]
+
+    def take(self, samples: Selection) -> "CountDesign":
+        rows = as_index(samples)
+        return CountDesign(self.log_sizes[rows], self.groups[rows], self.covariates[rows])
+
+
+def of_genes(model: Arrays, genes: Selection | slice) -> Arrays:
+    """A model is what counts.hpp describes, with the genes along the last axis of each array."""
+    return {name: x[..., as_index(genes)] for name, x in model.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,47 +43,53 @@ class ScoredValues(Values):
     """For each count, the expected standardised log rate. Sparse counts stay sparse."""
 
     counts: Values
-    log_sizes: Floats
-    covariates: Floats  # samples x covariates
-    # The fitted model, with the genes along the last axis:
-    levels: Floats
-    slopes: Floats
-    spreads: Floats
-    variances: Floats  # of the scores, in the samples that it was fitted to
+    design: CountDesign
+    model: Arrays
     samples: pd.Index
     genes: pd.Index
+
+    @property
+    def is_on_disk(self) -> bool:
+        return self.counts.is_on_disk
 
     def blocks(self) -> Iterator[Floats]:
         first = 0
         for block in self.counts.blocks():
             own, first = slice(first, first + block.shape[1]), first + block.shape[1]
-            log_means = self.log_sizes[:, None] + self.levels[own]
-            log_means = log_means + self.covariates @ self.slopes[:, own]
-            yield _core.look_up_scores(block, log_means, self.spreads[own])
+            with execution(present_jobs()) as run:
+                model = of_genes(self.model, own)
+                scores = _core.score_counts(block, self.design, model, False, run)[0].astype(float)
+            scores[np.isnan(block)] = np.nan
+            yield scores
+
+    def singles(self, rows: Integers, run: _core.Execution, /) -> Singles:
+        counts = self.counts.singles(rows, run)
+        return _core.score_counts(counts, self.design.take(rows), self.model, False, run)[0]
 
     def take(self, samples: Selection = None, genes: Selection = None) -> "ScoredValues":
-        rows, columns = as_index(samples), as_index(genes)
         return ScoredValues(
             self.counts.take(samples, genes),
-            self.log_sizes[rows],
-            self.covariates[rows],
-            self.levels[columns],
-            self.slopes[:, columns],
-            self.spreads[columns],
-            self.variances[columns],
-            self.samples[rows],
-            self.genes[columns],
+            self.design.take(samples),
+            of_genes(self.model, genes),
+            self.samples[as_index(samples)],
+            self.genes[as_index(genes)],
         )
 
     def renamed(self, genes: pd.Index) -> "ScoredValues":
         return replace(self, genes=genes)
 
+    def unnamed(self) -> Values:
+        counts = self.counts.unnamed()
+        return replace(self, counts=counts, samples=counts.samples, genes=counts.genes)
+
     def is_finite(self) -> bool:
         return self.counts.is_finite()
 
     def by_falling_variance(self) -> Integers:
-        return np.argsort(-self.variances, kind="stable")
+        """As the scores vary in the samples that the model was fitted to."""
+        return np.argsort(-self.model["variances"], kind="stable")
 
     def settled(self) -> Values:
-        """Look the scores up once and for all, if that takes no more room than the counts do."""
-        return self.dense() if isinstance(self.counts, DenseValues) else self
+        """Look the scores of a few samples up once and for all, if their counts are dense too."""
+        is_small = isinstance(self.counts, DenseValues) and self.shape[0] <= FEW_CELLS
+        return self.dense() if is_small else self

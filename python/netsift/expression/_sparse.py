@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netsift._utils.typing import Floats, Integers
+from netsift import _core
+from netsift._utils.typing import Floats, Integers, Singles
 from netsift.expression._values import GeneStep, Selection, Values, gene_blocks, indicators
 
 
@@ -34,6 +34,9 @@ class SparseValues(Values):
 
     def renamed(self, genes: pd.Index) -> Values:
         return replace(self, genes=genes)
+
+    def singles(self, rows: Integers, run: _core.Execution, /) -> Singles:
+        return _core.fill_in(self.matrix, rows, np.arange(self.shape[1]), self.shape[1], run)
 
     def entries(self) -> Floats:
         return np.asarray(self.matrix.data, dtype=float)
@@ -65,6 +68,9 @@ class SparseValues(Values):
     def map_entries(self, function: Callable[[Floats], Floats]) -> Values:
         return self._with(function(self.entries()))
 
+    def map_rows(self, step: Callable[[sparse.csr_array], sparse.csr_array]) -> Values:
+        return replace(self, matrix=step(self.matrix))
+
     def divide_samples(self, divisors: Floats) -> Values:
         return self._with(self.entries() / self._per_entry(divisors))
 
@@ -81,15 +87,6 @@ class SparseValues(Values):
     def _with(self, entries: Floats) -> "SparseValues":
         old = self.matrix
         return replace(self, matrix=sparse.csr_array((entries, old.indices, old.indptr), old.shape))
-
-
-def sparse_values(matrix: Any, samples: pd.Index, genes: pd.Index) -> SparseValues:
-    """Wrap a sparse matrix of any format."""
-    rows = sparse.csr_array(matrix)
-    if not rows.has_canonical_format:
-        rows = rows.copy()
-        rows.sum_duplicates()
-    return SparseValues(rows, samples, genes)
 
 
 class SparseFrame:

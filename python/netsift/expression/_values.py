@@ -1,4 +1,4 @@
-"""The numbers of a table, behind one interface that yields them in blocks of genes."""
+"""The numbers of a table, behind one interface that yields them in blocks of genes or cells."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netsift import _core
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import single_threaded_blas
-from netsift._utils.typing import Flags, Floats, Integers
+from netsift._utils.typing import Flags, Floats, Integers, Singles
 from netsift.expression._numbers import column_major
 
 # Turns a samples x genes block into another, each gene by itself. It can be pickled.
@@ -37,6 +38,10 @@ class Values(ABC):
     def shape(self) -> tuple[int, int]:
         return len(self.samples), len(self.genes)
 
+    @property
+    def is_on_disk(self) -> bool:
+        return False
+
     @abstractmethod
     def blocks(self) -> Iterator[Floats]:
         """Yield the matrix as dense arrays of all samples and a few genes."""
@@ -48,6 +53,14 @@ class Values(ABC):
     @abstractmethod
     def renamed(self, genes: pd.Index) -> "Values":
         """Give the genes other names."""
+
+    def unnamed(self) -> "Values":
+        """Return the same values for a pass, which need not send a million names."""
+        return self
+
+    def singles(self, rows: Integers, _run: _core.Execution, /) -> Singles:
+        """Return these rows as a new column-major array, in single precision."""
+        return np.array(self.take(samples=rows).to_numpy(), np.float32, order="F")
 
     def to_numpy(self) -> Floats:
         """Return the whole matrix as a column-major array, which must not be written to."""
@@ -68,6 +81,9 @@ class Values(ABC):
 
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.entries()).all())
+
+    def has_negatives(self) -> bool:
+        return bool((self.entries() < 0).any())
 
     def per_gene(self, measure: Callable[[Floats], Any]) -> Any:
         """Apply `measure` to each block, and join the results along their last axis."""
@@ -104,6 +120,10 @@ class Values(ABC):
         """Apply a function that keeps zero at zero to every value."""
         return DenseValues(function(self.to_numpy()), self.samples, self.genes)
 
+    def map_rows(self, step: Callable[[sparse.csr_array], sparse.csr_array]) -> "Values":
+        """Apply a step that takes each sample by itself, and keeps zero at zero."""
+        return DenseValues(step(self.to_sparse()).toarray(), self.samples, self.genes)
+
     def divide_samples(self, divisors: Floats) -> "Values":
         return DenseValues(self.to_numpy() / divisors[:, None], self.samples, self.genes)
 
@@ -135,6 +155,14 @@ class DenseValues(Values):
 
     def to_numpy(self) -> Floats:
         return column_major(self.array)
+
+    def singles(self, rows: Integers, _run: _core.Execution, /) -> Singles:
+        if self.array.flags.c_contiguous:
+            return np.array(self.array[rows], np.float32, order="F")
+        taken = np.empty((len(rows), self.shape[1]), np.float32, order="F")
+        for genes in gene_blocks(taken.shape):
+            taken[:, genes] = np.take(self.array.T[genes], rows, axis=1).T
+        return taken
 
     def entries(self) -> Floats:
         return self.array.ravel("K")
@@ -185,7 +213,7 @@ class DeferredValues(Values):
         return self.source.is_finite()
 
 
-def as_index(selection: Selection) -> Any:
+def as_index(selection: Selection | slice) -> Any:
     return slice(None) if selection is None else selection
 
 

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netsift._utils.checks import check_choice
+from netsift._utils.checks import check_choice, check_flag
 from netsift._utils.errors import InputError, listing, warn
 from netsift.expression._expression import Expression, assemble
 from netsift.expression._gene_names import distinct_names, with_gene_names
 from netsift.expression._layers import AUTO_LAYER
 from netsift.expression._measurement import Measurement
 from netsift.expression._metadata import find_column, tidied
-from netsift.expression._sparse import sparse_values
-from netsift.expression._values import DenseValues
+from netsift.expression._streamed import StreamedValues, sparse_values
+from netsift.expression._values import DenseValues, Values
 from netsift.io._formats import FORMATS
 from netsift.io._request import Matrix, Request
 from netsift.io._sample_sheet import join_sample_sheet, read_sample_sheet
@@ -43,6 +43,7 @@ def read_expression(
     sample_columns: Iterable[str] = (),
     gene_columns: Iterable[str] = (),
     ignore_columns: Iterable[str] = (),
+    backed: bool | None = None,
 ) -> Expression:
     r"""Read a table, a GEO file, a single-cell matrix or a folder of counts; see docs/formats.md.
 
@@ -71,6 +72,9 @@ def read_expression(
     sample_columns, gene_columns, ignore_columns : list of str
         The columns that are samples, that are genes, or that are to be left out. A * stands for
         any text.
+    backed : bool, optional
+        Whether the sparse matrix of an h5ad, zarr or 10x .h5 file with over 20,000 cells stays in
+        its file, and is read in blocks. By default it does if it is larger than 1 GB.
 
     Examples
     --------
@@ -93,6 +97,7 @@ def read_expression(
         _listed(gene_columns),
         _listed(ignore_columns),
         () if sheet is None else set(sheet.to_numpy().ravel()),
+        None if backed is None else check_flag("backed", backed),
     )
     source = Source.at(Path(path))
     format = next(each for each in FORMATS if each.matches(source))
@@ -123,7 +128,7 @@ def _as_expression(
     genes = pd.Index(distinct_names(matrix.genes), dtype=str)
     if matrix.values.shape != (len(samples), len(genes)) or not min(matrix.values.shape):
         raise InputError(f"{source} has no values, or not one for each of its samples and genes.")
-    if matrix.values.dtype.kind not in "biuf":
+    if not isinstance(matrix.values, Values) and matrix.values.dtype.kind not in "biuf":
         raise InputError(f"The values in {source} are not real numbers.")
     about = (
         matrix.metadata.set_axis(samples)
@@ -143,9 +148,10 @@ def _as_expression(
                 f"{source} has no column {name!r}. Those that describe samples: {known}."
             )
     about = tidied(about.set_axis(distinct_names(about.columns, "Titles"), axis=1))
-    values = (
-        sparse_values(matrix.values, samples, genes)
-        if sparse.issparse(matrix.values)
-        else DenseValues(np.asarray(matrix.values, dtype=float), samples, genes)
-    )
+    if isinstance(matrix.values, StreamedValues):
+        values: Values = replace(matrix.values, samples=samples, genes=genes)
+    elif sparse.issparse(matrix.values):
+        values = sparse_values(matrix.values, samples, genes)
+    else:
+        values = DenseValues(np.asarray(matrix.values, dtype=float), samples, genes)
     return assemble(values, about, tuple(notes), measurement=Measurement(note=matrix.origin))

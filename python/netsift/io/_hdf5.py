@@ -10,6 +10,7 @@ from netsift.io._names import gene_likeness
 from netsift.io._orientation import stated
 from netsift.io._request import Matrix, Request
 from netsift.io._source import LESS_DATA, Source
+from netsift.io._stored import opened_store
 
 _MARK = b"\x89HDF"
 
@@ -18,18 +19,23 @@ def is_hdf5(source: Source) -> bool:
     return source.head.startswith(_MARK)
 
 
+def is_zarr(source: Source) -> bool:
+    return any((source.path / name).is_file() for name in (".zgroup", "zarr.json"))
+
+
 @contextmanager
 def opened(source: Source) -> Iterator[Any]:
     import h5py  # slow to load
 
-    is_plain = source.path.is_file() and h5py.is_hdf5(source.path)
+    is_plain = is_zarr(source) or (source.path.is_file() and h5py.is_hdf5(source.path))
     try:
-        with h5py.File(source.path if is_plain else source.in_memory(), "r") as file:
+        with opened_store(source.path) if is_plain else h5py.File(source.in_memory(), "r") as file:
             yield file
     except (InputError, MemoryError):
         raise
     except Exception as error:  # h5py and anndata each have many kinds of their own
-        raise InputError(f"{source} is not a readable h5ad, 10x or loom file ({error}).") from error
+        kind = "zarr folder of an AnnData" if is_zarr(source) else "h5ad, 10x or loom file"
+        raise InputError(f"{source} is not a readable {kind} ({error}).") from error
 
 
 def has_member(source: Source, *names: str) -> bool:
@@ -42,12 +48,23 @@ def has_member(source: Source, *names: str) -> bool:
 
 def require_room(matrix: Any, source: Source) -> None:
     """For a data set, or a group of them, as it is stored and once more in double precision."""
-    parts = matrix.values() if hasattr(matrix, "values") else [matrix]
+    parts = [matrix[name] for name in matrix] if hasattr(matrix, "keys") else [matrix]
     require_memory(
         sum(part.size * (part.dtype.itemsize + 8.0) for part in parts),
         f"Reading {source}",
-        LESS_DATA,
+        f"{LESS_DATA} Cells that are stored as a CSR matrix are read in blocks instead.",
     )
+
+
+def may_stay_stored(source: Source, request: Request, in_rows: bool) -> bool | None:
+    """Return `request.backed`, but False for a compressed file or one that is to be turned."""
+    is_turned = request.genes_in == ("columns" if in_rows else "rows")
+    if is_turned or not (is_zarr(source) or source.path.is_file()):
+        return False
+    if is_zarr(source):
+        return request.backed
+    with source.path.open("rb") as file:
+        return request.backed if file.read(len(_MARK)) == _MARK else False
 
 
 def texts(names: Any) -> list[str]:

@@ -25,11 +25,12 @@ class Request:
     gene_columns: Sequence[str] = ()
     ignore_columns: Sequence[str] = ()
     listed_samples: Collection[str] = ()  # every cell of the sample sheet
+    backed: bool | None = None
 
 
 @dataclass(frozen=True)
 class Matrix:
-    values: Any  # samples x genes: an array, or a sparse one
+    values: Any  # samples x genes: an array, a sparse one, or Values that stay in the file
     samples: Sequence[str]
     genes: Sequence[str]  # may repeat
     notes: Sequence[str]

@@ -51,8 +51,7 @@ def explained_by(
 def _p_values(columns: Floats, scores: Floats, design: Design) -> Floats | None:
     """Test by F, given the covariates. On ranks, neither heavy tails nor one sample can sway it."""
     columns, scores = design.given_covariates(columns), design.given_covariates(scores)
-    is_known = design.covariate_matrix is not None
-    lost_dof = design.covariate_basis.shape[1] if is_known else design.covariate_dof
+    lost_dof = design.covariate_basis.shape[1] if design.knows_covariates else design.covariate_dof
     basis = orthonormal_basis(columns)
     used, left = basis.shape[1], len(basis) - 1 - lost_dof - basis.shape[1]
     if used == 0 or left < 1:

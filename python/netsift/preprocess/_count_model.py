@@ -1,22 +1,22 @@
 """The model of counting noise: each sample's size, and a score for each count."""
 
-from dataclasses import dataclass, fields, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from netsift import _core
 from netsift._utils.columns import orthonormal_basis, standardized
-from netsift._utils.errors import counted, warn_of_convergence
-from netsift._utils.memory import require_memory
-from netsift._utils.runtime import execution
-from netsift._utils.typing import Floats, Integers, Singles
+from netsift._utils.typing import Floats, Integers
+from netsift.expression import _held
 from netsift.expression._expression import Expression
-from netsift.expression._scores import ScoredValues
+from netsift.expression._held import held_samples, sorted_by
+from netsift.expression._scores import CountDesign, ScoredValues
 from netsift.expression._steps import subset, updated, with_values
-from netsift.expression._values import DenseValues, Values, group_means
+from netsift.expression._thinned import ThinnedValues
+from netsift.expression._values import Values, group_means
+from netsift.preprocess._count_fit import scored_values
 from netsift.preprocess._depths import of_every_depth
+from netsift.scheduling._passes import present_jobs
 
 _MOST_SAMPLES_TO_FIT = 4000  # for the values of a table; a gene in 1% of them has 40 counts
 _SAMPLES_PER_DEGREE = 50  # of the curve in depth, so that it costs 2% of them at most
@@ -24,39 +24,6 @@ _SAMPLES_PER_DEGREE = 50  # of the curve in depth, so that it costs 2% of them a
 # once that is half a standard error, which doubles the false edges among them at a p of 0.001.
 _LARGEST_BIAS = 0.5
 _MOST_GENES_SURVEYED = 500
-
-
-class CountDesign(NamedTuple):
-    log_sizes: Floats
-    groups: Integers
-    covariates: Floats  # orthogonal, centred within the groups, and of unit variance
-
-    @property
-    def dof(self) -> int:
-        return int(len(self.groups) - self.groups.max() - 1 - self.covariates.shape[1])
-
-
-@dataclass(frozen=True)
-class Scores:
-    """What counts.hpp describes. Every array has the genes along its last axis."""
-
-    scores: Singles
-    reliabilities: Singles
-    variance_influences: Singles
-    levels: Floats
-    slopes: Floats
-    spreads: Floats
-    bends: Floats
-    twists: Floats
-
-    @cached_property
-    def mean_reliabilities(self) -> Floats:
-        means: Floats = self.reliabilities.mean(axis=0, dtype=float)
-        return means
-
-    def beside(self, other: "Scores") -> "Scores":
-        arrays = ((getattr(self, x.name).T, getattr(other, x.name).T) for x in fields(self))
-        return Scores(*(np.concatenate(both).T for both in arrays))
 
 
 def count_design(sizes: Floats, groups: Integers | None = None, *given: Floats) -> CountDesign:
@@ -78,33 +45,39 @@ def design_of(table: Expression, *given: Floats) -> CountDesign:
     assert sizes is not None
     factors = [design.factors.scores] if design.factors else []
     groups = design.condition_numbers() if design.donors is None else design.donor_numbers()
-    return count_design(sizes, groups, design.covariate_basis, *factors, *given)
+    return count_design(sizes, groups, design.basis_beside_donors, *factors, *given)
 
 
-def fit_counts(counts: Values, design: CountDesign, n_jobs: int | None) -> Scores:
-    require_memory(12.0 * np.prod(counts.shape), f"The model of {counts.shape[1]:,} genes' counts")
-    arrays = [np.empty(counts.shape, np.float32, order="F") for _ in range(3)]
-    fits, first = [], 0
-    for block in counts.blocks():
-        own, first = slice(first, first + block.shape[1]), first + block.shape[1]
-        fits.append(_fit_block(block, design, n_jobs, *(x[:, own] for x in arrays)))
-    return Scores(arrays[0], arrays[1], arrays[2], **_joined(fits))
-
-
-def scored_values(counts: Values, sizes: Floats, n_jobs: int | None) -> Values:
+def first_scores(counts: Values, sizes: Floats, n_jobs: int | None) -> Values:
     """Return the counts' scores. Of many cells, some of every depth are enough for the fit."""
-    design, rows = count_design(sizes), of_every_depth(sizes, _MOST_SAMPLES_TO_FIT)
-    some = CountDesign(design.log_sizes[rows], design.groups[rows], design.covariates[rows])
-    fits = []
-    for block in counts.take(samples=rows).blocks():
-        scores = np.empty(block.shape, np.float32, order="F")
-        fit = _fit_block(block, some, n_jobs, scores, None, None)
-        fits.append(fit | {"variances": scores.var(axis=0, dtype=float)})
-    fit = _joined(fits)
-    model = fit["levels"][0], fit["slopes"], fit["spreads"], fit["variances"]
-    return ScoredValues(
-        counts, design.log_sizes, design.covariates, *model, counts.samples, counts.genes
-    ).settled()
+    rows = held_samples(len(sizes))
+    rows = rows[of_every_depth(sizes[rows], _MOST_SAMPLES_TO_FIT)]
+    return scored_values(counts, count_design(sizes), rows, n_jobs, to_all=False).settled()
+
+
+def scores_by_design(table: Expression, n_jobs: int | None, *, to_all: bool = True) -> ScoredValues:
+    """Return the scores of a table's counts, given all that its design has."""
+    assert table.measurement.counts is not None
+    design = design_of(table)
+    rows = sorted_by(held_samples(table.shape[0], groups=design.groups), design.groups)
+    return scored_values(table.measurement.counts, design, rows, n_jobs, to_all=to_all)
+
+
+def has_many_cells(table: Expression) -> bool:
+    """Tell whether a table is one whose values are better never filled in."""
+    is_plain = table.measurement.kind == "umi" and not table.design.variables
+    return is_plain and follows_counts(table) and table.shape[0] > _held.FEW_CELLS
+
+
+def some_cells(table: Expression) -> tuple[Expression, Integers]:
+    """Return a few cells, with their rows, to stand for many. Any other table stands for itself."""
+    if not has_many_cells(table):
+        return table, np.arange(table.shape[0])
+    rows = held_samples(table.shape[0], _held.FEW_CELLS)
+    some = subset(table, samples=rows)
+    if table.measurement.scale == "adjusted":  # by steps that would have to read all cells
+        some = updated(some, values=scores_by_design(some, present_jobs()))
+    return some, rows
 
 
 def follows_counts(table: Expression) -> bool:
@@ -132,13 +105,17 @@ def has_counting_noise(table: Expression) -> bool:
 
 def with_scores(table: Expression, groups: Integers | None, n_jobs: int | None) -> Expression:
     """Give a table its counts' scores as values, from a model of its own for each of `groups`."""
-    counts, values = table.measurement.counts, table.values.to_numpy().copy()
-    assert counts is not None
+    if has_many_cells(table):
+        measurement = replace(table.measurement, scale="adjusted")
+        return updated(table, values=scores_by_design(table, n_jobs), measurement=measurement)
     genes = np.flatnonzero(~table.genes.isin(table.design.variables))
+    values = np.empty(table.shape, order="F")
+    if table.design.variables:
+        values[:] = table.values.to_numpy()
     for group in [None] if groups is None else np.unique(groups):
         rows = np.arange(len(values)) if groups is None else np.flatnonzero(groups == group)
-        design = design_of(subset(table, samples=rows))
-        values[np.ix_(rows, genes)] = fit_counts(counts.take(rows, genes), design, n_jobs).scores
+        own = subset(table, samples=rows, genes=genes)
+        values[np.ix_(rows, genes)] = scores_by_design(own, n_jobs).to_numpy()
     return with_values(table, values, scale="adjusted")
 
 
@@ -148,35 +125,18 @@ def thinned(table: Expression, seed: int) -> Expression:
     Those are again Poisson around the same rates, whatever the rates' distribution is.
     """
     measurement, conditions = table.measurement, table.design.condition_numbers()
-    assert measurement.counts is not None and measurement.sizes is not None
-    counts, by_name = measurement.counts.to_numpy(), np.argsort(table.genes.to_numpy(str))
-    means = group_means(conditions, counts)
-    kept = np.clip(means.min(axis=0) / np.maximum(means, 1e-300), 0, 1)[conditions]
-    drawn = np.empty(counts.shape, order="F")
-    whole = counts[:, by_name].round().astype(np.int64)
-    drawn[:, by_name] = np.random.default_rng(seed).binomial(whole, kept[:, by_name])
+    counts, n_cells = measurement.counts, np.bincount(conditions)
+    assert counts is not None and measurement.sizes is not None
+    means = (
+        counts.sum_samples(conditions, pd.RangeIndex(len(n_cells))).to_numpy() / n_cells[:, None]
+    )
+    kept = np.clip(means.min(axis=0) / np.maximum(means, 1e-300), 0, 1)
+    keys = np.arange(len(conditions)), np.argsort(np.argsort(table.genes.to_numpy(str)))
+    values = ThinnedValues(counts, kept, conditions, *keys, seed, table.samples, table.genes)
     sizes = measurement.sizes / group_means(conditions, measurement.sizes[:, None])[conditions, 0]
-    values = DenseValues(drawn, table.samples, table.genes)
     return updated(table, measurement=replace(measurement, counts=values, sizes=sizes))
 
 
 def as_exact(table: Expression) -> Expression:
     """Mark that the values have left the counts behind, as ranks do."""
     return updated(table, measurement=replace(table.measurement, sizes=None))
-
-
-def _fit_block(
-    counts: Floats, design: CountDesign, n_jobs: int | None, *out: Any
-) -> dict[str, Floats]:
-    with execution(n_jobs) as run:
-        fits, n_unconverged = _core.score_counts(counts, *design, out[0], out[1], out[2], run)
-    if n_unconverged:
-        warn_of_convergence(
-            f"The model of counting noise did not converge for {counted(n_unconverged, 'gene')}, "
-            "whose scores are rough. Use fewer covariates, or drop the rarest genes."
-        )
-    return fits
-
-
-def _joined(fits: list[dict[str, Floats]]) -> dict[str, Floats]:
-    return {name: np.concatenate([fit[name] for fit in fits], axis=-1) for name in fits[0]}

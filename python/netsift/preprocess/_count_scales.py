@@ -10,7 +10,7 @@ import numpy as np
 from netsift._utils.errors import counted
 from netsift._utils.typing import Flags, Floats
 from netsift.expression._values import GeneStep, Values
-from netsift.preprocess._count_model import scored_values
+from netsift.preprocess._count_model import first_scores
 from netsift.preprocess._depths import weighted_depths
 
 _FEWEST_SAMPLES = 3
@@ -46,7 +46,7 @@ def _score_scale(counts: Values, depths: Floats) -> CountScale:
     sizes, n_size_genes = weighted_depths(counts, depths)
     return replace(
         _pearson_scale(counts, depths),
-        apply=lambda kept, n_jobs: scored_values(kept, sizes, n_jobs),
+        apply=lambda kept, n_jobs: first_scores(kept, sizes, n_jobs),
         sizes=sizes,
         n_size_genes=n_size_genes,
         result="scores of their rates, by a model of counting noise",

@@ -11,6 +11,7 @@ from netsift._utils.checks import check_choice
 from netsift._utils.choices import COUNT_KINDS, COUNTS_OF_CELLS
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift.expression._expression import Expression
+from netsift.expression._held import held_values
 from netsift.expression._layers import are_low_counts
 from netsift.expression._metadata import text_column
 from netsift.expression._steps import subset, updated
@@ -78,7 +79,7 @@ def count_kind(table: Expression, counts: Any) -> str | None:
     counts = check_choice("counts", counts, COUNT_KINDS)
     is_done = counts == table.measurement.kind
     if is_done and counts != "none" and table.measurement.counts is None:  # `data` was replaced
-        is_done = bool((table.values.entries() % 1 > 0).any())
+        is_done = bool((held_values(table.values).entries() % 1 > 0).any())
     return None if is_done or (counts == "auto" and not are_raw_counts(table)) else counts
 
 
@@ -99,13 +100,14 @@ def _whole_values(table: Expression) -> tuple[float, bool]:
     """Return the largest value, or 0 unless all could be counts, and whether they are skewed."""
     if table.measurement.kind or table.measurement.scale != "unknown":
         return 0, False
-    entries = table.values.entries()
+    values = held_values(table.values)
+    entries = values.entries()
     some = entries[:: 1 + len(entries) // _MOST_ENTRIES_READ]
     some = some[np.isfinite(some)]
     if not some.size or some.min() < 0 or (some % 1 == 0).mean() < 0.99:
         return 0, False
     n_nonzero = np.count_nonzero(some) / len(some) * len(entries)
-    has_many_zeros, largest = n_nonzero < 0.7 * np.prod(table.shape), float(np.nanmax(entries))
+    has_many_zeros, largest = n_nonzero < 0.7 * np.prod(values.shape), float(np.nanmax(entries))
     return largest, bool(has_many_zeros or largest > _LEAST_SKEW * np.median(some))
 
 
@@ -146,6 +148,7 @@ def restore_counts(table: Expression) -> Expression:
             covariates=(),
             covariate_dof=0,
             covariate_matrix=None,
+            centred_donors=None,
             variables=(),
             factors=None,
         ),
@@ -205,7 +208,7 @@ def stabilize_counts(
 
 def with_depths(table: Expression) -> Expression:
     """Record each sample's total count, and drop the samples that have none."""
-    if (table.values.entries() < 0).any():
+    if table.values.has_negatives():
         raise InputError(
             "Counts cannot be negative or transformed, but this table's values are. Leave out "
             "--counts."

@@ -19,6 +19,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._metadata import is_blank, text_column
 from netsift.expression._steps import adjusted
 from netsift.expression._values import group_means
+from netsift.preprocess._count_model import has_many_cells, some_cells
 from netsift.preprocess._variance import reference_values
 from netsift.tables._checks import FEWEST_SAMPLES_TO_TRUST
 
@@ -92,13 +93,18 @@ def _bends(numbers: Floats, matrix: Floats, table: Expression) -> Floats:
         return given[:, :0]
     spline = np.c_[numbers**2, numbers**3, np.maximum(numbers - np.median(numbers), 0) ** 3]
     bends = orthonormal_basis(standardized_residuals(spline, given))
-    left = standardized_residuals(reference_values(table), given)
-    if not (bends.size and (left := left[:, left.any(axis=0)]).size):
+    some, rows = some_cells(table)
+    known, own = given, bends
+    if some is not table:
+        known = linalg.orth(matrix[rows])
+        own = orthonormal_basis(standardized_residuals(spline[rows], known))
+    left = standardized_residuals(reference_values(some), known)
+    if not (own.size and (left := left[:, left.any(axis=0)]).size):
         return given[:, :0]
-    share = ((bends.T @ left) ** 2).sum(axis=0).mean()
-    n_genes = effective_genes(left - bends @ (bends.T @ left))
-    chi_square = n_genes * share * (len(numbers) - given.shape[1])
-    is_curved = special.chdtrc(n_genes * bends.shape[1], chi_square) < _CHANCE
+    share = ((own.T @ left) ** 2).sum(axis=0).mean()
+    n_genes = effective_genes(left - own @ (own.T @ left))
+    chi_square = n_genes * share * (len(rows) - known.shape[1])
+    is_curved = special.chdtrc(n_genes * own.shape[1], chi_square) < _CHANCE
     return bends if is_curved else given[:, :0]
 
 
@@ -137,6 +143,8 @@ def weigh_by_covariates(table: Expression) -> Expression:
     Wide samples would otherwise count for most, and the tests would take them for more than they
     are.
     """
+    if has_many_cells(table):  # whose tests are of the counts
+        return table
     basis, n = table.design.covariate_basis, table.shape[0]
     if not 0 < _SAMPLES_PER_SPREAD * basis.shape[1] <= n:
         return table

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from netsift._utils.runtime import single_threaded_blas
 from netsift._utils.typing import Floats, Integers
+from netsift.expression._held import held_samples, held_values
 from netsift.expression._values import Values
 
 # A programme that is large enough to move the sum shows in these.
@@ -20,6 +21,13 @@ _ROUNDS = 3  # each starts from a sum that follows the programmes less
 
 def weighted_depths(counts: Values, depths: Floats) -> tuple[Floats, float]:
     """Return the depths, and how many genes of equal weight their sum is worth."""
+    weights = _gene_weights(held_values(counts), depths[held_samples(len(depths))])
+    parts = weights * counts.totals(axis=0)
+    worth = parts.sum() ** 2 / (parts**2).sum()
+    return _positive(counts.weighted_totals(weights, axis=1)), float(worth)
+
+
+def _gene_weights(counts: Values, depths: Floats) -> Floats:
     totals, sizes = counts.totals(axis=0), depths
     squares, own = counts.map_entries(np.square), np.ones(len(totals))
     for _ in range(2):  # the first weights are from the plain totals
@@ -35,8 +43,7 @@ def weighted_depths(counts: Values, depths: Floats) -> tuple[Floats, float]:
     with single_threaded_blas:  # whose rounding does not depend on the machine's cores
         for _ in range(_ROUNDS):
             weights = own / _company(some, _positive(some @ weights), varying)
-    worth = (weights @ totals) ** 2 / ((weights * totals) ** 2).sum()
-    return _positive(counts.weighted_totals(weights, axis=1)), float(worth)
+    return weights
 
 
 def of_every_depth(sizes: Floats, most: int) -> Integers:

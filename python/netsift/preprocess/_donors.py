@@ -44,7 +44,7 @@ def without_donor_means(table: Expression) -> Expression:
     note = (
         f"Took out the means of {counted(n_donors, 'donor')}, between which the errors are found."
     )
-    return adjusted(table, note, partial(_centred, donors), design.with_group_means(donors))
+    return adjusted(table, note, partial(_centred, donors), design.with_donor_means(donors))
 
 
 def donor_means(table: Expression) -> Expression:

@@ -17,6 +17,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._metadata import as_text
 from netsift.expression._steps import adjusted, shrink_factors, updated
 from netsift.preprocess._associations import explained_by
+from netsift.preprocess._count_model import some_cells
 from netsift.preprocess._rate_factors import types_and_factors
 from netsift.preprocess._variance import reference_values
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
@@ -81,8 +82,10 @@ def find_rate_factors(table: Expression, n_jobs: int | None) -> Factors:
     if not scores.size:
         return _no_factors(design.n_samples)
     scores, kept = _core.orthonormal_scores(scores), [0.0] * scores.shape[1]
-    shares = ((scores.T @ standardized(reference_values(table))) ** 2).mean(axis=1).tolist()
-    associations = _associations(as_text(table.metadata), scores, design)
+    some, rows = some_cells(table)
+    own = scores if some is table else _core.orthonormal_scores(scores[rows])
+    shares = ((own.T @ standardized(reference_values(some))) ** 2).mean(axis=1).tolist()
+    associations = _associations(as_text(some.metadata), own, some.design)
     return Factors(scores, kept, shares, len(kept), associations, kept, n_types)
 
 

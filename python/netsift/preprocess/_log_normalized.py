@@ -1,6 +1,7 @@
 """The counts behind log-normalised cells, as scanpy and Seurat leave them."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,6 @@ from netsift._utils.errors import warn
 from netsift._utils.typing import Flags, Floats
 from netsift.expression._expression import Expression
 from netsift.expression._layers import N_ROWS_SURVEYED, looks_log_normalized
-from netsift.expression._sparse import SparseValues
 from netsift.expression._steps import updated
 
 _BASES = np.e, 2, 10
@@ -45,12 +45,10 @@ def recover_counts(table: Expression) -> Expression:
         return table
     for base in _BASES:
         if _undoes(first, base) and table.values.is_finite():
-            counts = _multiples(table.values.to_sparse(), base)
-            counts.data = counts.data.round()
             note = f"{measurement.note} The counts were recovered from log-normalised values."
             return updated(
                 table,
-                values=SparseValues(counts, table.samples, table.genes),
+                values=table.values.map_rows(partial(_counts, base)),
                 measurement=replace(measurement, note=note.strip()),
             )
     if _have_repeats(first) or (looks_log_normalized(first) and _have_one_total(first)):
@@ -60,6 +58,12 @@ def recover_counts(table: Expression) -> Expression:
 
 def first_rows(table: Expression) -> sparse.csr_array:
     return table.values.take(samples=np.arange(min(table.shape[0], N_ROWS_SURVEYED))).to_sparse()
+
+
+def _counts(base: float, logs: sparse.csr_array) -> sparse.csr_array:
+    counts = _multiples(logs, base)
+    counts.data = counts.data.round()
+    return counts
 
 
 def _undoes(logs: sparse.csr_array, base: float) -> bool:

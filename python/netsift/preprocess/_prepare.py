@@ -36,6 +36,7 @@ from netsift.preprocess._scale import (
 )
 from netsift.preprocess._variables import add_variables
 from netsift.preprocess._variance import keep_most_variable
+from netsift.scheduling._passes import makes_passes
 from netsift.tables._cells import has_sample_names
 from netsift.tables._checks import require_finite, require_genes, require_samples
 from netsift.tables._gene_lists import listed_genes
@@ -43,6 +44,7 @@ from netsift.tables._input import as_expression, opened, wanted_layer
 from netsift.tables._labels import sample_labels
 
 
+@makes_passes
 def prepare(
     expression: TableLike,
     *,

@@ -15,6 +15,8 @@ from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._steps import updated
+from netsift.preprocess._count_fit import Scores, projected
+from netsift.preprocess._count_model import some_cells
 from netsift.preprocess._rates import RateModel
 
 _MOST_GENES = 500  # the most variable show the factors, and the time grows with their square
@@ -24,21 +26,41 @@ def types_and_factors(
     table: Expression, n_jobs: int | None, *given: Floats
 ) -> tuple[Floats, Floats]:
     """Return samples x all types but one, and samples x factors, beside any that are given."""
-    genes = table.values.by_falling_variance()
+    genes = some_cells(table)[0].values.by_falling_variance()
     genes = genes[~table.genes[genes].isin(table.design.variables)][:_MOST_GENES]
-    model = RateModel(table, True, n_jobs, *given)
-    scores = model.scores(genes)
-    own = pooled = standardized(scores.scores.astype(float))
+    model = placing = RateModel(table, True, n_jobs, *given, to_all=False)
+    scores = pooled = model.scores(genes)
     if table.design.conditions is not None and table.design.donors is None:
         as_one = updated(table, design=replace(table.design, conditions=None))
-        together = RateModel(as_one, True, n_jobs, *given).scores(genes)
-        pooled = standardized(together.scores.astype(float))
+        placing = RateModel(as_one, True, n_jobs, *given, to_all=False)
+        pooled = placing.scores(genes)
+    shared = np.intersect1d(scores.rows, pooled.rows, return_indices=True)
+    own = standardized(scores.scores.T[:, shared[1]].T.astype(float))
+    together = (
+        own if pooled is scores else standardized(pooled.scores.T[:, shared[2]].T.astype(float))
+    )
     with execution(n_jobs) as run:
-        labels = _core.find_cell_types(own, pooled, run)
-    types = standardized((labels[:, None] == np.arange(1, labels.max() + 1)).astype(float))
+        parents, weights, thresholds = _core.find_cell_types(own, together, run)
+    is_above = _blends(placing, pooled, weights, "Sorting cells") > thresholds
+    labels = np.zeros(table.shape[0], dtype=int)
+    for k, parent in enumerate(parents):
+        labels[(labels == parent) & is_above[:, k]] = k + 1
+    types = standardized((labels[:, None] == np.unique(labels)[1:]).astype(float))
     if types.size:
-        model = RateModel(table, True, n_jobs, *given, types)
+        model = RateModel(table, True, n_jobs, *given, types, to_all=False)
         scores = model.scores(genes)
+    rates = model.rates(model.sums(scores))
     with execution(n_jobs) as run:
-        weights = model.rates(scores).factor_weights(run)
-        return types, standardized(scores.scores.astype(float)) @ weights
+        weights = rates.factor_weights(run)
+    return types, _blends(model, scores, weights, "Scoring factors")
+
+
+def _blends(model: RateModel, held: Scores, weights: Floats, label: str) -> Floats:
+    """Return every cell's scores times the weights, as the held cells standardise the scores."""
+    means, deviations = held.scores.mean(axis=0), np.sqrt(held.model["variances"].clip(0))
+    scales = np.divide(
+        1 / np.sqrt(len(held.rows)), deviations, 0 * deviations, where=deviations > 0
+    )
+    weights = weights * scales[:, None]
+    blends: Floats = projected(model.in_all_samples(held), weights, label) - means @ weights
+    return blends

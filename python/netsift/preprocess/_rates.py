@@ -1,5 +1,7 @@
 """A table as the core's `Rates`: the scores of its counts, or values without counting noise."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from netsift import _core
@@ -8,19 +10,40 @@ from netsift._utils.errors import InputError, counted
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._expression import Expression
-from netsift.preprocess._count_model import Scores, design_of, fit_counts
+from netsift.expression._held import held_samples, sorted_by
+from netsift.expression._scores import ScoredValues
+from netsift.preprocess._count_fit import Scores, fit_scores
+from netsift.preprocess._count_model import design_of
+from netsift.preprocess._rate_sums import RateSums
 from netsift.tables._checks import FEWEST_SAMPLES
 
 
 class RateModel:
-    """Fits any of a table's genes, so that a large table can go a block at a time."""
+    """Fits any of a table's genes, so that a large table can go a block at a time.
+
+    `units` are the groups of samples by which influences are summed; by default, donors. Unless
+    `to_all`, the cells that are held stand for the table.
+    """
 
     def __init__(
-        self, table: Expression, is_counted: bool, n_jobs: int | None, *given: Floats
+        self,
+        table: Expression,
+        is_counted: bool,
+        n_jobs: int | None,
+        *given: Floats,
+        units: Integers | None = None,
+        to_all: bool = True,
     ) -> None:
-        self._table, self._n_jobs = table, n_jobs
+        self._table, self._n_jobs, n = table, n_jobs, table.shape[0]
         self._design = design_of(table, *given) if is_counted else None
+        self._units = table.design.donor_numbers() if units is None else units
+        rows, keys = np.arange(n), [] if self._units is None else [self._units]
+        if self._design and not table.design.variables:
+            rows = held_samples(n, groups=self._design.groups)
+        self.rows = sorted_by(rows, *([self._design.groups] if self._design else []), *keys)
+        self._n_samples = n if to_all else len(rows)
         self.dof = self._design.dof if self._design else table.design.n_independent - 1
+        self.dof -= n - self._n_samples
         if self.dof < FEWEST_SAMPLES:
             raise InputError(
                 f"Donors, covariates and factors leave {counted(max(self.dof, 0), 'degree')} of "
@@ -35,29 +58,46 @@ class RateModel:
         n_exact = int(self._table.genes[genes].isin(self._table.design.variables).sum())
         if n_exact == len(genes):
             return self._exact(genes)
-        fitted = fit_counts(
-            counts.take(genes=genes[: len(genes) - n_exact]), self._design, self._n_jobs
-        )
+        counted_genes, to_all = genes[: len(genes) - n_exact], self._n_samples > len(self.rows)
+        if not np.array_equal(counted_genes, np.arange(counts.shape[1])):
+            counts = counts.take(genes=counted_genes)
+        fitted = fit_scores(counts, self._design, self.rows, self._n_jobs, to_all=to_all)
+        fitted = replace(fitted, genes=counted_genes)
         return fitted.beside(self._exact(genes[-n_exact:])) if n_exact else fitted
 
-    def rates(
-        self, scores: Scores, units: Integers | None = None, *, with_traces: bool = True
-    ) -> _core.Rates:
-        """`units` are the groups of samples by which influences are summed; by default, donors."""
-        donors = self._table.design.donor_numbers()
-        units = donors if units is None else units
+    def in_all_samples(self, scores: Scores) -> ScoredValues:
+        assert self._design is not None and self._table.measurement.counts is not None
+        counts = self._table.measurement.counts.take(genes=scores.genes)
+        return ScoredValues(counts, self._design, scores.model, counts.samples, counts.genes)
+
+    def sums(self, scores: Scores, n_sources: int | None = None) -> RateSums:
+        """By default every gene is a source."""
+        whole = self.in_all_samples(scores) if self._n_samples > len(self.rows) else None
+        n_sources, dof_factor = n_sources or len(scores.genes), self._n_samples / self.dof
+        return RateSums(scores, whole, n_sources, self._units, dof_factor, self._n_jobs)
+
+    def rates(self, sums: RateSums, *, to_compare: bool = False) -> _core.Rates:
+        """Those `to_compare` have influences by any units, and no traces.
+
+        The errors of the traces would differ between the conditions.
+        """
+        scores, are_donors = sums.held, self._table.design.donors is not None
+        has_units = self._units is not None and (are_donors or to_compare)
         directions, sizes = self._traces(scores)
-        count = len(sizes) * with_traces
+        count = 0 if to_compare else len(sizes)
+        of_genes, of_pairs = sums.of_genes, sums.of_pairs
         with execution(self._n_jobs) as run:
             return _core.Rates(
-                scores.scores,
-                scores.reliabilities,
-                scores.variance_influences,
-                scores.bends,
-                scores.twists,
+                scores.tables,
+                of_genes,
+                of_pairs,
+                scores.model["bends"],
+                scores.model["twists"],
+                self._n_samples,
                 self.dof,
-                () if units is None else units,
-                donors is not None,
+                np.bincount(self._units) / len(self._units) if has_units else (),  # type: ignore[arg-type]
+                are_donors,
+                sums.of_units,
                 directions[:, :count],
                 sizes[:count],
                 run,
@@ -67,36 +107,31 @@ class RateModel:
         """Return genes x graded factors, which leave two genes the product of their rows."""
         factors = self._table.design.factors
         directions = self._traces(scores)[0][:, factors.n_types if factors else 1 :]
-        return orthonormal_basis(directions / np.sqrt(len(scores.spreads)))
+        return orthonormal_basis(directions / np.sqrt(len(scores.genes)))
 
     def _exact(self, genes: Integers) -> Scores:
         z = self._table.design.given_covariates(self._table.values.take(genes=genes).to_numpy())
-        ones, zeros = np.broadcast_to(z.any(axis=0), z.shape), np.zeros(len(genes))
+        z, zeros = z[self.rows], np.zeros(len(genes))
+        ones = np.broadcast_to(z.any(axis=0), z.shape)
         arrays = z * np.sqrt(self.dof), ones, z * z - ones / len(z)
-        n_levels, n_slopes = (
-            (self._design.groups.max() + 1, self._design.covariates.shape[1])
-            if self._design
-            else (1, 0)
-        )
-        means = np.zeros((n_levels, len(genes))), np.zeros((n_slopes, len(genes)))
-        singles = [np.asfortranarray(x, np.float32) for x in arrays]
-        return Scores(singles[0], singles[1], singles[2], *means, zeros, zeros, zeros)
+        n_slopes = self._design.covariates.shape[1] if self._design else 0
+        model = dict.fromkeys(("spreads", "bends", "twists"), zeros)
+        model["slopes"] = np.zeros((n_slopes, len(genes)))
+        singles = tuple(np.asfortranarray(x, np.float32) for x in arrays)
+        return Scores(self.rows, genes, singles, model)
 
     def _traces(self, scores: Scores) -> tuple[Floats, Floats]:
         """Return how an error in depth or in a hidden factor moves each gene, and their sizes."""
-        p, factors = len(scores.spreads), self._table.design.factors
+        p, factors = len(scores.genes), self._table.design.factors
         if self._design is None:
             return np.zeros((p, 0)), np.zeros(0)
         effects, n_genes = np.ones((p, 1)), [self._table.measurement.n_size_genes]
         if factors and factors.count:
             along = self._design.covariates.T @ standardized(factors.scores)
-            effects = np.c_[effects, scores.slopes.T @ along]
+            effects = np.c_[effects, scores.model["slopes"].T @ along]
             n_genes += [p / factors.count] * factors.count
-        roots = np.sqrt(scores.mean_reliabilities)
-        directions = (
-            effects
-            * np.divide(roots, scores.spreads, np.zeros(p), where=scores.spreads > 0)[:, None]
-        )
+        roots, spreads = np.sqrt(scores.mean_reliabilities), scores.model["spreads"]
+        directions = effects * np.divide(roots, spreads, np.zeros(p), where=spreads > 0)[:, None]
         directions /= np.maximum(np.sqrt((directions**2).mean(axis=0)), 1e-300)
         # An estimate from m genes has the error of their mean, which any two then share by 1 / m.
         return directions, 1 / np.array(n_genes)

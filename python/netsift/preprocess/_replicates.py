@@ -16,6 +16,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._metadata import is_blank
 from netsift.expression._steps import merge_samples, updated
 from netsift.expression._values import group_means
+from netsift.preprocess._count_model import has_many_cells
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._sample_check import near_duplicate_groups, outlying
 from netsift.preprocess._variance import reference_values
@@ -43,6 +44,9 @@ def average_replicates(
     if design.sample_check is not None:
         return table
     require_samples(design.n_samples, FEWEST_SAMPLES)
+    if has_many_cells(table) and design.subjects is None:  # of which no single one matters
+        check = SampleCheck(design.n_samples, design.n_samples, False, [], [])
+        return updated(table, design=replace(design, sample_check=check))
     table = draw_gaps(table, n_jobs)
     names, subjects = table.samples.to_flat_index().map(str), design.subjects
     values = _informative_values(table, n_jobs)

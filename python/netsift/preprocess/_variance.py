@@ -9,6 +9,7 @@ from netsift._utils.checks import check_count
 from netsift._utils.typing import Floats, TableLike
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset
+from netsift.preprocess._count_model import some_cells
 from netsift.tables._input import as_expression, checked_table
 
 _FEWEST_REFERENCE_GENES = 2000
@@ -37,7 +38,7 @@ def keep_most_variable(table: Expression, top: int, always_keep: Iterable[str] =
     if check_count("top", top, at_least=2) >= table.shape[1]:
         return table
     named = np.flatnonzero(table.genes.isin(list(always_keep)))
-    kept = np.union1d(table.values.by_falling_variance()[:top], named)
+    kept = np.union1d(some_cells(table)[0].values.by_falling_variance()[:top], named)
     others = f", and {len(kept) - top:,} more from the list" * (len(kept) > top)
     return subset(table, f"Kept the {top:,} most variable genes{others}.", genes=kept)
 

@@ -110,7 +110,7 @@ def _informative_columns(samples: Samples, rows: Integers, scores: Floats) -> li
 def _caption(
     samples: Samples, shape: tuple[int, ...], outliers: list[str], has_factors: bool
 ) -> str:
-    (n_drawn, n_used), (n_samples, n_genes) = shape, samples.expression.shape
+    (n_drawn, n_used), n_samples, n_genes = shape, samples.n_in_all, samples.expression.shape[1]
     which = f"{n_drawn:,} of the" if n_drawn < n_samples else "The"
     genes = f"the {n_used:,} most variable genes" if n_used < n_genes else counted(n_genes, "gene")
     when = "after" if samples.expression.adjustments.n_factors else "before"

@@ -12,6 +12,7 @@ from netsift._utils.typing import Floats, Integers, TableLike
 from netsift.expression._expression import Expression
 from netsift.expression._metadata import as_text, find_column
 from netsift.expression._steps import updated
+from netsift.preprocess._count_model import some_cells
 from netsift.report._wording import is_time_course
 from netsift.results._comparison import Comparison
 from netsift.tables._input import as_expression
@@ -23,6 +24,7 @@ class Samples:
     expression: Expression
     sheet: pd.DataFrame  # the metadata as trimmed text, with rows by position
     design: str | None  # the sheet's column of conditions or of times
+    n_in_all: int  # of which the table may have only some
     conditions: list[str]  # those that were compared, if `design` has them
 
     def values(self, rows: Integers, genes: Integers) -> Floats:
@@ -33,6 +35,7 @@ class Samples:
 def samples_of(result: Any, X: TableLike) -> Samples:
     parameters = result.info.get("parameters", {})
     expression = _expression(X, [parameters.get(name) for name in ("by", "time", "replicate")])
+    n_in_all, expression = expression.shape[0], some_cells(expression)[0]
     sheet = as_text(expression.metadata).rename(columns=str).reset_index(drop=True)
     sheet = sheet.loc[:, ~sheet.columns.duplicated()].apply(lambda column: column.str.strip())
     named = find_column(sheet.columns, parameters.get("by") or parameters.get("time") or "")
@@ -41,8 +44,8 @@ def samples_of(result: Any, X: TableLike) -> Samples:
         labels = [str(label) for label in result.networks]
         for column in [named] if named else sheet.columns:
             if set(labels) <= set(sheet[column]):
-                return Samples(expression, sheet, column, labels)
-    return Samples(expression, sheet, named, [])
+                return Samples(expression, sheet, column, n_in_all, labels)
+    return Samples(expression, sheet, named, n_in_all, [])
 
 
 def _expression(X: TableLike, design: list[str | None]) -> Expression:

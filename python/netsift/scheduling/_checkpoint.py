@@ -15,7 +15,7 @@ from netsift._utils.typing import Arrays, FolderPath
 
 
 class Checkpoint:
-    """Files are only added, so other data or parameters can neither misuse nor cost a block."""
+    """A file is never changed, so other data or parameters can neither misuse nor cost a block."""
 
     def __init__(self, folder: FolderPath) -> None:
         if not isinstance(folder, str | os.PathLike):
@@ -25,6 +25,9 @@ class Checkpoint:
 
     def key(self, *inputs: object) -> str:
         return str(joblib.hash((build_id(), inputs), hash_name="sha1"))
+
+    def _path(self, key: str, block: range) -> Path:
+        return self._folder / f"{key}-{block.start}-{block.stop}.npz"
 
     def read(self, key: str, numbers: range) -> tuple[range, Arrays] | None:
         """The longest whole block with which `numbers` start. A damaged one counts as absent."""
@@ -38,7 +41,9 @@ class Checkpoint:
                 return range(numbers.start, stop), dict(np.load(file, allow_pickle=False))
         return None
 
-    def write(self, key: str, block: range, arrays: Arrays) -> None:
+    def write(
+        self, key: str, block: range, arrays: Arrays, instead_of: range | None = None
+    ) -> None:
         """A full disk costs the checkpoint, but not the run."""
         if not self._writable:
             return
@@ -46,7 +51,9 @@ class Checkpoint:
             self._folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=self._folder) as staging:
                 np.savez(staged := Path(staging, "block.npz"), **arrays)  # type: ignore[arg-type]
-                os.replace(staged, self._folder / f"{key}-{block.start}-{block.stop}.npz")
+                os.replace(staged, self._path(key, block))
+            if instead_of:
+                self._path(key, instead_of).unlink(missing_ok=True)
         except OSError as error:
             self._writable = False
             warn(

@@ -77,6 +77,40 @@ class Runner:
                     report(block.stop)
                     yield arrays
 
+    def total(
+        self,
+        work: Work,
+        shared: Any,
+        numbers: range,
+        label: str,
+        join: Callable[[Arrays, Arrays], Arrays],
+    ) -> Arrays:
+        """Join the results of the numbers, one by one. A checkpoint keeps only the total so far."""
+        key = self.checkpoint and self.checkpoint.key(work, shared)
+        found = self.checkpoint.read(key, numbers) if self.checkpoint and key else None
+        kept, total = found or (numbers[:0], None)
+        left, saved = numbers[len(kept) :], time.monotonic()
+        with progress_bar(label if self.verbose else None) as show:
+            show(len(kept), len(numbers))
+            if self._cluster:
+                blocks = self._cluster.run(work, shared, left, True)
+            else:
+                n_threads = thread_count(self.n_jobs)
+                blocks = self._run_here(
+                    partial(work, shared), left, n_threads, True, lambda _: None
+                )
+            with closing(blocks):
+                for block, arrays in blocks:
+                    total = arrays if total is None else join(total, arrays)
+                    done = range(numbers.start, block.stop)
+                    is_due = done == numbers or time.monotonic() - saved > _BLOCK_SECONDS
+                    if self.checkpoint and key and is_due:
+                        self.checkpoint.write(key, done, total, instead_of=kept)
+                        kept, saved = done, time.monotonic()
+                    show(len(done), len(numbers))
+        assert total is not None
+        return total
+
     def _threads_that_fit(self, thread_bytes: float, result_bytes: float) -> int:
         n_threads = thread_count(self.n_jobs)
         if not thread_bytes:

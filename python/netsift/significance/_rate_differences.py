@@ -37,7 +37,7 @@ _OverallTest = Callable[[Integers, Integers, Floats], tuple[Floats, float]]
 
 @dataclass(frozen=True)
 class _Condition:
-    rates: _core.Rates  # without traces, whose errors would differ between the conditions
+    rates: _core.Rates
     reliabilities: Floats
     dof: int
     tested: RateTest
@@ -68,20 +68,20 @@ class RateComparison:
                 "from the condition. Each needs at least two."
             )
         self._sizes = table.design.condition_sizes()
-        self._is_counted, together = is_counted, RateModel(alike, is_counted, n_jobs)
-        scores = together.scores(np.arange(table.shape[1]))
-        self._together = together.rates(scores, self._units.of_samples, with_traces=False)
+        self._is_counted = is_counted
+        together = RateModel(alike, is_counted, n_jobs, units=self._units.of_samples)
+        sums = together.sums(together.scores(np.arange(table.shape[1])))
+        self._together = together.rates(sums, to_compare=True)
         self._conditions = [self._condition(table, c) for c in range(len(self._sizes))]
         self._dofs = np.array([each.dof for each in self._conditions])
 
     def _condition(self, table: Expression, number: int) -> _Condition:
         rows, genes = table.design.condition_numbers() == number, np.arange(table.shape[1])
         own, units = subset(table, samples=rows), self._units.of_samples[rows]
-        model = RateModel(own, self._is_counted, self._n_jobs)
+        model = RateModel(own, self._is_counted, self._n_jobs, units=units - units.min())
         scores, scan = model.scores(genes), BlockScan(own, self._fdr, self._is_direct, self._n_jobs)
-        scan.add(model, scores, genes, len(genes))
-        tested = scan.joined()
-        rates = model.rates(scores, units - units.min(), with_traces=False)
+        scan.add(model, sums := model.sums(scores), len(genes))
+        tested, rates = scan.joined(), model.rates(sums, to_compare=True)
         keys = self._keys(tested.pairs["source"], tested.pairs["target"])
         return _Condition(rates, scores.mean_reliabilities, model.dof, tested, keys)
 
@@ -256,8 +256,7 @@ class RateComparison:
         own, genes = self._conditions[condition], np.c_[source, target]
         if self._is_direct:
             genes = np.c_[genes, own.lookup("rivals", self._keys(source, target), -1)]
-        with execution(self._n_jobs) as run:
-            return np.clip(own.rates.correlations(genes, run)[0], -1, 1)
+        return np.clip(own.rates.partial_correlations(genes), -1, 1)
 
 
 def _looked_up(known: Integers, values: np.ndarray, keys: Integers, missing: float) -> np.ndarray:

@@ -10,7 +10,9 @@ from netsift._utils.runtime import execution
 from netsift._utils.statistics import hold_without_one, normal_p_values, q_values
 from netsift._utils.typing import Arrays, Flags, Floats, Integers
 from netsift.expression._expression import Expression
-from netsift.preprocess._count_model import Scores
+from netsift.preprocess._count_fit import Scores
+from netsift.preprocess._count_model import has_many_cells
+from netsift.preprocess._rate_sums import RateSums
 from netsift.preprocess._rates import RateModel
 from netsift.significance._examined_edges import examine
 from netsift.significance._stages import joined_scans
@@ -53,11 +55,12 @@ def expected_unrelated(pairs: Arrays) -> Floats:
 
 
 def test_directness(
-    rates: _core.Rates, pairs: Arrays, n_sources: int, tested: Flags, n_jobs: int | None
+    rates: _core.Rates, pairs: Arrays, n_sources: int, tested: Flags, fdr: float, n_jobs: int | None
 ) -> Arrays:
     """Return what rivals leave of each pair. One that is not tested has a statistic of -inf."""
+    least = -special.ndtri(fdr / 2)  # that can pass in the second family
     with execution(n_jobs) as run:
-        found = rates.test_directness(pairs, n_sources, np.flatnonzero(tested), run)
+        found = rates.test_directness(pairs, n_sources, np.flatnonzero(tested), least, run)
     left, partial = np.full(len(tested), -np.inf), np.zeros(len(tested))
     rivals = np.full((len(tested), found[2].shape[1]), -1, np.int32)
     left[tested], partial[tested], rivals[tested] = found
@@ -151,8 +154,8 @@ class BlockScan:
             ("source", "target", "statistic", "covariance"), np.zeros(0)
         )
 
-    def add(self, model: RateModel, scores: Scores, genes: Integers, n_sources: int) -> None:
-        rates = model.rates(scores)
+    def add(self, model: RateModel, sums: RateSums, n_sources: int) -> None:
+        scores, rates = sums.held, model.rates(sums)
         is_first, fdr, n_jobs = not self._blocks, self._fdr, self._n_jobs
         pairs = scan_links(rates, scores, n_sources, 0 if is_first else n_sources, fdr, n_jobs)
         if is_first:
@@ -172,14 +175,14 @@ class BlockScan:
             is_chosen = family_of(expected_unrelated(pairs), fdr)
             links = {name: np.r_[pairs[name], x] for name, x in self._among_sources.items()}
             tested = np.r_[is_chosen, np.zeros(len(self._among_sources["source"]), bool)]
-            direct = test_directness(rates, links, n_sources, tested, n_jobs)
+            direct = test_directness(rates, links, n_sources, tested, fdr, n_jobs)
             pairs |= {name: x[: len(is_chosen)] for name, x in direct.items()}
             pairs["left"] = (pairs["left"] - margins) / self._inflation
             if is_first:
                 self._among_sources = {
                     name: pairs[name][pairs["target"] < n_sources] for name in links
                 }
-        self._blocks.append(pairs | {end: genes[pairs[end]] for end in ("source", "target")})
+        self._blocks.append(pairs | {end: scores.genes[pairs[end]] for end in ("source", "target")})
 
     def joined(self) -> RateTest:
         pairs = joined_scans(self._blocks)
@@ -190,24 +193,31 @@ class BlockScan:
         """Test the `sources` against each other and against the `others`."""
         own, width = (
             model.scores(sources),
-            max(len(sources), _CELLS_PER_BLOCK // self._table.shape[0]),
+            max(len(sources), _CELLS_PER_BLOCK // len(model.rows)),
         )
         for first in range(0, max(len(others), 1), width):
             block = others[first : first + width]
             scores = own.beside(model.scores(block)) if len(block) else own
-            self.add(model, scores, np.r_[sources, block], len(sources))
+            self.add(model, model.sums(scores, len(sources)), len(sources))
         return self.joined()
 
 
 def if_swayed(
     pairs: Arrays, scores: Scores, table: Expression, fdr: float, n_jobs: int | None
 ) -> Floats:
-    """Return each pair's p-value without its extreme sample, or 0 if none stands out."""
+    """Return each pair's p-value without its extreme sample, or 0 if none stands out.
+
+    The widening for heavy tails lets one sample add at most 1 to a chi-square. Among many cells,
+    where that widening is well known, it is guard enough.
+    """
+    if has_many_cells(table) or len(scores.rows) < table.shape[0]:
+        return np.zeros(len(pairs["source"]))
     passes = q_values(expected_unrelated(pairs)) <= 2 * fdr
     few, p_values = passes & (pairs["carriers"] < _FEWEST_CARRIERS), np.zeros(len(passes))
     if few.any():
         genes, ends = np.unique([pairs["source"][few], pairs["target"][few]], return_inverse=True)
-        values, none = scores.scores[:, genes].astype(float), sparse.csc_array((len(genes),) * 2)
+        values = scores.scores[np.ix_(np.argsort(scores.rows), genes)].astype(float)
+        none = sparse.csc_array((len(genes),) * 2)
         source, target = ends.reshape(2, -1)
         p_values[few] = examine(values, none, source, target, table.design, n_jobs).if_swayed
     return p_values

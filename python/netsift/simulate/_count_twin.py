@@ -10,7 +10,8 @@ from netsift._utils.columns import standardized
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._steps import with_values
-from netsift.preprocess._count_model import Scores, design_of, fit_counts
+from netsift.preprocess._count_fit import Scores, fit_scores
+from netsift.preprocess._count_model import design_of
 from netsift.preprocess._rates import RateModel
 from netsift.results._simulation import Simulation
 from netsift.simulate._twin import draw_twin
@@ -34,7 +35,7 @@ def draw_count_twin(
     counts, rng = table.measurement.counts, np.random.default_rng([seed, 1])
     assert counts is not None
     design = design_of(table)
-    fit = fit_counts(counts, design, n_jobs)
+    fit = fit_scores(counts, design, np.arange(table.shape[0]), n_jobs)
     scores, noise, spreads = _restored(table, fit, np.random.default_rng([seed, 2]))
     rates = draw_twin(
         with_values(table, scores), n_drawn, 0, regulators, noise, n_jobs, seed, of_rates=True
@@ -43,9 +44,9 @@ def draw_count_twin(
         standardized(rates.data.to_numpy()) * np.sqrt(n_drawn), -_MOST_DEVIATIONS, _MOST_DEVIATIONS
     )
 
-    effects, given = design.covariates @ fit.slopes, table.design.covariate_basis
+    effects, given = design.covariates @ fit.model["slopes"], table.design.covariate_basis
     log_means = design.log_sizes[:, None] + effects - given @ (given.T @ effects)
-    log_means += fit.levels[design.groups].mean(axis=0)
+    log_means += fit.model["levels"][design.groups].mean(axis=0)
     rows = np.resize(rng.permutation(table.shape[0]), n_drawn)
     drawn = rng.poisson(np.minimum(np.exp(log_means[rows] + spreads * z), _LARGEST_MEAN))
     rates.truth.info["parameters"]["n_factors"] = table.design.n_factors
@@ -66,4 +67,4 @@ def _restored(
     scores = standardized(fit.scores.astype(float)) * np.sqrt(kept) + taken @ leverages.T
     noise = (1 - fit.mean_reliabilities) * kept
     growth = (1 - noise) / np.maximum(kept * fit.mean_reliabilities, 1e-9)
-    return standardized(scores), noise, fit.spreads * np.sqrt(growth)
+    return standardized(scores), noise, fit.model["spreads"] * np.sqrt(growth)

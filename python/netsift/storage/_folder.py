@@ -17,6 +17,7 @@ from netsift.storage._atomic import locate, replace_files
 from netsift.storage._tsv import column_types, format_tsv, read_tsv
 
 FORMAT_VERSION = 1
+_LARGEST_READ_AT_ONCE = 1e9  # bytes
 RECORD = "run.json"
 
 
@@ -108,6 +109,13 @@ def own_files(folder: Path) -> set[str]:
         return written is None or written == checksum(locate(folder, name))
 
     return {RECORD} | {name for name in layout if Path(name).name == name and is_untouched(name)}
+
+
+def fingerprint(path: Path) -> str | None:
+    """Tell one input from another at once. For a large file, its size and time stand in."""
+    if path.is_file() and (status := path.stat()).st_size > _LARGEST_READ_AT_ONCE:
+        return f"{status.st_size} {status.st_mtime_ns}"
+    return checksum(path)
 
 
 def checksum(path: Path) -> str | None:

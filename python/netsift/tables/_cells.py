@@ -1,5 +1,7 @@
 """Gets the values and names out of whatever holds them."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,9 @@ from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
 from netsift.expression._layers import AUTO_LAYER, MAIN_LAYER, N_ROWS_SURVEYED, layer_of_counts
 from netsift.expression._numbers import as_numbers, column_major
-from netsift.expression._sparse import sparse_values
+from netsift.expression._streamed import StreamedValues, sparse_values
 from netsift.expression._values import DenseValues, Values
+from netsift.io._stored import stored_by_cells
 
 
 def values_of(X: TableLike, name: str) -> Values:
@@ -49,11 +52,17 @@ def layer_of(adata: Any, layer: str) -> tuple[Values | None, str]:
 
 
 def _cells(matrix: Any, name: str) -> Any:
-    is_backed = hasattr(matrix, "to_memory")
-    return _unpacked(matrix.to_memory() if is_backed else matrix, name)[0]
+    if not hasattr(matrix, "to_memory"):
+        return _unpacked(matrix, name)[0]
+    group = getattr(matrix, "group", None)  # of a backed AnnData
+    file = getattr(getattr(group, "file", None), "filename", None)
+    stored = group and file and stored_by_cells(Path(file), group.name, group, backed=True)
+    return stored or _unpacked(matrix.to_memory(), name)[0]
 
 
 def _values(cells: Any, samples: Any, genes: Any, name: str) -> Values:
+    if isinstance(cells, StreamedValues):
+        return replace(cells, samples=samples, genes=pd.Index(distinct_names(genes), dtype=str))
     if cells.ndim == 1 and name == "Y":  # a single response
         cells = cells[:, None]
     if cells.ndim != 2:

@@ -88,7 +88,7 @@ def opened(X: TableLike, columns: Iterable[Any] = (), layer: str | None = None) 
     """
     if isinstance(X, str | os.PathLike):
         titles = [name for name in columns if isinstance(name, str)]
-        return read_expression(X, metadata=titles, layer=layer)
+        return read_expression(X, metadata=titles, layer=layer, backed=True)
     if layer is None or (layer == AUTO_LAYER and not is_anndata(X)):
         return X
     if not is_anndata(X):

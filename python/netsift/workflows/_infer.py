@@ -5,7 +5,7 @@ from typing import Any
 
 from netsift._utils.checks import check_choice, check_count, check_fdr, check_seed
 from netsift._utils.choices import CRITERION_NAMES, INFER_ESTIMATORS, INFER_METHODS, RELATIONS
-from netsift._utils.errors import InputError, warn
+from netsift._utils.errors import InputError
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.engine._capabilities import capabilities
 from netsift.engine._resampling import COUNTING_TOL
@@ -14,10 +14,12 @@ from netsift.expression._steps import filled_in
 from netsift.models._graphical_lasso import GraphicalLasso
 from netsift.models._neighborhood import NeighborhoodSelection
 from netsift.models._space import Space
+from netsift.preprocess._count_model import has_many_cells, some_cells
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._donors import without_donor_means
 from netsift.preprocess._independence import with_and_without_factors
 from netsift.results._network import Network
+from netsift.scheduling._passes import makes_passes
 from netsift.significance._variable_edges import with_variables
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._input import checked_table, wanted_layer
@@ -29,7 +31,7 @@ from netsift.workflows._cautions import (
 )
 from netsift.workflows._methods import auto, binco, criterion, edge_test, stability
 from netsift.workflows._methods.job import Found, Job
-from netsift.workflows._relations import Relations, needs_rate_test
+from netsift.workflows._relations import Relations, needs_rate_test, warn_of_idle_cluster
 
 _ESTIMATORS = dict(
     zip(INFER_ESTIMATORS, (Space, NeighborhoodSelection, GraphicalLasso), strict=True)
@@ -41,6 +43,7 @@ _OF_THE_COLUMN = (
 )
 
 
+@makes_passes
 def infer(
     X: TableLike,
     fdr: float = 0.05,
@@ -145,9 +148,11 @@ def infer(
         subject=subject,
         donor=donor,
     )
-    table = filled_in(transform_counts(table, counts, genes_of_matrices(table, estimator), n_jobs))
-    warn_of_constant_genes(table)
+    table = transform_counts(table, counts, genes_of_matrices(table, estimator), n_jobs)
     is_free = method == "auto" and capabilities(estimator).runs_in_core  # to take the test of rates
+    if not (is_free and has_many_cells(table)):
+        table = filled_in(table)
+    warn_of_constant_genes(some_cells(table)[0])
     table = without_donor_means(table)
     plain, table = with_and_without_factors(table, keeps_factors, n_jobs, by_rates=is_free)
     job = Job(
@@ -190,8 +195,7 @@ def _related(job: Job, relation: str, plain: Expression, by_rates: bool) -> Foun
     """Find the direct edges, and from there what was asked for. `plain` is for co-expression."""
     table, relations = job.table, Relations(plain, job.table, None, job.fdr, job.n_jobs)
     if by_rates:
-        if job.client is not None:
-            warn("The test of rates runs on this machine, so the cluster is not used.")
+        warn_of_idle_cluster(table, job.client)
         network, record = auto.beside(relations.direct(), binco.NOT_TRIED)
         if table.design.variables:
             network = with_variables(network, Layout.of(table), job.fdr, job.n_jobs)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from netsift._utils.errors import counted
+from netsift._utils.errors import counted, warn
 from netsift._utils.typing import Arrays, Flags
 from netsift.expression._expression import Expression
 from netsift.preprocess._count_model import has_counting_noise
@@ -39,6 +39,15 @@ _OF_COEXPRESSION = (
 def needs_rate_test(table: Expression) -> bool:
     """The other tests take every value for exact, and every sample for independent."""
     return table.design.donors is not None or has_counting_noise(table)
+
+
+def warn_of_idle_cluster(table: Expression, client: object) -> None:
+    counts = table.measurement.counts
+    if client is not None and not (counts is not None and counts.is_on_disk):
+        warn(
+            "The test of rates runs on this machine, so the cluster is not used. It serves only "
+            "for many cells that are read from their file."
+        )
 
 
 def rate_assumptions(table: Expression, is_counted: bool, is_direct: bool) -> list[str]:

@@ -1,4 +1,4 @@
-"""AnnData files."""
+"""AnnData, as an h5ad file or a zarr folder."""
 
 import warnings
 from dataclasses import replace
@@ -13,13 +13,14 @@ from netsift.expression._metadata import as_text
 from netsift.io import _hdf5 as hdf5
 from netsift.io._request import Matrix, Request
 from netsift.io._source import Source
+from netsift.io._stored import stored_by_cells
 
 HAS_LAYERS = True
 FINDS_COUNTS = True
 
 
 def matches(source: Source) -> bool:
-    return hdf5.is_hdf5(source)
+    return hdf5.is_hdf5(source) or hdf5.is_zarr(source)
 
 
 def read(source: Source, request: Request) -> Matrix:
@@ -28,7 +29,9 @@ def read(source: Source, request: Request) -> Matrix:
     with hdf5.opened(source) as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of how old the file is
         if "obs" not in file or "var" not in file:
-            raise InputError(f"{source} is an HDF5 file, but not from AnnData, 10x or loom.")
+            raise InputError(
+                f"{source} is an HDF5 file or a zarr folder, but not from AnnData, 10x or loom."
+            )
         places = {name: (f"layers/{name}", "var") for name in file.get("layers", ())}
         for values, genes in ("raw/X", "raw/var"), ("raw.X", "raw.var"):
             if values in file:
@@ -41,12 +44,16 @@ def read(source: Source, request: Request) -> Matrix:
                 f"{source} has no {lacking}. Choose one with --layer; it has "
                 f"{listing(places) or 'none'}."
             )
-        hdf5.require_room(file[place[0]], source)
-        values, samples, genes = _elements(anndata, file, source, *place)
+        backed = hdf5.may_stay_stored(source, request, False)
+        stored = stored_by_cells(source.path, place[0], file[place[0]], backed)
+        if stored is None:
+            hdf5.require_room(file[place[0]], source)
+        values, samples, genes = _elements(anndata, file, source, *place, stored)
         if origin and place[1] != "var":  # the user has chosen the genes of the main matrix
-            chosen = _elements(anndata, file, source, *every[MAIN_LAYER])[2].index
+            chosen = _elements(anndata, file, source, *every[MAIN_LAYER], values)[2].index
             if chosen.isin(genes.index).all():
-                values, genes = values[:, genes.index.isin(chosen)], genes[genes.index.isin(chosen)]
+                is_chosen, genes = genes.index.isin(chosen), genes[genes.index.isin(chosen)]
+                values = values[:, is_chosen] if stored is None else stored.take(genes=is_chosen)
     is_default = layer == MAIN_LAYER and request.layer != MAIN_LAYER
     notes = [f"It also has the layers {listing(places)}."] if places and is_default else []
     matrix = Matrix(
@@ -73,17 +80,20 @@ def _first_rows(stored: Any) -> Any:
         return stored[:N_ROWS_SURVEYED]
     starts = stored["indptr"][: N_ROWS_SURVEYED + 1]
     shape = stored.attrs.get("shape", stored.attrs.get("h5sparse_shape"))
-    width = int(np.prod(shape)) // (len(stored["indptr"]) - 1)
+    width = int(np.prod(shape)) // (stored["indptr"].shape[0] - 1)
     parts = stored["data"][: starts[-1]], stored["indices"][: starts[-1]], starts
     return sparse.csr_array(parts, (len(starts) - 1, width))
 
 
 def _elements(
-    anndata: Any, file: Any, source: Source, values: str, genes: str
+    anndata: Any, file: Any, source: Source, values: str, genes: str, known: Any
 ) -> tuple[Any, Any, Any]:
+    """The values are not read if some are `known`."""
     if "encoding-type" in file["obs"].attrs:
         read_element = getattr(anndata, "io", anndata.experimental).read_elem
-        return read_element(file[values]), read_element(file["obs"]), read_element(file[genes])
+        matrix = read_element(file[values]) if known is None else known
+        return matrix, read_element(file["obs"]), read_element(file[genes])
     whole = anndata.read_h5ad(source.path)  # only this reads the layout from before version 0.7
     part = whole.raw if values.startswith("raw") else whole
-    return whole.layers[values[7:]] if values.startswith("layers") else part.X, whole.obs, part.var
+    matrix = whole.layers[values[7:]] if values.startswith("layers") else part.X
+    return matrix if known is None else known, whole.obs, part.var

@@ -1,22 +1,25 @@
 """Cell Ranger's output, as a folder with a Matrix Market file or as one HDF5 file."""
 
 import re
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.memory import require_memory
+from netsift.expression._values import Values
 from netsift.io import _hdf5 as hdf5
 from netsift.io._request import Matrix, Request
 from netsift.io._source import LESS_DATA, Source
+from netsift.io._stored import stored_values
 from netsift.io._text import opening_text, text_lines
 
 _MARK = b"%%MatrixMarket"
 _MATRIX_NAME = re.compile(r"(.*?)(matrix)?\.mtx(\.gz)?")
 _BYTES_PER_ENTRY = 44
 
-Parts = tuple[sparse.csc_array, list[str], list[list[str]]]  # genes x cells, barcodes, features
+Parts = tuple[Any, list[str], list[list[str]]]  # cells x genes, barcodes, features
 
 
 def matches(source: Source) -> bool:
@@ -25,11 +28,12 @@ def matches(source: Source) -> bool:
 
 
 def read(source: Source, request: Request) -> Matrix:
-    counts, barcodes, features = _from_hdf5(source) if hdf5.is_hdf5(source) else _from_files(source)
-    if counts.shape != (len(features), len(barcodes)):
-        if counts.shape != (len(barcodes), len(features)):
+    is_hdf5 = hdf5.is_hdf5(source)
+    counts, barcodes, features = _from_hdf5(source, request) if is_hdf5 else _from_files(source)
+    if counts.shape != (len(barcodes), len(features)):
+        if counts.shape != (len(features), len(barcodes)) or isinstance(counts, Values):
             raise InputError(
-                f"The matrix in {source} is {counts.shape[0]:,} x {counts.shape[1]:,}, but there "
+                f"The matrix in {source} is {counts.shape[1]:,} x {counts.shape[0]:,}, but there "
                 f"are {len(features):,} features and {len(barcodes):,} barcodes."
             )
         counts = counts.T
@@ -41,26 +45,36 @@ def read(source: Source, request: Request) -> Matrix:
     is_gene = np.array([row[2:3] in ([], ["Gene Expression"]) for row in features], dtype=bool)
     notes = []
     if is_gene.any() and not is_gene.all():
-        counts, genes = counts.tocsr()[is_gene], genes[is_gene]
+        is_stored, genes = isinstance(counts, Values), genes[is_gene]
+        counts = counts.take(genes=is_gene) if is_stored else counts.tocsr()[:, is_gene]
         notes.append(f"Left out {counted((~is_gene).sum(), 'feature')} that are not genes.")
     return hdf5.oriented(
-        Matrix(counts.T, barcodes, list(genes), notes), request, True, "a 10x matrix"
+        Matrix(counts, barcodes, list(genes), notes), request, True, "a 10x matrix"
     )
 
 
-def _from_hdf5(source: Source) -> Parts:
+def _from_hdf5(source: Source, request: Request) -> Parts:
     with hdf5.opened(source) as file:
         if len(groups := [name for name in file if f"{name}/barcodes" in file]) > 1:
             raise InputError(f"{source} has the genomes {listing(groups)}. Use the folder of one.")
-        group = file[groups[0]]
-        for name in "data", "indices":
-            hdf5.require_room(group[name], source)
-        stored = tuple(group[name][()] for name in ("data", "indices", "indptr"))
-        counts = sparse.csc_array(stored, shape=tuple(group["shape"]))
-        counts.check_format()
+        group, backed = file[groups[0]], hdf5.may_stay_stored(source, request, True)
+        shape = group["shape"][1], group["shape"][0]
+        counts = stored_values(source.path, groups[0], group, shape, backed) or _loaded(
+            group, shape, source
+        )
         names = ("features/id", "features/name", "features/feature_type", "genes", "gene_names")
         columns = [hdf5.texts(group[name]) for name in names if name in group]
         return counts, hdf5.texts(group["barcodes"]), list(map(list, zip(*columns, strict=True)))
+
+
+def _loaded(group: Any, shape: tuple[int, int], source: Source) -> sparse.csr_array:
+    for name in "data", "indices":
+        hdf5.require_room(group[name], source)
+    counts = sparse.csr_array(
+        tuple(group[name][()] for name in ("data", "indices", "indptr")), shape
+    )
+    counts.check_format()
+    return counts
 
 
 def _matrices(source: Source) -> list[Source]:
@@ -88,7 +102,7 @@ def _from_files(source: Source) -> Parts:
             counts = sparse.coo_array(mmread(stream))
         except (ValueError, OverflowError) as error:
             raise InputError(f"{matrix} is not a whole Matrix Market file ({error}).") from error
-    return counts, [row[0] for row in barcodes], features
+    return counts.T, [row[0] for row in barcodes], features
 
 
 def _names(matrix: Source, files: list[Source], prefix: str, kind: str) -> list[list[str]]:

@@ -1,4 +1,4 @@
-#include "rates/posterior.hpp"
+#include "counts/posterior.hpp"
 
 #include <cmath>
 
@@ -78,14 +78,6 @@ ScoreMoments expected_moments(double log_mean, double spread) {
   }
   sums.q_variance -= sums.bend * sums.bend / std::max(sums.reliability, 1e-300);
   return sums;
-}
-
-void PosteriorTable::reset(double spread, double lowest, double highest, Index n_samples) {
-  spread_ = spread;
-  first_ = kStep * std::floor(lowest / kStep);
-  n_nodes_ = static_cast<Index>((highest - first_) / kStep) + 2;
-  const bool are_shared = n_samples >= 4 * n_nodes_;
-  entries_.assign(are_shared ? kMostCounts * n_nodes_ : 0, {0, 0});
 }
 
 }  // namespace netsift

@@ -1,0 +1,154 @@
+"""Fits the model of counting noise: on the cells that are held, and then to the sums over all."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from netsift import _core
+from netsift._utils.errors import counted, warn_of_convergence
+from netsift._utils.memory import require_memory
+from netsift._utils.runtime import execution
+from netsift._utils.typing import Arrays, Floats, Integers, Singles
+from netsift.expression._held import cell_blocks
+from netsift.expression._scores import CountDesign, ScoredValues
+from netsift.expression._values import Values
+from netsift.scheduling._passes import added, over_cells
+
+# A round leaves about a tenth of the error. So one is enough for this many times the cells that are
+# held, whose standard errors are an eighth as large.
+_GROWTH_PER_ROUND = 64
+_ENTRIES_PER_FIT = 50_000_000
+
+
+@dataclass(frozen=True)
+class Scores:
+    """What counts.hpp describes, for the samples `rows`. Arrays have the genes on their last axis."""
+
+    rows: Integers
+    genes: Integers  # as positions in their table
+    tables: tuple[Singles, ...]  # the scores, reliabilities and variance influences
+    model: Arrays
+
+    @property
+    def scores(self) -> Singles:
+        return self.tables[0]
+
+    @cached_property
+    def mean_reliabilities(self) -> Floats:
+        means: Floats = self.tables[1].mean(axis=0).astype(float)
+        return means
+
+    def beside(self, other: "Scores") -> "Scores":
+        both = zip(self.tables, other.tables, strict=True)
+        tables = tuple(np.concatenate([a.T, b.T]).T for a, b in both)
+        model = _joined([self.model, other.model])
+        return Scores(self.rows, np.r_[self.genes, other.genes], tables, model)
+
+
+def fit_scores(
+    counts: Values, design: CountDesign, rows: Integers, n_jobs: int | None, *, to_all: bool = True
+) -> Scores:
+    """Hold these rows, which are best sorted by group. Unless `to_all`, only they are fitted."""
+    n_genes = counts.shape[1]
+    require_memory(16.0 * len(rows) * n_genes, f"The model of {n_genes:,} genes' counts")
+    block = _held(counts, rows, n_jobs)
+    model = _fitted(counts if to_all else None, block, design, rows, n_jobs, with_shapes=True)
+    with execution(n_jobs) as run:
+        tables = _core.score_counts(block, design.take(rows), model, True, run)
+    return Scores(rows, np.arange(n_genes), tuple(tables), model)
+
+
+def scored_values(
+    counts: Values, design: CountDesign, rows: Integers, n_jobs: int | None, *, to_all: bool
+) -> ScoredValues:
+    """The same for the scores alone, which are not kept."""
+    n_parts = -(-len(rows) * counts.shape[1] // _ENTRIES_PER_FIT)
+    some, fits = counts.take(samples=np.sort(rows)), []
+    for genes in np.array_split(np.arange(counts.shape[1]), n_parts):
+        with execution(n_jobs) as run:
+            own = some.take(genes=genes) if n_parts > 1 else some
+            block = own.singles(np.argsort(np.argsort(rows)), run)
+        whole = counts.take(genes=genes) if to_all else None
+        fits.append(_fitted(whole, block, design, rows, n_jobs, with_shapes=False))
+    return ScoredValues(counts, design, _joined(fits), counts.samples, counts.genes)
+
+
+def scored_blocks(
+    values: ScoredValues, cells: range, run: _core.Execution, *keys: Integers
+) -> Iterator[tuple[Integers, tuple[Singles, ...]]]:
+    """Yield each block's rows and its three tables. Within a group, they are sorted by the keys."""
+    for rows in cell_blocks(cells, values.shape[1], values.design.groups, *keys):
+        counts, design = values.counts.singles(rows, run), values.design.take(rows)
+        yield rows, tuple(_core.score_counts(counts, design, values.model, True, run))
+
+
+def projected(values: Values, weights: Floats, label: str) -> Floats:
+    """Return `values @ weights`, from one pass."""
+    if not weights.size:
+        return np.zeros((values.shape[0], 0))
+    shared, n = (values.unnamed(), weights.astype(np.float32)), values.shape[0]
+    found = over_cells(_projected, shared, n, label, is_on_disk=values.is_on_disk, listed=["rows"])
+    return found["rows"].astype(float)
+
+
+def _projected(shared: tuple[Values, Singles], cells: range, run: _core.Execution) -> Arrays:
+    values, weights = shared
+    keys = [values.design.groups] if isinstance(values, ScoredValues) else []
+    products = np.empty((len(cells), weights.shape[1]), np.float32)
+    for rows in cell_blocks(cells, values.shape[1], *keys):
+        products[rows - cells.start] = values.singles(rows, run) @ weights
+    return {"rows": products}
+
+
+def _held(counts: Values, rows: Integers, n_jobs: int | None) -> Singles:
+    if len(rows) < counts.shape[0]:  # which a streamed table may remember
+        counts, rows = counts.take(samples=np.sort(rows)), np.argsort(np.argsort(rows))
+    with execution(n_jobs) as run:
+        return counts.singles(rows, run)
+
+
+def _fitted(
+    whole: Values | None,
+    block: Singles,
+    design: CountDesign,
+    rows: Integers,
+    n_jobs: int | None,
+    *,
+    with_shapes: bool,
+) -> Arrays:
+    n = len(rows) if whole is None else whole.shape[0]
+    n_rounds = math.ceil(math.log(n / len(rows), _GROWTH_PER_ROUND))
+    fit = partial(_core.fit_counts, block, design.take(rows), design.n_groups)
+    with execution(n_jobs) as run:
+        model, n_unconverged = fit(with_shapes and not n_rounds, None, None, n, run)
+    for left in reversed(range(n_rounds)):
+        assert whole is not None
+        shared, label = (whole.unnamed(), design, model), "Fitting the counts"
+        totals = over_cells(_count_sums, shared, n, label, is_on_disk=whole.is_on_disk)["sums"]
+        with execution(n_jobs) as run:
+            model, n_unconverged = fit(with_shapes and not left, model, totals, n, run)
+    if n_unconverged:
+        warn_of_convergence(
+            f"The model of counting noise did not converge for {counted(n_unconverged, 'gene')}, "
+            "whose scores are rough. Use fewer covariates, or drop the rarest genes."
+        )
+    return model
+
+
+def _count_sums(
+    shared: tuple[Values, CountDesign, Arrays], cells: range, run: _core.Execution
+) -> Arrays:
+    (counts, design, model), total = shared, None
+    for rows in cell_blocks(cells, counts.shape[1], design.groups):
+        sums = _core.count_sums(counts.singles(rows, run), design.take(rows), model, run)
+        total = added(total, {"sums": sums})
+    assert total is not None
+    return total
+
+
+def _joined(models: list[Arrays]) -> Arrays:
+    names = [name for name in models[0] if name in models[-1]]  # values without counts have few
+    return {name: np.concatenate([x[name] for x in models], axis=-1) for name in names}

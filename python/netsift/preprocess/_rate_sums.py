@@ -1,0 +1,131 @@
+"""The sums over all samples that the core's `Rates` works from, as rate_sums.hpp defines them."""
+
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from netsift import _core
+from netsift._utils.memory import require_memory
+from netsift._utils.runtime import execution
+from netsift._utils.typing import Arrays, Edges, Floats, Integers, Singles
+from netsift.expression._scores import ScoredValues
+from netsift.preprocess._count_fit import Scores, scored_blocks
+from netsift.scheduling._passes import over_cells
+
+_OF_PAIRS = "products", "informations", "fourths"
+_MOST_REMEMBERED = 30_000_000  # residuals, of units and pairs
+
+
+class RateSums:
+    """`whole` has the same genes' scores in all samples, unless the held ones are all."""
+
+    def __init__(
+        self,
+        held: Scores,
+        whole: ScoredValues | None,
+        n_sources: int,
+        units: Integers | None,
+        dof_factor: float,
+        n_jobs: int | None,
+    ) -> None:
+        self.held, self._whole, self._n_jobs = held, whole, n_jobs
+        self._units, self._dof_factor = units, dof_factor
+        self._n_units = 0 if units is None else int(units.max()) + 1
+        self._n_rows = min(len(held.genes), max(n_sources, _core.REFERENCE_GENES))
+        self._known = pd.Index([], dtype=np.int64), np.zeros((self._n_units, 0), np.float32)
+
+    @property
+    def of_genes(self) -> Floats:
+        return self._sums["genes"]
+
+    @property
+    def of_pairs(self) -> tuple[Singles, ...] | None:
+        return tuple(self._sums[name] for name in _OF_PAIRS) if len(self._sums) > 1 else None
+
+    def of_units(self, pairs: Edges) -> Singles:
+        """Return units x pairs. What took a pass is remembered, since later tests ask again."""
+        if self._whole is None:
+            return self._of_held_units(pairs)
+        keys = pd.Index(pairs[0].astype(np.int64) * len(self.held.genes) + pairs[1])
+        known, sums = self._known
+        if (is_new := ~keys.isin(known)).any():
+            new = pairs[0][is_new], pairs[1][is_new], pairs[2][is_new]
+            known, sums = known.append(keys[is_new]), np.hstack([sums, self._of_all_units(new)])
+            self._known = (known, sums) if sums.size <= _MOST_REMEMBERED else self._known
+        return np.asfortranarray(sums[:, known.get_indexer(keys)])
+
+    @cached_property
+    def _sums(self) -> Arrays:
+        (n_held, p), whole = self.held.scores.shape, self._whole
+        if whole is not None:
+            require_memory(36.0 * self._n_rows * p, f"The sums for {p:,} genes")
+            work = partial(_of_cells, self._n_rows, self._n_units)
+            shared, label = (whole.unnamed(), self._units), "Summing products"
+            return over_cells(work, shared, whole.shape[0], label, is_on_disk=whole.is_on_disk)
+        # Those of pairs are found when they are needed, if they would take more room than the scores.
+        sums = _empty(self._n_rows if self._n_rows == p <= n_held else 0, p, self._n_units)
+        with execution(self._n_jobs) as run:
+            _add(sums, self.held.tables, self._units_of(self.held.rows), self._n_units, run)
+        return sums
+
+    def _units_of(self, rows: Integers) -> Integers:
+        return rows[:0] if self._units is None else self._units[rows]
+
+    def _of_held_units(self, pairs: Edges) -> Singles:
+        sums, held = np.zeros((self._n_units, len(pairs[0])), np.float32, order="F"), self.held
+        with execution(self._n_jobs) as run:
+            units, bends = self._units_of(held.rows), held.model["bends"]
+            _core.add_unit_residuals(held.tables, units, bends, self._dof_factor, pairs, sums, run)
+        return sums
+
+    def _of_all_units(self, pairs: Edges) -> Singles:
+        assert self._whole is not None
+        genes, ends = np.unique(pairs[:2], return_inverse=True)
+        some = self._whole.take(genes=genes).unnamed()
+        shared = some, self._units, (*ends.reshape(2, -1), pairs[2])
+        work, label = partial(_unit_residuals, self._n_units, self._dof_factor), "Comparing donors"
+        return over_cells(work, shared, some.shape[0], label, is_on_disk=some.is_on_disk)["sums"]
+
+
+def _empty(n_rows: int, n_genes: int, n_units: int) -> Arrays:
+    of_pairs = {name: np.zeros((n_rows, n_genes), np.float32, order="F") for name in _OF_PAIRS}
+    return {"genes": np.zeros((3 + n_units, n_genes))} | (of_pairs if n_rows else {})
+
+
+def _add(
+    sums: Arrays, tables: tuple[Singles, ...], units: Integers, n_units: int, run: _core.Execution
+) -> None:
+    sums["genes"] += _core.gene_sums(tables, units, n_units, run)
+    if len(sums) > 1:
+        _core.add_pair_products(tables[0], False, sums["products"], run)
+        _core.add_pair_products(tables[1], False, sums["informations"], run)
+        _core.add_pair_products(tables[0], True, sums["fourths"], run)
+
+
+def _of_cells(
+    n_rows: int,
+    n_units: int,
+    shared: tuple[ScoredValues, Integers | None],
+    cells: range,
+    run: _core.Execution,
+) -> Arrays:
+    values, units = shared
+    sums = _empty(n_rows, values.shape[1], n_units)
+    for rows, tables in scored_blocks(values, cells, run, *([] if units is None else [units])):
+        _add(sums, tables, rows[:0] if units is None else units[rows], n_units, run)
+    return sums
+
+
+def _unit_residuals(
+    n_units: int,
+    dof_factor: float,
+    shared: tuple[ScoredValues, Integers, Edges],
+    cells: range,
+    run: _core.Execution,
+) -> Arrays:
+    values, units, pairs = shared
+    sums, bends = np.zeros((n_units, len(pairs[0])), np.float32, order="F"), values.model["bends"]
+    for rows, tables in scored_blocks(values, cells, run, units):
+        _core.add_unit_residuals(tables, units[rows], bends, dof_factor, pairs, sums, run)
+    return {"sums": sums}

@@ -1,0 +1,95 @@
+"""Passes over the cells of a table that is too large to hold.
+
+A pass is cut into parts by the number of cells alone, and their results are joined in order. So
+no result depends on the threads or the workers.
+"""
+
+import functools
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+from netsift import _core
+from netsift._utils.runtime import execution
+from netsift._utils.typing import Arrays
+from netsift.scheduling._runner import Runner, Work
+
+CELLS_PER_PART = 64_000  # whose work outweighs sending its genes x genes sums
+
+_SETTINGS: ContextVar[dict[str, Any] | None] = ContextVar("settings", default=None)
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+@contextmanager
+def passes_run_by(settings: dict[str, Any]) -> Iterator[None]:
+    """Run the passes inside this as the arguments of `Runner` among `settings` say.
+
+    Any question about a table's values can start a pass, so these cannot be handed down to each.
+    """
+    names = settings.keys() & {"n_jobs", "verbose", "client", "checkpoint"}
+    token = _SETTINGS.set((_SETTINGS.get() or {}) | {name: settings[name] for name in names})
+    try:
+        yield
+    finally:
+        _SETTINGS.reset(token)
+
+
+def makes_passes(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Let a public function's keyword arguments say how its passes are run."""
+
+    @functools.wraps(function)
+    def wrapped(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        with passes_run_by(keywords):
+            return function(*arguments, **keywords)
+
+    return wrapped
+
+
+def present_jobs() -> int | None:
+    return (_SETTINGS.get() or {}).get("n_jobs")
+
+
+def over_cells(
+    work: Work,
+    shared: Any,
+    n_cells: int,
+    label: str,
+    *,
+    is_on_disk: bool,
+    listed: Collection[str] = (),
+) -> Arrays:
+    """Add up `work(shared, cells, execution)` over the parts, or join the arrays that are `listed`.
+
+    Only a table on disk goes to a cluster or a checkpoint, which would have to copy any other.
+    """
+    settings = {"n_jobs": None} | (_SETTINGS.get() or {})
+    if not is_on_disk:
+        settings |= {"client": None, "checkpoint": None}
+        if n_cells <= CELLS_PER_PART:
+            with execution(settings["n_jobs"]) as run:
+                return work(shared, range(n_cells), run)
+    part = functools.partial(_of_part, work, n_cells, CELLS_PER_PART)
+    join = functools.partial(_joined, listed)
+    return Runner(**settings).total(part, shared, range(-(-n_cells // CELLS_PER_PART)), label, join)
+
+
+def added(total: Arrays | None, further: Arrays, listed: Collection[str] = ()) -> Arrays:
+    """Join the results of two blocks within a part. The first may be changed."""
+    return further if total is None else _joined(listed, total, further)
+
+
+def _of_part(
+    work: Work, n_cells: int, size: int, shared: Any, parts: range, run: _core.Execution
+) -> Arrays:
+    return work(shared, range(parts.start * size, min(parts.stop * size, n_cells)), run)
+
+
+def _joined(listed: Collection[str], total: Arrays, further: Arrays) -> Arrays:
+    return {
+        name: np.concatenate([x, further[name]]) if name in listed else x + further[name]
+        for name, x in total.items()
+    }
