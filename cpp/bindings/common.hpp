@@ -203,6 +203,7 @@ void bind_time_course(py::module_& module);
 void bind_regulators(py::module_& module);
 void bind_counts(py::module_& module);
 void bind_sums(py::module_& module);
+void bind_text(py::module_& module);
 void bind_rates(py::module_& module);
 void bind_scca(py::module_& module);
 void bind_tally(py::module_& module);

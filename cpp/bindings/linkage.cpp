@@ -1,6 +1,7 @@
 #include "netsift/linkage.hpp"
 
 #include "common.hpp"
+#include "netsift/tightness.hpp"
 
 namespace netsift::bindings {
 
@@ -15,6 +16,21 @@ void bind_linkage(py::module_& module) {
         }));
       },
       "z"_a, "least_correlation"_a, "least_similarity"_a, "execution"_a);
+
+  module.def(
+      "tightest_in_noise",
+      [](const Singles& values, const Vector<Index>& rows, const std::vector<Index>& sizes,
+         std::uint64_t seed, const Execution& execution) {
+        const SinglesView table = singles_view(values);
+        std::vector<std::vector<Index>> subsamples;
+        for (Index b = 0; b < rows.shape(0); ++b) {
+          subsamples.emplace_back(rows.data(b, 0), rows.data(b, 0) + rows.shape(1));
+        }
+        return to_array(execution.run([&](Runtime& runtime) {
+          return tightest_in_noise(table, subsamples, sizes, seed, runtime);
+        }));
+      },
+      "values"_a, "subsamples"_a, "sizes"_a, "seed"_a, "execution"_a);
 }
 
 }  // namespace netsift::bindings

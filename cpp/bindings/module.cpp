@@ -23,6 +23,7 @@ PYBIND11_MODULE(_core, module) {
   bind_regulators(module);
   bind_counts(module);
   bind_sums(module);
+  bind_text(module);
   bind_rates(module);
   bind_scca(module);
   bind_tally(module);

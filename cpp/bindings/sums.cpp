@@ -1,6 +1,7 @@
 // What is done to each block of cells: filling it in, and adding it to sums.
 
 #include "common.hpp"
+#include "netsift/pair_products.hpp"
 #include "netsift/rate_sums.hpp"
 #include "netsift/sparse_rows.hpp"
 

@@ -495,6 +495,14 @@ def thin_counts(
 def find_cell_types(
     scores: Floats, pooled: Floats, execution: Execution
 ) -> tuple[Integers, Floats, Floats]: ...
+def tightest_in_noise(
+    values: Floats | Singles,
+    subsamples: Integers,
+    sizes: list[int],
+    seed: int,
+    execution: Execution,
+) -> Floats: ...
+def parse_numbers(cells: bytes, numbers: Floats) -> list[int]: ...
 def fill_in(
     matrix: Any, rows: Integers, places: Integers, n_columns: int, execution: Execution
 ) -> Singles: ...

@@ -27,17 +27,13 @@ std::vector<double> gene_sums(const ScoreBlock& block, const BlockUnits& units, 
 // The first rows must hold this many genes, if there are so many, to show what all pairs share.
 inline constexpr Index kReferenceGenes = 256;  // whose mean has a sixteenth of one pair's error
 
-// The sums of t_i t_k, a_i a_k and (t_i t_k)^2, between the first `n_rows` genes and all.
+// The sums of t_i t_k, a_i a_k and (t_i t_k)^2, as add_pair_products leaves them.
 struct PairSums {
   Index n_rows = 0;
   const float *products = nullptr, *informations = nullptr, *fourths = nullptr;
 
   Index place(Gene i, Gene k) const { return std::min(i, k) + std::max(i, k) * n_rows; }
 };
-
-// Adds to one of those the products of the columns, or of their squares.
-void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, float* sums,
-                       Runtime& runtime);
 
 // Adds to `sums`, as units x pairs, what each unit's products exceed their expected value by:
 //

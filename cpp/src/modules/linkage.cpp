@@ -4,14 +4,11 @@
 #include <cmath>
 #include <numeric>
 
-#include "linalg/singles.hpp"
+#include "modules/centroids.hpp"
 #include "resample/parallel.hpp"
 
 namespace netsift {
 namespace {
-
-// Single precision halves the time, and a correlation needs no more.
-using Centroids = Eigen::MatrixXf;
 
 constexpr Index kGroupsPerTask = 256;
 constexpr Index kCandidatesPerTile = 1024;
@@ -36,27 +33,27 @@ class Linkage {
   Linkage(MatrixView z, const LinkageOptions& options, Runtime& runtime)
       : options_(options),
         runtime_(runtime),
-        centroids_(Eigen::Map<const Eigen::MatrixXd>(z.data, z.rows, z.cols).cast<float>()),
+        centroids_(centroids_of(z, runtime)),
         groups_(z.cols),
         labels_(first_numbers(z.cols)) {
     for (Gene k = 0; k < z.cols; ++k) set_bounds(k);
   }
 
   std::vector<Gene> run() {
-    find_nearest(labels_, labels_, centroids_.data());
+    find_nearest(labels_, labels_);
     for (std::vector<Gene> firsts; !(firsts = pairs_to_join()).empty();) join(firsts);
     return labels_;
   }
 
  private:
   struct Workspace {
-    Centroids own;
+    std::vector<float> room;
     Eigen::ArrayXXf products;
   };
 
   void set_bounds(Gene k) {
     Group& group = groups_[k];
-    const float square = centroids_.col(k).squaredNorm();
+    const float square = std::max(0.0f, centroids_->between(k, k));
     const float within = group.size > 1 ? (group.size * square - 1) / (group.size - 1) : 0;
     group.chance_bound = std::sqrt(static_cast<float>(options_.least_correlation) * square);
     group.similarity_bound =
@@ -64,10 +61,8 @@ class Linkage {
   }
 
   // Gives each of `askers` its closest candidate, if that is closer than its nearest so far. The
-  // candidates rise, and their centroids stand one after the other at `columns`.
-  void find_nearest(const std::vector<Gene>& askers, const std::vector<Gene>& candidates,
-                    const float* columns) {
-    const Index n = centroids_.rows();
+  // lists rise.
+  void find_nearest(const std::vector<Gene>& askers, const std::vector<Gene>& candidates) {
     Eigen::ArrayXf chance_bounds(length(candidates)), similarity_bounds(length(candidates));
     std::vector<Index> places(groups_.size(), -1);
     for (Index k = 0; k < length(candidates); ++k) {
@@ -80,13 +75,10 @@ class Linkage {
     parallel_for_with<Workspace>(runtime_, tasks.n_blocks(), [&](Index task, Workspace& work) {
       const Gene* own = &askers[tasks.begin(task)];
       const Index n_own = tasks.end(task) - tasks.begin(task);
-      work.own.resize(n, n_own);
-      for (Index k = 0; k < n_own; ++k) work.own.col(k) = centroids_.col(own[k]);
       for (Index tile = 0; tile < tiles.n_blocks(); ++tile) {
         const Index first = tiles.begin(tile), count = tiles.end(tile) - first;
         work.products.resize(count, n_own);
-        cross_product(SinglesView{columns + first * n, n, count}, {work.own.data(), n, n_own},
-                      work.products.data());
+        centroids_->products(&candidates[first], count, own, n_own, work.products.data(), work.room);
         for (Index k = 0; k < n_own; ++k) {
           Group& group = groups_[own[k]];
           auto products = work.products.col(k);
@@ -130,16 +122,16 @@ class Linkage {
     std::vector<bool> is_changed(groups_.size());
     for (const Gene first : firsts) {
       const Gene second = groups_[first].nearest;
-      const Eigen::VectorXf a = centroids_.col(first) * groups_[first].size;
-      const Eigen::VectorXf b = centroids_.col(second) * groups_[second].size;
-      groups_[first].size += groups_[second].size;
-      centroids_.col(first) = (a + std::copysign(1.0f, a.dot(b)) * b) / groups_[first].size;
+      const float own = groups_[first].size, other = groups_[second].size;
+      const float sign = std::copysign(1.0f, centroids_->between(first, second));
+      groups_[first].size += other;
+      centroids_->blend(first, own / (own + other), second, sign * other / (own + other));
       set_bounds(first);
       host[second] = first;
       is_changed[first] = is_changed[second] = true;
     }
 
-    std::vector<Gene> numbers(groups_.size()), joined, stale, others;
+    std::vector<Gene> numbers(groups_.size()), kept, joined, stale, others;
     Gene count = 0;
     for (Gene k = 0; k < length(groups_); ++k) {
       if (host[k] != k) continue;
@@ -148,23 +140,23 @@ class Linkage {
       if (is_stale) group.closeness = 0;
       (is_stale ? stale : others).push_back(count);
       if (is_changed[k]) joined.push_back(count);
-      centroids_.col(count) = centroids_.col(k);
+      kept.push_back(k);
       groups_[count] = group;
       numbers[k] = count++;
     }
     groups_.resize(count);
+    centroids_->keep(kept);
     for (Group& group : groups_) group.nearest = numbers[host[group.nearest]];
     for (Gene& label : labels_) label = numbers[host[label]];
 
     // A new centroid has less noise, so it may pass the bounds where its parts did not.
-    const Centroids fresh = centroids_(Eigen::all, joined);
-    find_nearest(others, joined, fresh.data());
-    find_nearest(stale, first_numbers(count), centroids_.data());
+    find_nearest(others, joined);
+    find_nearest(stale, first_numbers(count));
   }
 
   LinkageOptions options_;
   Runtime& runtime_;
-  Centroids centroids_;  // a column for each group, and then unused ones
+  std::unique_ptr<Centroids> centroids_;
   std::vector<Group> groups_;
   std::vector<Gene> labels_;
 };

@@ -12,20 +12,24 @@ def standardized(values: Floats) -> Floats:
 
     `values` may also be a stack of tables.
     """
-    constant = is_constant(values)[..., None, :]
-    scaled = values / np.where(constant, np.inf, np.abs(values).max(axis=-2, keepdims=True))
+    constant, size = (x[..., None, :] for x in _constancy_and_size(values))
+    scaled: Floats = values / np.where(constant, np.inf, size)
     scaled -= scaled.mean(axis=-2, keepdims=True)
-    scaled /= np.where(constant, 1, np.linalg.norm(scaled, axis=-2, keepdims=True))
+    squares = np.einsum("...ij,...ij->...j", scaled, scaled)[..., None, :]
+    scaled /= np.where(constant, 1, np.sqrt(squares))
     return scaled
 
 
 def is_constant(values: Floats) -> Flags:
     """Flag the columns whose values differ by rounding at most, by the same rule as the core's."""
+    return _constancy_and_size(values)[0]
+
+
+def _constancy_and_size(values: Floats) -> tuple[Flags, Floats]:
     high, low = values.max(axis=-2), values.min(axis=-2)
     size = np.maximum(np.abs(high), np.abs(low))
     limits = np.finfo(float)
-    constant: Flags = (size < limits.tiny) | (high / 2 - low / 2 <= 2 * limits.eps * size)
-    return constant
+    return (size < limits.tiny) | (high / 2 - low / 2 <= 2 * limits.eps * size), size
 
 
 def mean_and_deviation(values: Floats) -> tuple[Floats, Floats]:

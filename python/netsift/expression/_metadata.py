@@ -1,8 +1,9 @@
 """The text that describes samples."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import InputError, listing
@@ -10,6 +11,7 @@ from netsift._utils.typing import Flags
 
 # "None" is not among them, since it is a common treatment.
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "<na>", "null", "[not available]")
+_MANY_ROWS = 5000
 
 
 def find_column(columns: Iterable[Any], name: str) -> Any | None:
@@ -24,12 +26,29 @@ def text_column(metadata: pd.DataFrame, name: str, purpose: str) -> "pd.Series[s
     if (title := find_column(metadata.columns, name)) is None:
         known = listing(metadata.columns, 10) or "empty"
         raise InputError(f"There is no {purpose.format(repr(name))}. The metadata are {known}.")
-    text: pd.Series[str] = metadata[title].astype(str).str.strip()
+    text: pd.Series[str] = per_value(lambda some: some.astype(str).str.strip(), metadata[title])
     return text
+
+
+def per_value(
+    step: "Callable[[pd.Series[Any]], pd.Series[Any]]", column: "pd.Series[Any]"
+) -> "pd.Series[Any]":
+    """Take a step on each distinct value only. A million cells have few."""
+    if len(column) < _MANY_ROWS:
+        return step(column)
+    codes = column.factorize(use_na_sentinel=False)[0]
+    first = np.empty(codes.max() + 1, dtype=int)
+    first[codes] = np.arange(len(codes))
+    return step(column.iloc[first]).iloc[codes].set_axis(column.index)
 
 
 def is_blank(text: "pd.Series[str]") -> Flags:
     """Flag the cells of a column of text that have no value."""
+    blank: Flags = per_value(lambda some: pd.Series(_is_blank(some)), text).to_numpy()
+    return blank
+
+
+def _is_blank(text: "pd.Series[str]") -> Flags:
     trimmed = text.str.strip()
     blank: Flags = (text.isna() | trimmed.str.lower().isin(_MISSING)).to_numpy()
     is_null = trimmed.isin(("null", "Null")).to_numpy()
@@ -47,7 +66,9 @@ def tidied(text: pd.DataFrame) -> pd.DataFrame:
     """As read from a file: marks of missing values become blank, and numbers plain."""
     tidy = text.copy()
     for j in range(text.shape[1]):
-        tidy.iloc[:, j] = _plain_numbers(text.iloc[:, j].mask(is_blank(text.iloc[:, j]), ""))
+        tidy.iloc[:, j] = per_value(
+            lambda x: _plain_numbers(x.mask(is_blank(x), "")), text.iloc[:, j]
+        )
     return tidy
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 from netsift import _core
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Arrays, Floats, Integers, Singles
-from netsift.expression._held import FEW_CELLS
+from netsift.expression._held import FEW_CELLS, cell_blocks
 from netsift.expression._values import DenseValues, Selection, Values, as_index
-from netsift.scheduling._passes import present_jobs
+from netsift.scheduling._passes import over_cells, present_jobs
 
 
 class CountDesign(NamedTuple):
@@ -78,7 +78,7 @@ class ScoredValues(Values):
     def renamed(self, genes: pd.Index) -> "ScoredValues":
         return replace(self, genes=genes)
 
-    def unnamed(self) -> Values:
+    def unnamed(self) -> "ScoredValues":
         counts = self.counts.unnamed()
         return replace(self, counts=counts, samples=counts.samples, genes=counts.genes)
 
@@ -93,3 +93,34 @@ class ScoredValues(Values):
         """Look the scores of a few samples up once and for all, if their counts are dense too."""
         is_small = isinstance(self.counts, DenseValues) and self.shape[0] <= FEW_CELLS
         return self.dense() if is_small else self
+
+
+def scores_in_blocks(
+    values: ScoredValues, cells: range, run: _core.Execution, *keys: Integers, in_full: bool = False
+) -> Iterator[tuple[Integers, tuple[Singles, ...]]]:
+    """Yield each block's rows, sorted by group and then by the keys, and their scores.
+
+    `in_full`, the reliabilities and the variance influences follow those.
+    """
+    for rows in cell_blocks(cells, values.shape[1], values.design.groups, *keys):
+        counts, design = values.counts.singles(rows, run), values.design.take(rows)
+        yield rows, tuple(_core.score_counts(counts, design, values.model, in_full, run))
+
+
+def projected(values: ScoredValues, weights: Floats, label: str) -> Singles:
+    """Return `values @ weights`, from one pass."""
+    (n, _), is_used = values.shape, weights.any(axis=1)
+    if not is_used.any():
+        return np.zeros((n, weights.shape[1]), np.float32)
+    shared = values.take(genes=is_used).unnamed(), weights[is_used].astype(np.float32)
+    return over_cells(_projected, shared, n, label, is_on_disk=values.is_on_disk, listed=["rows"])[
+        "rows"
+    ]
+
+
+def _projected(shared: tuple[ScoredValues, Singles], cells: range, run: _core.Execution) -> Arrays:
+    values, weights = shared
+    products = np.empty((len(cells), weights.shape[1]), np.float32)
+    for rows, (scores,) in scores_in_blocks(values, cells, run):
+        products[rows - cells.start] = scores @ weights
+    return {"rows": products}

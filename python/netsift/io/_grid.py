@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from netsift import _core
 from netsift._utils.typing import Flags, Floats, Integers
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none"})
@@ -28,13 +29,11 @@ class Grid:
     ) -> "Grid":
         """Each row is as long as the header."""
         texts, numbers, words = [], [], []
-        awkward: list[int] = []
         for cells in rows:
             texts.append(_JOIN.join(cells))
             plain = texts[-1].replace("\N{MINUS SIGN}", "-")
             plain = plain.replace(",", ".") if decimal_comma else plain
-            same = plain == texts[-1]
-            values, is_word, awkward = _parse_row(cells if same else plain.split(_JOIN), awkward)
+            values, is_word = _parse_row(plain, len(header))
             numbers.append(values)
             words.append(is_word)
         shape = len(texts), len(header)
@@ -64,25 +63,17 @@ class Grid:
         return [row.split(_JOIN, place + 1)[place].strip() for row in self._rows]
 
 
-def _parse_row(cells: Sequence[str], awkward: list[int]) -> tuple[Floats, Flags, list[int]]:
-    """Converts the row in one go, apart from the cells that were not numbers in the row above."""
-    plain = list(cells)
-    for column in awkward:
-        plain[column] = "0"
-    try:
-        if "_" in "".join(plain):  # Python reads 1_2 as twelve
-            raise ValueError
-        values = np.array(plain, dtype=float)
-    except ValueError:
-        values, awkward = np.empty(len(cells)), list(range(len(cells)))
-    is_word = np.zeros(len(cells), dtype=bool)
-    still_awkward = []
-    for column in awkward:
-        cell = cells[column]
-        try:
-            values[column] = float(cell.replace("_", "?"))
-        except ValueError:
+def _parse_row(text: str, width: int) -> tuple[Floats, Flags]:
+    """The core reads the plain numbers, and leaves the other cells to Python."""
+    values, is_word = np.empty(width), np.zeros(width, dtype=bool)
+    unread = _core.parse_numbers(text.encode("utf-8", "replace"), values)
+    cells = text.split(_JOIN, unread[-1] + 1) if unread else []
+    for column in unread:
+        if (cell := cells[column]).strip().lower() in _MISSING:
             values[column] = np.nan
-            is_word[column] = cell.strip().lower() not in _MISSING
-            still_awkward.append(column)
-    return values, is_word, still_awkward
+            continue
+        try:
+            values[column] = float(cell.replace("_", "?"))  # Python reads 1_2 as twelve
+        except ValueError:
+            values[column], is_word[column] = np.nan, True
+    return values, is_word

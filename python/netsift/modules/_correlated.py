@@ -11,16 +11,13 @@ from functools import partial
 import numpy as np
 
 from netsift import _core
-from netsift._utils.columns import standardized, winsorized
 from netsift._utils.runtime import execution
 from netsift._utils.statistics import chance_correlation, largest_chance_correlation
 from netsift._utils.typing import Floats, Integers
 from netsift.expression._adjustments import Factors
-from netsift.expression._design import Design
-from netsift.expression._expression import Expression
-from netsift.expression._steps import shrink_factors
 from netsift.modules._eigengenes import eigengene, leading_component, rests_on_one_sample
 from netsift.modules._found import SAME_MODULE, WORTH_REPORTING, Found
+from netsift.modules._searched import Searched
 from netsift.modules._stability import StabilityScorer
 from netsift.preprocess._replicates import related_genes
 
@@ -30,49 +27,42 @@ _SHAPES_A_FACTOR = 0.1  # a share of its variance
 _CLEARLY = 1.5  # times chance
 _CLEAR_DROP = 2  # in strength, from one factor to the next
 _MOST_LOSS = 3  # of samples, as a ratio
+_MANY_SAMPLES = 1000  # whose noise is the same with or without a few factors
 _EDGES_PER_GENE = 3
 _GENES_PER_BLOCK = 512
 
 
-def correlated_modules(
-    table: Expression, trimmed: Expression, seed: int, n_jobs: int | None
-) -> list[Found]:
-    """Find the modules: the most stable first, and among those the ones with most variance.
-
-    `trimmed` is `table` without its hidden factors.
-    """
-    values = table.values.to_numpy()
-    z, w = standardized(values), standardized(trimmed.values.to_numpy())
-    # Extremes are pulled in first, since taking out factors spreads them over all samples.
-    tame_z = standardized(winsorized(values))
-    factors = trimmed.design.factors if table.design.factors is None else None
-    tame_w = _without_factors(tame_z, factors, factors.count) if factors else tame_z
+def correlated_modules(table: Searched, seed: int, n_jobs: int | None) -> list[Found]:
+    """Find the modules: the most stable first, and among those the ones with most variance."""
+    z, w, factors, n = table.z, table.trimmed, table.factors, table.design.n_independent
     # The other genes would only shift the size of chance.
-    related = related_genes(values, table.design.lost_dof, n_jobs)
+    related = related_genes(z, len(z) - n, n_jobs)
     if len(related) < _SMALLEST_MODULE:
         return []
-    scored = partial(_scored, seed=seed, design=table.design)
+    scored = _Scoring(table, seed, n_jobs)
     with execution(n_jobs) as run:
-        link, n = partial(_groups, run=run), table.design.n_independent
-        n_effective = _effective_samples(w[:, related], trimmed.design.n_independent)
-        contributions, groups = _factor_contributions(z, trimmed), []
+        link, n_effective = (
+            partial(_groups, run=run),
+            _effective_samples(w[:, related], table.n_left),
+        )
+        contributions, groups = _factor_contributions(z, factors), []
         narrow = partial(link, chance=largest_chance_correlation(n_effective, len(related)))
-        for genes in _relinked(narrow, related, [w, z], tame_w):
+        for genes in _relinked(narrow, related, [w, z], table.tame(table.n_new)):
             # Taking out a factor joins the genes that made it up, so those must hold in z too.
             is_suspect = (contributions[:, genes].sum(axis=1) > _SHAPES_A_FACTOR).any()
             groups += link(z, genes, chance_correlation(n, 0.01)) if is_suspect else [genes]
-        found = scored(groups, tame_w, is_broad=False)
-        if trimmed.design.n_factors:
+        found = scored(groups, table.n_new, is_broad=False)
+        if factors and factors.count:
             chance = largest_chance_correlation(n, len(related))
             broad = partial(link, chance=chance, similarity=SAME_MODULE)
-            if factors and (count := _n_leading(factors)):
-                shallow = _without_factors(tame_z, factors, count)
+            if table.n_new and (count := _n_leading(factors)):
+                shallow = table.tame(count)
                 groups = _relinked(broad, _left(related, found), [shallow, z], shallow)
                 groups = [g for g in groups if _is_lesser_factor(g, z, shallow, chance)]
-                found += scored(groups, shallow, is_broad=True)
-            groups = _relinked(broad, _left(related, found), [z], tame_z)
+                found += scored(groups, count, is_broad=True)
+            groups = _relinked(broad, _left(related, found), [z], table.tame(0))
             groups = [g for g in groups if _is_factor(g, z, chance)]
-            found += scored(groups, tame_z, is_broad=True)
+            found += scored(groups, 0, is_broad=True)
 
         variances = []
         for module in found:
@@ -82,10 +72,33 @@ def correlated_modules(
     return [found[k] for k in order]
 
 
-def _without_factors(z: Floats, factors: Factors, count: int) -> Floats:
-    """Take out the first factors, and pull in the extremes of what is left."""
-    left = shrink_factors(factors.scores[:, :count], factors.kept[:count], z)
-    return standardized(winsorized(left))
+class _Scoring:
+    """Keeps the groups that are stable in the table, once some factors are out of it."""
+
+    def __init__(self, table: Searched, seed: int, n_jobs: int | None) -> None:
+        self._table, self._seed, self._n_jobs = table, seed, n_jobs
+        self._first: StabilityScorer | None = None
+
+    def __call__(self, groups: list[Integers], n_factors: int, is_broad: bool) -> list[Found]:
+        if not groups:
+            return []
+        samples, design, z = (
+            self._table.samples(n_factors),
+            self._table.design,
+            self._table.tame(n_factors),
+        )
+        scorer = StabilityScorer(
+            samples, self._seed, design.covariate_dof, design.donor_numbers(), self._n_jobs
+        )
+        self._first = self._first or scorer
+        rivals = (self._first if len(samples) >= _MANY_SAMPLES else scorer).rivals(
+            list(map(len, groups))
+        )
+        return [
+            Found(genes, score, _strongest_edges(z, genes), is_broad)
+            for genes, rival in zip(groups, rivals, strict=True)
+            if (score := scorer.share_above(genes, rival)) >= WORTH_REPORTING
+        ]
 
 
 def _n_leading(factors: Factors) -> int:
@@ -130,9 +143,9 @@ def _groups(
     return [genes[group] for group in groups if len(group) >= _SMALLEST_MODULE]
 
 
-def _factor_contributions(z: Floats, trimmed: Expression) -> Floats:
+def _factor_contributions(z: Floats, factors: Factors | None) -> Floats:
     """Return, as factors x genes, the fraction of each factor's variance that is each gene's."""
-    if (factors := trimmed.design.factors) is None:
+    if factors is None:
         return np.zeros((0, z.shape[1]))
     squares = (factors.scores.T @ z) ** 2
     fractions: Floats = squares / squares.sum(axis=1, keepdims=True)
@@ -153,19 +166,6 @@ def _stands_alone(genes: Integers, z: Floats, chance: float) -> bool:
     """Any few genes that lean on the same factors form a group, whose signal many others share."""
     n_following = (np.abs(eigengene(z, genes) @ z) >= _CLEARLY * chance).sum()
     return bool(n_following <= 2 * len(genes))
-
-
-def _scored(
-    groups: list[Integers], z: Floats, seed: int, design: Design, is_broad: bool
-) -> list[Found]:
-    scores = StabilityScorer(z, seed, design.covariate_dof, design.donor_numbers()).score_many(
-        groups
-    )
-    return [
-        Found(genes, score, _strongest_edges(z, genes), is_broad)
-        for genes, score in zip(groups, scores, strict=True)
-        if score >= WORTH_REPORTING
-    ]
 
 
 def _strongest_edges(z: Floats, genes: Integers) -> list[tuple[int, int, float]]:

@@ -8,9 +8,11 @@ import pandas as pd
 
 from netsift._utils.columns import standardized, winsorized
 from netsift._utils.errors import InputError, listing
-from netsift._utils.typing import Floats, Integers, TableLike
+from netsift._utils.typing import Floats, Integers, Singles, TableLike
 from netsift.expression._expression import Expression
+from netsift.expression._scores import projected
 from netsift.expression._steps import filled_in
+from netsift.modules._cell_sums import CellSums
 from netsift.preprocess._counts import transform_counts
 from netsift.results._modules import module_numbers
 from netsift.tables._input import checked_table
@@ -20,6 +22,7 @@ GeneGroups: TypeAlias = Iterable[Iterable[str]]  # a Modules, or lists of genes
 _FEWEST_SAMPLES_FOR_AN_OUTLIER = 16  # by chance, one of these holds half in under 3% of modules
 _GENES_PER_PROFILE = 20
 _COLUMNS_PER_PROFILE = 60
+_CELLS_PER_PART = 10_000
 
 
 def eigengene(values: Floats, genes: Integers) -> Floats:
@@ -82,6 +85,23 @@ def eigengenes_of(modules: GeneGroups, table: Expression) -> pd.DataFrame:
     )
 
 
+def eigengenes_of_cells(modules: GeneGroups, table: Expression, sums: CellSums) -> pd.DataFrame:
+    """The same for many cells, in single precision and to three decimals."""
+    positions, z = positions_of(modules, table), sums.root
+    weights = np.zeros((table.shape[1], len(positions)))
+    for k, genes in enumerate(positions):
+        lengths = np.where(sums.lengths[genes] > 0, sums.lengths[genes], np.inf)
+        weights[genes, k] = leading_component(z[:, genes]) @ z[:, genes] / lengths
+    scores = projected(sums.values, weights, "Scoring modules")
+    parts = np.array_split(scores, 1 + len(scores) // _CELLS_PER_PART)  # views, to spare a copy
+    means = scores.sum(axis=0, dtype=float) / len(scores)
+    squares = sum(((part - means) ** 2).sum(axis=0) for part in parts)
+    for part in parts:
+        part[:] = ((part - means) * np.sqrt((len(scores) - 1) / squares)).round(3)
+    samples = table.samples.to_flat_index().rename("sample")
+    return pd.DataFrame(scores, samples, module_numbers(len(positions)), copy=False)
+
+
 def module_membership(modules: GeneGroups, X: TableLike, *, counts: str = "auto") -> pd.DataFrame:
     """The correlation of every gene with every module's eigengene, which WGCNA calls kME.
 
@@ -103,19 +123,21 @@ def module_membership(modules: GeneGroups, X: TableLike, *, counts: str = "auto"
     """
     table = checked_table(X)
     table = filled_in(transform_counts(table, counts, keep=table.genes))
-    return _correlations(eigengenes_of(modules, table), table)
+    correlations = _correlations(modules, table, table.values.to_numpy())
+    return pd.DataFrame(
+        correlations, table.genes.rename("gene"), module_numbers(correlations.shape[1])
+    )
 
 
-def _correlations(eigengenes: pd.DataFrame, table: Expression) -> pd.DataFrame:
-    z = standardized(table.values.to_numpy())
-    values = z.T @ eigengenes.to_numpy() / np.sqrt(len(z) - 1)
-    return pd.DataFrame(values.clip(-1, 1), table.genes.rename("gene"), eigengenes.columns)
+def _correlations(modules: GeneGroups, table: Expression, values: Floats) -> Floats:
+    columns = [eigengene(values, genes) for genes in positions_of(modules, table)]
+    correlations: Floats = (np.reshape(columns, (-1, len(values))) @ standardized(values)).T
+    return correlations.clip(-1, 1)
 
 
-def membership_table(
-    modules: GeneGroups, eigengenes: pd.DataFrame, table: Expression
-) -> pd.DataFrame:
-    correlations = np.pad(_correlations(eigengenes, table).to_numpy(), ((0, 0), (1, 0)))
+def membership_table(modules: GeneGroups, table: Expression, values: Floats) -> pd.DataFrame:
+    """`values` are the table's, or any others with the same correlations."""
+    correlations = np.pad(_correlations(modules, table, values), ((0, 0), (1, 0)))
     own, nearest = np.zeros(table.shape[1], dtype=int), np.abs(correlations).argmax(axis=1)
     for number, genes in enumerate(positions_of(modules, table), 1):
         own[genes] = number
@@ -125,15 +147,20 @@ def membership_table(
     )
 
 
-def profile_table(modules: GeneGroups, eigengenes: pd.DataFrame, table: Expression) -> pd.DataFrame:
-    """The z-scores of each module's first genes, in groups of samples by rising eigengene."""
-    n, whole = table.shape[0], table.values.to_numpy()
+def profile_table(
+    modules: GeneGroups, eigengenes: pd.DataFrame, table: Expression, whole: Floats | Singles
+) -> pd.DataFrame:
+    """The z-scores of each module's first genes, in groups of samples by rising eigengene.
+
+    `whole` has the values of the samples that `eigengenes` has.
+    """
+    n = len(whole)
     n_columns = min(n, _COLUMNS_PER_PROFILE)
     bounds = np.arange(n_columns + 1) * n // n_columns
     labels, parts = [], [np.zeros((0, n_columns))]
     for number, genes in enumerate(positions_of(modules, table), 1):
         shown = genes[:_GENES_PER_PROFILE]
-        z = standardized(whole[:, shown]) * np.sqrt(n - 1)
+        z = standardized(whole[:, shown].astype(float)) * np.sqrt(n - 1)
         order = np.argsort(eigengenes[number].to_numpy(), kind="stable")
         parts.append(np.add.reduceat(z[order], bounds[:-1]).T / np.diff(bounds))
         labels += [(number, gene) for gene in table.genes[shown]]

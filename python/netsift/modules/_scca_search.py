@@ -99,7 +99,9 @@ class SCCASearch(Model):
             profiles = ensemble.experiments.profiles()
             lost_dof = data.design.covariate_dof * len(profiles) // data.n_samples
             donors = data.design.donor_numbers() if len(profiles) == data.n_samples else None
-            scorer = StabilityScorer(winsorized(profiles), ensemble.seed, lost_dof, donors)
+            scorer = StabilityScorer(
+                winsorized(profiles), ensemble.seed, lost_dof, donors, self.n_jobs
+            )
             if staged:
                 outcome = self._search(ensemble, n_modules, scorer, profiles)
             else:

@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from netsift import _core
 from netsift._utils.columns import standardized
-from netsift._utils.typing import Flags, Floats, Integers
+from netsift._utils.runtime import execution
+from netsift._utils.typing import Flags, Floats, Integers, Singles
 
 _N_ROUNDS = 20
 _N_SHUFFLES_FOR_MANY = 5
 _SHARE = 0.8
-_CELLS_PER_BLOCK = 1 << 20
-_N_STARTS = 32
-_N_STEPS = 5
+_MOST_RIVAL_ROWS = 2500  # noise in more has lighter tails, so scaling it down errs safely
+_N_POWER_STEPS = 4
 
 
 class StabilityScorer:
@@ -23,45 +24,66 @@ class StabilityScorer:
     """
 
     def __init__(
-        self, values: Floats, seed: int, covariate_dof: int = 0, donors: Integers | None = None
+        self,
+        values: Floats | Singles,
+        seed: int,
+        covariate_dof: int = 0,
+        donors: Integers | None = None,
+        n_jobs: int | None = None,
     ) -> None:
         rng = np.random.default_rng(seed)
         order = np.argsort(rng.random((_N_ROUNDS, len(values))), axis=1)
-        self._values = values
+        self._values, self._seed, self._donors, self._n_jobs = values, seed, donors, n_jobs
         self._rows = order[:, : max(3, round(_SHARE * len(values)))]
+        self._is_drawn = np.zeros(order.shape)
+        np.put_along_axis(self._is_drawn, self._rows, 1, axis=1)
         # Shuffling would give back the degrees of freedom that covariates took.
         self._rival_rows = order[:, : max(3, round(_SHARE * (len(values) - covariate_dof)))]
-        self._seed, self._donors = seed, donors
+        self._known: tuple[Integers, Floats] = np.zeros(0, int), np.zeros(0)
 
     def score(self, genes: Integers) -> float:
-        return self._share_above(genes, self._rivals([len(genes)], _N_ROUNDS)[0])
+        return self.share_above(genes, self._tightest([len(genes)], _N_ROUNDS)[0])
 
-    def score_many(self, groups: list[Integers]) -> list[float]:
-        """Rivals are sought at doubling sizes, and interpolated between those."""
-        if not groups:
-            return []
-        sizes = np.array([len(genes) for genes in groups])
-        n_doublings = int(np.ceil(np.log2(sizes.max() / sizes.min())))
-        grid = np.unique(np.geomspace(sizes.min(), sizes.max(), n_doublings + 1).round())
-        rivals = self._rivals(grid.astype(int).tolist(), _N_SHUFFLES_FOR_MANY)
-        between = np.exp(np.interp(np.log(sizes), np.log(grid), np.log(rivals)))
-        return [self._share_above(*each) for each in zip(groups, between, strict=True)]
+    def rivals(self, sizes: list[int]) -> Floats:
+        """They are sought at doubling sizes, and interpolated between those."""
+        grid, rivals = self._known
+        if not (grid.size and grid[0] <= min(sizes) and max(sizes) <= grid[-1]):
+            n_doublings = int(np.ceil(np.log2(max(sizes) / min(sizes))))
+            grid = np.unique(np.geomspace(min(sizes), max(sizes), n_doublings + 1).round()).astype(
+                int
+            )
+            self._known = grid, rivals = grid, self._tightest(grid.tolist(), _N_SHUFFLES_FOR_MANY)
+        between: Floats = np.exp(np.interp(np.log(sizes), np.log(grid), np.log(rivals)))
+        return between
 
-    def _share_above(self, genes: Integers, rival: float) -> float:
-        own = self._values[:, genes]
+    def share_above(self, genes: Integers, rival: float) -> float:
+        own, limit = standardized(self._values[:, genes].astype(float)), rival + 1e-6
         if self._donors is not None and self._donors.any():
             rows = self._donors == np.bincount(self._donors, _agreement(own)).argmax()
             own[rows] = np.random.default_rng(self._seed).permuted(own[rows], axis=0)
-        n_blocks = min(_N_ROUNDS, 1 + _N_ROUNDS * own.size // _CELLS_PER_BLOCK)
-        blocks = np.array_split(self._rows, n_blocks)
-        return float(np.mean(np.concatenate([_exceed(own[rows], rival + 1e-9) for rows in blocks])))
+        is_above = self._lower_bounds(own) > limit  # which settles nearly all real modules
+        if not is_above.all():
+            is_above[~is_above] = _tightness(own, self._is_drawn[~is_above] > 0) > limit
+        return float(is_above.mean())
 
-    def _rivals(self, sizes: list[int], n_shuffles: int) -> Floats:
-        rng = np.random.default_rng(self._seed)
-        subsamples = self._rival_rows[:n_shuffles]
-        shuffled = (rng.permuted(self._values[rows], axis=0) for rows in subsamples)
-        rivals: Floats = np.max([_tightest(standardized(x), sizes) for x in shuffled], axis=0)
-        return rivals
+    def _lower_bounds(self, z: Floats) -> Floats:
+        """Return each subsample's variance along about the leading component of all samples."""
+        weights = z[:, 0] @ z
+        for _ in range(_N_POWER_STEPS):
+            weights = (z @ weights) @ z / max(np.linalg.norm(weights), 1e-300)
+        along = z @ weights
+        sums, squares, own = (self._is_drawn @ np.c_[along, along**2, z**2 @ weights**2]).T
+        bounds: Floats = (squares - sums**2 / self._rows.shape[1]) / np.maximum(own, 1e-300)
+        return bounds
+
+    def _tightest(self, sizes: list[int], n_shuffles: int) -> Floats:
+        rows, values = self._rival_rows[:n_shuffles, :_MOST_RIVAL_ROWS], self._values
+        if values.dtype != np.float32:  # whose range is narrower
+            values = standardized(values.astype(float))
+        with execution(self._n_jobs) as run:
+            found = _core.tightest_in_noise(values, rows, sizes, self._seed, run)
+        rivals: Floats = 1 + (found - 1) * np.sqrt(rows.shape[1] / self._rival_rows.shape[1])
+        return np.maximum(rivals, 1)
 
 
 def _agreement(values: Floats) -> Floats:
@@ -72,27 +94,16 @@ def _agreement(values: Floats) -> Floats:
     return parts
 
 
-def _exceed(tables: Floats, limit: float) -> Flags:
-    """Whether the largest eigenvalue of each table's correlations is above the limit."""
-    z = standardized(tables)
-    flipped = z.transpose(0, 2, 1)
-    gram = z @ flipped if z.shape[1] < z.shape[2] else flipped @ z
-    # This is a lower bound on it, and settles nearly all real modules.
-    is_above: Flags = (gram**2).sum(axis=(1, 2)) > limit * np.trace(gram, axis1=1, axis2=2)
-    is_above[~is_above] = np.linalg.eigvalsh(gram[~is_above])[:, -1] > limit
-    return is_above
-
-
-def _tightest(z: Floats, sizes: list[int]) -> list[float]:
-    # Chance groups grow from the genes that lean most on the table's own leading directions.
-    leaning = (np.linalg.multi_dot([z, z.T, z]) * z).sum(axis=0)
-    starts, found = z[:, np.argsort(-leaning)[:_N_STARTS]].T, []
-    for size in sizes:
-        scores = starts
-        for _ in range(_N_STEPS):
-            loadings = scores @ z
-            loadings[np.abs(loadings) < np.partition(np.abs(loadings), -size)[:, -size, None]] = 0
-            lengths = np.maximum(np.linalg.norm(loadings, axis=1, keepdims=True), 1e-300)
-            scores = loadings @ z.T / lengths
-        found.append(float((scores**2).sum(axis=1).max()))
-    return found
+def _tightness(z: Floats, are_drawn: Flags) -> Floats:
+    """Return the largest eigenvalue of the correlations in each subsample."""
+    if len(z) < 2 * z.shape[1]:
+        tables = (standardized(z[is_drawn]) for is_drawn in are_drawn)
+        return np.array([np.linalg.eigvalsh(x @ x.T)[-1] for x in tables])
+    whole, totals, found = z.T @ z, z.sum(axis=0), []
+    for is_drawn in are_drawn:  # by the few samples that are left out
+        out = z[~is_drawn]
+        sums = totals - out.sum(axis=0)
+        products = whole - out.T @ out - np.outer(sums, sums / is_drawn.sum())
+        lengths = np.sqrt(np.where(products.diagonal() > 1e-12, products.diagonal(), np.inf))
+        found.append(np.linalg.eigvalsh(products / lengths / lengths[:, None])[-1])
+    return np.array(found)

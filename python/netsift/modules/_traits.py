@@ -1,6 +1,7 @@
 """Which traits of the samples go with each module."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ from netsift._utils.typing import Floats, TableLike
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
-from netsift.expression._metadata import as_text, is_blank
+from netsift.expression._held import held_samples
+from netsift.expression._metadata import as_text, is_blank, per_value
 from netsift.expression._steps import filled_in, updated
-from netsift.expression._values import group_means
+from netsift.expression._values import indicators
 from netsift.modules._donor_traits import p_values_by_donor
 from netsift.modules._eigengenes import GeneGroups, eigengenes_of, listed_modules
 from netsift.preprocess._associations import explained_by
@@ -24,6 +26,7 @@ from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._covariates import encoded
 from netsift.preprocess._relatives import Trait, caution_of_relatives
 from netsift.preprocess._replicates import average_replicates
+from netsift.preprocess._sample_check import MOST_SAMPLES_TO_COMPARE
 from netsift.tables._cells import has_sample_names
 from netsift.tables._input import checked_table, opened, wanted_layer
 
@@ -101,14 +104,20 @@ def module_traits(
     return found
 
 
-def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> pd.DataFrame:
+def trait_table(
+    modules: GeneGroups,
+    table: Expression,
+    n_jobs: int | None,
+    eigengenes: pd.DataFrame | None = None,
+) -> pd.DataFrame:
     """Test the modules against each column of the table's metadata."""
     table = average_replicates(table, n_jobs)
-    eigengenes, design = eigengenes_of(modules, table).to_numpy(), _given_depth(table)
+    scores = eigengenes_of(modules, table) if eigengenes is None else eigengenes
+    design = _given_depth(table)
     rows = [
         row
-        for _, column in as_text(table.metadata).items()
-        for row in _tested(_without_remarks(column.str.strip()), eigengenes, design)
+        for _, column in table.metadata.items()
+        for row in _tested(_without_remarks(per_value(_trimmed, column)), scores.to_numpy(), design)
     ]
     found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy())
@@ -117,9 +126,9 @@ def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> p
 
 def trait_cautions(found: pd.DataFrame, table: Expression) -> list[str]:
     """Say which significant traits may be shared by relatives, in a table of averaged samples."""
-    sheet, traits = as_text(table.metadata).rename(columns=str), {}
-    if table.design.donors is not None:
+    if table.design.donors is not None or table.shape[0] > MOST_SAMPLES_TO_COMPARE:
         return []
+    sheet, traits = as_text(table.metadata).rename(columns=str), {}
     best = found[found["q_value"] <= _FDR].groupby("trait")["p_value"].min()
     for name, p_value in best.items():
         text = _without_remarks(sheet[name].str.strip())
@@ -154,9 +163,15 @@ def _given_depth(table: Expression) -> Design:
     return table.design.with_covariates(curve, curve.shape[1])
 
 
+def _trimmed(column: "pd.Series[Any]") -> "pd.Series[str]":
+    return as_text(column.to_frame()).iloc[:, 0].str.strip()
+
+
 def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
     """A few cells such as "<5" or "lost" among measurements are gaps, not groups."""
-    is_number = np.isfinite(pd.to_numeric(text, errors="coerce").to_numpy(dtype=float))
+    is_number = np.isfinite(
+        per_value(partial(pd.to_numeric, errors="coerce"), text).to_numpy(dtype=float)
+    )
     is_measured = is_number.sum() >= 0.8 * (~is_blank(text)).sum()
     return text.where(is_number, "") if is_measured and text[is_number].nunique() > 10 else text
 
@@ -167,9 +182,13 @@ def _tested(text: "pd.Series[str]", eigengenes: Floats, design: Design) -> list[
         first = np.unique(donors, return_index=True)[1]
         return _tested(
             text.iloc[first],
-            group_means(donors, eigengenes),
+            indicators(donors).astype(eigengenes.dtype) @ eigengenes / np.bincount(donors)[:, None],
             replace(design.merged(donors), donors=None),
         )
+    if len(rows := held_samples(len(text), groups=donors)) < len(text):
+        text, eigengenes, design = text.iloc[rows], eigengenes[rows], design.take(rows)
+        known, donors = known[rows], design.donor_numbers()
+    eigengenes = eigengenes.astype(float, copy=False)
     if not eigengenes.size or (explained := explained_by(text, eigengenes, design)) is None:
         return []
     if donors is not None:

@@ -1,7 +1,6 @@
 """Fits the model of counting noise: on the cells that are held, and then to the sums over all."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -74,33 +73,6 @@ def scored_values(
         whole = counts.take(genes=genes) if to_all else None
         fits.append(_fitted(whole, block, design, rows, n_jobs, with_shapes=False))
     return ScoredValues(counts, design, _joined(fits), counts.samples, counts.genes)
-
-
-def scored_blocks(
-    values: ScoredValues, cells: range, run: _core.Execution, *keys: Integers
-) -> Iterator[tuple[Integers, tuple[Singles, ...]]]:
-    """Yield each block's rows and its three tables. Within a group, they are sorted by the keys."""
-    for rows in cell_blocks(cells, values.shape[1], values.design.groups, *keys):
-        counts, design = values.counts.singles(rows, run), values.design.take(rows)
-        yield rows, tuple(_core.score_counts(counts, design, values.model, True, run))
-
-
-def projected(values: Values, weights: Floats, label: str) -> Floats:
-    """Return `values @ weights`, from one pass."""
-    if not weights.size:
-        return np.zeros((values.shape[0], 0))
-    shared, n = (values.unnamed(), weights.astype(np.float32)), values.shape[0]
-    found = over_cells(_projected, shared, n, label, is_on_disk=values.is_on_disk, listed=["rows"])
-    return found["rows"].astype(float)
-
-
-def _projected(shared: tuple[Values, Singles], cells: range, run: _core.Execution) -> Arrays:
-    values, weights = shared
-    keys = [values.design.groups] if isinstance(values, ScoredValues) else []
-    products = np.empty((len(cells), weights.shape[1]), np.float32)
-    for rows in cell_blocks(cells, values.shape[1], *keys):
-        products[rows - cells.start] = values.singles(rows, run) @ weights
-    return {"rows": products}
 
 
 def _held(counts: Values, rows: Integers, n_jobs: int | None) -> Singles:

@@ -69,14 +69,22 @@ def has_many_cells(table: Expression) -> bool:
     return is_plain and follows_counts(table) and table.shape[0] > _held.FEW_CELLS
 
 
-def some_cells(table: Expression) -> tuple[Expression, Integers]:
+def cell_scores(table: Expression, n_jobs: int | None) -> ScoredValues:
+    """Return the values of many cells in a form that can be read a block of cells at a time.
+
+    Covariates are then part of the model, and not taken out afterwards.
+    """
+    values = table.values
+    return values if isinstance(values, ScoredValues) else scores_by_design(table, n_jobs)
+
+
+def some_cells(table: Expression, most: int | None = None) -> tuple[Expression, Integers]:
     """Return a few cells, with their rows, to stand for many. Any other table stands for itself."""
     if not has_many_cells(table):
         return table, np.arange(table.shape[0])
-    rows = held_samples(table.shape[0], _held.FEW_CELLS)
+    rows = held_samples(table.shape[0], most or _held.FEW_CELLS)
     some = subset(table, samples=rows)
-    if table.measurement.scale == "adjusted":  # by steps that would have to read all cells
-        some = updated(some, values=scores_by_design(some, present_jobs()))
+    some = updated(some, values=cell_scores(some, present_jobs()))
     return some, rows
 
 
@@ -105,7 +113,7 @@ def has_counting_noise(table: Expression) -> bool:
 
 def with_scores(table: Expression, groups: Integers | None, n_jobs: int | None) -> Expression:
     """Give a table its counts' scores as values, from a model of its own for each of `groups`."""
-    if has_many_cells(table):
+    if groups is None and has_many_cells(table):
         measurement = replace(table.measurement, scale="adjusted")
         return updated(table, values=scores_by_design(table, n_jobs), measurement=measurement)
     genes = np.flatnonzero(~table.genes.isin(table.design.variables))

@@ -10,14 +10,17 @@ from netsift import _core
 from netsift._utils.columns import orthonormal_basis, standardized
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
-from netsift._utils.typing import Floats
+from netsift._utils.typing import Floats, Integers
+from netsift.expression import _held
 from netsift.expression._adjustments import Association, Factors
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression
+from netsift.expression._held import held_samples
 from netsift.expression._metadata import as_text
-from netsift.expression._steps import adjusted, shrink_factors, updated
+from netsift.expression._scores import projected
+from netsift.expression._steps import adjusted, filled_in, shrink_factors, subset, updated
 from netsift.preprocess._associations import explained_by
-from netsift.preprocess._count_model import some_cells
+from netsift.preprocess._count_model import cell_scores, has_many_cells, some_cells
 from netsift.preprocess._rate_factors import types_and_factors
 from netsift.preprocess._variance import reference_values
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
@@ -26,6 +29,7 @@ from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES
 _ASSOCIATION_LEVEL = 0.01  # for all columns and factors together
 _WEAKEST_ASSOCIATION = 0.1  # among thousands of cells, any column goes with something
 _TABLE_COPIES = 6
+_MOST_GENES_OF_CELLS = 1000  # those that are measured best show the factors
 
 
 def take_out_factors(
@@ -47,6 +51,18 @@ def take_out_factors(
 
 
 def find_factors(table: Expression, n_jobs: int | None) -> Factors:
+    if has_many_cells(table):
+        factors, genes, weights = factors_of_some_cells(table, table.shape[0], n_jobs)
+        if not factors.count:
+            return _no_factors(table.shape[0])
+        values = cell_scores(subset(table, genes=genes), n_jobs)
+        deviations = (
+            values.take(held_samples(table.shape[0], _held.FEW_CELLS)).to_numpy().std(axis=0)
+        )
+        scores = projected(
+            values, weights / np.maximum(deviations, 1e-30)[:, None], "Scoring factors"
+        )
+        return replace(factors, scores=_core.orthonormal_scores(scores.astype(float)))
     design = table.design
     if design.n_independent < FEWEST_INDEPENDENT_SAMPLES:
         return _no_factors(design.n_samples)
@@ -73,6 +89,22 @@ def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     shares, lost_dof = _core.variance_shares(sample, scores, kept), found.lost_dof + len(none)
     associations = _associations(as_text(table.metadata), scores, design)
     return Factors(scores, kept, shares, lost_dof, associations, none + found.trimmed)
+
+
+def factors_of_some_cells(
+    table: Expression, n_cells: int, n_jobs: int | None
+) -> tuple[Factors, Integers, Floats]:
+    """Return the factors of a few cells, and the genes and weights that give them for any other.
+
+    The weights are for standardised scores. As little of each is kept as `n_cells` would tolerate.
+    """
+    some = some_cells(table)[0]
+    genes = np.sort(some.values.by_falling_variance()[:_MOST_GENES_OF_CELLS])
+    some = filled_in(subset(some, genes=genes))
+    factors = find_factors(some, n_jobs)
+    kept = (np.array(factors.kept) * np.sqrt(some.shape[0] / n_cells)).tolist()
+    loadings = factors.scores.T @ standardized(some.values.to_numpy())
+    return replace(factors, kept=kept), genes, np.linalg.pinv(loadings) if kept else loadings.T
 
 
 def find_rate_factors(table: Expression, n_jobs: int | None) -> Factors:

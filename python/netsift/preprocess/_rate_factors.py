@@ -14,8 +14,9 @@ from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
+from netsift.expression._scores import projected
 from netsift.expression._steps import updated
-from netsift.preprocess._count_fit import Scores, projected
+from netsift.preprocess._count_fit import Scores
 from netsift.preprocess._count_model import some_cells
 from netsift.preprocess._rates import RateModel
 

@@ -9,8 +9,8 @@ from netsift import _core
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Arrays, Edges, Floats, Integers, Singles
-from netsift.expression._scores import ScoredValues
-from netsift.preprocess._count_fit import Scores, scored_blocks
+from netsift.expression._scores import ScoredValues, scores_in_blocks
+from netsift.preprocess._count_fit import Scores
 from netsift.scheduling._passes import over_cells
 
 _OF_PAIRS = "products", "informations", "fourths"
@@ -111,8 +111,8 @@ def _of_cells(
     run: _core.Execution,
 ) -> Arrays:
     values, units = shared
-    sums = _empty(n_rows, values.shape[1], n_units)
-    for rows, tables in scored_blocks(values, cells, run, *([] if units is None else [units])):
+    sums, keys = _empty(n_rows, values.shape[1], n_units), [] if units is None else [units]
+    for rows, tables in scores_in_blocks(values, cells, run, *keys, in_full=True):
         _add(sums, tables, rows[:0] if units is None else units[rows], n_units, run)
     return sums
 
@@ -126,6 +126,6 @@ def _unit_residuals(
 ) -> Arrays:
     values, units, pairs = shared
     sums, bends = np.zeros((n_units, len(pairs[0])), np.float32, order="F"), values.model["bends"]
-    for rows, tables in scored_blocks(values, cells, run, units):
+    for rows, tables in scores_in_blocks(values, cells, run, units, in_full=True):
         _core.add_unit_residuals(tables, units[rows], bends, dof_factor, pairs, sums, run)
     return {"sums": sums}

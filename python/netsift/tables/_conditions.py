@@ -72,30 +72,46 @@ def required_conditions(y: Any) -> Any:
 
 
 def sorted_by_condition(
-    table: Expression, *, only: Iterable[Any] | None = None, fewest_samples: int = FEWEST_SAMPLES
+    table: Expression,
+    *,
+    only: Iterable[Any] | None = None,
+    fewest_samples: int = FEWEST_SAMPLES,
+    are_many: bool = False,
 ) -> Expression:
     """Put the rows of each condition together, in an order that does not depend on the input's.
 
     `only` picks conditions, by their labels or those as text, and gives their order. Paired
-    subjects come in the same order in each, and those without a partner are left out.
+    subjects come in the same order in each, and those without a partner are left out. Cells that `are_many` are
+    not read, and so keep their order within a condition.
     """
-    table = filled_in(table)
-    values, y, pairs = table.values.to_numpy(), table.design.conditions, table.design.pairs
+    table = table if are_many else filled_in(table)
+    y, pairs = table.design.conditions, table.design.pairs
     assert y is not None
     warn_of_lost_dof(table)
     labels = _labels(y, only)
-    rows = rows_by_label(values, y, labels)
+    if are_many:
+        rows = [np.flatnonzero(y == label) for label in labels]
+    else:
+        rows = rows_by_label(table.values.to_numpy(), y, labels)
     if pairs is not None:  # counted before matching too, where a mistyped label shows
         _require_samples(labels, map(len, rows), fewest_samples, True)
         rows = _by_subject(rows, labels, pairs)
     _require_samples(labels, map(len, rows), fewest_samples, pairs is not None)
-    for label, own in zip(labels, rows, strict=True):
-        if (constant := is_constant(values[own])).any():
+    table = subset(table, samples=np.concatenate(rows))
+    if not are_many:
+        table = filled_in(table)
+        warn_of_constant_genes_by_condition(table)
+    return table
+
+
+def warn_of_constant_genes_by_condition(table: Expression) -> None:
+    data = split_conditions(table)
+    for label, part in zip(data.labels, data.parts, strict=True):
+        if (constant := is_constant(part)).any():
             warn(
                 f"Genes with the same value in every sample of condition {str(label)!r} have no "
                 f"correlation there: {listing(table.genes[constant])}."
             )
-    return subset(table, samples=np.concatenate(rows))
 
 
 def split_conditions(table: Expression) -> Conditions:

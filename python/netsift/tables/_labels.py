@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import InputError, listing
-from netsift.expression._metadata import find_column
+from netsift.expression._metadata import find_column, per_value
 
 
 def label_column(sheet: pd.DataFrame | None, title: str, argument: str) -> "pd.Series[Any]":
@@ -39,14 +39,16 @@ def sample_labels(
     series = pd.Series(given)
     if isinstance(given, pd.Series) and by_name:
         series = aligned_by_index(series, samples, what)
-    missing = (series.isna() | (series.astype(str).str.strip() == "")).to_numpy()
+    missing = (
+        series.isna() | per_value(lambda x: x.astype(str).str.strip() == "", series)
+    ).to_numpy()
     if missing.any():
         raise InputError(
             f"{what} is missing for the samples {listing(samples[missing])}. Fill it in, or drop "
             "them."
         )
     if pd.api.types.infer_dtype(series) == "string":  # an accent has two encodings
-        series = series.str.normalize("NFC")
+        series = per_value(lambda some: some.str.normalize("NFC"), series)
     return series.reset_index(drop=True).rename(title)
 
 

@@ -115,11 +115,11 @@ def _of_variables(network: Network, table: Expression, fdr: float) -> list[str]:
     return caution_of_relatives(traits, subset(table, genes=~is_variable), level)
 
 
-def cautions_of_power(data: Conditions, level: float, noise: Floats | None = None) -> list[str]:
+def cautions_of_power(design: Design, level: float, noise: Floats | None = None) -> list[str]:
     """Say what a comparison could have found. `noise` multiplies each condition's variance."""
-    smallest_two = np.argsort(data.sizes, kind="stable")[:2]
-    sizes = data.sizes[smallest_two]
-    left = np.maximum(1, sizes * data.design.n_independent / data.n_samples - 3)
+    smallest_two = np.argsort(design.condition_sizes(), kind="stable")[:2]
+    sizes = design.condition_sizes()[smallest_two]
+    left = np.maximum(1, sizes * design.n_independent / design.n_samples - 3)
     smallest = _detectable(level, ((1 if noise is None else noise[smallest_two]) / left).sum())
     hidden = "Even large" if smallest > _LARGE_CORRELATION else "Smaller"
     typical = " between genes of typical counts" * (noise is not None)

@@ -8,27 +8,38 @@ import numpy as np
 from netsift._utils.checks import check_choice, check_count, check_fdr, check_flag, check_seed
 from netsift._utils.choices import RELATIONS
 from netsift._utils.errors import InputError, counted, warn
-from netsift._utils.typing import FolderPath, RandomState, TableLike
+from netsift._utils.typing import Flags, FolderPath, RandomState, TableLike
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE
+from netsift.expression import _held
 from netsift.expression._expression import Expression
+from netsift.expression._held import held_samples
 from netsift.expression._steps import subset
 from netsift.modules._enrichment import membership
 from netsift.preprocess._correlation_filter import correlation_filters
-from netsift.preprocess._count_model import has_counting_noise, with_scores
+from netsift.preprocess._count_model import has_counting_noise, has_many_cells, with_scores
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._covariates import refit_covariates
 from netsift.preprocess._donors import without_donor_means
 from netsift.results._comparison import Comparison
 from netsift.results._record import Record
+from netsift.scheduling._passes import makes_passes
 from netsift.scheduling._runner import Runner
-from netsift.tables._conditions import required_conditions, sorted_by_condition, split_conditions
+from netsift.tables._conditions import (
+    required_conditions,
+    sorted_by_condition,
+    split_conditions,
+    warn_of_constant_genes_by_condition,
+)
 from netsift.tables._input import checked_table, wanted_layer
 from netsift.workflows._condition_models import Fit, choose_model, fit_networks
 from netsift.workflows._condition_tables import networks_and_differences, significant_edges
 from netsift.workflows._condition_tests import ConditionTests
 from netsift.workflows._relations import needs_rate_test
 
+_FEWEST_FITTED = 1000  # cells of a condition that has so many
 
+
+@makes_passes
 def compare(
     X: TableLike,
     y: Any,
@@ -136,10 +147,15 @@ def compare(
     table = checked_table(X, layer=layer, y=y, pairs=pairs, donor=donor)
     needed = genes_of_matrices(table, method, prior, *(settings or {}).values())
     table = transform_counts(table, counts, needed, n_jobs)
-    table = sorted_by_condition(table, only=conditions, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE)
-    table = without_donor_means(refit_covariates(table, table.design.conditions))
-    if has_counting_noise(table):  # so that the fitted networks do not see depth either
-        table = with_scores(table, table.design.condition_numbers(), n_jobs)
+    are_many = has_many_cells(table) and pairs is None
+    table = sorted_by_condition(
+        table, only=conditions, fewest_samples=FEWEST_SAMPLES_TO_RESAMPLE, are_many=are_many
+    )
+    table = fitted = without_donor_means(refit_covariates(table, table.design.conditions))
+    if are_many:
+        fitted = _cells_to_fit(table, n_jobs)
+    elif has_counting_noise(table):  # so that the fitted networks do not see depth either
+        table = fitted = with_scores(table, table.design.condition_numbers(), n_jobs)
     if fdr * (n_permutations + 1) < 1:
         warn(
             f"{n_permutations:,} permutations cannot show a difference at an FDR of {fdr:g}. "
@@ -147,9 +163,10 @@ def compare(
         )
     notes = []
     if check_flag("filter_genes", filter_genes):
-        n_given, table = table.shape[1], _filtered(table, n_jobs, seed)
+        n_given, is_kept = table.shape[1], _filter(fitted, n_jobs, seed)
+        table, fitted = (subset(each, genes=is_kept) for each in (table, fitted))
         notes.append(f"The two filters kept {table.shape[1]:,} of the {n_given:,} genes.")
-    data = split_conditions(table)
+    data = split_conditions(fitted)
     sets = None if gene_sets is None else membership(gene_sets, data.genes)
     runner = Runner(n_jobs, verbose, client, checkpoint)
     estimator, reason = choose_model(method, prior, settings or {}, data)
@@ -163,6 +180,10 @@ def compare(
         )
         if needs_rate_test(table) and min_count is None:
             fit = fit.including(significant_edges(direct.evidence, fdr))
+        if fitted.shape[0] < table.shape[0]:
+            notes.append(
+                f"The tests had all cells, and the model was fitted to {fitted.shape[0]:,} of them."
+            )
         if min_count is not None:
             notes.append(f"The networks are the edges that {min_count} or more resamples selected.")
     else:
@@ -176,7 +197,7 @@ def compare(
         fdr=fdr,
         assumptions=tested.assumptions,
         cautions=tested.cautions,
-        n_samples=data.sizes.tolist(),
+        n_samples=table.design.condition_sizes().tolist(),
         adjustments=tested.adjustments.as_plain(),
         paired=data.paired,
         penalties=fit.penalties,
@@ -227,11 +248,25 @@ def _check_counts(
     )
 
 
-def _filtered(table: Expression, n_jobs: int | None, seed: int) -> Expression:
+def _cells_to_fit(table: Expression, n_jobs: int | None) -> Expression:
+    """Return some cells of each condition, with their scores under its own model.
+
+    A penalty just above chance would be next to none for a million cells.
+    """
+    sizes = table.design.condition_sizes()
+    starts, count = np.cumsum(sizes) - sizes, max(_FEWEST_FITTED, _held.FEW_CELLS // len(sizes))
+    rows = [first + held_samples(size, count) for first, size in zip(starts, sizes, strict=True)]
+    some = subset(table, samples=np.concatenate(rows))
+    some = with_scores(some, some.design.condition_numbers(), n_jobs)
+    warn_of_constant_genes_by_condition(some)
+    return some
+
+
+def _filter(table: Expression, n_jobs: int | None, seed: int) -> Flags:
     passes = correlation_filters(split_conditions(table), n_jobs, seed)["keep"]
     if (n_kept := int(passes.sum())) < 2:
         raise InputError(
             f"The filters leave {counted(n_kept, 'gene')}: the others correlate no more than "
             "chance would have them. Run without the filters."
         )
-    return subset(table, genes=passes.to_numpy())
+    return passes.to_numpy(dtype=bool)

@@ -13,7 +13,7 @@ from netsift.expression._adjustments import Adjustments
 from netsift.expression._expression import Expression
 from netsift.expression._steps import updated
 from netsift.preprocess._conditions import comparable
-from netsift.preprocess._count_model import has_counting_noise, thinned, with_scores
+from netsift.preprocess._count_model import has_counting_noise, has_many_cells, thinned, with_scores
 from netsift.preprocess._factors import take_out_factors
 from netsift.scheduling._runner import Runner
 from netsift.significance._candidate_pairs import candidate_pairs
@@ -80,7 +80,7 @@ class ConditionTests(NamedTuple):
         cautions, weakening = self._examined(overall, data, overall.p_value)
         if overall.p_value > fdr:
             cautions += cautions_of_power(
-                data, fdr / pairs.multipliers.min(initial=pairs.n_possible)
+                data.design, fdr / pairs.multipliers.min(initial=pairs.n_possible)
             )
         expected_false, errors = expected_false_differences(pairs), np.sqrt(pairs.variances)
         margins = special.ndtri((1 + _CONFIDENCE) / 2) * errors
@@ -119,13 +119,14 @@ class ConditionTests(NamedTuple):
             )
             alike = thinned(updated(table, design=design), self.seed)
             if not keep_factors:
-                alike = with_scores(alike, design.condition_numbers(), runner.n_jobs)
+                if not has_many_cells(alike):
+                    alike = with_scores(alike, design.condition_numbers(), runner.n_jobs)
                 alike = take_out_factors(alike, runner.n_jobs, of_rates=True)
-        data, overalls = split_conditions(table), []
+        overalls = []
 
         def by_samples(source: Integers, target: Integers, weights: Floats) -> tuple[Floats, float]:
             """Exact values can change places themselves, which holds for a few samples too."""
-            pairs = WeightedPairs(source, target, weights)
+            pairs, data = WeightedPairs(source, target, weights), split_conditions(table)
             overalls.append(OverallTest(data, pairs, None, runner, self.n_permutations, self.seed))
             return overalls[0].measures[0], overalls[0].p_value
 
@@ -140,15 +141,15 @@ class ConditionTests(NamedTuple):
         )
         if overalls:
             cautions, evidence.permutation["weakening"] = self._examined(
-                overalls[0], data, evidence.p_value
+                overalls[0], split_conditions(table), evidence.p_value
             )
         if evidence.p_value > self.fdr:
-            level = self.fdr / max(1, data.n_genes * (data.n_genes - 1) // 2)
+            level = self.fdr / max(1, table.shape[1] * (table.shape[1] - 1) // 2)
             cautions += cautions_of_power(
-                data, level, tests.typical_variances() if is_counted else None
+                table.design, level, tests.typical_variances() if is_counted else None
             )
         assumptions = [*rate_assumptions(table, is_counted, is_direct), _NO_DIFFERENCE]
-        return Tested(evidence, assumptions, cautions, data.adjustments)
+        return Tested(evidence, assumptions, cautions, table.adjustments)
 
     def _examined(
         self, overall: OverallTest, data: Conditions, p_value: float

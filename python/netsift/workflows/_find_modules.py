@@ -13,16 +13,29 @@ from netsift._utils.checks import check_choice, check_count, check_flag, check_s
 from netsift._utils.choices import MODULE_CLUSTERINGS, MODULE_METHODS
 from netsift._utils.errors import DataWarning, InputError, counted
 from netsift._utils.runtime import single_threaded_blas
-from netsift._utils.typing import FolderPath, RandomState, TableLike
+from netsift._utils.typing import Floats, FolderPath, RandomState, TableLike
 from netsift.expression._expression import Expression
-from netsift.expression._steps import filled_in, updated
+from netsift.expression._steps import filled_in, subset, updated
+from netsift.modules._cell_sums import CellSums
 from netsift.modules._correlated import correlated_modules
-from netsift.modules._eigengenes import eigengenes_of, membership_table, profile_table
+from netsift.modules._eigengenes import (
+    eigengenes_of,
+    eigengenes_of_cells,
+    membership_table,
+    profile_table,
+)
 from netsift.modules._found import Found, describe
 from netsift.modules._preservation import preservation_table, shared_genes
 from netsift.modules._scca_search import SCCASearch
+from netsift.modules._searched import of_cells, of_samples
 from netsift.modules._traits import aligned_traits, trait_cautions, trait_table
-from netsift.preprocess._count_model import has_counting_noise, with_scores
+from netsift.preprocess._count_model import (
+    cell_scores,
+    has_counting_noise,
+    has_many_cells,
+    some_cells,
+    with_scores,
+)
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._donors import without_donor_means
 from netsift.preprocess._factors import take_out_factors
@@ -31,6 +44,7 @@ from netsift.preprocess._independence import independent_table
 from netsift.preprocess._replicates import average_replicates
 from netsift.results._modules import Modules
 from netsift.results._record import ABSENT, Record
+from netsift.scheduling._passes import makes_passes
 from netsift.tables._cells import has_sample_names
 from netsift.tables._checks import FEWEST_INDEPENDENT_SAMPLES, warn_of_constant_genes
 from netsift.tables._gene_lists import listed_genes
@@ -52,6 +66,7 @@ _UNRELATED = (
 )
 
 
+@makes_passes
 def find_modules(
     X: TableLike,
     experiment: Any = None,
@@ -133,14 +148,17 @@ def find_modules(
         given["known_genes"] = listed_genes("known_genes", known_genes, table.genes)
     if traits is not None:
         traits = aligned_traits(traits, table.samples, by_name=has_sample_names(X))
-    table = filled_in(transform_counts(table, counts, n_jobs=n_jobs))
+    table = transform_counts(table, counts, n_jobs=n_jobs)
+    search = "ward" if given and method == "auto" else method
+    by_sums = has_many_cells(table) and search not in MODULE_CLUSTERINGS and experiment is None
+    by_sums &= table.design.subjects is None
+    table = table if by_sums else filled_in(table)
     second = None
     if validate is not None:
         second = checked_table(validate, name="validate", layer=wanted_layer(None, counts))
-        second = filled_in(transform_counts(second, counts, n_jobs=n_jobs))
-        shared_genes(table, second)  # a mismatch shows before the search
+        second = filled_in(some_cells(transform_counts(second, counts, n_jobs=n_jobs))[0])
+        shared_genes(first := filled_in(some_cells(table)[0]), second)  # before the search
 
-    search = "ward" if given and method == "auto" else method
     scca = SCCASearch(
         n_modules or _N_MODULES_BY_SCCA,
         clustering=search if search in MODULE_CLUSTERINGS else "ward",
@@ -157,23 +175,57 @@ def find_modules(
         searched.measurement.kind != "umi" or searched.design.lost_dof
     ):
         searched = with_scores(searched, None, n_jobs)
-    modules, record = _search(searched, search, scca, n_modules, keep_factors, seed)
+    sums = None
+    if by_sums:
+        sums = CellSums(cell_scores(searched, n_jobs), True, n_jobs)
+        modules, record = _search_sums(searched, sums, n_modules, bool(keep_factors), seed, n_jobs)
+        if table.design.donors is not None:  # whose means stay in the eigengenes
+            as_one = updated(table, design=replace(table.design, donors=None))
+            sums = CellSums(cell_scores(as_one, n_jobs), False, n_jobs)
+    else:
+        modules, record = _search(searched, search, scca, n_modules, keep_factors, seed)
 
     parameters: dict[str, Any] = {"n_modules": n_modules, "method": method}
     parameters |= {"known_genes": known_genes is not None}
     parameters |= {"gene_fraction": gene_fraction, "staged": staged, "keep_factors": keep_factors}
     with single_threaded_blas:
-        modules.eigengenes = eigengenes_of(modules, table)
-        modules.membership = membership_table(modules, modules.eigengenes, table)
-        modules.profiles = profile_table(modules, modules.eigengenes, table)
-        modules.traits, cautions = _traits(modules, drawn, traits, n_jobs)
+        _add_eigengenes(modules, table, sums)
+        modules.traits, cautions = _traits(modules, drawn, traits, by_sums, n_jobs)
         if second is not None:
-            modules.preservation = preservation_table(modules, table, second, seed)
+            modules.preservation = preservation_table(modules, first, second, seed)
     if modules.traits is not None and record.assumptions is not ABSENT:
         record = replace(record, assumptions=[*record.assumptions, _UNRELATED])
     record = replace(record, cautions=cautions, seed=seed, parameters=parameters)
     modules.network = modules.network._recorded(record)
     return modules
+
+
+def _add_eigengenes(modules: Modules, table: Expression, sums: CellSums | None) -> None:
+    if sums is None:
+        modules.eigengenes, values = eigengenes_of(modules, table), table.values.to_numpy()
+        modules.membership = membership_table(modules, table, values)
+        modules.profiles = profile_table(modules, modules.eigengenes, table, values)
+        return
+    modules.eigengenes = eigengenes_of_cells(modules, table, sums)
+    modules.membership = membership_table(modules, table, sums.root)
+    modules.profiles = profile_table(modules, modules.eigengenes.iloc[sums.rows], table, sums.held)
+
+
+def _search_sums(
+    table: Expression,
+    sums: CellSums,
+    n_modules: int | None,
+    keep_factors: bool,
+    seed: int,
+    n_jobs: int | None,
+) -> tuple[Modules, Record]:
+    table = independent_table(table, True, n_jobs)
+    searched = of_cells(table, sums, keep_factors, n_jobs)
+    if len(constant := table.genes[sums.lengths == 0]):
+        warn_of_constant_genes(some_cells(subset(table, genes=table.genes.isin(constant)))[0])
+    found = correlated_modules(searched, seed, n_jobs)[:n_modules]
+    trimmed = updated(table, design=replace(table.design, factors=searched.factors))
+    return _by_correlation(found, searched.z, trimmed)
 
 
 def _search(
@@ -203,9 +255,9 @@ def _search(
     if method in MODULE_CLUSTERINGS:
         return _by_scca(scca, trimmed)
 
-    found = correlated_modules(independent, trimmed, seed, scca.n_jobs)
+    found = correlated_modules(of_samples(independent, trimmed), seed, scca.n_jobs)
     if method == "correlation" or _is_enough(found, independent, has_replicates):
-        return _by_correlation(found[:n_modules], independent, trimmed)
+        return _by_correlation(found[:n_modules], independent.values.to_numpy(), trimmed)
     return _by_scca(scca, table if whitens else trimmed)
 
 
@@ -231,9 +283,9 @@ def _is_enough(found: list[Found], table: Expression, has_replicates: bool) -> b
 
 
 def _by_correlation(
-    found: list[Found], table: Expression, trimmed: Expression
+    found: list[Found], values: Floats, trimmed: Expression
 ) -> tuple[Modules, Record]:
-    genes, network = describe(found, table.values.to_numpy(), table.genes.tolist(), "Correlation")
+    genes, network = describe(found, values, trimmed.genes.tolist(), "Correlation")
     broad = [number for number, module in enumerate(found, 1) if module.is_broad]
     remark = f" Modules that go with the hidden factors are called broad: {len(broad)} of these."
     record = Record(
@@ -242,7 +294,7 @@ def _by_correlation(
         + remark * bool(broad),
         fdr=None,
         assumptions=["Samples are independent.", _STABILITY],
-        n_samples=table.shape[0],
+        n_samples=trimmed.shape[0],
         adjustments=trimmed.adjustments.as_plain(),
         broad_modules=broad,
         diagnostics={"entropy": []},  # no penalty of sparse CCA was tried
@@ -276,7 +328,11 @@ def _by_scca(scca: SCCASearch, table: Expression) -> tuple[Modules, Record]:
 
 
 def _traits(
-    modules: Modules, table: Expression, traits: pd.DataFrame | None, n_jobs: int | None
+    modules: Modules,
+    table: Expression,
+    traits: pd.DataFrame | None,
+    are_cells: bool,
+    n_jobs: int | None,
 ) -> tuple[pd.DataFrame | None, list[str]]:
     if traits is not None:  # samples without any count have been dropped since it was aligned
         table = updated(table, metadata=aligned_traits(traits, table.samples, by_name=True))
@@ -285,5 +341,5 @@ def _traits(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the search has named any odd samples
         table = average_replicates(_experiments_as_subjects(table), n_jobs)
-    found = trait_table(modules, table, n_jobs)
+    found = trait_table(modules, table, n_jobs, modules.eigengenes if are_cells else None)
     return found, trait_cautions(found, table)

@@ -16,13 +16,14 @@ from netsift.engine._resampling import MOST_RESAMPLES
 from netsift.expression._expression import Expression
 from netsift.expression._steps import adjusted, shrink_factors, updated
 from netsift.expression._values import DeferredValues, Values
-from netsift.preprocess._count_model import has_counting_noise
+from netsift.preprocess._count_model import has_counting_noise, some_cells
 from netsift.preprocess._counts import transform_counts
 from netsift.preprocess._donors import without_donor_means
 from netsift.preprocess._factors import find_factors, take_out_factors
 from netsift.preprocess._independence import independent_samples
 from netsift.results._network import Network
 from netsift.results._record import ABSENT, Record
+from netsift.scheduling._passes import makes_passes
 from netsift.scheduling._runner import Runner
 from netsift.significance._examined_edges import with_third_genes
 from netsift.significance._pair_test import coarse_histogram, warn_of_few_samples
@@ -38,6 +39,7 @@ from netsift.workflows._cautions import (
 from netsift.workflows._relations import Relations, needs_rate_test
 
 _LARGEST_RANKED_RESIDUAL = 4
+_MOST_RANKED_CELLS = 10_000  # whose half-samples take 3 GB for 1,500 regulators
 _OF_REGULATORS = [
     "The direction of an edge comes from the list of regulators, and not from the data. Two "
     "regulators that go together mostly get an edge each way.",
@@ -48,6 +50,7 @@ _OF_REGULATORS = [
 _OF_THE_EDGE_TEST = ["The samples are independent, and the dependence is roughly linear."]
 
 
+@makes_passes
 def find_regulators(
     X: TableLike,
     regulators: Iterable[Any] | None = None,
@@ -125,7 +128,7 @@ def find_regulators(
     if regulators is not None:  # positions count before any gene is dropped
         regulators = listed_genes("regulators", regulators, table.genes)
     table = without_donor_means(transform_counts(table, counts, n_jobs=n_jobs))
-    warn_of_constant_genes(table)
+    warn_of_constant_genes(some_cells(table)[0])
     genes = table.genes.tolist()
     is_regulator = gene_flags("regulators", genes if regulators is None else regulators, genes)
     independent = independent_samples(table, n_jobs, before_factors=not keep_factors)
@@ -135,20 +138,24 @@ def find_regulators(
     if table.measurement.kind == "pearson":
         whole = adjusted(whole, None, _clipped)
 
-    tested, ranked, adjustments = independent.values, whole.values, independent.adjustments
+    searched = some_cells(independent, _MOST_RANKED_CELLS)[0]  # whose edges only count if it is all
+    whole = whole if searched is independent else searched
+    tested, ranked, adjustments = searched.values, whole.values, searched.adjustments
     if not (keep_factors or adjustments.factors):
-        factors = find_factors(independent, n_jobs)
+        factors = find_factors(searched, n_jobs)
         adjustments = replace(adjustments, factors=factors)
-        tested = _without_factors(independent, factors.scores, factors.kept)
-        if whole.shape != independent.shape:
+        tested = _without_factors(searched, factors.scores, factors.kept)
+        if whole.shape != searched.shape:
             factors = find_factors(whole, n_jobs)
         ranked = _without_factors(whole, factors.scores, factors.trimmed)
 
-    design = replace(independent.design, factors=adjustments.factors)
+    design = replace(searched.design, factors=adjustments.factors)
     search = RegulatorSearch(tested, ranked, is_regulator, design, fdr, n_resamples, seed)
     edges, evidence, ranking, histogram = search.run(runner)
     ranked_pairs, n_regulators = _ranking_table(ranking, table.genes), int(is_regulator.sum())
-    as_tested = updated(independent, values=tested, design=design)
+    as_tested = (
+        updated(searched, values=tested, design=design) if searched is independent else independent
+    )
     if not keep_factors and has_counting_noise(independent):
         as_tested = take_out_factors(independent, n_jobs, of_rates=True)
     relations = Relations(independent, as_tested, is_regulator, fdr, n_jobs)
@@ -176,7 +183,8 @@ def find_regulators(
         record,
         method="Regulators",
         reason=f"{record.reason} The ranking comes from the randomised lasso on "
-        f"{counted(n_resamples, 'half-sample')}.",
+        f"{counted(n_resamples, 'half-sample')}"
+        + (f" of {searched.shape[0]:,} cells." if searched.shape != independent.shape else "."),
         fdr=fdr,
         assumptions=[
             *_OF_REGULATORS,

@@ -1,0 +1,21 @@
+// Sums of products in single precision, on all threads.
+#pragma once
+
+#include <vector>
+
+#include "netsift/runtime.hpp"
+
+namespace netsift {
+
+// Adds to `sums` the products of the first `n_rows` columns with themselves and all later ones, or
+// those of their squares. Entries below the diagonal are left alone.
+void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, float* sums,
+                       Runtime& runtime);
+
+// All of columns' columns.
+std::vector<float> self_product(SinglesView columns, Runtime& runtime);
+
+// They then take at most twice the room of the table in double precision.
+inline bool products_are_worth_storing(Index n_rows, Index n_columns) { return n_columns <= 4 * n_rows; }
+
+}  // namespace netsift
