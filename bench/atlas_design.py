@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import anndata
 import h5py
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from numpy.random import Generator
 from scipy import sparse
 
 from bench.faults import TREE_SIZE, Forest, gene_names
@@ -16,7 +18,7 @@ N_DONORS = 20
 _TYPE_SHARES = [0.4, 0.2, 0.15, 0.1, 0.07, 0.05, 0.02, 0.01]
 _CELLS_PER_BLOCK = 5000
 _N_CUT = 20  # edges that the second condition lacks
-_N_DEPTHS = 10_000
+_PLACES_PER_COUNT = 5000
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,23 @@ class Atlas:
         return (levels + types).astype(np.float32), donors.astype(np.float32)
 
     @cached_property
-    def _rare_genes(self) -> tuple[np.ndarray, sparse.csr_array]:
-        """Cells share these rows with their depths, since drawing them would take most time."""
-        rng = np.random.default_rng([self.seed, 2])
-        depths = rng.lognormal(0, 0.4, (_N_DEPTHS, 1))
-        means = rng.lognormal(-4.3, 1, self.n_genes - self.n_in_trees)
-        parts = [sparse.csr_array(rng.poisson(x * means)) for x in np.array_split(depths, 20)]
-        return depths.astype(np.float32), sparse.vstack(parts, format="csr", dtype=np.float32)
+    def _rare_genes(self) -> np.ndarray:
+        """Each stands here in proportion to its mean count."""
+        means = np.random.default_rng([self.seed, 2]).lognormal(
+            -4.3, 1, self.n_genes - self.n_in_trees
+        )
+        return np.repeat(
+            np.arange(len(means), dtype=np.int32), np.ceil(means * _PLACES_PER_COUNT).astype(int)
+        )
+
+    def _rare_counts(self, depths: np.ndarray, rng: Generator) -> sparse.csr_array:
+        """A Poisson total is shared out among the genes, since most of their counts are zero."""
+        starts = np.r_[0, rng.poisson(depths * len(self._rare_genes) / _PLACES_PER_COUNT).cumsum()]
+        genes = self._rare_genes[rng.integers(max(1, len(self._rare_genes)), size=starts[-1])]
+        parts = np.ones(len(genes), np.float32), genes, starts.astype(np.int32)
+        counts = sparse.csr_array(parts, (len(depths), self.n_genes - self.n_in_trees))
+        counts.sum_duplicates()
+        return counts
 
     def block(self, number: int) -> tuple[sparse.csr_array, pd.DataFrame]:
         rng, n = np.random.default_rng([self.seed, 3, number]), _CELLS_PER_BLOCK
@@ -71,10 +83,11 @@ class Atlas:
         for j, (parent, r) in enumerate(zip(self.forest.parents, self.forest.correlations)):  # noqa: B905
             own = r * (donors % 2 == 0) if j in self.cut else r
             z[j] = own * z[parent] + np.sqrt(1 - own**2) * z[j]
-        (by_type, by_donor), (depths, rare) = self._effects, self._rare_genes
-        rows = rng.integers(_N_DEPTHS, size=n)
-        counts = rng.poisson(depths[rows] * np.exp(0.8 * z.T + by_type[types] + by_donor[donors]))
-        parts = [sparse.csr_array(counts.astype(np.float32)), rare[rows]]
+        (by_type, by_donor), depths = self._effects, rng.lognormal(0, 0.4, n)
+        counts = rng.poisson(
+            depths[:, None] * np.exp(0.8 * z.T + by_type[types] + by_donor[donors])
+        )
+        parts = [sparse.csr_array(counts.astype(np.float32)), self._rare_counts(depths, rng)]
         sheet = {"type": types, "donor": donors, "condition": donors % 2}
         sheet = sheet if self.has_donors else {"type": types}
         return sparse.hstack(parts, format="csr"), pd.DataFrame(sheet)
@@ -85,9 +98,6 @@ class Atlas:
 
     def write(self, path: Path, n_cells: int, threads: int, compression: str | None = None) -> None:
         """As an h5ad file."""
-        import anndata
-
-        self._rare_genes  # noqa: B018  (once, for all threads)
         jobs = (delayed(self.block)(k) for k in range(n_cells // _CELLS_PER_BLOCK))
         sheets, options = [], {"compression": compression, "chunks": (1 << 16,)}
         with h5py.File(path, "w") as file:

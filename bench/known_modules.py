@@ -106,7 +106,7 @@ def speed(settings: Settings) -> None:
         (_wgcna(X, "default", settings)[1], _netsift(X, settings.threads)[1])
         for _ in range(1 if settings.quick else 3)
     ]
-    report_speedup("WGCNA", *np.transpose(rounds), 5)
+    report_speedup("WGCNA", *np.transpose(rounds), 10)
     (modules, seconds), _, peak = in_fresh_process(_netsift, _large_table(20_000), settings.threads)
     print(
         f"  20,000 genes: {len(modules)} modules in {seconds:.0f} s and {peak / 1e9:.2f} GB "

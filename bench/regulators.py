@@ -118,7 +118,7 @@ def speed(settings: Settings) -> None:
     report_speedup("GENIE3", theirs * table.shape[1] / len(targets), ours, 100)
 
 
-def _simulated_cells(n_cells: int, n_genes: int, n_regulators: int) -> sparse.csr_array:
+def simulated_cells(n_cells: int, n_genes: int, n_regulators: int) -> sparse.csr_array:
     """UMI counts in ten cell types. Gene j follows the regulator j modulo their number."""
     rng = np.random.default_rng(0)
     depths, types = rng.lognormal(0, 0.4, (n_cells, 1)), rng.integers(10, size=n_cells)
@@ -131,7 +131,7 @@ def _simulated_cells(n_cells: int, n_genes: int, n_regulators: int) -> sparse.cs
     return sparse.hstack(blocks, format="csr")
 
 
-def _on_cells(counts: sparse.csr_array, n_regulators: int, threads: int) -> tuple[int, int, float]:
+def on_cells(counts: sparse.csr_array, n_regulators: int, threads: int) -> tuple[int, int, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", netsift.DataWarning)  # of regulators that are too rare
         network = netsift.find_regulators(counts, range(n_regulators), n_jobs=threads)
@@ -142,9 +142,9 @@ def _on_cells(counts: sparse.csr_array, n_regulators: int, threads: int) -> tupl
 def single_cells(settings: Settings) -> None:
     """10,000 simulated cells x 20,000 genes, sparse, with 1,500 regulators."""
     shape = (1000, 2000, 150) if settings.quick else (10_000, 20_000, 1500)
-    counts = _simulated_cells(*shape)
+    counts = simulated_cells(*shape)
     (n_genes, n_edges, fdr), seconds, peak = in_fresh_process(
-        _on_cells, counts, shape[2], settings.threads
+        on_cells, counts, shape[2], settings.threads
     )
     print(
         f"  {counts.nnz / np.prod(counts.shape):.0%} filled, {n_genes:,} genes expressed; "

@@ -111,7 +111,7 @@ void bind_rates(py::module_& module) {
   py::class_<OwnedRates> rates(module, "Rates");
   rates.def(py::init([](const ScoreTables& held, const Matrix& of_genes,
                         const std::optional<ScoreTables>& of_pairs, const py::object& bends,
-                        const py::object& twists, Index n_samples, Index dof,
+                        const py::object& twists, Index n_samples, Index dof, double least_error,
                         const py::object& unit_shares, bool are_donors,
                         const py::object& unit_residuals, const Matrix& directions,
                         const py::object& trace_sizes, const Execution& execution) {
@@ -138,6 +138,7 @@ void bind_rates(py::module_& module) {
                             sums,
                             to_vector<double>(bends),
                             to_vector<double>(twists),
+                            least_error,
                             to_vector<double>(unit_shares),
                             are_donors,
                             residuals,
@@ -148,8 +149,8 @@ void bind_rates(py::module_& module) {
                                 })};
             }),
             "held"_a, "gene_sums"_a, "pair_sums"_a, "bends"_a, "twists"_a, "n_samples"_a, "dof"_a,
-            "unit_shares"_a, "are_donors"_a, "unit_residuals"_a, "directions"_a, "trace_sizes"_a,
-            "execution"_a);
+            "least_error"_a, "unit_shares"_a, "are_donors"_a, "unit_residuals"_a, "directions"_a,
+            "trace_sizes"_a, "execution"_a);
   rates.def_property_readonly("null_spread",
                               [](const OwnedRates& own) { return own.rates.null_spread(); });
   rates.def_property_readonly("variances", [](const OwnedRates& own) {

@@ -543,6 +543,7 @@ class Rates:
         twists: Floats,
         n_samples: int,
         dof: int,
+        least_error: float,
         unit_shares: Floats | tuple[()],
         are_donors: bool,
         unit_residuals: Callable[[Edges], Singles],

@@ -9,18 +9,26 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from netsift.expression import _values
-from netsift.expression._streamed import sparse_values
+from netsift._utils.runtime import execution
+from netsift.expression import _held, _rows, _values
+from netsift.expression._sparse import SparseValues
+from netsift.expression._streamed import StreamedValues, sparse_values
 from netsift.expression._values import DenseValues
+from netsift.scheduling import _passes
 
 seeds = st.integers(0, 10**6)
-kinds = st.sampled_from(["dense", "sparse", "deferred"])
+kinds = st.sampled_from(["dense", "sparse", "deferred", "streamed"])
 
 
 @pytest.fixture(autouse=True, scope="module")
 def small_blocks():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_values, "_CELLS_PER_BLOCK", 30)
+        patch.setattr(_passes, "CELLS_PER_PART", 4)
+        patch.setattr(_held, "MOST_HELD", 2)
+        patch.setattr(_held, "FEW_CELLS", 1)
+        patch.setattr(_rows, "_ENTRIES_PER_PIECE", 5)
+        patch.setattr(_rows, "_ENTRIES_PER_SEEK", 10)
         yield
 
 
@@ -31,7 +39,11 @@ def stored(kind, seed):
     if kind == "dense":
         return DenseValues(array, *names), array, rng
     if kind == "sparse":
-        return sparse_values(sparse.coo_array(array), *names), array, rng
+        return SparseValues(sparse.csr_array(array), *names), array, rng
+    if kind == "streamed":
+        values = sparse_values(sparse.coo_array(array), *names)
+        assert isinstance(values, StreamedValues)
+        return values, array, rng
     return sparse_values(sparse.csc_array(-array), *names).map_genes(np.negative), array, rng
 
 
@@ -45,6 +57,20 @@ def test_summaries(kind, seed):
         np.testing.assert_allclose(values.totals(axis), array.sum(axis=axis))
     assert (np.diff(array.var(axis=0)[values.by_falling_variance()]) <= 1e-12).all()
     assert sorted(filter(None, values.entries())) == sorted(array[array > 0])
+
+
+@given(kinds, seeds)
+def test_any_part_is_surveyed_and_filled_in(kind, seed):
+    values, array, rng = stored(kind, seed)
+    rows, genes = rng.integers(9, size=rng.integers(5, 10)), rng.permutation(11)[:7]
+    part, expected, weights = values.take(rows, genes), array[np.ix_(rows, genes)], rng.random(7)
+    np.testing.assert_allclose(part.totals(0), expected.sum(axis=0))
+    np.testing.assert_allclose(part.weighted_totals(weights, 1), expected @ weights)
+    np.testing.assert_array_equal(part.count_above(0), (expected > 0).sum(axis=0))
+    some = rng.permutation(len(rows))[:4]
+    with execution(2) as run:
+        np.testing.assert_allclose(part.singles(some, run), expected[some], 1e-6)
+    assert part.is_finite() and not part.has_negatives()
 
 
 @given(kinds, seeds)

@@ -10,6 +10,7 @@ from netsift import _core
 from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution
 from netsift.expression._scores import CountDesign
+from netsift.expression._thinned import ThinnedValues
 from netsift.expression._values import DenseValues
 from netsift.preprocess._count_fit import fit_scores
 from netsift.preprocess._count_model import has_counting_noise
@@ -59,6 +60,37 @@ def test_the_fit_is_that_of_another_optimiser(level):
     found = np.concatenate([fit.model[name].ravel() for name in ("levels", "slopes", "spreads")])
     assert found == pytest.approx(best, abs=0.02)
     assert fit.mean_reliabilities[0] == pytest.approx(fit.scores.var(), rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_sums_of_all_cells_bring_a_fit_on_some_to_that_on_all(seed):
+    rng, n, p = np.random.default_rng(seed), 200_000, 8
+    logs, x, groups = rng.normal(0, 0.4, n), rng.normal(size=(n, 2)), rng.integers(4, size=n)
+    log_means = rng.uniform(-2.5, 2, p) + rng.normal(0, 0.5, (4, p))[groups] + logs[:, None]
+    log_means += x @ rng.normal(0, 0.4, (2, p)) + rng.normal(0, 0.8, (n, p))
+    values = DenseValues(1.0 * rng.poisson(np.exp(log_means)), pd.RangeIndex(n), pd.RangeIndex(p))
+    design = CountDesign(logs, groups, np.asfortranarray(x))
+    whole, some, brought = (
+        fit_scores(values, design, np.arange(size), None, to_all=to_all).model
+        for size, to_all in [(n, True), (20_000, False), (20_000, True)]
+    )
+    for name in "levels", "slopes", "spreads", "odds":
+        before, after = (np.abs(each[name] - whole[name]).mean() for each in (some, brought))
+        assert after < before / 5
+
+
+@pytest.mark.parametrize("count", [1, 7, 33, 500, 100_000])
+def test_thinned_counts_are_binomial_whatever_the_blocks(count):
+    n, kept = 20_000, np.array([[0.3], [1.0]])
+    names, groups = (pd.RangeIndex(n), pd.RangeIndex(1)), (np.arange(n) < 10).astype(int)
+    counts = DenseValues(np.full((n, 1), 1.0 * count), *names)
+    values = ThinnedValues(counts, kept, groups, np.arange(n), np.arange(1), 0, *names)
+    drawn = values.to_numpy()[:, 0]
+    assert (drawn[:10] == count).all()
+    levels = np.unique(drawn[10:])
+    shares = np.searchsorted(np.sort(drawn[10:]), levels, "right") / (n - 10)
+    assert np.abs(shares - stats.binom.cdf(levels, count, 0.3)).max() < 1.95 / np.sqrt(n)
+    assert (values.take(np.arange(n)[::-7]).to_numpy()[:, 0] == drawn[::-7]).all()
 
 
 def test_scores_do_not_depend_on_storage_or_order():

@@ -14,6 +14,7 @@ from scipy import sparse
 from sklearn.base import clone
 
 import netsift as ns
+from clusters import LOOPBACK
 from netsift.scheduling import _cluster
 
 distributed = pytest.importorskip("distributed")
@@ -24,13 +25,6 @@ pytestmark = [
     ),
     pytest.mark.slow,
 ]
-
-
-LOOPBACK = {
-    "host": "127.0.0.1",
-    "dashboard_address": None,
-    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-}
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,8 @@ void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, float
 std::vector<float> self_product(SinglesView columns, Runtime& runtime);
 
 // They then take at most twice the room of the table in double precision.
-inline bool products_are_worth_storing(Index n_rows, Index n_columns) { return n_columns <= 4 * n_rows; }
+inline bool products_are_worth_storing(Index n_rows, Index n_columns) {
+  return n_columns <= 4 * n_rows;
+}
 
 }  // namespace netsift

@@ -29,6 +29,8 @@ struct RateData {
   PairSums pair_sums;  // or none, if all samples are held
   std::vector<double> bends, twists;
 
+  double least_error = 0;  // of a covariance, which no number of samples makes smaller
+
   // Units are groups of samples, by which influences are added up. There may be none.
   std::vector<double> unit_shares;
   bool are_donors = false;  // whether errors come from the units too, and not only from the samples

@@ -73,7 +73,7 @@ void GeneFit::weigh_like(GeneSums& totals) {
 
 void GeneFit::anchor_at(GeneSums& totals) {
   fit_reliabilities(totals);
-  Anchor anchor{totals, model.spread, model.odds, squared_reliabilities_};
+  Anchor anchor{totals, model, model.odds, squared_reliabilities_};
   fit_reliabilities(sums);
   anchor.odds /= model.odds;
   anchor.squared_reliabilities /= squared_reliabilities_;
@@ -81,19 +81,31 @@ void GeneFit::anchor_at(GeneSums& totals) {
   anchor_ = std::move(anchor);
 }
 
+void GeneFit::add_offsets() {
+  const Index n_groups = length(model.levels), k = length(model.slopes);
+  GeneSums& offsets = anchor_.offsets;
+  model.odds *= anchor_.odds;
+  squared_reliabilities_ *= anchor_.squared_reliabilities;
+  // Where counts are few, and the block misleads most, scores grow with the spread.
+  const double growth = model.spread / anchor_.at.spread;
+  kernels().axpy(growth, offsets.scores(), sums.scores(), n_groups);
+  kernels().axpy(growth, offsets.along(), sums.along(), k);
+  sums.cubes() += growth * growth * growth * offsets.cubes();
+  // The means move away from the block's own and towards the table's, whose squares then fall.
+  double moved = 0;
+  for (Index g = 0; g < n_groups; ++g)
+    moved += offsets.scores()[g] * (model.levels[g] - anchor_.at.levels[g]);
+  for (Index m = 0; m < k; ++m)
+    moved += offsets.along()[m] * (model.slopes[m] - anchor_.at.slopes[m]);
+  const double reliability = squared_reliabilities_ / total(sums.informations(), n_groups);
+  sums.squares() +=
+      growth * growth * offsets.squares() - 2 * reliability * moved / anchor_.at.spread;
+  sums.squares() = std::max(0.0, sums.squares());
+}
+
 bool GeneFit::find_step() {
   fit_reliabilities(sums);
-  if (anchor_.spread > 0) {
-    // Where counts are few, and the block misleads most, scores grow with the spread.
-    const double growth = model.spread / anchor_.spread;
-    GeneSums& offsets = anchor_.offsets;
-    kernels().axpy(growth, offsets.scores(), sums.scores(), length(model.levels));
-    kernels().axpy(growth, offsets.along(), sums.along(), length(model.slopes));
-    sums.squares() = std::max(0.0, sums.squares() + growth * growth * offsets.squares());
-    sums.cubes() += growth * growth * growth * offsets.cubes();
-    model.odds *= anchor_.odds;
-    squared_reliabilities_ *= anchor_.squared_reliabilities;
-  }
+  if (anchor_.at.spread > 0) add_offsets();
   const double chi_square = solve_for_means();
   gradient_ = variance_gradient();
   const double change = std::clamp(gradient_ / squared_reliabilities_, -0.7, 2.0);

@@ -37,9 +37,11 @@ class GeneFit {
   // What the whole table adds to the weighted block, or multiplies it by.
   struct Anchor {
     GeneSums offsets;
-    double spread = 0, odds = 1, squared_reliabilities = 1;  // no anchor has no spread
+    CountModel at;  // which has no spread if there is no anchor
+    double odds = 1, squared_reliabilities = 1;
   };
 
+  void add_offsets();
   void fit_reliabilities(GeneSums& from);
   double solve_for_means();
   double variance_gradient();

@@ -78,7 +78,8 @@ class Linkage {
       for (Index tile = 0; tile < tiles.n_blocks(); ++tile) {
         const Index first = tiles.begin(tile), count = tiles.end(tile) - first;
         work.products.resize(count, n_own);
-        centroids_->products(&candidates[first], count, own, n_own, work.products.data(), work.room);
+        centroids_->products(&candidates[first], count, own, n_own, work.products.data(),
+                             work.room);
         for (Index k = 0; k < n_own; ++k) {
           Group& group = groups_[own[k]];
           auto products = work.products.col(k);

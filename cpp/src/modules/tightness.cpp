@@ -24,11 +24,13 @@ std::vector<float> shuffled_apart(SinglesView values, const std::vector<Index>& 
       float* own = &z[j * n];
       RandomStream random(seed, j);
       for (Index c = 0; c < n; ++c) {  // Fisher and Yates's, inside out
-        const auto place = static_cast<Index>(unit_interval(random.next()) * static_cast<double>(c + 1));
+        const auto place =
+            static_cast<Index>(unit_interval(random.next()) * static_cast<double>(c + 1));
         own[c] = own[place];
         own[place] = values.column(j)[rows[c]] - values.column(j)[rows[0]];
       }
-      const auto mean = static_cast<float>(sum_of(0, n, [=](Index c) { return own[c]; }) / static_cast<double>(n));
+      const auto mean = static_cast<float>(sum_of(0, n, [=](Index c) { return own[c]; }) /
+                                           static_cast<double>(n));
       for (Index c = 0; c < n; ++c) own[c] -= mean;
       const auto scale = static_cast<float>(1 / std::sqrt(std::max(dot(own, own, n), 1e-30)));
       for (Index c = 0; c < n; ++c) own[c] *= scale;
@@ -50,7 +52,8 @@ class Noise {
     const Index p = z_.cols, count = length(starts_);
     const SinglesView columns = is_stored_ ? SinglesView{correlations_.data(), p, p} : z_;
     std::vector<float> blends, loadings(p * count), weights(p), sizes(p);
-    for (const Gene j : starts_) blends.insert(blends.end(), columns.column(j), columns.column(j + 1));
+    for (const Gene j : starts_)
+      blends.insert(blends.end(), columns.column(j), columns.column(j + 1));
     double found = 0;
     for (int step = 1; step <= kSteps; ++step) {
       if (!is_stored_) cross_product(z_, {blends.data(), z_.rows, count}, loadings.data());
@@ -71,12 +74,14 @@ class Noise {
  private:
   // At unit length.
   static void keep_largest(std::vector<float>& weights, Index count, std::vector<float>& sizes) {
-    std::transform(weights.begin(), weights.end(), sizes.begin(), [](float x) { return std::abs(x); });
+    std::transform(weights.begin(), weights.end(), sizes.begin(),
+                   [](float x) { return std::abs(x); });
     std::nth_element(sizes.begin(), sizes.end() - count, sizes.end());
     const float least = *(sizes.end() - count);
     for (float& weight : weights) weight = std::abs(weight) < least ? 0 : weight;
     const double squares = dot(weights.data(), weights.data(), length(weights));
-    for (float& weight : weights) weight *= static_cast<float>(1 / std::sqrt(std::max(squares, 1e-30)));
+    for (float& weight : weights)
+      weight *= static_cast<float>(1 / std::sqrt(std::max(squares, 1e-30)));
   }
 
   // Chance groups grow from the genes that lean most on the table's own leading directions.
@@ -127,7 +132,8 @@ std::vector<double> tightest_in_noise(SinglesView values,
     const Noise noise({z.data(), length(subsamples[b]), values.cols}, runtime);
     parallel_for(runtime, length(sizes), [&](Index task) {
       const Index k = length(sizes) - 1 - task;  // the longest first
-      tightest[k] = std::max(tightest[k], noise.tightest(std::clamp<Index>(sizes[k], 1, values.cols)));
+      tightest[k] =
+          std::max(tightest[k], noise.tightest(std::clamp<Index>(sizes[k], 1, values.cols)));
     });
   }
   return tightest;

@@ -147,7 +147,8 @@ std::vector<RateEstimate> Rates::estimates(const GeneLists& lists, bool as_corre
         // A few rare counts can fail to meet, and so seem to vary less than normal ones would.
         const double variance =
             std::max({linear.normal_variance, sample_variance(linear, work), 1e-30});
-        found[k] = {linear.value, variance, unit_influences(linear, residuals)};
+        found[k] = {linear.value, std::max(variance, data_.least_error * data_.least_error),
+                    unit_influences(linear, residuals)};
       });
   return found;
 }

@@ -62,7 +62,10 @@ class Rates::Tile {
   double statistic(Index row, Index col) const {
     const double r = correlation(row, col) - rates_->trace(rows_[row], cols_[col]);
     const double chi_square = correlation_chi_square(r * r, rates_->data_.dof - 1);
-    return std::copysign(std::sqrt(chi_square / widening(row, col)), r);
+    const double error =
+        rates_->data_.least_error * informations_[at(row, col)] / lengths(row, col);
+    const double lasting = static_cast<double>(rates_->data_.dof) * error * error;
+    return std::copysign(std::sqrt(chi_square / std::max(widening(row, col), lasting)), r);
   }
 
   RatePair pair(Index row, Index col, double statistic) const {

@@ -92,6 +92,7 @@ class Job:
     ) -> Expression:
         """`metadata` are columns that the command needs. `steps` are for reading and `prepare`."""
         from netsift.io._lists import read_gene_list
+        from netsift.scheduling._passes import stage
         from netsift.storage._folder import check_folder, checksum
         from netsift.tables._input import wanted_layer
 
@@ -110,9 +111,10 @@ class Job:
         ]
         counts = None if steps.get("log") or steps.get("log_cpm") else steps.get("counts")
         layer = wanted_layer(reading.get("layer"), counts)
-        expression = netsift.read_expression(
-            data, metadata=filter(None, named), backed=True, **reading | {"layer": layer}
-        )
+        with stage(f"Opening {readable(data.name)}"):
+            expression = netsift.read_expression(
+                data, metadata=filter(None, named), backed=True, **reading | {"layer": layer}
+            )
         (n_samples, n_genes), n_notes = expression.shape, len(expression.notes)
         expression = netsift.prepare(
             expression,
@@ -139,9 +141,11 @@ class Job:
         options = {**reading, **lists, **steps, "covariates": list(covariates)}
         options |= {"keep_factors": keep_factors, "donor": donor}
         options.pop("always_keep", None)
+        with stage("Taking a checksum"):
+            sha256 = checksum(data)
         self._input = InputRecord(
             file=readable(data.name),
-            sha256=checksum(data),
+            sha256=sha256,
             n_samples=n_samples,
             n_genes=n_genes,
             options={name: _recorded(value) for name, value in options.items()},
@@ -181,6 +185,7 @@ class Job:
 
     def save(self, result: Any, **parameters: Any) -> None:
         """`parameters` are the command's own, which the function behind it does not record."""
+        from netsift.scheduling._passes import stage
         from netsift.storage._folder import own_files
 
         if self.gene_sets is not None:
@@ -191,9 +196,9 @@ class Job:
             input=self._input,
             parameters=parameters,
         )
-        netsift.save(
-            result._with_info(record.added_to(result.info)), self.output, X=self._expression
-        )
+        with stage("Writing"):
+            result = result._with_info(record.added_to(result.info))
+            netsift.save(result, self.output, X=self._expression)
         for finding in self._findings:
             self.say(*finding)
         self.say("Wrote", f"{self.output}: {', '.join(sorted(own_files(self.output)))}")

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netsift._utils.typing import Integers
+from netsift import _core
+from netsift._utils.typing import Integers, Singles
 from netsift.expression._values import Values
+from netsift.scheduling._passes import read_ahead
 
 # These show what needs the cells themselves: types, down to one cell in a thousand, and the spread
 # of the cells' influences, to a few percent.
@@ -13,7 +15,8 @@ MOST_HELD = 20_000
 FEW_CELLS = 5000  # are enough for a picture, or to tell which genes vary most
 _FEWEST_OF_A_GROUP = 10
 _ENTRIES_PER_BLOCK = 8_000_000  # in single precision, the most that malloc reuses
-_FEWEST_PER_BLOCK = 1000  # cells, so that the work on each gene's model is a small part
+# Enough cells to outweigh the work on each gene's model, and few enough to read at once.
+_FEWEST_PER_BLOCK, _MOST_PER_BLOCK = 2000, 4000
 
 
 def held_samples(
@@ -44,11 +47,13 @@ def held_values(values: Values) -> Values:
     return values.take(samples=held_samples(values.shape[0]))
 
 
-def cell_blocks(cells: range, n_genes: int, *keys: Integers) -> Iterator[Integers]:
-    """Yield the cells in blocks that are quick to fill in, each of which is sorted by the keys."""
-    size = max(_FEWEST_PER_BLOCK, min(_ENTRIES_PER_BLOCK // n_genes, 2 * FEW_CELLS))
-    for rows in np.array_split(np.arange(cells.start, cells.stop), -(-len(cells) // size)):
-        yield sorted_by(rows, *keys)
+def in_blocks(
+    values: Values, cells: range, run: _core.Execution, *keys: Integers
+) -> Iterator[tuple[Integers, Singles]]:
+    """Yield some rows at a time, sorted by the keys, with their values."""
+    size = max(_FEWEST_PER_BLOCK, min(_ENTRIES_PER_BLOCK // values.shape[1], _MOST_PER_BLOCK))
+    blocks = np.array_split(np.arange(cells.start, cells.stop), -(-len(cells) // size))
+    return read_ahead(values.singles, (sorted_by(rows, *keys) for rows in blocks), run)
 
 
 def sorted_by(rows: Integers, *keys: Integers) -> Integers:

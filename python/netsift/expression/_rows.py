@@ -9,7 +9,7 @@ from scipy import sparse
 
 from netsift._utils.typing import Integers
 
-_ENTRIES_PER_PIECE = 1 << 23
+_ENTRIES_PER_PIECE = 1 << 22
 _ENTRIES_PER_SEEK = 1 << 18  # a shorter gap is quicker to read through than to skip
 
 
@@ -79,20 +79,31 @@ class RowsWithStep:
         return _piece_of(self.step(self.source.read(first, last).as_array(self.shape[1])))
 
 
-def pieces(source: RowSource, rows: Integers) -> Iterator[tuple[Piece, Integers]]:
-    """Yield pieces that hold these rising rows, each with the positions of those within it."""
-    per_row = max(1.0, source.n_entries / source.shape[0])
+def spans(source: RowSource, rows: Integers, n_joined: int = 1) -> list[Integers]:
+    """Cut rising rows into runs that are each worth reading as one piece."""
+    per_row, found = max(1.0, source.n_entries / source.shape[0]), []
     gaps = np.flatnonzero((np.diff(rows) - 1) * per_row > _ENTRIES_PER_SEEK) + 1
     for run in np.split(rows, gaps) if len(rows) else ():
-        numbers = (run - run[0]) // int(1 + _ENTRIES_PER_PIECE / per_row)
-        for own in np.split(run, np.flatnonzero(np.diff(numbers)) + 1):
-            yield source.read(int(own[0]), int(own[-1]) + 1), own - own[0]
+        numbers = (run - run[0]) // int(1 + n_joined * _ENTRIES_PER_PIECE / per_row)
+        found += np.split(run, np.flatnonzero(np.diff(numbers)) + 1)
+    return found
+
+
+def read_span(source: RowSource, rows: Integers, *_: object) -> Piece:
+    return source.read(int(rows[0]), int(rows[-1]) + 1)
+
+
+def pieces(
+    source: RowSource, rows: Integers, n_joined: int = 1
+) -> Iterator[tuple[Piece, Integers]]:
+    """Yield pieces that hold these rising rows, each with the positions of those within it."""
+    return ((read_span(source, own), own - own[0]) for own in spans(source, rows, n_joined))
 
 
 def rows_at(source: RowSource, rows: Integers) -> tuple[Piece, Integers]:
     """Return one piece with these rows, which may be in any order, and their positions in it."""
     distinct, places = np.unique(rows, return_inverse=True)
-    found = pieces(source, distinct)
+    found = pieces(source, distinct, 4)  # larger than usual, since joining them takes a copy
     piece, within = next(found)
     if len(within) == len(distinct):
         return piece, within[places]

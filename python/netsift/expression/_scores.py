@@ -10,7 +10,7 @@ import pandas as pd
 from netsift import _core
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Arrays, Floats, Integers, Singles
-from netsift.expression._held import FEW_CELLS, cell_blocks
+from netsift.expression._held import FEW_CELLS, in_blocks
 from netsift.expression._values import DenseValues, Selection, Values, as_index
 from netsift.scheduling._passes import over_cells, present_jobs
 
@@ -26,7 +26,7 @@ class CountDesign(NamedTuple):
 
     @property
     def dof(self) -> int:
-        return len(self.groups) - self.n_groups - self.covariates.shape[1]
+        return len(self.groups) - self.n_groups - int(self.covariates.shape[1])
 
     def take(self, samples: Selection) -> "CountDesign":
         rows = as_index(samples)
@@ -102,17 +102,17 @@ def scores_in_blocks(
 
     `in_full`, the reliabilities and the variance influences follow those.
     """
-    for rows in cell_blocks(cells, values.shape[1], values.design.groups, *keys):
-        counts, design = values.counts.singles(rows, run), values.design.take(rows)
+    for rows, counts in in_blocks(values.counts, cells, run, values.design.groups, *keys):
+        design = values.design.take(rows)
         yield rows, tuple(_core.score_counts(counts, design, values.model, in_full, run))
 
 
 def projected(values: ScoredValues, weights: Floats, label: str) -> Singles:
     """Return `values @ weights`, from one pass."""
-    (n, _), is_used = values.shape, weights.any(axis=1)
-    if not is_used.any():
+    n, used = values.shape[0], np.flatnonzero(weights.any(axis=1))
+    if not used.size:
         return np.zeros((n, weights.shape[1]), np.float32)
-    shared = values.take(genes=is_used).unnamed(), weights[is_used].astype(np.float32)
+    shared = values.take(genes=used).unnamed(), weights[used].astype(np.float32)
     return over_cells(_projected, shared, n, label, is_on_disk=values.is_on_disk, listed=["rows"])[
         "rows"
     ]

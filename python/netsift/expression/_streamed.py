@@ -13,10 +13,18 @@ from netsift import _core
 from netsift._utils.memory import require_memory
 from netsift._utils.typing import Arrays, Floats, Integers, Singles
 from netsift.expression import _held
-from netsift.expression._rows import RowsInMemory, RowSource, RowsWithStep, pieces, rows_at
+from netsift.expression._rows import (
+    RowsInMemory,
+    RowSource,
+    RowsWithStep,
+    pieces,
+    read_span,
+    rows_at,
+    spans,
+)
 from netsift.expression._sparse import SparseValues
 from netsift.expression._values import DenseValues, Selection, Values, as_index
-from netsift.scheduling._passes import added, over_cells
+from netsift.scheduling._passes import added, over_cells, read_ahead
 
 _BYTES_PER_ENTRY = 24  # of a table that is read whole, with one copy
 _MOST_REMEMBERED = 3  # samples of cells: the survey's, and the latest others
@@ -97,7 +105,7 @@ class StreamedValues(Values):
 
     def totals(self, axis: int) -> Floats:
         if axis == 0:
-            return self._by_gene("column_totals")
+            return np.asarray(self._by_gene("column_totals"))
         if self.shape[1] == self.source.shape[1]:
             return np.asarray(self._of_source["row_totals"][as_index(self.rows)])
         return self._survey["row_totals"]
@@ -235,7 +243,9 @@ def _surveyed(
     (values, weights, held), total, samples = shared, None, []
     rows = values._stored_rows()[cells.start : cells.stop]
     order, done = np.argsort(rows, kind="stable"), cells.start
-    for piece, within in pieces(values.source, rows[order]):
+    read = partial(read_span, values.source)
+    for span, piece in read_ahead(read, spans(values.source, rows[order]), run):
+        within = span - span[0]
         total = added(total, _core.survey(piece, within, values._places, weights, run), _OF_CELLS)
         if held is not None:  # of all rows, in their order
             is_held = np.isin(np.arange(done, done := done + len(within)), held)
@@ -252,8 +262,7 @@ def _summed(
     n_groups: int, shared: tuple[StreamedValues, Integers], cells: range, run: _core.Execution
 ) -> Arrays:
     (values, groups), sums = shared, np.zeros((n_groups, shared[0].shape[1]))
-    for rows in _held.cell_blocks(cells, values.shape[1], groups):
+    for rows, block in _held.in_blocks(values, cells, run, groups):
         present, starts = np.unique(groups[rows], return_index=True)
-        block = values.singles(rows, run)
         sums[present] += np.add.reduceat(block, starts, axis=0, dtype=float)
     return {"sums": sums}

@@ -67,7 +67,8 @@ class _View:
     left_out: list[str]
 
     def __post_init__(self) -> None:
-        numbers, is_word = self.grid.numbers[:, self.columns], self.grid.is_word[:, self.columns]
+        columns = _without_a_copy(self.columns)
+        numbers, is_word = self.grid.numbers[:, columns], self.grid.is_word[:, columns]
         self.numbers, self.is_word = (numbers.T, is_word.T) if self.turned else (numbers, is_word)
 
     @classmethod
@@ -105,6 +106,12 @@ class _View:
         return f"column {self.columns[variable] + 1:,}"
 
 
+def _without_a_copy(positions: Integers) -> Integers | slice:
+    """Return a slice in place of rising positions, if they have no gap."""
+    is_run = len(positions) and positions[-1] - positions[0] == len(positions) - 1
+    return slice(positions[0], positions[-1] + 1) if is_run else positions
+
+
 def _holds_names(grid: Grid) -> bool:
     """Whether the first column is text that differs in every row."""
     names = grid.column_text(0)
@@ -134,7 +141,7 @@ def _traits(view: _View, is_candidate: Flags) -> Flags:
     found = np.zeros(len(is_candidate), dtype=bool)
     if not positions.size or not view.samples:
         return found
-    numbers = view.numbers[:: -(-len(view.numbers) // 2000), positions]
+    numbers = view.numbers[:: -(-len(view.numbers) // 2000), _without_a_copy(positions)]
     names = np.array(view.titles, dtype=object)[positions]
     shapes = Counter(map(shape_of, names[:: -(-len(names) // 2000)]))
     edge = near_edge(len(names))
@@ -175,9 +182,9 @@ def _refuse_marked_numbers(view: _View, is_text: Flags, where: object) -> None:
 
 
 def _refuse_words(view: _View, is_gene: Flags, where: object) -> None:
-    stray = np.argwhere((view.is_word & is_gene).T)
-    if stray.size:
-        gene, sample = stray[0]
+    if (is_stray := view.is_word.any(axis=0) & is_gene).any():
+        gene = int(is_stray.argmax())
+        sample = int(view.is_word[:, gene].argmax())
         raise InputError(
             f"Gene {view.titles[gene]!r} has {view.text(gene)[sample]!r} in sample "
             f"{view.samples[sample]!r}, which is not a number ({view.place(gene)} of {where}). "

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import InputError, optional_module
+from netsift._utils.memory import require_memory
 from netsift.expression import _held
 from netsift.expression._rows import Piece
 from netsift.expression._streamed import sparse_values
 from netsift.expression._values import Values
 
 _LARGEST_LOADED = 1e9  # bytes, unless the user has said which way to read
+_BYTES_PER_CELL = 500.0  # the least for its name, its labels, its depth and its factors
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,11 @@ class StoredRows:
         with self._opened() as group:
             starts = group["indptr"][first : last + 1].astype(np.int64)
             data, indices = (group[name][starts[0] : starts[-1]] for name in ("data", "indices"))
+            indices = indices.astype(indices.dtype.newbyteorder("="), copy=False)
             is_whole = len(starts) == last - first + 1 and (np.diff(starts) >= 0).all()
             if not (is_whole and len(data) == len(indices) == starts[-1] - starts[0]):
                 raise ValueError("its cells and its entries do not match")
-            if indices.size and not 0 <= indices.min() <= indices.max() < self.shape[1]:
+            if indices.view(f"u{indices.itemsize}").max(initial=0) >= self.shape[1]:  # or negative
                 raise ValueError("an entry lies beyond the last gene")
         return Piece(data, indices.astype(np.int32, copy=False), starts - starts[0])
 
@@ -51,8 +54,8 @@ class StoredRows:
             raise
         except FileNotFoundError as error:
             raise InputError(
-                f"Cannot find {self.path}, whose cells are read as they are needed. It must stay in "
-                "place, and the workers of a cluster must see it under the same path."
+                f"Cannot find {self.path}, whose cells are read as they are needed. It must stay "
+                "in place, and the workers of a cluster must see it under the same path."
             ) from error
         except Exception as error:  # h5py and zarr each have many kinds of their own
             raise InputError(f"{self.path} is damaged ({error}). Copy it again.") from error
@@ -65,7 +68,7 @@ def opened_store(path: Path) -> Iterator[Any]:
         return
     import h5py  # slow to load
 
-    with h5py.File(path, "r") as file:
+    with h5py.File(path, "r", rdcc_nbytes=0) as file:  # a cache would copy each chunk twice
         yield file
 
 
@@ -78,6 +81,8 @@ def stored_values(
         backed = data.size * (data.dtype.itemsize + 4) > _LARGEST_LOADED
     if not (backed and n_cells > _held.MOST_HELD and data.dtype.kind in "biuf" and path.exists()):
         return None
+    remedy = "Split the file by type of cell or by donor, or use a machine with more memory."
+    require_memory(_BYTES_PER_CELL * n_cells, f"Keeping track of {n_cells:,} cells", remedy)
     path = path.resolve()
     rows = StoredRows(path, member, (n_cells, n_genes), int(data.size), _stamp(path, member))
     return sparse_values(rows, pd.RangeIndex(n_cells), pd.RangeIndex(n_genes))

@@ -143,6 +143,8 @@ def beyond_genes(numbers: Floats) -> Flags:
 
 def whole_among_decimals(numbers: Floats) -> Flags:
     """The columns of whole numbers, if those are few: more likely stages than genes."""
-    part = np.nan_to_num(numbers[_thinned(len(numbers))], posinf=0, neginf=0)
-    is_whole: Flags = (part % 1 == 0).all(axis=0) & (part != part[:1]).any(axis=0)
+    some = numbers[_thinned(len(numbers))]
+    is_whole: Flags = (some[:1] == np.floor(some[:1])).all(axis=0) | np.isnan(some[:1]).all(axis=0)
+    part = np.nan_to_num(some[:, is_whole], posinf=0, neginf=0)  # the first row rules out most
+    is_whole[is_whole] = (part == np.floor(part)).all(axis=0) & (part != part[:1]).any(axis=0)
     return is_whole & (len(numbers) >= FEWEST_TO_JUDGE and is_whole.mean() <= 0.25)

@@ -54,7 +54,7 @@ def of_samples(table: Expression, trimmed: Expression) -> Searched:
 def of_cells(table: Expression, sums: CellSums, keep_factors: bool, n_jobs: int | None) -> Searched:
     """Chance is that among the cells that are held, however many there are in all.
 
-    A million cells would join any two modules, by what errors in depth or in a factor leave of them.
+    A million cells would join any two modules, by the errors of depths and factors alone.
     """
     rows, z, factors = held_samples(table.shape[0]), sums.root, table.design.factors
     design, in_held = table.design.take(rows), None
@@ -76,9 +76,9 @@ def of_cells(table: Expression, sums: CellSums, keep_factors: bool, n_jobs: int 
             return sums.held
         scores = in_held.scores[:, :count].astype(np.float32)
         taken = (sums.held.T @ scores) * (1 - np.array(in_held.kept[:count], np.float32))
-        left: Singles = (taken @ -scores.T).T
+        left = (taken @ -scores.T).T
         left += sums.held
-        return left
+        return np.asarray(left, np.float32)
 
     n_new = in_held.count if in_held else 0
     return Searched(z, tame(n_new), factors, n_new, design, tame, samples)

@@ -70,7 +70,7 @@ class StabilityScorer:
         """Return each subsample's variance along about the leading component of all samples."""
         weights = z[:, 0] @ z
         for _ in range(_N_POWER_STEPS):
-            weights = (z @ weights) @ z / max(np.linalg.norm(weights), 1e-300)
+            weights = (z @ weights) @ z / (np.linalg.norm(weights) + 1e-300)
         along = z @ weights
         sums, squares, own = (self._is_drawn @ np.c_[along, along**2, z**2 @ weights**2]).T
         bounds: Floats = (squares - sums**2 / self._rows.shape[1]) / np.maximum(own, 1e-300)

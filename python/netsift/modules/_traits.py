@@ -1,7 +1,6 @@
 """Which traits of the samples go with each module."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -169,9 +168,8 @@ def _trimmed(column: "pd.Series[Any]") -> "pd.Series[str]":
 
 def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
     """A few cells such as "<5" or "lost" among measurements are gaps, not groups."""
-    is_number = np.isfinite(
-        per_value(partial(pd.to_numeric, errors="coerce"), text).to_numpy(dtype=float)
-    )
+    numbers = per_value(lambda some: pd.to_numeric(some, errors="coerce"), text)
+    is_number = np.isfinite(numbers.to_numpy(dtype=float))
     is_measured = is_number.sum() >= 0.8 * (~is_blank(text)).sum()
     return text.where(is_number, "") if is_measured and text[is_number].nunique() > 10 else text
 

@@ -11,20 +11,21 @@ from netsift._utils.errors import counted, warn_of_convergence
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Arrays, Floats, Integers, Singles
-from netsift.expression._held import cell_blocks
+from netsift.expression._held import in_blocks
 from netsift.expression._scores import CountDesign, ScoredValues
 from netsift.expression._values import Values
-from netsift.scheduling._passes import added, over_cells
+from netsift.scheduling._passes import added, over_cells, stage
 
-# A round leaves about a tenth of the error. So one is enough for this many times the cells that are
-# held, whose standard errors are an eighth as large.
+# A round leaves a twentieth of the error in a common gene, and a fifth in a rare one. So one is
+# enough for this many times the cells that are held, whose standard errors are an eighth as large.
 _GROWTH_PER_ROUND = 64
+_CELLS_PER_MEAN = 200  # with fewer for each level and slope, the first fit is too rough for that
 _ENTRIES_PER_FIT = 50_000_000
 
 
 @dataclass(frozen=True)
 class Scores:
-    """What counts.hpp describes, for the samples `rows`. Arrays have the genes on their last axis."""
+    """What counts.hpp describes, for the samples `rows`. Each array's last axis is genes."""
 
     rows: Integers
     genes: Integers  # as positions in their table
@@ -93,12 +94,13 @@ def _fitted(
 ) -> Arrays:
     n = len(rows) if whole is None else whole.shape[0]
     n_rounds = math.ceil(math.log(n / len(rows), _GROWTH_PER_ROUND))
+    n_rounds += bool(n_rounds) and _CELLS_PER_MEAN * (len(design.groups) - design.dof) > len(rows)
     fit = partial(_core.fit_counts, block, design.take(rows), design.n_groups)
-    with execution(n_jobs) as run:
+    with stage("Fitting the counts"), execution(n_jobs) as run:
         model, n_unconverged = fit(with_shapes and not n_rounds, None, None, n, run)
     for left in reversed(range(n_rounds)):
         assert whole is not None
-        shared, label = (whole.unnamed(), design, model), "Fitting the counts"
+        shared, label = (whole.unnamed(), design, model), "Fitting all cells"
         totals = over_cells(_count_sums, shared, n, label, is_on_disk=whole.is_on_disk)["sums"]
         with execution(n_jobs) as run:
             model, n_unconverged = fit(with_shapes and not left, model, totals, n, run)
@@ -114,8 +116,8 @@ def _count_sums(
     shared: tuple[Values, CountDesign, Arrays], cells: range, run: _core.Execution
 ) -> Arrays:
     (counts, design, model), total = shared, None
-    for rows in cell_blocks(cells, counts.shape[1], design.groups):
-        sums = _core.count_sums(counts.singles(rows, run), design.take(rows), model, run)
+    for rows, block in in_blocks(counts, cells, run, design.groups):
+        sums = _core.count_sums(block, design.take(rows), model, run)
         total = added(total, {"sums": sums})
     assert total is not None
     return total

@@ -11,11 +11,9 @@ from netsift._utils.columns import orthonormal_basis, standardized
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Floats, Integers
-from netsift.expression import _held
 from netsift.expression._adjustments import Association, Factors
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression
-from netsift.expression._held import held_samples
 from netsift.expression._metadata import as_text
 from netsift.expression._scores import projected
 from netsift.expression._steps import adjusted, filled_in, shrink_factors, subset, updated
@@ -52,17 +50,7 @@ def take_out_factors(
 
 def find_factors(table: Expression, n_jobs: int | None) -> Factors:
     if has_many_cells(table):
-        factors, genes, weights = factors_of_some_cells(table, table.shape[0], n_jobs)
-        if not factors.count:
-            return _no_factors(table.shape[0])
-        values = cell_scores(subset(table, genes=genes), n_jobs)
-        deviations = (
-            values.take(held_samples(table.shape[0], _held.FEW_CELLS)).to_numpy().std(axis=0)
-        )
-        scores = projected(
-            values, weights / np.maximum(deviations, 1e-30)[:, None], "Scoring factors"
-        )
-        return replace(factors, scores=_core.orthonormal_scores(scores.astype(float)))
+        return _factors_of_all_cells(table, n_jobs)
     design = table.design
     if design.n_independent < FEWEST_INDEPENDENT_SAMPLES:
         return _no_factors(design.n_samples)
@@ -104,7 +92,18 @@ def factors_of_some_cells(
     factors = find_factors(some, n_jobs)
     kept = (np.array(factors.kept) * np.sqrt(some.shape[0] / n_cells)).tolist()
     loadings = factors.scores.T @ standardized(some.values.to_numpy())
-    return replace(factors, kept=kept), genes, np.linalg.pinv(loadings) if kept else loadings.T
+    weights = np.linalg.pinv(loadings) if kept else loadings.T
+    return replace(factors, kept=kept), genes, np.asarray(weights, dtype=float)
+
+
+def _factors_of_all_cells(table: Expression, n_jobs: int | None) -> Factors:
+    factors, genes, weights = factors_of_some_cells(table, table.shape[0], n_jobs)
+    if not factors.count:
+        return _no_factors(table.shape[0])
+    values = cell_scores(subset(table, genes=genes), n_jobs)
+    deviations = np.sqrt(np.maximum(values.model["variances"], 1e-30))
+    scores = projected(values, weights / deviations[:, None], "Scoring factors")
+    return replace(factors, scores=_core.orthonormal_scores(scores.astype(float)))
 
 
 def find_rate_factors(table: Expression, n_jobs: int | None) -> Factors:

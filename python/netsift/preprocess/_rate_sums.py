@@ -9,12 +9,21 @@ from netsift import _core
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Arrays, Edges, Floats, Integers, Singles
+from netsift.expression import _held
 from netsift.expression._scores import ScoredValues, scores_in_blocks
 from netsift.preprocess._count_fit import Scores
 from netsift.scheduling._passes import over_cells
 
 _OF_PAIRS = "products", "informations", "fourths"
 _MOST_REMEMBERED = 30_000_000  # residuals, of units and pairs
+
+
+def require_room_for_rates(shape: tuple[int, int], n_models: int = 1) -> None:
+    """Refuse a test of all pairs now, and not after the search for factors."""
+    (n, p), n_held = shape, min(shape[0], _held.MOST_HELD)
+    n_pairs = p * p if n > n_held or p <= n else 0
+    needed = (4 + 12.0 * n_models) * n_held * p + (24 + 12.0 * n_models) * n_pairs
+    require_memory(needed, f"The test of {p:,} genes in {n:,} cells")
 
 
 class RateSums:
@@ -63,7 +72,7 @@ class RateSums:
             work = partial(_of_cells, self._n_rows, self._n_units)
             shared, label = (whole.unnamed(), self._units), "Summing products"
             return over_cells(work, shared, whole.shape[0], label, is_on_disk=whole.is_on_disk)
-        # Those of pairs are found when they are needed, if they would take more room than the scores.
+        # Sums of pairs that would take more room than the scores are found when they are needed.
         sums = _empty(self._n_rows if self._n_rows == p <= n_held else 0, p, self._n_units)
         with execution(self._n_jobs) as run:
             _add(sums, self.held.tables, self._units_of(self.held.rows), self._n_units, run)

@@ -17,6 +17,10 @@ from netsift.preprocess._count_model import design_of
 from netsift.preprocess._rate_sums import RateSums
 from netsift.tables._checks import FEWEST_SAMPLES
 
+# Errors in depth differ between types of cell, and leave their markers correlations of about this
+# size. A million cells would show those as edges. The study `atlas-errors` halves and doubles it.
+_LEAST_ERROR = 0.01
+
 
 class RateModel:
     """Fits any of a table's genes, so that a large table can go a block at a time.
@@ -37,10 +41,10 @@ class RateModel:
         self._table, self._n_jobs, n = table, n_jobs, table.shape[0]
         self._design = design_of(table, *given) if is_counted else None
         self._units = table.design.donor_numbers() if units is None else units
-        rows, keys = np.arange(n), [] if self._units is None else [self._units]
-        if self._design and not table.design.variables:
-            rows = held_samples(n, groups=self._design.groups)
-        self.rows = sorted_by(rows, *([self._design.groups] if self._design else []), *keys)
+        groups = self._design.groups if self._design else None
+        is_held = groups is None or table.design.variables  # whose values are filled in already
+        rows = np.arange(n) if is_held else held_samples(n, groups=groups)
+        self.rows = sorted_by(rows, *(x for x in (groups, self._units) if x is not None))
         self._n_samples = n if to_all else len(rows)
         self.dof = self._design.dof if self._design else table.design.n_independent - 1
         self.dof -= n - self._n_samples
@@ -95,6 +99,7 @@ class RateModel:
                 scores.model["twists"],
                 self._n_samples,
                 self.dof,
+                _LEAST_ERROR if self._design else 0,
                 np.bincount(self._units) / len(self._units) if has_units else (),  # type: ignore[arg-type]
                 are_donors,
                 sums.of_units,

@@ -5,15 +5,16 @@ no result depends on the threads or the workers.
 """
 
 import functools
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
 from netsift import _core
-from netsift._utils.runtime import execution
+from netsift._utils.runtime import execution, progress_bar
 from netsift._utils.typing import Arrays
 from netsift.scheduling._runner import Runner, Work
 
@@ -21,6 +22,7 @@ CELLS_PER_PART = 64_000  # whose work outweighs sending its genes x genes sums
 
 _SETTINGS: ContextVar[dict[str, Any] | None] = ContextVar("settings", default=None)
 _Arguments = ParamSpec("_Arguments")
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
@@ -53,6 +55,11 @@ def present_jobs() -> int | None:
     return (_SETTINGS.get() or {}).get("n_jobs")
 
 
+def stage(label: str) -> AbstractContextManager[object]:
+    """Name the work between two passes, where progress is shown."""
+    return progress_bar(label if (_SETTINGS.get() or {}).get("verbose") else None)
+
+
 def over_cells(
     work: Work,
     shared: Any,
@@ -75,6 +82,24 @@ def over_cells(
     part = functools.partial(_of_part, work, n_cells, CELLS_PER_PART)
     join = functools.partial(_joined, listed)
     return Runner(**settings).total(part, shared, range(-(-n_cells // CELLS_PER_PART)), label, join)
+
+
+def read_ahead(
+    read: Callable[[_Item, _core.Execution], _Result], items: Iterable[_Item], run: _core.Execution
+) -> Iterator[tuple[_Item, _Result]]:
+    """Yield each item with what was read for it. Given several threads, one reads ahead."""
+    items = list(items)
+    if run.n_threads == 1 or len(items) == 1:
+        yield from ((item, read(item, run)) for item in items)
+        return
+    alone = _core.Execution(1, None, np.inf)
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(read, items[0], alone)
+        for number, item in enumerate(items, 1):
+            found = coming.result()
+            if number < len(items):
+                coming = reader.submit(read, items[number], alone)
+            yield item, found
 
 
 def added(total: Arrays | None, further: Arrays, listed: Collection[str] = ()) -> Arrays:

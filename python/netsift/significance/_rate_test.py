@@ -14,6 +14,7 @@ from netsift.preprocess._count_fit import Scores
 from netsift.preprocess._count_model import has_many_cells
 from netsift.preprocess._rate_sums import RateSums
 from netsift.preprocess._rates import RateModel
+from netsift.scheduling._passes import stage
 from netsift.significance._examined_edges import examine
 from netsift.significance._stages import joined_scans
 
@@ -38,7 +39,7 @@ def scan_links(
     2006). Its `prior` weight is the product of their reliabilities, and `priors` sums those of all.
     """
     threshold, weights = min(_WEAKEST_LINK, -special.ndtri(fdr / 2)), scores.mean_reliabilities
-    with execution(n_jobs) as run:
+    with stage("Testing pairs"), execution(n_jobs) as run:
         pairs, histogram = rates.scan(n_sources, first_target, threshold, _MOST_LINKS, run)
     earlier = np.cumsum(np.r_[0, weights[:-1] * (np.arange(len(weights) - 1) < n_sources)])
     return pairs | {
@@ -59,7 +60,7 @@ def test_directness(
 ) -> Arrays:
     """Return what rivals leave of each pair. One that is not tested has a statistic of -inf."""
     least = -special.ndtri(fdr / 2)  # that can pass in the second family
-    with execution(n_jobs) as run:
+    with stage("Testing rivals"), execution(n_jobs) as run:
         found = rates.test_directness(pairs, n_sources, np.flatnonzero(tested), least, run)
     left, partial = np.full(len(tested), -np.inf), np.zeros(len(tested))
     rivals = np.full((len(tested), found[2].shape[1]), -1, np.int32)

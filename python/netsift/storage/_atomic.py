@@ -8,7 +8,7 @@ finishes the move.
 import os
 import shutil
 import uuid
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,7 +24,9 @@ def locate(folder: Path, name: str) -> Path:
     return pending if (pending := folder / PENDING / name).exists() else folder / name
 
 
-def replace_files(folder: Path, contents: Mapping[str, bytes], obsolete: Collection[str]) -> None:
+def replace_files(
+    folder: Path, contents: Mapping[str, Iterable[bytes]], obsolete: Collection[str]
+) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for left in folder.glob(f"{_STAGING}-*-*"):
         if (pid := left.name.split("-")[2]).isdecimal() and not psutil.pid_exists(int(pid)):
@@ -36,7 +38,7 @@ def replace_files(folder: Path, contents: Mapping[str, bytes], obsolete: Collect
             (staging / _OBSOLETE / name).touch()
         for name, content in contents.items():
             with (staging / name).open("wb") as file:
-                file.write(content)
+                file.writelines(content)
                 file.flush()
                 os.fsync(file.fileno())  # some file systems report a full disk only now
         _sync(staging)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from netsift import __version__
 from netsift._utils.errors import InputError, listing
 from netsift.io._source import Source
 from netsift.storage._atomic import locate, replace_files
-from netsift.storage._tsv import column_types, format_tsv, read_tsv
+from netsift.storage._tsv import are_singles, column_types, format_tsv, read_singles, read_tsv
 
 FORMAT_VERSION = 1
 _LARGEST_READ_AT_ONCE = 1e9  # bytes
@@ -49,17 +49,25 @@ def write_folder(
 ) -> None:
     """An earlier result stays whole until the new one is."""
     check_folder(folder, [*tables, *documents])
-    texts = {name: format_tsv(table) for name, table in tables.items()} | dict(documents)
-    contents = {name: text.encode("utf-8", "backslashreplace") for name, text in texts.items()}
-    layout: dict[str, Any] = {
-        name: {"sha256": hashlib.sha256(content).hexdigest()} for name, content in contents.items()
-    }
+    layout: dict[str, Any] = {name: {"sha256": None} for name in [*tables, *documents]}
     for name, table in tables.items():
         layout[name] |= {"rows": len(table), "columns": column_types(table)}
-    full_record = {"format_version": FORMAT_VERSION, "netsift_version": __version__, **record}
-    contents[RECORD] = (
-        json.dumps(_plain({**full_record, "files": layout}), indent=2).encode() + b"\n"
-    )
+        layout[name] |= {"precision": "single"} if are_singles(table) else {}
+
+    def encoded(name: str, parts: Iterable[str]) -> Iterator[bytes]:
+        digest = hashlib.sha256()
+        for part in parts:
+            digest.update(content := part.encode("utf-8", "backslashreplace"))
+            yield content
+        layout[name]["sha256"] = digest.hexdigest()
+
+    def described() -> Iterator[bytes]:  # last, when the checksums are known
+        versions = {"format_version": FORMAT_VERSION, "netsift_version": __version__}
+        yield json.dumps(_plain({**versions, **record, "files": layout}), indent=2).encode() + b"\n"
+
+    contents = {name: encoded(name, format_tsv(table)) for name, table in tables.items()}
+    contents |= {name: encoded(name, [text]) for name, text in documents.items()}
+    contents[RECORD] = described()
     replace_files(folder, contents, obsolete=own_files(folder) - set(contents))
 
 
@@ -87,7 +95,8 @@ def read_record(folder: Path) -> dict[str, Any]:
 def read_table(folder: Path, record: Mapping[str, Any], name: str) -> pd.DataFrame:
     try:
         layout = record["files"][name]
-        table = read_tsv(locate(folder, name), layout["columns"])
+        read = read_singles if layout.get("precision") == "single" else read_tsv
+        table = read(locate(folder, name), layout["columns"])
         if len(table) != layout["rows"]:
             raise ValueError(f"it has {len(table):,} rows, not {layout['rows']:,}")
     except (OSError, ValueError, KeyError) as error:

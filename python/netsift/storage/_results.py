@@ -177,8 +177,10 @@ def _join_comparison(read: Reader, record: Record) -> Comparison:
 def _split_modules(result: Modules) -> tuple[Tables, Record]:
     tables, record = _split_network(result.network)
     if result.eigengenes is not None:
-        by_sample = result.eigengenes.add_prefix("module_").rename_axis("sample", axis=0)
-        tables["eigengenes.tsv"] = by_sample.rename_axis(None, axis=1).reset_index()
+        titles = [f"module_{name}" for name in result.eigengenes.columns]
+        by_sample = pd.DataFrame(result.eigengenes.to_numpy(), columns=titles, copy=False)
+        by_sample.insert(0, "sample", result.eigengenes.index)
+        tables["eigengenes.tsv"] = by_sample
     return {**tables, "modules.tsv": result.table}, record
 
 

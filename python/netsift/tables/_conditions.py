@@ -81,14 +81,15 @@ def sorted_by_condition(
     """Put the rows of each condition together, in an order that does not depend on the input's.
 
     `only` picks conditions, by their labels or those as text, and gives their order. Paired
-    subjects come in the same order in each, and those without a partner are left out. Cells that `are_many` are
-    not read, and so keep their order within a condition.
+    subjects come in the same order in each, and those without a partner are left out. Cells that
+    `are_many` are not read, and so keep their order within a condition.
     """
     table = table if are_many else filled_in(table)
     y, pairs = table.design.conditions, table.design.pairs
     assert y is not None
     warn_of_lost_dof(table)
     labels = _labels(y, only)
+    rows: list[Integers]
     if are_many:
         rows = [np.flatnonzero(y == label) for label in labels]
     else:

@@ -20,6 +20,7 @@ from netsift.preprocess._count_model import has_counting_noise, has_many_cells, 
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._covariates import refit_covariates
 from netsift.preprocess._donors import without_donor_means
+from netsift.preprocess._rate_sums import require_room_for_rates
 from netsift.results._comparison import Comparison
 from netsift.results._record import Record
 from netsift.scheduling._passes import makes_passes
@@ -153,6 +154,7 @@ def compare(
     )
     table = fitted = without_donor_means(refit_covariates(table, table.design.conditions))
     if are_many:
+        require_room_for_rates(table.shape, 1 + len(table.design.condition_sizes()))
         fitted = _cells_to_fit(table, n_jobs)
     elif has_counting_noise(table):  # so that the fitted networks do not see depth either
         table = fitted = with_scores(table, table.design.condition_numbers(), n_jobs)
@@ -179,7 +181,7 @@ def compare(
             estimator, data, runner, seed, n_resamples, max_edges, min_count, n_counted
         )
         if needs_rate_test(table) and min_count is None:
-            fit = fit.including(significant_edges(direct.evidence, fdr))
+            fit = fit.including(significant_edges(direct.evidence, fdr), are_surer=are_many)
         if fitted.shape[0] < table.shape[0]:
             notes.append(
                 f"The tests had all cells, and the model was fitted to {fitted.shape[0]:,} of them."

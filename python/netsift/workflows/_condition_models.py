@@ -109,9 +109,9 @@ class Fit:
     consensus: pd.DataFrame | None = None
     permutation_counts: pd.DataFrame | None = None
 
-    def including(self, edges: "list[pd.Series[float]]") -> "Fit":
-        """Add the edges that the penalty has missed."""
-        both = zip(self.weights, edges, strict=True)
+    def including(self, edges: "list[pd.Series[float]]", *, are_surer: bool) -> "Fit":
+        """Add the edges that the penalty has missed. If they `are_surer`, their weights count."""
+        both = zip(*((edges, self.weights) if are_surer else (self.weights, edges)), strict=True)
         return replace(self, weights=[pd.concat([a, b[~b.index.isin(a.index)]]) for a, b in both])
 
 

@@ -18,6 +18,7 @@ from netsift.preprocess._count_model import has_many_cells, some_cells
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._donors import without_donor_means
 from netsift.preprocess._independence import with_and_without_factors
+from netsift.preprocess._rate_sums import require_room_for_rates
 from netsift.results._network import Network
 from netsift.scheduling._passes import makes_passes
 from netsift.significance._variable_edges import with_variables
@@ -150,7 +151,9 @@ def infer(
     )
     table = transform_counts(table, counts, genes_of_matrices(table, estimator), n_jobs)
     is_free = method == "auto" and capabilities(estimator).runs_in_core  # to take the test of rates
-    if not (is_free and has_many_cells(table)):
+    if is_free and has_many_cells(table):
+        require_room_for_rates(table.shape)
+    else:
         table = filled_in(table)
     warn_of_constant_genes(some_cells(table)[0])
     table = without_donor_means(table)

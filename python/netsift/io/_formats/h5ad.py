@@ -33,9 +33,9 @@ def read(source: Source, request: Request) -> Matrix:
                 f"{source} is an HDF5 file or a zarr folder, but not from AnnData, 10x or loom."
             )
         places = {name: (f"layers/{name}", "var") for name in file.get("layers", ())}
-        for values, genes in ("raw/X", "raw/var"), ("raw.X", "raw.var"):
-            if values in file:
-                places.setdefault("raw", (values, genes))
+        for raw in ("raw/X", "raw/var"), ("raw.X", "raw.var"):
+            if raw[0] in file:
+                places.setdefault("raw", raw)
         every = ({MAIN_LAYER: ("X", "var")} if "X" in file else {}) | places
         layer, origin = _chosen(file, request.layer, every)
         if (place := every.get(layer)) is None:
@@ -48,9 +48,9 @@ def read(source: Source, request: Request) -> Matrix:
         stored = stored_by_cells(source.path, place[0], file[place[0]], backed)
         if stored is None:
             hdf5.require_room(file[place[0]], source)
-        values, samples, genes = _elements(anndata, file, source, *place, stored)
+        values, samples, genes = _elements(anndata, file, source, place, stored)
         if origin and place[1] != "var":  # the user has chosen the genes of the main matrix
-            chosen = _elements(anndata, file, source, *every[MAIN_LAYER], values)[2].index
+            chosen = _elements(anndata, file, source, every[MAIN_LAYER], values)[2].index
             if chosen.isin(genes.index).all():
                 is_chosen, genes = genes.index.isin(chosen), genes[genes.index.isin(chosen)]
                 values = values[:, is_chosen] if stored is None else stored.take(genes=is_chosen)
@@ -86,9 +86,10 @@ def _first_rows(stored: Any) -> Any:
 
 
 def _elements(
-    anndata: Any, file: Any, source: Source, values: str, genes: str, known: Any
+    anndata: Any, file: Any, source: Source, place: tuple[str, str], known: Any
 ) -> tuple[Any, Any, Any]:
     """The values are not read if some are `known`."""
+    values, genes = place
     if "encoding-type" in file["obs"].attrs:
         read_element = getattr(anndata, "io", anndata.experimental).read_elem
         matrix = read_element(file[values]) if known is None else known

@@ -1,0 +1,217 @@
+"""Cells that are streamed give what cells that are held give. The limits are lowered to show it."""
+
+import os
+import pickle
+import warnings
+from pathlib import Path
+
+import distributed
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import netsift as ns
+from clusters import LOOPBACK
+from forests import forest
+from netsift.expression import _held
+from netsift.expression._streamed import StreamedValues
+from netsift.io import _stored
+from netsift.preprocess._rate_factors import types_and_factors
+from netsift.scheduling import _passes
+from rates import counted, pairs
+
+N_CELLS, N_GENES = 9000, 80
+GENES = [f"g{j}" for j in range(N_GENES)]
+
+
+@pytest.fixture
+def few_held(monkeypatch):
+    monkeypatch.setattr(_held, "MOST_HELD", 1500)
+    monkeypatch.setattr(_held, "FEW_CELLS", 1000)
+    monkeypatch.setattr(_passes, "CELLS_PER_PART", 4000)
+
+
+@pytest.fixture(scope="module")
+def atlas():
+    """Three types and sixteen donors. The second condition has the gene g9 cut loose."""
+    rng = np.random.default_rng(0)
+    z, truth = forest(N_CELLS, N_GENES, rng)
+    types, donors = rng.choice(3, N_CELLS, p=[0.6, 0.3, 0.1]), rng.integers(16, size=N_CELLS)
+    z[donors % 2 == 1, 9] = rng.normal(size=(donors % 2).sum())
+    z = z + 3 * (rng.normal(size=(3, N_GENES)) * (rng.random((3, N_GENES)) < 0.4))[types]
+    counts = counted(z + rng.normal(0, 0.2, (16, N_GENES))[donors], rng, 1.0)
+    sheet = pd.DataFrame({"type": types, "person": donors, "group": donors % 2}).astype(str)
+    return sparse.csr_matrix(counts, dtype=np.float32), sheet.add_prefix("c", axis=0), truth
+
+
+@pytest.fixture
+def cells(atlas, anndata):
+    return anndata.AnnData(atlas[0].copy(), atlas[1].copy(), pd.DataFrame(index=GENES))
+
+
+@pytest.fixture
+def path(cells, tmp_path):
+    cells.write_h5ad(tmp_path / "cells.h5ad")
+    return tmp_path / "cells.h5ad"
+
+
+@pytest.mark.parametrize("donor", [None, "person"])
+def test_sums_give_the_network_of_all_cells(cells, request, donor):
+    cells = ns.prepare(cells, covariates=["type"])  # once, since few genes leave depths uncertain
+    whole = ns.infer(cells, donor=donor, keep_factors=True)
+    request.getfixturevalue("few_held")
+    streamed = ns.infer(cells, donor=donor, keep_factors=True)
+    both = whole.edges.merge(streamed.edges, on=["source", "target"])
+    assert len(both) >= 0.9 * max(whole.n_edges, streamed.n_edges) > 40
+    assert (both["weight_x"] - both["weight_y"]).abs().median() < 0.01
+    assert (both["statistic_x"] / both["statistic_y"]).median() == pytest.approx(1, abs=0.05)
+
+
+def test_the_types_of_the_held_cells_are_given_to_all(cells, few_held):
+    types, _ = types_and_factors(ns.prepare(cells, counts="umi"), None)
+    crossed = pd.crosstab((types > 0) @ np.arange(1, types.shape[1] + 1), cells.obs["type"].values)
+    assert crossed.max(axis=1).sum() > 0.999 * N_CELLS and len(crossed) <= 5
+
+
+def test_every_kind_of_file_gives_one_result(cells, path, anndata, few_held, tmp_path):
+    cells.write_h5ad(tmp_path / "packed.h5ad", compression="gzip")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of zarr's versions
+        cells.write_zarr(tmp_path / "cells.zarr")
+    with h5py.File(tmp_path / "tenx.h5", "w") as file:
+        for name in "data", "indices", "indptr":
+            file[f"matrix/{name}"] = getattr(cells.X, name).astype(np.int64)
+        file["matrix/shape"], file["matrix/barcodes"] = cells.shape[::-1], list(cells.obs_names)
+        file["matrix/features/id"] = file["matrix/features/name"] = GENES
+    expected = ns.prepare(cells, top=30)
+    backed = anndata.read_h5ad(path, backed="r")
+    for X in *(tmp_path / x for x in ("packed.h5ad", "cells.zarr", "tenx.h5")), backed:
+        table = ns.prepare(X, top=30)
+        assert table.values.is_on_disk and list(table.genes) == list(expected.genes)
+        np.testing.assert_array_equal(table.measurement.sizes, expected.measurement.sizes)
+    pd.testing.assert_frame_equal(ns.infer(table, n_jobs=1).edges, ns.infer(expected).edges)
+    backed.file.close()
+
+
+def test_log_normalised_cells_are_streamed_as_counts(cells, few_held, tmp_path):
+    expected = ns.prepare(cells, counts="auto")
+    cells.X = sparse.csr_matrix(cells.X.multiply(1e4 / cells.X.sum(axis=1))).log1p()
+    cells.write_h5ad(tmp_path / "logs.h5ad")
+    table = ns.prepare(tmp_path / "logs.h5ad", counts="auto")
+    assert table.values.is_on_disk
+    assert np.mean(table.measurement.depths == expected.measurement.depths) > 0.99
+
+
+def test_no_step_holds_all_cells(path, few_held, monkeypatch, run):
+    whole = StreamedValues.to_sparse
+
+    def only_some(values):
+        assert values.shape[0] <= 2 * _held.MOST_HELD
+        return whole(values)
+
+    monkeypatch.setattr(StreamedValues, "to_sparse", only_some)
+    options = "--top", 60, "--donor", "person", "--covariate", "type", "--where", "type!=2"
+    run("infer", path, *options, "-o", "a")
+    assert "1,000 of the 8," in Path("a/report.html").read_text(encoding="utf-8")
+    run("modules", path, *options, "--remove-factors", "-o", "b")
+    run("regulators", path, "--top", 30, "--resamples", 10, "-o", "c")
+    assert len(ns.load("b").eigengenes) == ns.load("a").info["n_samples"] > 8000
+
+
+def test_compare_finds_the_cut_edge_in_streamed_donors(path, atlas, few_held):
+    result = ns.compare(path, "group", donor="person", n_resamples=2)
+    assert pairs(result.differential) == {x for x in pairs(atlas[2].edges) if "g9" in x}
+    assert sum(result.info["n_samples"]) == N_CELLS and "2,000 of them" in result.info["reason"]
+    assert result.differential["difference"].abs().min() > 0.3
+
+
+def test_modules_of_many_cells_are_the_trees_and_are_stored_exactly(path, few_held, tmp_path):
+    found = ns.find_modules(path, donor="person")
+    trees = [np.bincount([int(gene[1:]) // 10 for gene in genes]) for genes in found]
+    assert sum(tree.max() >= 0.8 * tree.sum() for tree in trees) >= 4
+    found, scores = ns.find_modules(path), ns.prepare(path, counts="umi").data
+    for number, genes in enumerate(found, 1):
+        z = (scores[genes] - scores[genes].mean()) / scores[genes].std()
+        component = np.linalg.svd(z, full_matrices=False)[0][:, 0]
+        assert abs(np.corrcoef(component, found.eigengenes[number])[0, 1]) > 0.99
+    assert found.eigengenes.std().to_numpy() == pytest.approx(1, abs=1e-3)
+    found.eigengenes.index = ["=1", "NA", "a\tb", *found.eigengenes.index[3:]]
+    ns.save(found, tmp_path / "out", report=False)
+    stored = ns.load(tmp_path / "out").eigengenes
+    pd.testing.assert_frame_equal(stored, found.eigengenes, check_exact=True, check_names=False)
+
+
+def test_a_pass_goes_on_from_its_checkpoint(path, few_held, tmp_path, monkeypatch):
+    table, reads, read = ns.prepare(path, top=30), [], _stored.StoredRows.read
+
+    def counted_read(rows, first, last):
+        reads.append(last - first)
+        if sum(reads) > limit:
+            raise KeyboardInterrupt
+        return read(rows, first, last)
+
+    monkeypatch.setattr(_stored.StoredRows, "read", counted_read)
+    monkeypatch.setattr("netsift.scheduling._runner._BLOCK_SECONDS", 0)
+    limit, options = np.inf, {"keep_factors": True, "n_jobs": 1}
+    expected, n_read = ns.infer(table, **options), sum(reads)
+    limit = 2 * n_read - 1
+    with pytest.raises(KeyboardInterrupt):
+        ns.infer(table, checkpoint=tmp_path / "kept", **options)
+    limit, reads[:] = np.inf, []
+    pd.testing.assert_frame_equal(
+        ns.infer(table, checkpoint=tmp_path / "kept", **options).edges, expected.edges
+    )
+    assert sum(reads) == N_CELLS % _passes.CELLS_PER_PART
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings(
+    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+)
+def test_workers_read_their_own_cells(path, few_held, monkeypatch):
+    expected = ns.infer(path, donor="person")
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        read = _stored.StoredRows.read
+        monkeypatch.setattr(
+            _stored.StoredRows,
+            "read",
+            lambda rows, first, last: (
+                read(rows, first, last) if last <= 200 else pytest.fail("here")
+            ),
+        )
+        found = ns.infer(path, donor="person", client=client)
+    pd.testing.assert_frame_equal(found.edges, expected.edges)
+
+
+def test_a_file_that_is_changed_lost_or_damaged_is_refused(path, few_held):
+    table = pickle.loads(pickle.dumps(ns.read_expression(path, backed=True)))
+    assert not ns.read_expression(path).values.is_on_disk
+    with h5py.File(path, "r+") as file:
+        file["X/indices"][-5] = N_GENES
+    os.utime(path, (0, 0))
+    with pytest.raises(ns.InputError, match="has changed since"):
+        ns.infer(table)
+    with pytest.raises(ns.InputError, match=r"damaged \(an entry lies beyond the last gene"):
+        ns.infer(path)
+    path.unlink()
+    with pytest.raises(ns.InputError, match="Cannot find"):
+        ns.infer(table)
+
+
+def test_a_bad_value_far_into_the_file_is_named(cells, few_held, tmp_path):
+    cells.X[8000, cells.X[8000].indices[0]] = np.nan
+    cells.write_h5ad(tmp_path / "gap.h5ad")
+    with pytest.raises(ns.InputError, match="in sample 'c8000'"):
+        ns.infer(tmp_path / "gap.h5ad")
+
+
+def test_too_many_genes_are_refused_before_the_search_for_factors(cells, few_held, monkeypatch):
+    table = ns.prepare(cells, counts="umi")
+    monkeypatch.setattr("netsift._utils.memory.free_memory", lambda: 1e6)
+    with pytest.raises(ns.TooLargeError, match=r"The test of 80 genes in 9,000 cells.*--top"):
+        ns.infer(table)
