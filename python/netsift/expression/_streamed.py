@@ -24,7 +24,7 @@ from netsift.expression._rows import (
 )
 from netsift.expression._sparse import SparseValues
 from netsift.expression._values import DenseValues, Selection, Values, as_index
-from netsift.scheduling._passes import added, over_cells, read_ahead
+from netsift.scheduling._passes import joined_blocks, over_cells, read_ahead
 
 _BYTES_PER_ENTRY = 24  # of a table that is read whole, with one copy
 _MOST_REMEMBERED = 3  # samples of cells: the survey's, and the latest others
@@ -240,17 +240,17 @@ def sparse_values(matrix: Any, samples: pd.Index, genes: pd.Index) -> Values:
 def _surveyed(
     shared: tuple[StreamedValues, Floats, Integers | None], cells: range, run: _core.Execution
 ) -> Arrays:
-    (values, weights, held), total, samples = shared, None, []
+    (values, weights, held), surveys, samples = shared, [], []
     rows = values._stored_rows()[cells.start : cells.stop]
     order, done = np.argsort(rows, kind="stable"), cells.start
     read = partial(read_span, values.source)
     for span, piece in read_ahead(read, spans(values.source, rows[order]), run):
         within = span - span[0]
-        total = added(total, _core.survey(piece, within, values._places, weights, run), _OF_CELLS)
+        surveys.append(_core.survey(piece, within, values._places, weights, run))
         if held is not None:  # of all rows, in their order
             is_held = np.isin(np.arange(done, done := done + len(within)), held)
             samples.append(values._chosen(piece, within[is_held]))
-    assert total is not None
+    total = joined_blocks(surveys, _OF_CELLS)
     total["row_totals"] = total["row_totals"][np.argsort(order)]
     if held is not None:
         matrix = sparse.vstack(samples, format="csr")

@@ -14,7 +14,7 @@ from netsift._utils.typing import Arrays, Floats, Integers, Singles
 from netsift.expression._held import in_blocks
 from netsift.expression._scores import CountDesign, ScoredValues
 from netsift.expression._values import Values
-from netsift.scheduling._passes import added, over_cells, stage
+from netsift.scheduling._passes import over_cells, stage
 
 # A round leaves a twentieth of the error in a common gene, and a fifth in a rare one. So one is
 # enough for this many times the cells that are held, whose standard errors are an eighth as large.
@@ -115,12 +115,13 @@ def _fitted(
 def _count_sums(
     shared: tuple[Values, CountDesign, Arrays], cells: range, run: _core.Execution
 ) -> Arrays:
-    (counts, design, model), total = shared, None
-    for rows, block in in_blocks(counts, cells, run, design.groups):
-        sums = _core.count_sums(block, design.take(rows), model, run)
-        total = added(total, {"sums": sums})
-    assert total is not None
-    return total
+    counts, design, model = shared
+    blocks = in_blocks(counts, cells, run, design.groups)
+    return {
+        "sums": np.asarray(
+            sum(_core.count_sums(x, design.take(rows), model, run) for rows, x in blocks)
+        )
+    }
 
 
 def _joined(models: list[Arrays]) -> Arrays:

@@ -80,8 +80,24 @@ def over_cells(
             with execution(settings["n_jobs"]) as run:
                 return work(shared, range(n_cells), run)
     part = functools.partial(_of_part, work, n_cells, CELLS_PER_PART)
-    join = functools.partial(_joined, listed)
-    return Runner(**settings).total(part, shared, range(-(-n_cells // CELLS_PER_PART)), label, join)
+    runner, parts = Runner(**settings), range(-(-n_cells // CELLS_PER_PART))
+    if not listed:
+        return runner.total(part, shared, parts, label)
+    return joined_blocks(list(runner.run(part, shared, parts, label, one_by_one=True)), listed)
+
+
+def joined_blocks(blocks: list[Arrays], listed: Collection[str]) -> Arrays:
+    """Empty the blocks into one result, so that their listed arrays are never held twice."""
+    joined: dict[str, Any] = {
+        name: sum(x[name] for x in blocks) for name in blocks[0].keys() - set(listed)
+    }
+    for name in blocks[0].keys() & set(listed):
+        first, like = 0, blocks[0][name]
+        joined[name] = np.empty((sum(len(x[name]) for x in blocks), *like.shape[1:]), like.dtype)
+        for block in blocks:
+            own = block.pop(name)
+            joined[name][first : (first := first + len(own))] = own
+    return joined
 
 
 def read_ahead(
@@ -102,19 +118,7 @@ def read_ahead(
             yield item, found
 
 
-def added(total: Arrays | None, further: Arrays, listed: Collection[str] = ()) -> Arrays:
-    """Join the results of two blocks within a part. The first may be changed."""
-    return further if total is None else _joined(listed, total, further)
-
-
 def _of_part(
     work: Work, n_cells: int, size: int, shared: Any, parts: range, run: _core.Execution
 ) -> Arrays:
     return work(shared, range(parts.start * size, min(parts.stop * size, n_cells)), run)
-
-
-def _joined(listed: Collection[str], total: Arrays, further: Arrays) -> Arrays:
-    return {
-        name: np.concatenate([x, further[name]]) if name in listed else x + further[name]
-        for name, x in total.items()
-    }

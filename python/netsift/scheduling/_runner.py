@@ -83,9 +83,8 @@ class Runner:
         shared: Any,
         numbers: range,
         label: str,
-        join: Callable[[Arrays, Arrays], Arrays],
     ) -> Arrays:
-        """Join the results of the numbers, one by one. A checkpoint keeps only the total so far."""
+        """Add up the results of the numbers, one by one. A checkpoint keeps only the total so far."""
         key = self.checkpoint and self.checkpoint.key(work, shared)
         found = self.checkpoint.read(key, numbers) if self.checkpoint and key else None
         kept, total = found or (numbers[:0], None)
@@ -101,7 +100,7 @@ class Runner:
                 )
             with closing(blocks):
                 for block, arrays in blocks:
-                    total = arrays if total is None else join(total, arrays)
+                    total = arrays if total is None else _added(total, arrays)
                     done = range(numbers.start, block.stop)
                     is_due = done == numbers or time.monotonic() - saved > _BLOCK_SECONDS
                     if self.checkpoint and key and is_due:
@@ -145,6 +144,10 @@ class Runner:
                 size = n_threads * max(2, int(_BLOCK_SECONDS * rate / n_threads))
             numbers = numbers[len(block) :]
             yield block, arrays
+
+
+def _added(total: Arrays, further: Arrays) -> Arrays:
+    return {name: x + further[name] for name, x in total.items()}
 
 
 def joined(blocks: Sequence[Arrays], *names: str) -> list[np.ndarray]:
