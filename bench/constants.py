@@ -67,7 +67,8 @@ _CONSTANTS = {
         "_correlated.py": "_FEWEST_GENES_OF_A_FACTOR _SHAPES_A_FACTOR _CLEARLY "
         "_CLEAR_DROP _MOST_LOSS",
         "_found.py": "WORTH_REPORTING SAME_MODULE",
-        "modules/_stability.py": "_N_ROUNDS _N_SHUFFLES_FOR_MANY _SHARE _N_STARTS _N_STEPS",
+        "modules/_stability.py": "_N_ROUNDS _N_SHUFFLES_FOR_MANY _SHARE",
+        "tightness.cpp": "kStarts kSteps",
     },
     "sparse CCA": {
         "_ensemble.py": "N_VOTERS _N_PENALTIES _FEWEST_SELECTED _MOST_CANDIDATES",
@@ -79,14 +80,15 @@ _CONSTANTS = {
         "directness.cpp": "kMostCandidates kOnAPath kExplained kMeasured",
         "gene_matrix.hpp": "kModelError",
         "src/rates/rates.cpp": "kLeastSlope kLeastOwnShare",
-        "traces.cpp": "kReferenceGenes",
-        "count_fit.cpp": "kPriorPrecision kClasses",
+        "rate_sums.hpp": "kReferenceGenes",
+        "gene_fit.cpp": "kPriorPrecision kClasses",
         "_rate_test.py": "_WEAKEST_LINK _FEWEST_CARRIERS",
     },
     "depths": {"_depths.py": "_MOST_CELLS _MOST_GENES _MOST_PROGRAMMES _ROUNDS"},
     "cell types": {
-        "cell_types.cpp": "kMostComponents kCellsPerComponent kFewestCells kFewestMarkers kRounds "
-        "kHighestValley kClear",
+        "cell_types.cpp": "kMostComponents kCellsPerComponent kFewestMarkers kRounds",
+        "valley.hpp": "kFewestCells",
+        "valley.cpp": "kHighestValley kClear",
         "rate_factors.cpp": "kNeighbors kFewestGenesOfAFactor kMostSamples kGenesWorthOfAFactor",
     },
     "differences of counts": {

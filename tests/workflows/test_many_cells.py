@@ -86,7 +86,7 @@ def test_every_kind_of_file_gives_one_result(cells, path, anndata, few_held, tmp
         file["matrix/shape"], file["matrix/barcodes"] = cells.shape[::-1], list(cells.obs_names)
         file["matrix/features/id"] = file["matrix/features/name"] = GENES
     expected = ns.prepare(cells, top=30)
-    backed = anndata.read_h5ad(path, backed="r")
+    backed = anndata.read_h5ad(path, backed="r+")
     for X in *(tmp_path / x for x in ("packed.h5ad", "cells.zarr", "tenx.h5")), backed:
         table = ns.prepare(X, top=30)
         assert table.values.is_on_disk and list(table.genes) == list(expected.genes)
@@ -101,6 +101,8 @@ def test_log_normalised_cells_are_streamed_as_counts(cells, few_held, tmp_path):
     cells.write_h5ad(tmp_path / "logs.h5ad")
     table = ns.prepare(tmp_path / "logs.h5ad", counts="auto")
     assert table.values.is_on_disk
+    in_memory = ns.prepare(cells, counts="auto").measurement.depths
+    np.testing.assert_array_equal(table.measurement.depths, in_memory)
     assert np.mean(table.measurement.depths == expected.measurement.depths) > 0.99
 
 
@@ -141,6 +143,14 @@ def test_modules_of_many_cells_are_the_trees_and_are_stored_exactly(path, few_he
     ns.save(found, tmp_path / "out", report=False)
     stored = ns.load(tmp_path / "out").eigengenes
     pd.testing.assert_frame_equal(stored, found.eigengenes, check_exact=True, check_names=False)
+
+
+def test_streamed_noise_has_no_finding(few_held):
+    rng = np.random.default_rng(0)
+    noise = sparse.csr_array(counted(rng.normal(size=(N_CELLS, N_GENES)), rng, 0.5))
+    assert ns.infer(noise).n_edges == 0
+    assert ns.find_modules(noise).eigengenes.shape == (N_CELLS, 0)
+    assert ns.compare(noise, np.arange(N_CELLS) % 2, n_resamples=0).differential.empty
 
 
 def test_a_pass_goes_on_from_its_checkpoint(path, few_held, tmp_path, monkeypatch):

@@ -125,7 +125,12 @@ class StreamedValues(Values):
         return DenseValues(sums["sums"], names, self.genes)
 
     def map_rows(self, step: Callable[[sparse.csr_array], sparse.csr_array]) -> Values:
-        return replace(self, source=RowsWithStep(self.source, step), remembered=_Remembered())
+        source: RowSource = RowsWithStep(self.source, step)
+        if not self.is_on_disk:  # once and for all, since there is room
+            every = pieces(source, np.arange(source.shape[0]))
+            parts = [piece.as_array(source.shape[1]) for piece, _ in every]
+            source = RowsInMemory(sparse.vstack(parts, format="csr"))
+        return replace(self, source=source, remembered=_Remembered())
 
     def to_sparse(self) -> sparse.csr_array:
         rows = self._stored_rows()

@@ -9,7 +9,7 @@ from netsift import _core
 from netsift._utils.columns import standardized
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
-from netsift._utils.typing import Arrays, Floats, Singles
+from netsift._utils.typing import Arrays, Floats
 from netsift.expression._held import held_samples
 from netsift.expression._scores import ScoredValues, scores_in_blocks
 from netsift.scheduling._passes import over_cells
@@ -22,25 +22,17 @@ class CellSums:
     """Unless `of_all`, the cells that are held stand for all."""
 
     def __init__(self, values: ScoredValues, of_all: bool, n_jobs: int | None) -> None:
-        self.values, self._n_jobs = values, n_jobs
-        self.rows = held_samples(values.shape[0])
-        n, p = (values.shape[0] if of_all else len(self.rows)), values.shape[1]
-        self._n_cells = n
-        needed = 12.0 * len(self.rows) * p + _BYTES_PER_PAIR * p * (
-            p if n > len(self.rows) else min(n, p)
-        )
+        self.values, self.rows, self._n_jobs = values, held_samples(values.shape[0]), n_jobs
+        n_held, p = len(self.rows), values.shape[1]
+        self._n_cells = values.shape[0] if of_all else n_held
+        needed = 12.0 * n_held * p + _BYTES_PER_PAIR * p * min(self._n_cells, p)
         require_memory(needed, f"The search for modules among {p:,} genes")
-
-    @cached_property
-    def held(self) -> Singles:
-        """Centred, and of unit length."""
-        some = self.values.take(self.rows) if len(self.rows) < self.values.shape[0] else self.values
-        with execution(self._n_jobs) as run:
-            z = some.singles(np.arange(len(self.rows)), run)
-        z -= z.mean(axis=0)
-        self.lengths = np.sqrt(np.einsum("ij,ij->j", z, z))
-        z /= np.where(self.lengths > 0, self.lengths, 1)
-        return z
+        some = values.take(self.rows) if n_held < values.shape[0] else values
+        with execution(n_jobs) as run:
+            self.held = some.singles(np.arange(n_held), run)  # and then centred, at unit length
+        self.held -= self.held.mean(axis=0)
+        self.lengths = np.sqrt(np.einsum("ij,ij->j", self.held, self.held))
+        self.held /= np.where(self.lengths > 0, self.lengths, 1)
 
     @cached_property
     def root(self) -> Floats:

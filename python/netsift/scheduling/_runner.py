@@ -84,7 +84,7 @@ class Runner:
         numbers: range,
         label: str,
     ) -> Arrays:
-        """Add up the results of the numbers, one by one. A checkpoint keeps only the total so far."""
+        """Add up the numbers' results in order. A checkpoint keeps only the total so far."""
         key = self.checkpoint and self.checkpoint.key(work, shared)
         found = self.checkpoint.read(key, numbers) if self.checkpoint and key else None
         kept, total = found or (numbers[:0], None)

@@ -63,9 +63,12 @@ def read_singles(path: Path, types: dict[str, str]) -> pd.DataFrame:
     names, *numbers = types
     kinds: Any = {names: str} | dict.fromkeys(numbers, np.float32)
     gaps = {name: [""] for name in numbers}
-    table = pd.read_csv(path, sep="\t", dtype=kinds, keep_default_na=False, na_values=gaps)
-    if list(table.columns) != list(types):
-        raise ValueError(f"its columns are not {', '.join(types)}")
+    with path.open(encoding="utf-8", newline="") as file:
+        _require_header(next(csv.reader(file, delimiter="\t"), []), types)
+    options: Any = {"keep_default_na": False, "na_values": gaps, "skip_blank_lines": False}
+    table: pd.DataFrame = pd.read_csv(
+        path, sep="\t", header=0, names=list(types), dtype=kinds, **options
+    )
     table[names] = _parsed(table[names], types[names])
     return table
 
@@ -74,8 +77,7 @@ def read_tsv(path: Path, types: dict[str, str]) -> pd.DataFrame:
     """Raises ValueError if the file does not have these columns."""
     text = io.StringIO(path.read_bytes().decode("utf-8"), newline="")
     header, *rows = csv.reader(text, delimiter="\t")
-    if [name.removeprefix("'") for name in header] != list(types):
-        raise ValueError(f"its columns are not {', '.join(types)}")
+    _require_header(header, types)
     columns = zip(*rows, strict=True) if rows else [()] * len(types)
     return pd.DataFrame(
         {
@@ -83,6 +85,11 @@ def read_tsv(path: Path, types: dict[str, str]) -> pd.DataFrame:
             for (name, kind), cells in zip(types.items(), columns, strict=True)
         }
     )
+
+
+def _require_header(header: list[str], types: dict[str, str]) -> None:
+    if [name.removeprefix("'") for name in header] != list(types):
+        raise ValueError(f"its columns are not {', '.join(types)}")
 
 
 def _texts(column: "pd.Series[Any]") -> list[str]:
