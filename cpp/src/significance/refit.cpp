@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "linalg/dense.hpp"
 #include "linalg/gram_sources.hpp"
 #include "linalg/kernels.hpp"
 #include "netsift/refitted_pairs.hpp"
@@ -12,6 +13,7 @@ namespace netsift {
 namespace {
 
 constexpr double kSmallestVariance = 1e-8;
+constexpr Index kRowsPerChunk = 256;
 
 }  // namespace
 
@@ -68,6 +70,29 @@ bool EdgeRefit::find_residuals(const Sample& sample, Gene i, Gene j) {
   return *has_residuals_;
 }
 
+// They are the squares of Z L^-T along its rows, some rows at a time so that those stay in the
+// cache.
+void EdgeRefit::add_leverages(MatrixView z) {
+  const Index size = n_given();
+  if (size == 0) return;
+  inverse_.assign(size * size, 0);
+  for (Index k = 0; k < size; ++k) {
+    inverse_[k + k * size] = 1;
+    factor_.solve_upper(&inverse_[k * size]);
+  }
+  const Blocks chunks{z.rows, kRowsPerChunk};
+  scratch_.resize(2 * std::min(z.rows, kRowsPerChunk) * size);
+  for (Index chunk = 0; chunk < chunks.n_blocks(); ++chunk) {
+    const Index first = chunks.begin(chunk), n = chunks.end(chunk) - first;
+    double *rows = scratch_.data(), *solved = rows + n * size;
+    for (Index k = 0; k < size; ++k) std::copy_n(z.column(given_[k]) + first, n, rows + k * n);
+    product({rows, n, size}, {inverse_.data(), size, size}, solved);
+    for (Index k = 0; k < size; ++k, solved += n) {
+      for (Index row = 0; row < n; ++row) leverages_[first + row] += solved[row] * solved[row];
+    }
+  }
+}
+
 LeaveOneOut EdgeRefit::without_one_sample(const Sample& sample, Gene i, Gene j,
                                           const std::vector<double>& leverages) {
   const MatrixView z = sample.standardized();
@@ -77,12 +102,7 @@ LeaveOneOut EdgeRefit::without_one_sample(const Sample& sample, Gene i, Gene j,
   if (!find_residuals(sample, i, j)) {  // the pair then has its plain correlation
     return leave_one_out(z.column(i), z.column(j), leverages_.data(), n);
   }
-  scratch_.resize(given_.size());
-  for (Index row = 0; row < n; ++row) {
-    for (Index k = 0; k < n_given(); ++k) scratch_[k] = z(row, given_[k]);
-    factor_.solve_lower(scratch_.data());
-    leverages_[row] += kernels().dot(scratch_.data(), scratch_.data(), n_given());
-  }
+  add_leverages(z);
   return leave_one_out(residuals_.data(), residuals_.data() + n, leverages_.data(), n);
 }
 

@@ -41,6 +41,7 @@ class EdgeRefit {
  private:
   // Fills `residuals_` with those of i and then of j. It is false if either has nothing left.
   bool find_residuals(const Sample& sample, Gene i, Gene j);
+  void add_leverages(MatrixView z);
   // Writes L^-1 S[given, gene], and returns the variance of the gene that is left.
   double explain(const GramSource& gram, Gene gene, std::vector<double>& solved) const;
 
@@ -51,6 +52,7 @@ class EdgeRefit {
   std::vector<double> second_;
   std::vector<double> residuals_;
   std::optional<bool> has_residuals_;  // unknown until they are needed
+  std::vector<double> inverse_;        // L^-T
   std::vector<double> leverages_;
   std::vector<double> scratch_;
 };

@@ -15,6 +15,8 @@ from netsift.results._network import Network
 from netsift.tables._layout import Layout
 
 _TARGETS_PER_BLOCK = 512
+# A refit takes some 200 correlations, each ten times as slowly as one of a whole matrix.
+_PRODUCTS_PER_REFIT = 4000
 
 
 class Examined(NamedTuple):
@@ -49,12 +51,21 @@ def with_third_genes(network: Network, values: Values, n_jobs: int | None) -> Ne
         first, second = np.searchsorted(genes, [source[own], target[own]])
         with execution(n_jobs) as run:
             table = values.take(genes=genes).to_numpy()
-            sample = _core.Sample(table, run, _core.GramStorage.on_demand)
+            sample = sample_for_refits(table, own.sum(), run)
             found = _core.third_genes(sample, neighbors[genes][:, genes], first, second, run)
         third[own], noise[own] = np.append(genes, -1)[found[0]], found[1]  # -1 for none
     names = np.array([*network.genes, ""], dtype=object)
     return network._with_edges(
         network.edges.assign(third_gene=names[third], third_gene_noise=noise)
+    )
+
+
+def sample_for_refits(values: Floats, n_pairs: int, run: _core.Execution) -> _core.Sample:
+    """Store the correlations of a tall table, where each that a refit computes is a long sum."""
+    n, p = values.shape
+    is_stored = p <= n and p * p < _PRODUCTS_PER_REFIT * n_pairs
+    return _core.Sample(
+        values, run, _core.GramStorage.auto if is_stored else _core.GramStorage.on_demand
     )
 
 
@@ -75,6 +86,6 @@ def examine(
 ) -> Examined:
     """Refit each pair, given its two genes' other neighbours."""
     with execution(n_jobs) as run:
-        sample = _core.Sample(values, run, _core.GramStorage.on_demand)
+        sample = sample_for_refits(values, len(source), run)
         pairs = source, target, design.n_independent, design.leverages()
         return Examined(*_core.examine_edges(sample, neighbors, *pairs, run))

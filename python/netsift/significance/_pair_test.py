@@ -14,6 +14,7 @@ from netsift.expression._design import Design
 from netsift.results._network import Network
 from netsift.results._record import Record
 from netsift.scheduling._runner import Runner
+from netsift.significance._examined_edges import sample_for_refits
 from netsift.significance._stages import EdgeTestStages
 from netsift.significance._variable_edges import genes_alone, with_variables
 from netsift.tables._checks import FEWEST_SAMPLES_TO_TRUST
@@ -52,7 +53,7 @@ def run_edge_test(
     if variance == _core.TestVariance.auto and data.design.covariate_dof:
         variance = _core.TestVariance.robust  # genes spread unequally within batches
     with execution(runner.n_jobs) as run:
-        sample = _core.Sample(values, run, _core.GramStorage.on_demand)
+        sample = sample_for_refits(values, data.n_genes, run)  # about an edge for each gene
         stages = EdgeTestStages(values, n, runner)
         test = _core.test_edges(
             sample, n, data.design.leverages(), alpha or 0.0, variance, fdr, stages, run

@@ -102,7 +102,7 @@ class RateComparison:
         multipliers = effective_tests(pooled, n_possible, n_clear(pooled, len(self._genes)))
         weights = multipliers.min(initial=np.inf) / multipliers
         expected_false = p_values * multipliers
-        best_pair = q_values(expected_false).min(initial=1)
+        best_pair = max(q_values(expected_false).min(initial=1), 1e-300)  # which can underflow
         p_value = min(
             1.0, p_value / _SHARE_OF_PERMUTATIONS, best_pair / (1 - _SHARE_OF_PERMUTATIONS)
         )
