@@ -111,7 +111,7 @@ void CountTile::look_up(Index k, const float* counts, const CountModel& model) {
     for (Index c = 0; c < n; ++c) {
       const float place = (log_means[c] + kLargestLogMean) * kNodesPerUnit, count = counts[c];
       const int node = static_cast<int>(place);
-      const int row = static_cast<int>((count > 0) & (count < kTabulatedCounts) ? count : 0.0f);
+      const int row = static_cast<int>(((count > 0) & (count < kTabulatedCounts)) ? count : 0.0f);
       above[c] = place - static_cast<float>(node);
       nodes[c] = node;
       places[c] = row * kLogMeanNodes + node;
