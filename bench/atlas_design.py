@@ -31,7 +31,6 @@ class Atlas:
 
     n_genes: int = 14_000
     n_in_trees: int = 2200
-    has_types: bool = True
     has_donors: bool = True
     seed: int = 0
 
@@ -50,7 +49,7 @@ class Atlas:
         rng, p = np.random.default_rng([self.seed, 1]), self.n_in_trees
         levels = rng.normal(-1.7, 0.9, p // TREE_SIZE).repeat(TREE_SIZE) + rng.uniform(-0.7, 0.7, p)
         shape = len(_TYPE_SHARES), p
-        types = rng.normal(0, 1.5, shape) * (rng.random(shape) < 0.15) * self.has_types
+        types = rng.normal(0, 1.5, shape) * (rng.random(shape) < 0.15)
         donors = rng.normal(0, 0.15, (N_DONORS, p)) * self.has_donors
         return (levels + types).astype(np.float32), donors.astype(np.float32)
 
@@ -96,10 +95,10 @@ class Atlas:
         blocks = [self.block(k)[0] for k in range(n_cells // _CELLS_PER_BLOCK)]
         return sparse.vstack(blocks, format="csr")
 
-    def write(self, path: Path, n_cells: int, threads: int, compression: str | None = None) -> None:
+    def write(self, path: Path, n_cells: int, threads: int) -> None:
         """As an h5ad file."""
         jobs = (delayed(self.block)(k) for k in range(n_cells // _CELLS_PER_BLOCK))
-        sheets, options = [], {"compression": compression, "chunks": (1 << 16,)}
+        sheets, options = [], {"chunks": (1 << 16,)}
         with h5py.File(path, "w") as file:
             for counts, sheet in Parallel(threads, prefer="threads", return_as="generator")(jobs):
                 counts.indptr = counts.indptr.astype(np.int64)

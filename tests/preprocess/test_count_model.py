@@ -84,7 +84,7 @@ def test_thinned_counts_are_binomial_whatever_the_blocks(count):
     n, kept = 20_000, np.array([[0.3], [1.0]])
     names, groups = (pd.RangeIndex(n), pd.RangeIndex(1)), (np.arange(n) < 10).astype(int)
     counts = DenseValues(np.full((n, 1), 1.0 * count), *names)
-    values = ThinnedValues(counts, kept, groups, np.arange(n), np.arange(1), 0, *names)
+    values = ThinnedValues(counts, *names, kept, groups, np.arange(n), np.arange(1), 0)
     drawn = values.to_numpy()[:, 0]
     assert (drawn[:10] == count).all()
     levels = np.unique(drawn[10:])

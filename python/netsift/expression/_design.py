@@ -80,8 +80,7 @@ class Design:
         """Orthonormal, centred columns that span the covariates, where they are known."""
         if self.centred_donors is None:
             return self.basis_beside_donors
-        groups = pd.factorize(self.centred_donors)[0]
-        columns = indicators(groups).T.toarray() / np.sqrt(np.bincount(groups))
+        columns = _group_basis(pd.factorize(self.centred_donors)[0])
         return orthonormal_basis(np.c_[self.basis_beside_donors, columns - columns.mean(axis=0)])
 
     @cached_property
@@ -104,7 +103,7 @@ class Design:
 
     def with_group_means(self, groups: Integers) -> Design:
         """Record that each group's mean was taken out, at the cost of what that adds."""
-        basis = indicators(groups).T.toarray() / np.sqrt(np.bincount(groups))
+        basis = _group_basis(groups)
         n_before = self.covariate_basis.shape[1]
         added = self.with_covariates(basis, 0).covariate_basis.shape[1] - n_before
         return self.with_covariates(basis, added)
@@ -198,3 +197,9 @@ def relabellings(
     shuffled = np.argsort(blocks + rng.random(labels.shape), axis=1)
     labels[:, np.argsort(blocks, kind="stable")] = conditions[shuffled]
     return labels
+
+
+def _group_basis(groups: Integers) -> Floats:
+    """Return an orthonormal column for each group."""
+    basis: Floats = indicators(groups).T.toarray() / np.sqrt(np.bincount(groups))
+    return basis

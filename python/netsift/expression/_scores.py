@@ -1,18 +1,17 @@
 """The scores of counts under the model of counting noise, which are looked up as they are read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from netsift import _core
-from netsift._utils.runtime import execution
 from netsift._utils.typing import Arrays, Floats, Integers, Singles
+from netsift.expression._from_counts import FromCounts
 from netsift.expression._held import FEW_CELLS, in_blocks
 from netsift.expression._values import DenseValues, Selection, Values, as_index
-from netsift.scheduling._passes import over_cells, present_jobs
+from netsift.scheduling._passes import over_cells
 
 
 class CountDesign(NamedTuple):
@@ -39,28 +38,17 @@ def of_genes(model: Arrays, genes: Selection | slice) -> Arrays:
 
 
 @dataclass(frozen=True, eq=False)
-class ScoredValues(Values):
+class ScoredValues(FromCounts):
     """For each count, the expected standardised log rate. Sparse counts stay sparse."""
 
-    counts: Values
     design: CountDesign
     model: Arrays
-    samples: pd.Index
-    genes: pd.Index
 
-    @property
-    def is_on_disk(self) -> bool:
-        return self.counts.is_on_disk
-
-    def blocks(self) -> Iterator[Floats]:
-        first = 0
-        for block in self.counts.blocks():
-            own, first = slice(first, first + block.shape[1]), first + block.shape[1]
-            with execution(present_jobs()) as run:
-                model = of_genes(self.model, own)
-                scores = _core.score_counts(block, self.design, model, False, run)[0].astype(float)
-            scores[np.isnan(block)] = np.nan
-            yield scores
+    def _block(self, counts: Floats, genes: slice, run: _core.Execution) -> Floats:
+        model = of_genes(self.model, genes)
+        scores = _core.score_counts(counts, self.design, model, False, run)[0].astype(float)
+        scores[np.isnan(counts)] = np.nan
+        return scores
 
     def singles(self, rows: Integers, run: _core.Execution, /) -> Singles:
         counts = self.counts.singles(rows, run)
@@ -69,18 +57,11 @@ class ScoredValues(Values):
     def take(self, samples: Selection = None, genes: Selection = None) -> "ScoredValues":
         return ScoredValues(
             self.counts.take(samples, genes),
-            self.design.take(samples),
-            of_genes(self.model, genes),
             self.samples[as_index(samples)],
             self.genes[as_index(genes)],
+            self.design.take(samples),
+            of_genes(self.model, genes),
         )
-
-    def renamed(self, genes: pd.Index) -> "ScoredValues":
-        return replace(self, genes=genes)
-
-    def unnamed(self) -> "ScoredValues":
-        counts = self.counts.unnamed()
-        return replace(self, counts=counts, samples=counts.samples, genes=counts.genes)
 
     def is_finite(self) -> bool:
         return self.counts.is_finite()

@@ -73,7 +73,7 @@ def scored_values(
             block = own.singles(np.argsort(np.argsort(rows)), run)
         whole = counts.take(genes=genes) if to_all else None
         fits.append(_fitted(whole, block, design, rows, n_jobs, with_shapes=False))
-    return ScoredValues(counts, design, _joined(fits), counts.samples, counts.genes)
+    return ScoredValues(counts, counts.samples, counts.genes, design, _joined(fits))
 
 
 def _held(counts: Values, rows: Integers, n_jobs: int | None) -> Singles:

@@ -55,12 +55,12 @@ def first_scores(counts: Values, sizes: Floats, n_jobs: int | None) -> Values:
     return scored_values(counts, count_design(sizes), rows, n_jobs, to_all=False).settled()
 
 
-def scores_by_design(table: Expression, n_jobs: int | None, *, to_all: bool = True) -> ScoredValues:
+def scores_by_design(table: Expression, n_jobs: int | None) -> ScoredValues:
     """Return the scores of a table's counts, given all that its design has."""
     assert table.measurement.counts is not None
     design = design_of(table)
     rows = sorted_by(held_samples(table.shape[0], groups=design.groups), design.groups)
-    return scored_values(table.measurement.counts, design, rows, n_jobs, to_all=to_all)
+    return scored_values(table.measurement.counts, design, rows, n_jobs, to_all=True)
 
 
 def has_many_cells(table: Expression) -> bool:
@@ -140,7 +140,7 @@ def thinned(table: Expression, seed: int) -> Expression:
     )
     kept = np.clip(means.min(axis=0) / np.maximum(means, 1e-300), 0, 1)
     keys = np.arange(len(conditions)), np.argsort(np.argsort(table.genes.to_numpy(str)))
-    values = ThinnedValues(counts, kept, conditions, *keys, seed, table.samples, table.genes)
+    values = ThinnedValues(counts, table.samples, table.genes, kept, conditions, *keys, seed)
     sizes = measurement.sizes / group_means(conditions, measurement.sizes[:, None])[conditions, 0]
     return updated(table, measurement=replace(measurement, counts=values, sizes=sizes))
 

@@ -72,7 +72,7 @@ class RateModel:
     def in_all_samples(self, scores: Scores) -> ScoredValues:
         assert self._design is not None and self._table.measurement.counts is not None
         counts = self._table.measurement.counts.take(genes=scores.genes)
-        return ScoredValues(counts, self._design, scores.model, counts.samples, counts.genes)
+        return ScoredValues(counts, counts.samples, counts.genes, self._design, scores.model)
 
     def sums(self, scores: Scores, n_sources: int | None = None) -> RateSums:
         """By default every gene is a source."""
