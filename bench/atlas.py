@@ -5,11 +5,9 @@ import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from unittest import mock
 
 import anndata
 import h5py
@@ -79,7 +77,7 @@ def _row(name: str, found: str, seconds: float, baseline: float, peak: float, mo
     )
 
 
-def _of_network(atlas: Atlas, network: netsift.Network) -> str:
+def of_network(atlas: Atlas, network: netsift.Network) -> str:
     are_false = atlas.are_false(network.edges, network.genes)
     return f"{(~are_false).sum():,} true edges, FDR {are_false.mean():.3f}"
 
@@ -109,7 +107,7 @@ def _in_memory(workflow: str, settings: Settings) -> tuple[str, float, float]:
 
     run()
     baseline, ours = race(settings, lambda: dense.T @ dense, run, rounds=3)
-    found = _of_network(atlas, results[0]) if workflow == "infer" else _of_modules(results[0])
+    found = of_network(atlas, results[0]) if workflow == "infer" else _of_modules(results[0])
     return found, np.median(ours), np.median(baseline)
 
 
@@ -126,7 +124,7 @@ def a_million(settings: Settings) -> None:
     with _file_of(_PLAIN, n_cells, settings) as path:
         baseline = _read_and_multiply(path, settings)
         network, seconds, peak, report = _command(settings, "infer", path)
-        found = f"{_of_network(_PLAIN, network)}, a report of {report / 1e6:.1f} MB"
+        found = f"{of_network(_PLAIN, network)}, a report of {report / 1e6:.1f} MB"
         _row("infer", found, seconds, baseline, peak, 3)
         modules, seconds, peak, report = _command(settings, "modules", path)
         found = f"{_of_modules(modules)}, a report of {report / 1e6:.1f} MB"
@@ -145,7 +143,7 @@ def growth(settings: Settings) -> None:
     for n_cells in (25_000, 50_000) if settings.quick else (100_000, 400_000, 1_000_000):
         with _file_of(_PLAIN, n_cells, settings) as path:
             network, seconds, peak, _ = _command(settings, "infer", path)
-        found = _of_network(_PLAIN, network)
+        found = of_network(_PLAIN, network)
         print(f"  {n_cells:9,} cells: {seconds:5.0f} s, {peak / 1e9:.2f} GB, {found}", flush=True)
 
 
@@ -164,16 +162,3 @@ def regulators(settings: Settings) -> None:
     )
     found = f"{n_genes:,} genes expressed, {n_edges:,} edges, FDR {fdr:.3f}"
     _row("find_regulators", found, seconds, baseline, peak, 3)
-
-
-def least_error(settings: Settings) -> None:
-    """The least standard error of a correlation of rates, on a million cells of 400 genes."""
-    atlas = Atlas(400, 400, has_donors=False, seed=1)
-    counts = atlas.in_memory(50_000 if settings.quick else 1_000_000)
-    names = dict(zip(map(str, range(400)), gene_names(400), strict=True))
-    table = netsift.prepare(counts, counts="umi", gene_names=names)
-    for error in 0, 0.005, 0.01, 0.02:
-        with mock.patch("netsift.preprocess._rates._LEAST_ERROR", error), warnings.catch_warnings():
-            warnings.simplefilter("ignore", netsift.DataWarning)
-            network = netsift.infer(table, n_jobs=settings.threads)
-        print(f"  {error:5}: {_of_network(atlas, network)}", flush=True)

@@ -15,7 +15,6 @@ from scipy import sparse
 from bench.faults import TREE_SIZE, Forest, gene_names
 
 N_DONORS = 20
-_TYPE_SHARES = [0.4, 0.2, 0.15, 0.1, 0.07, 0.05, 0.02, 0.01]
 _CELLS_PER_BLOCK = 5000
 _N_CUT = 20  # edges that the second condition lacks
 _PLACES_PER_COUNT = 5000
@@ -33,6 +32,7 @@ class Atlas:
     n_in_trees: int = 2200
     has_donors: bool = True
     seed: int = 0
+    type_shares: tuple[float, ...] = (0.4, 0.2, 0.15, 0.1, 0.07, 0.05, 0.02, 0.01)
 
     @cached_property
     def forest(self) -> Forest:
@@ -48,7 +48,7 @@ class Atlas:
     def _effects(self) -> tuple[np.ndarray, np.ndarray]:
         rng, p = np.random.default_rng([self.seed, 1]), self.n_in_trees
         levels = rng.normal(-1.7, 0.9, p // TREE_SIZE).repeat(TREE_SIZE) + rng.uniform(-0.7, 0.7, p)
-        shape = len(_TYPE_SHARES), p
+        shape = len(self.type_shares), p
         types = rng.normal(0, 1.5, shape) * (rng.random(shape) < 0.15)
         donors = rng.normal(0, 0.15, (N_DONORS, p)) * self.has_donors
         return (levels + types).astype(np.float32), donors.astype(np.float32)
@@ -75,7 +75,7 @@ class Atlas:
     def block(self, number: int) -> tuple[sparse.csr_array, pd.DataFrame]:
         rng, n = np.random.default_rng([self.seed, 3, number]), _CELLS_PER_BLOCK
         types, donors = (
-            rng.choice(len(_TYPE_SHARES), n, p=_TYPE_SHARES),
+            rng.choice(len(self.type_shares), n, p=self.type_shares),
             rng.integers(N_DONORS, size=n),
         )
         z = rng.standard_normal((self.n_in_trees, n), dtype=np.float32)

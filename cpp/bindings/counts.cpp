@@ -147,20 +147,15 @@ void bind_counts(py::module_& module) {
 
   module.def(
       "find_cell_types",
-      [](const Matrix& own, const Matrix& together, const Execution& execution) {
-        const MatrixView scores = view(own), pooled = view(together);
+      [](const Singles& own, const Singles& together, const Execution& execution) {
+        const SinglesView scores = singles_view(own), pooled = singles_view(together);
         if (pooled.rows != scores.rows || pooled.cols != scores.cols) {
           throw py::value_error("expected the same samples and genes");
         }
-        const std::vector<TypeSplit> splits = execution.run(
+        const TypeRule rule = execution.run(
             [&](Runtime& runtime) { return find_cell_types(scores, pooled, runtime); });
-        std::vector<double> weights;
-        for (const TypeSplit& split : splits) {
-          weights.insert(weights.end(), split.weights.begin(), split.weights.end());
-        }
-        return py::make_tuple(column(splits, &TypeSplit::parent),
-                              to_matrix(weights, scores.cols, length(splits)),
-                              column(splits, &TypeSplit::threshold));
+        return py::make_tuple(to_matrix(rule.weights, scores.cols, length(rule.offsets)),
+                              to_array(rule.offsets));
       },
       "scores"_a, "pooled"_a, "execution"_a);
 }

@@ -118,12 +118,10 @@ def test_only_low_counts_get_the_model():
 
 
 def cell_types(values):
-    z, labels = standardized(values), np.zeros(len(values), dtype=int)
+    z = np.asfortranarray(standardized(values), np.float32)
     with execution(1) as run:
-        parents, weights, thresholds = _core.find_cell_types(z, z, run)
-    for k, parent in enumerate(parents):
-        labels[(labels == parent) & (z @ weights[:, k] > thresholds[k])] = k + 1
-    return labels
+        weights, offsets = _core.find_cell_types(z, z, run)
+    return np.unique((z @ weights + offsets).argmax(axis=1), return_inverse=True)[1]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -143,3 +141,14 @@ def test_a_continuum_and_a_few_switching_genes_are_one_type(n_cells):
     values[:, 5:] += rng.exponential(size=(n_cells, 3)) @ rng.normal(size=(3, 85))
     values[:, :5] += 8 * (rng.random((n_cells, 1)) < 0.5)
     assert not cell_types(values).any()
+
+
+def test_a_rare_type_is_found_behind_stronger_programmes():
+    """Forty programmes fill the leading components of all cells, but not those of its parent."""
+    rng = np.random.default_rng(0)
+    kinds = rng.choice(3, 12_000, p=[0.9, 0.085, 0.015])
+    values = rng.normal(size=(12_000, 240)) + 0.7 * rng.normal(size=(12_000, 40)).repeat(6, axis=1)
+    values[kinds > 0] += rng.normal(0, 1, 240)
+    values[kinds == 2] += rng.normal(0, 0.5, 240)
+    found = cell_types(values)
+    assert found.max() == 2 and pd.crosstab(found, kinds).max(axis=1).sum() > 0.999 * len(kinds)

@@ -72,7 +72,7 @@ def test_sums_give_the_network_of_all_cells(cells, request, donor):
 def test_the_types_of_the_held_cells_are_given_to_all(cells, few_held):
     types, _ = types_and_factors(ns.prepare(cells, counts="umi"), None)
     crossed = pd.crosstab((types > 0) @ np.arange(1, types.shape[1] + 1), cells.obs["type"].values)
-    assert crossed.max(axis=1).sum() > 0.999 * N_CELLS and len(crossed) <= 5
+    assert crossed.max(axis=1).sum() > 0.999 * N_CELLS and len(crossed) == 3
 
 
 def test_every_kind_of_file_gives_one_result(cells, path, anndata, few_held, tmp_path):

@@ -2,23 +2,21 @@
 // type.
 #pragma once
 
-#include <cstdint>
 #include <vector>
 
 #include "netsift/runtime.hpp"
 
 namespace netsift {
 
-// A cell of type `parent` passes to the next new type if weights' scores > threshold.
-struct TypeSplit {
-  std::int32_t parent;
-  std::vector<double> weights;  // for each gene
-  double threshold;
+// A cell is of the type with the largest weights' scores + offset.
+struct TypeRule {
+  std::vector<double> weights;  // genes x types
+  std::vector<double> offsets;
 };
 
-// Split k makes the type k + 1, from the cells' standardised scores. A condition's own levels
-// follow its mix of types, which blurs the gaps. So the cells are placed by their `pooled` scores,
-// from one level for all conditions.
-std::vector<TypeSplit> find_cell_types(MatrixView scores, MatrixView pooled, Runtime& runtime);
+// A condition's own levels follow its mix of types, which blurs the gaps. So the `scores` only show
+// where to look, and the cells are placed by their `pooled` ones, from one level for all
+// conditions.
+TypeRule find_cell_types(SinglesView scores, SinglesView pooled, Runtime& runtime);
 
 }  // namespace netsift

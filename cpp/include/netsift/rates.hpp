@@ -82,8 +82,9 @@ class Rates {
   // With donors it comes before any `statistic`, since it finds how much they differ.
   RateScan scan(Index n_sources, GeneRange targets, double threshold, Index most, Runtime& runtime);
 
-  // Genes x hidden factors: the weights that give each from the standardised scores.
-  std::vector<double> factor_weights(Runtime& runtime) const;
+  // Genes x hidden factors: the weights that give each from the standardised scores. The more
+  // samples the edges will be tested in, the fainter are the factors that count.
+  std::vector<double> factor_weights(Index n_tested, Runtime& runtime) const;
 
   double covariance(Gene i, Gene k) const;
 

@@ -1,18 +1,18 @@
-// A group of cells is split in two where some direction among the leading components has a valley.
-// The direction and the cut are improved in turn, as in a mixture of two normal laws.
+// A group of cells is split in two where some direction among its own leading components has a
+// valley. The direction and the cut are improved in turn, as in a mixture of two normal laws.
 
 #include "netsift/cell_types.hpp"
 
 #include <cmath>
 #include <numeric>
-#include <optional>
 
+#include "counts/type_sorter.hpp"
 #include "counts/valley.hpp"
-#include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/singles.hpp"
 #include "linalg/symmetric.hpp"
 #include "netsift/edge_test.hpp"
+#include "netsift/pair_products.hpp"
 #include "resample/parallel.hpp"
 
 namespace netsift {
@@ -21,48 +21,61 @@ namespace {
 constexpr Index kMostComponents = 30;
 constexpr Index kCellsPerComponent = 20;  // with fewer, some direction has a valley by chance
 constexpr Index kFewestMarkers = 15;      // fewer genes that switch together are left to be joined
+// Of a marker's difference, in standard deviations. A cut through one programme moves the depths,
+// and so every gene of a small table, by up to this much.
+constexpr double kLeastError = 0.1;
 constexpr int kRounds = 10;
 
 using Cells = std::vector<Index>;
 
 struct Matrix {
   Index rows = 0, cols = 0;
-  std::vector<double> entries = std::vector<double>(rows * cols);
+  std::vector<float> entries = std::vector<float>(rows * cols);
 
-  MatrixView view() const { return {entries.data(), rows, cols}; }
-  double& operator()(Index row, Index col) { return entries[row + col * rows]; }
+  SinglesView view() const { return {entries.data(), rows, cols}; }
 };
 
-Matrix times(MatrixView a, MatrixView b) {
+Matrix times(SinglesView a, SinglesView b) {
   Matrix found{a.rows, b.cols};
   if (found.cols) product(a, b, found.entries.data());
   return found;
 }
 
-// The leading principal axes of centred columns.
-Matrix principal_axes(MatrixView columns, Index most, bool are_whitened) {
+// The leading principal axes of centred columns. Their components have unit length.
+Matrix principal_axes(SinglesView columns, Index most, Runtime& runtime) {
   const Index p = columns.cols;
-  std::vector<double> products(p * p);
-  lower_self_product(columns, products.data(), p);
+  const std::vector<float> products = self_product(columns, runtime);
   Eigensystem eigen;
-  eigen.decompose(products, p);
+  eigen.decompose({products.begin(), products.end()}, p);
   Matrix axes{p, 0};
   for (Index k = p - 1; k >= std::max<Index>(0, p - most); --k, ++axes.cols) {
-    if (!(eigen.values[k] > 1e-10 * eigen.values[p - 1])) break;
-    const double scale = are_whitened ? 1 / std::sqrt(eigen.values[k]) : 1;
-    for (Index j = 0; j < p; ++j) axes.entries.push_back(scale * eigen.vectors[j + k * p]);
+    if (!(eigen.values[k] > 1e-5 * eigen.values[p - 1])) break;
+    for (Index j = 0; j < p; ++j) {
+      axes.entries.push_back(
+          static_cast<float>(eigen.vectors[j + k * p] / std::sqrt(eigen.values[k])));
+    }
   }
   return axes;
 }
 
-Matrix centered_rows(MatrixView all, const Cells& cells, std::vector<double>& means) {
-  Matrix some{length(cells), all.cols};
-  means.assign(all.cols, 0);
-  for (Index k = 0; k < all.cols; ++k) {
-    for (const Index c : cells) means[k] += all(c, k);
-    means[k] /= static_cast<double>(some.rows);
-    for (Index row = 0; row < some.rows; ++row) some(row, k) = all(cells[row], k) - means[k];
-  }
+// Some rows, centred. A gene is scaled by its spread in them or in all, whichever is larger: a
+// marker must not be a component by itself, and a gene that is off must stay silent.
+Matrix scaled_rows(SinglesView all, const Cells& cells, Runtime& runtime) {
+  const Index n = length(cells);
+  Matrix some{n, all.cols};
+  parallel_for(runtime, all.cols, [&](Index j) {
+    const float* whole = all.column(j);
+    float* own = &some.entries[j * n];
+    for (Index row = 0; row < n; ++row) own[row] = whole[cells[row]];
+    const auto mean = static_cast<float>(sum_of(0, n, [=](Index row) { return own[row]; }) /
+                                         static_cast<double>(n));
+    for (Index row = 0; row < n; ++row) own[row] -= mean;
+    const double variance =
+        std::max({dot(own, own, n) / static_cast<double>(n),
+                  dot(whole, whole, all.rows) / static_cast<double>(all.rows), 1e-20});
+    const auto scale = static_cast<float>(1 / std::sqrt(variance));
+    for (Index row = 0; row < n; ++row) own[row] *= scale;
+  });
   return some;
 }
 
@@ -101,77 +114,99 @@ Split split_from(SinglesView basis, Index start, bool is_skewed) {
   }
 }
 
-// Whether enough genes differ between the two sides, at an FDR of 0.05.
-bool has_markers(MatrixView scores, const Cells& cells, const std::vector<float>& is_above) {
-  const auto n = static_cast<double>(cells.size());
-  const double share = std::accumulate(is_above.begin(), is_above.end(), 0.0) / n;
+// Whether enough of these centred genes differ between the two sides, at an FDR of 0.05.
+bool has_markers(SinglesView scores, const std::vector<float>& is_above) {
+  const Index n = scores.rows;
+  const float* flags = is_above.data();
+  const double n_above = sum_of(0, n, [=](Index c) { return flags[c]; });
+  const double n_below = static_cast<double>(n) - n_above;
   std::vector<double> p_values;
   for (Index j = 0; j < scores.cols; ++j) {
-    double sum = 0, squares = 0, along = 0;
-    for (Index row = 0; row < length(cells); ++row) {
-      const double score = scores(cells[row], j);
-      sum += score;
-      squares += score * score;
-      along += score * (is_above[row] - share);
-    }
-    const double variance = (squares - sum * sum / n) * share * (1 - share);
-    p_values.push_back(variance > 1e-12 ? two_sided_p_value(along / std::sqrt(variance)) : 1);
+    const float* own = scores.column(j);
+    const double sum = dot(own, flags, n), squares = dot(own, own, n);
+    const double above = sum_of(0, n, [=](Index c) { return flags[c] * own[c] * own[c]; });
+    const auto of_mean = [&](double own_squares, double size) {
+      return (own_squares - sum * sum / size) / (size * (size - 1));
+    };
+    // By Welch's variance too, or one count in a few cells would make a marker of a rare gene.
+    const double variance = std::max(
+        {squares / (n_above * n_below), of_mean(above, n_above) + of_mean(squares - above, n_below),
+         kLeastError * kLeastError * squares / static_cast<double>(n)});
+    const double difference = sum / n_above + sum / n_below;
+    p_values.push_back(squares > 1e-4 ? two_sided_p_value(difference / std::sqrt(variance)) : 1);
   }
   const std::vector<double> rates = benjamini_hochberg(p_values, scores.cols);
   return std::count_if(rates.begin(), rates.end(), [](double q) { return q <= 0.05; }) >=
          kFewestMarkers;
 }
 
-// Moves the cells that part from the group to a new one, and returns how to tell them by `leading`.
-std::optional<TypeSplit> split_off(std::vector<Cells>& groups, std::int32_t parent,
-                                   MatrixView leading, MatrixView scores, Runtime& runtime) {
-  const Cells group = groups[parent];
-  if (length(group) < std::max(kCellsPerComponent, 2 * kFewestCells)) return {};
-  std::vector<double> means;
-  const Matrix own = centered_rows(leading, group, means);
-  const Matrix axes = principal_axes(own.view(), length(group) / kCellsPerComponent, true);
-  const std::vector<double> exact = times(own.view(), axes.view()).entries;
-  const std::vector<float> basis(exact.begin(), exact.end());
-  std::vector<Split> splits(2 * axes.cols);
-  parallel_for(runtime, length(splits), [&](Index k) {
-    splits[k] = split_from({basis.data(), own.rows, axes.cols}, k / 2, k % 2);
-  });
+// Returns the cells that part from the group, if any do.
+Cells split_off(const Cells& group, SinglesView scores, SinglesView pooled, Runtime& runtime) {
+  const Index n = length(group);
+  if (n < std::max(kCellsPerComponent, 2 * kFewestCells)) return {};
+  const Matrix own = scaled_rows(scores, group, runtime);
+  // Among a third as many components as genes, the steps of one gene's counts make no valley.
+  const Index most = std::min({kMostComponents, scores.cols / 3, n / kCellsPerComponent});
+  const Matrix axes = principal_axes(own.view(), most, runtime);
+  if (axes.cols == 0) return {};
+  Matrix basis;
+  if (pooled.data == scores.data) {
+    basis = times(own.view(), axes.view());
+  } else {
+    const Matrix placed = times(scaled_rows(pooled, group, runtime).view(), axes.view());
+    basis = times(placed.view(), principal_axes(placed.view(), most, runtime).view());
+  }
+  std::vector<Split> splits(2 * basis.cols);
+  parallel_for(runtime, length(splits),
+               [&](Index k) { splits[k] = split_from(basis.view(), k / 2, k % 2); });
   std::stable_sort(splits.begin(), splits.end(),
                    [](const Split& a, const Split& b) { return a.cut.depth > b.cut.depth; });
+  Cells parting;
   for (const Split& split : splits) {
     if (split.cut.depth == 0) break;
-    if (!has_markers(scores, group, split.is_above)) continue;
-    groups[parent].clear();
-    groups.emplace_back();
-    for (Index row = 0; row < length(group); ++row) {
-      (split.is_above[row] > 0 ? groups.back() : groups[parent]).push_back(group[row]);
+    if (!has_markers(own.view(), split.is_above)) continue;
+    for (Index row = 0; row < n; ++row) {
+      if (split.is_above[row] > 0) parting.push_back(group[row]);
     }
-    const Matrix weights = times(axes.view(), {split.direction.data(), axes.cols, 1});
-    const double at_mean = kernels().dot(weights.entries.data(), means.data(), leading.cols);
-    return TypeSplit{parent, weights.entries, split.cut.threshold + at_mean};
+    break;
   }
-  return {};
+  return parting;
+}
+
+Cells cells_of(const std::vector<Index>& labels, Index type) {
+  Cells cells;
+  for (Index c = 0; c < length(labels); ++c) {
+    if (labels[c] == type) cells.push_back(c);
+  }
+  return cells;
+}
+
+Index n_kept(const std::vector<Index>& labels, Index n_types) {
+  std::vector<Index> sizes(n_types);
+  for (const Index type : labels) ++sizes[type];
+  return std::count_if(sizes.begin(), sizes.end(), [](Index n) { return n >= kFewestCells; });
 }
 
 }  // namespace
 
-std::vector<TypeSplit> find_cell_types(MatrixView scores, MatrixView pooled, Runtime& runtime) {
-  if (scores.cols < kFewestMarkers) return {};
-  // Among a third as many components as genes, the steps of one gene's counts make no valley.
-  const Matrix axes = principal_axes(scores, std::min(kMostComponents, scores.cols / 3), false);
-  const Matrix leading = times(pooled, axes.view());
-  std::vector<Cells> groups{Cells(scores.rows)};
-  std::iota(groups[0].begin(), groups[0].end(), 0);
-  std::vector<TypeSplit> splits;
-  for (std::int32_t g = 0; g < length(groups) && leading.cols > 0;) {
-    if (auto split = split_off(groups, g, leading.view(), scores, runtime)) {
-      split->weights = times(axes.view(), {split->weights.data(), axes.cols, 1}).entries;
-      splits.push_back(std::move(*split));
+TypeRule find_cell_types(SinglesView scores, SinglesView pooled, Runtime& runtime) {
+  TypeRule rule{std::vector<double>(scores.cols), {0}};
+  if (scores.cols < kFewestMarkers) return rule;
+  const TypeSorter sorter(pooled, runtime);
+  std::vector<Index> labels(scores.rows);
+  for (Index type = 0; type < length(rule.offsets);) {
+    const Index n_types = length(rule.offsets);
+    const Cells parting = split_off(cells_of(labels, type), scores, pooled, runtime);
+    std::vector<Index> next = labels;
+    for (const Index c : parting) next[c] = n_types;
+    TypeRule finer = parting.empty() ? rule : sorter.sort(next, n_types + 1);
+    if (n_kept(next, n_types + 1) > n_kept(labels, n_types)) {
+      labels = std::move(next), rule = std::move(finer);
     } else {
-      ++g;
+      ++type;
     }
   }
-  return splits;
+  return rule;
 }
 
 }  // namespace netsift

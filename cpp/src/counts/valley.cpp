@@ -9,7 +9,9 @@ namespace {
 
 // The valley is at most this high beside the lower peak, which misplaces one cell in twenty.
 constexpr double kHighestValley = 0.5;
-constexpr double kClear = 2;     // standard errors by which it must be lower than that
+constexpr double kClear = 2;  // standard errors by which it must be lower than that
+// Many cells show a shallower valley too. The errors are those of the best of some 10,000 cuts.
+constexpr double kCertain = 4;
 constexpr Index kFineness = 50;  // cuts are first tried at steps of this fraction of a side
 
 // By their bits, a byte at a time. That takes a tenth of the time of comparing them.
@@ -66,8 +68,11 @@ Cut best_cut(const std::vector<float>& values) {
   };
   const double peak = std::min(near(low), near(high));
   const double valley = std::min(near(threshold), near((low + high) / 2));
-  const double error = std::sqrt(kHighestValley * kHighestValley * peak + valley);
-  return {threshold, kHighestValley * peak - valley > kClear * error ? peak / (valley + 1) : 0};
+  const auto is_below = [&](double height, double n_errors) {
+    return height * peak - valley > n_errors * std::sqrt(height * height * peak + valley);
+  };
+  const bool is_clear = is_below(kHighestValley, kClear) || is_below(1, kCertain);
+  return {threshold, is_clear ? peak / (valley + 1) : 0};
 }
 
 }  // namespace netsift

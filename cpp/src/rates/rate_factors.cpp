@@ -16,17 +16,25 @@ constexpr Index kNeighbors = 2;
 // A hidden cause of fewer genes is left to join them, as a pathway of that size would.
 constexpr Index kFewestGenesOfAFactor = 15;
 constexpr double kFdr = 0.05;  // among the genes that go with a component
-// Taking a factor out leaves faint traces, which enough samples would show as further factors. So
-// the evidence is that of at most this many, in which a gene needs a partial correlation of 0.06.
-constexpr double kMostSamples = 2000;
 // Among noisy genes, some always seem to be the hub of a broad programme. A component that holds
 // the variance of this many genes is a factor even so.
 constexpr double kGenesWorthOfAFactor = 20;
 
+// How many samples' evidence a factor may rest on. Taking one out leaves faint traces, which all
+// samples would show as further factors. But a factor must show wherever its edges would: loadings
+// of l give correlations of l^2, so the evidence grows with the root of the samples that are
+// tested.
+double samples_of_evidence(double n_held, double n_tested) {
+  constexpr double kFewest = 2000;  // in which a gene needs a partial correlation of 0.06
+  constexpr double kByRoot = 20;    // which goes on from there at 10,000 samples
+  // A blend is fitted to the held samples, which about doubles its chi-squares.
+  return std::min(n_held, std::max(kFewest, std::min(n_held / 2, kByRoot * std::sqrt(n_tested))));
+}
+
 // The genes are scaled so that their scores have unit variance, part of which is noise.
 struct Covariances {
   Index size;
-  double dof;
+  double dof, evidence;
   std::vector<double> signal;  // genes x genes
   std::vector<double> noise;
 
@@ -124,7 +132,7 @@ std::vector<double> statistics_with(const Covariances& all, const std::vector<Re
       whole -= all.column(j)[i] * blend[i];
     }
     const double by_model = kModelError * (whole - left);
-    const double by_sample = residual.variance * variance / std::min(all.dof, kMostSamples);
+    const double by_sample = residual.variance * variance / all.evidence;
     statistics.push_back(
         left * whole > 0 ? left / std::sqrt(by_sample + by_model * by_model + 1e-30) : 0);
   }
@@ -158,9 +166,14 @@ bool moves_many_genes(const std::vector<double>& statistics) {
 
 }  // namespace
 
-std::vector<double> Rates::factor_weights(Runtime& runtime) const {
+std::vector<double> Rates::factor_weights(Index n_tested, Runtime& runtime) const {
   const Index p = data_.n_genes;
-  Covariances all{p, static_cast<double>(data_.dof), std::vector<double>(p * p), {}};
+  const auto dof = static_cast<double>(data_.dof);
+  Covariances all{p,
+                  dof,
+                  samples_of_evidence(dof, static_cast<double>(n_tested)),
+                  std::vector<double>(p * p),
+                  {}};
   std::vector<double> scales;
   for (Gene j = 0; j < p; ++j) {
     scales.push_back(1 / std::sqrt(1 + std::max(0.0, noises_[j])));

@@ -9,8 +9,8 @@ from netsift._utils.typing import Integers, Singles
 from netsift.expression._values import Values
 from netsift.scheduling._passes import read_ahead
 
-# These show what needs the cells themselves: types, down to one cell in a thousand, and the spread
-# of the cells' influences, to a few percent.
+# These show what needs the cells themselves: types, down to a few cells in a thousand, and the
+# spread of the cells' influences, to a few percent.
 MOST_HELD = 20_000
 FEW_CELLS = 5000  # are enough for a picture, or to tell which genes vary most
 _FEWEST_OF_A_GROUP = 10

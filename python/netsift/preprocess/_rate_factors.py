@@ -11,7 +11,7 @@ import numpy as np
 
 from netsift import _core
 from netsift._utils.columns import standardized
-from netsift._utils.runtime import execution
+from netsift._utils.runtime import execution, single_threaded_blas
 from netsift._utils.typing import Floats
 from netsift.expression._expression import Expression
 from netsift.expression._scores import projected
@@ -35,33 +35,31 @@ def types_and_factors(
         as_one = updated(table, design=replace(table.design, conditions=None))
         placing = RateModel(as_one, True, n_jobs, *given, to_all=False)
         pooled = placing.scores(genes)
-    shared = np.intersect1d(scores.rows, pooled.rows, return_indices=True)
-    own = standardized(scores.scores.T[:, shared[1]].T.astype(float))
-    together = (
-        own if pooled is scores else standardized(pooled.scores.T[:, shared[2]].T.astype(float))
-    )
+    own = together = scores.scores
+    if pooled is not scores:
+        _, first, second = np.intersect1d(scores.rows, pooled.rows, return_indices=True)
+        own, together = scores.scores.T[:, first].T, pooled.scores.T[:, second].T
     with execution(n_jobs) as run:
-        parents, weights, thresholds = _core.find_cell_types(own, together, run)
-    is_above = _blends(placing, pooled, weights, "Sorting cells") > thresholds
-    labels = np.zeros(table.shape[0], dtype=int)
-    for k, parent in enumerate(parents):
-        labels[(labels == parent) & is_above[:, k]] = k + 1
+        weights, offsets = _core.find_cell_types(own, together, run)
+    labels = (_blends(placing, pooled, weights, "Sorting cells") + offsets).argmax(axis=1)
     types = standardized((labels[:, None] == np.unique(labels)[1:]).astype(float))
     if types.size:
         model = RateModel(table, True, n_jobs, *given, types, to_all=False)
         scores = model.scores(genes)
     rates = model.rates(model.sums(scores))
     with execution(n_jobs) as run:
-        weights = rates.factor_weights(run)
-    return types, _blends(model, scores, weights, "Scoring factors")
+        weights = rates.factor_weights(table.shape[0], run)
+    deviations = np.sqrt(scores.model["variances"].clip(0))[:, None]
+    weights = np.divide(weights, deviations, 0 * weights, where=deviations > 0)
+    graded = _blends(model, scores, weights, "Scoring factors")
+    return types, (graded - graded.mean(axis=0)) / np.sqrt(len(scores.rows))
 
 
 def _blends(model: RateModel, held: Scores, weights: Floats, label: str) -> Floats:
-    """Return every cell's scores times the weights, as the held cells standardise the scores."""
-    means, deviations = held.scores.mean(axis=0), np.sqrt(held.model["variances"].clip(0))
-    scales = np.divide(
-        1 / np.sqrt(len(held.rows)), deviations, 0 * deviations, where=deviations > 0
-    )
-    weights = weights * scales[:, None]
-    blends: Floats = projected(model.in_all_samples(held), weights, label) - means @ weights
-    return blends
+    """Return every cell's scores times the weights."""
+    values = model.in_all_samples(held)
+    if len(held.rows) < values.shape[0]:
+        return projected(values, weights, label).astype(float)
+    with single_threaded_blas:  # whose rounding does not depend on the machine's cores
+        blends: Floats = (held.scores @ weights.astype(np.float32)).astype(float)
+    return blends[np.argsort(held.rows)]

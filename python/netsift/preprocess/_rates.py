@@ -18,7 +18,7 @@ from netsift.preprocess._rate_sums import RateSums
 from netsift.tables._checks import FEWEST_SAMPLES
 
 # Errors in depth differ between types of cell, and leave their markers correlations of about this
-# size. A million cells would show those as edges. The study `atlas-errors` halves and doubles it.
+# size. A million cells would show those as edges. The study `atlas-floor` halves and doubles it.
 _LEAST_ERROR = 0.01
 
 

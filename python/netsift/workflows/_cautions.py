@@ -6,6 +6,7 @@ from scipy import special
 from netsift._utils.columns import standardized
 from netsift._utils.errors import counted, listing
 from netsift._utils.typing import Floats
+from netsift.expression import _held
 from netsift.expression._adjustments import Adjustments
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression
@@ -23,6 +24,8 @@ _POWER = 0.8
 # a quarter of the variance. Simulated tables lose most edges at a factor for every four genes.
 _LARGE_CORRELATION = 0.5
 _FEW_GENES_PER_FACTOR = 5
+# Nor does this. Most of the edges that a missed type of cell leaves are weaker.
+_FAINT_WEIGHT = 0.1
 _TAKEN_FOR_EXACT = (
     "These counts were taken for exact, so their noise joins the neighbours of each gene, and the "
     "FDR does not count those edges as false. The default method and scale allow for that noise."
@@ -63,6 +66,13 @@ def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[s
             "Hidden factors are known only roughly from counts, and a rare type of cell can be "
             "missed. Among a hundred genes that can double or triple the FDR. Name known types "
             "with --covariate, or keep one with --where."
+        )
+    n_faint = int((network.edges["weight"].abs() < _FAINT_WEIGHT).sum())
+    if table.shape[0] > _held.MOST_HELD and n_faint > fdr * network.n_edges:
+        said.append(
+            f"{n_faint:,} of the edges have a weight below {_FAINT_WEIGHT}. Among so many cells, a "
+            "type or state that is too rare or too faint to be found leaves such edges between its "
+            "markers, and the FDR does not count those as false."
         )
     if _has_left_counts(table):
         said.append(_TAKEN_FOR_EXACT)
