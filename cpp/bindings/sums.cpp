@@ -85,16 +85,18 @@ void bind_sums(py::module_& module) {
 
   module.def(
       "add_pair_products",
-      [](const Singles& values, bool of_squares, Singles& sums, const Execution& execution) {
+      [](const Singles& values, bool of_squares, Singles& sums, const Execution& execution,
+         Index n_known) {
         const SinglesView columns = singles_view(values), shape = singles_view(sums);
-        if (shape.cols != columns.cols || shape.rows > shape.cols)
+        if (shape.cols != columns.cols || shape.rows > shape.cols || n_known < 0 ||
+            n_known > shape.rows)
           throw py::value_error("expected some genes x all genes");
         float* out = sums.mutable_data();
         execution.run([&](Runtime& runtime) {
-          add_pair_products(columns, of_squares, shape.rows, out, runtime);
+          add_pair_products(columns, of_squares, shape.rows, n_known, out, runtime);
         });
       },
-      "columns"_a, "of_squares"_a, "sums"_a.noconvert(), "execution"_a);
+      "columns"_a, "of_squares"_a, "sums"_a.noconvert(), "execution"_a, "n_known"_a = 0);
 
   module.def(
       "add_unit_residuals",

@@ -16,11 +16,12 @@ def singles(rng, *shape):
 def test_products_of_the_first_genes_with_all(n, p, share, of_squares):
     rng, n_rows = np.random.default_rng(n), max(1, round(share * p))
     columns, before = singles(rng, n // (1 + p // 200) + 1, p), singles(rng, n_rows, p)
-    sums = before.copy(order="F")
+    sums, n_known = before.copy(order="F"), rng.integers(n_rows + 1) * (n % 2)
     with execution(2) as run:
-        _core.add_pair_products(columns, of_squares, sums, run)
+        _core.add_pair_products(columns, of_squares, sums, run, n_known)
     x = columns.astype(float) ** (1 + of_squares)
-    np.testing.assert_allclose(sums, before + np.triu(x[:, :n_rows].T @ x), 1e-4, 1e-3)
+    added = np.triu(x[:, :n_rows].T @ x) * (np.arange(p) >= n_known)
+    np.testing.assert_allclose(sums, before + added, 1e-4, 1e-3)
 
 
 @given(st.integers(0, 10**6))

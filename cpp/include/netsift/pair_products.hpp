@@ -8,9 +8,9 @@
 namespace netsift {
 
 // Adds to `sums` the products of the first `n_rows` columns with themselves and all later ones, or
-// those of their squares. Entries below the diagonal are left alone.
-void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, float* sums,
-                       Runtime& runtime);
+// those of their squares. Entries below the diagonal, or among the first `n_known`, are left alone.
+void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, Index n_known,
+                       float* sums, Runtime& runtime);
 
 // All of columns' columns.
 std::vector<float> self_product(SinglesView columns, Runtime& runtime);

@@ -23,8 +23,8 @@ SinglesView squared(SinglesView columns, std::vector<float>& room) {
 
 }  // namespace
 
-void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, float* sums,
-                       Runtime& runtime) {
+void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, Index n_known,
+                       float* sums, Runtime& runtime) {
   // The first rows are cut alike both ways, so that a tile is either on their diagonal or off it.
   std::vector<GeneRange> ranges;
   const auto cut = [&](Index first, Index last) {
@@ -34,16 +34,20 @@ void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, float
                         static_cast<Gene>(first + (k + 1) * (last - first) / count)});
     }
   };
-  cut(0, n_rows);
+  cut(0, n_known);
+  const Index first_down = length(ranges);
+  cut(n_known, n_rows);
   const Index n_across = length(ranges);
   cut(n_rows, columns.cols);
   std::vector<std::pair<GeneRange, GeneRange>> tiles;
-  for (Index down = 0; down < length(ranges); ++down) {
+  for (Index down = first_down; down < length(ranges); ++down) {
     for (Index across = 0; across < std::min(down, n_across); ++across) {
       tiles.emplace_back(ranges[across], ranges[down]);
     }
   }
-  for (Index k = 0; k < n_across; ++k) tiles.emplace_back(ranges[k], ranges[k]);  // the short ones
+  for (Index k = first_down; k < n_across; ++k) {
+    tiles.emplace_back(ranges[k], ranges[k]);  // the short ones come last
+  }
 
   using Rooms = std::pair<std::vector<float>, std::vector<float>>;
   parallel_for_with<Rooms>(runtime, length(tiles), [&](Index task, Rooms& rooms) {
@@ -69,7 +73,7 @@ void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, float
 std::vector<float> self_product(SinglesView columns, Runtime& runtime) {
   const Index p = columns.cols;
   std::vector<float> sums(p * p);
-  add_pair_products(columns, false, p, sums.data(), runtime);
+  add_pair_products(columns, false, p, 0, sums.data(), runtime);
   const Blocks strips{p, kMirrored};
   parallel_for(runtime, strips.n_blocks(), [&](Index strip) {
     for (Index i = strips.begin(strip); i < p; ++i) {

@@ -15,9 +15,10 @@ namespace {
 
 constexpr Index kMostGroups = 32;
 // Looking up the candidates' products is quicker than computing them only if a group has enough
-// rows to make up for the cache misses. The limit keeps them within a gigabyte.
+// rows to make up for the cache misses. The limit keeps them within half a gigabyte.
 constexpr Index kSharedRegulatorsPerRow = 25;
 constexpr Index kMostSharedRegulators = 2000;
+constexpr Index kRegulatorsPerTile = 96;
 constexpr Index kPlaces = 5;
 constexpr double kLowestWeight = 0.2;
 constexpr double kSmallestVariance = 1e-10;  // where the whole table has 1
@@ -35,12 +36,39 @@ std::vector<Index> by_length(MatrixView table) {
   return rows;
 }
 
+std::vector<double> shared_products(const std::vector<HalfSamples::Group>& groups, Index count,
+                                    Runtime& runtime) {
+  const Index n_groups = length(groups);
+  const Blocks tiles{count, kRegulatorsPerTile};
+  std::vector<double> products(packed_row(count) * n_groups);
+  parallel_for_with<std::vector<double>>(
+      runtime, tiles.n_blocks() * tiles.n_blocks(), [&](Index task, std::vector<double>& own) {
+        const Index across = task % tiles.n_blocks(), down = task / tiles.n_blocks();
+        if (across > down) return;
+        const Index top = tiles.begin(across), height = tiles.end(across) - top;
+        const Index left = tiles.begin(down), width = tiles.end(down) - left;
+        const Index size = height * width + 8;  // an odd stride suits the cache
+        own.resize(size * n_groups);
+        for (Index g = 0; g < n_groups; ++g) {
+          const MatrixView table = groups[g].table();
+          cross_product(column_range(table, top, height), column_range(table, left, width),
+                        &own[g * size], height);
+        }
+        for (Index k = 0; k < width; ++k) {
+          double* out = &products[(packed_row(left + k) + top) * n_groups];
+          for (Index i = 0; i < height && top + i <= left + k; ++i) {
+            for (Index g = 0; g < n_groups; ++g) *out++ = own[i + k * height + g * size];
+          }
+        }
+      });
+  return products;
+}
+
 }  // namespace
 
 HalfSamples::HalfSamples(MatrixView table, Index count, Index n_resamples, std::uint64_t seed,
                          Runtime& runtime)
-    : n_regulators(count),
-      groups(std::min(kMostGroups, table.rows)),
+    : groups(std::min(kMostGroups, table.rows)),
       halves(n_resamples),
       weights(kMostCandidates * n_resamples) {
   const std::vector<Index> order = by_length(column_range(table, 0, count));
@@ -49,19 +77,16 @@ HalfSamples::HalfSamples(MatrixView table, Index count, Index n_resamples, std::
     for (Index k = g; k < table.rows; k += length(groups)) rows.push_back(order[k]);
     std::sort(rows.begin(), rows.end());
     Group& group = groups[g];
-    group = {length(rows),
-             std::vector<double>(length(rows) * table.cols),
-             std::vector<double>(table.cols),
-             {}};
+    group = {length(rows), std::vector<double>(length(rows) * table.cols),
+             std::vector<double>(table.cols)};
     double* out = group.values.data();
     for (Index j = 0; j < table.cols; ++j) {
       for (const Index row : rows) group.sums[j] += * out++ = table(row, j);
     }
-    if (count > std::min(kMostSharedRegulators, kSharedRegulatorsPerRow * group.n_rows)) return;
-    const MatrixView regulators = column_range(group.table(), 0, count);
-    group.products.resize(count * count);
-    cross_product(regulators, regulators, group.products.data(), count);
   });
+  if (count <= std::min(kMostSharedRegulators, kSharedRegulatorsPerRow * groups.back().n_rows)) {
+    products = shared_products(groups, count, runtime);
+  }
 
   const ResamplePlan plan{n_resamples, false, 0.5, seed};
   const Design design{{{nullptr, length(groups), 0}}};
@@ -83,26 +108,31 @@ HalfSamples::HalfSamples(MatrixView table, Index count, Index n_resamples, std::
 void EntryFrequencies::gather_products(const std::vector<Gene>& genes, const HalfSamples& plan) {
   const Index size = size_ = length(genes), last = size - 1;
   products_.resize(size * (size + 2) * length(plan.groups));
+  const Index stride = size * (size + 2), n_groups = length(plan.groups);
+  for (Index j = 0; j < last && !plan.products.empty(); ++j) {
+    const double* shared[HalfSamples::kMostCandidates];
+    for (Index i = 0; i < last; ++i) shared[i] = plan.products_of(genes[i], genes[j]);
+    for (Index g = 0; g < n_groups; ++g) {
+      double* column = &products_[g * stride + j * size];
+      for (Index i = 0; i < last; ++i) column[i] = shared[i][g];
+    }
+  }
   double* own = products_.data();
   for (const HalfSamples::Group& group : plan.groups) {
     const MatrixView table = group.table();
-    if (group.products.empty()) {
+    if (plan.products.empty()) {
       const MatrixView chosen = copy_columns(table, genes, rows_);
       cross_product(chosen, chosen, own, size);
     } else {
       double* with_target = own + last * size;
       kernels().project_some(table, genes.data(), size, table.column(genes[last]), with_target);
-      for (Index j = 0; j < last; ++j) {
-        const double* column = &group.products[genes[j] * plan.n_regulators];
-        for (Index i = 0; i < last; ++i) own[i + j * size] = column[genes[i]];
-        own[last + j * size] = with_target[j];
-      }
+      for (Index j = 0; j < last; ++j) own[last + j * size] = with_target[j];
     }
     for (Index k = 0; k < size; ++k) {
       own[size * size + k] = group.sums[genes[k]];
       own[size * (size + 1) + k] = own[k + k * size];
     }
-    own += size * (size + 2);
+    own += stride;
   }
 }
 

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "linalg/kernels.hpp"
 #include "netsift/runtime.hpp"
 #include "regulators/least_angle.hpp"
 
@@ -23,15 +24,19 @@ struct HalfSamples {
     Index n_rows = 0;
     std::vector<double> values;
     std::vector<double> sums;  // of each gene
-    // Of the regulators with each other, unless there are too many for that to pay.
-    std::vector<double> products;
   };
 
   HalfSamples(MatrixView table, Index n_regulators, Index n_resamples, std::uint64_t seed,
               Runtime& runtime);
 
-  Index n_regulators;
+  // One for each group. They lie together, so that a pair costs few misses of the cache.
+  const double* products_of(Gene i, Gene k) const {
+    return &products[(packed_row(std::max(i, k)) + std::min(i, k)) * length(groups)];
+  }
+
   std::vector<Group> groups;
+  // Of the regulators with each other, unless there are too many for that to pay.
+  std::vector<double> products;
   std::vector<std::vector<Index>> halves;  // the groups of each
   std::vector<double> weights;             // candidates x halves
 };

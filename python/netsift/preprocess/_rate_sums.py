@@ -1,5 +1,6 @@
 """The sums over all samples that the core's `Rates` works from, as rate_sums.hpp defines them."""
 
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -26,8 +27,33 @@ def require_room_for_rates(shape: tuple[int, int], n_models: int = 1) -> None:
     require_memory(needed, f"The test of {p:,} genes in {n:,} cells")
 
 
+@dataclass(frozen=True)
+class _Wanted:
+    """Which sums to take. Those among the first `n_known` genes are left out."""
+
+    n_rows: int
+    n_known: int
+    n_units: int
+
+    def empty(self, n_genes: int) -> Arrays:
+        names = _OF_PAIRS if self.n_rows else ()
+        of_pairs = {name: np.zeros((self.n_rows, n_genes), np.float32, order="F") for name in names}
+        return {"genes": np.zeros((3 + self.n_units, n_genes))} | of_pairs
+
+    def add(
+        self, sums: Arrays, tables: tuple[Singles, ...], units: Integers, run: _core.Execution
+    ) -> None:
+        sums["genes"] += _core.gene_sums(tables, units, self.n_units, run)
+        if self.n_rows:
+            for name, columns in zip(_OF_PAIRS, (tables[0], tables[1], tables[0]), strict=True):
+                _core.add_pair_products(columns, name == "fourths", sums[name], run, self.n_known)
+
+
 class RateSums:
-    """`whole` has the same genes' scores in all samples, unless the held ones are all."""
+    """`whole` has the same genes' scores in all samples, unless the held ones are all.
+
+    `among_sources` is that of an earlier block of genes with the same sources.
+    """
 
     def __init__(
         self,
@@ -37,7 +63,9 @@ class RateSums:
         units: Integers | None,
         dof_factor: float,
         n_jobs: int | None,
+        among_sources: Arrays | None = None,
     ) -> None:
+        self._n_sources, self._earlier = n_sources, among_sources or {}
         self.held, self._whole, self._n_jobs = held, whole, n_jobs
         self._units, self._dof_factor = units, dof_factor
         self._n_units = 0 if units is None else int(units.max()) + 1
@@ -51,6 +79,11 @@ class RateSums:
     @property
     def of_pairs(self) -> tuple[Singles, ...] | None:
         return tuple(self._sums[name] for name in _OF_PAIRS) if len(self._sums) > 1 else None
+
+    @property
+    def among_sources(self) -> Arrays:
+        first = slice(self._n_sources)
+        return {name: x[first, first].copy() for name, x in self._sums.items() if name != "genes"}
 
     def of_units(self, pairs: Edges) -> Singles:
         """Return units x pairs. What took a pass is remembered, since later tests ask again."""
@@ -69,13 +102,18 @@ class RateSums:
         (n_held, p), whole = self.held.scores.shape, self._whole
         if whole is not None:
             require_memory(36.0 * self._n_rows * p, f"The sums for {p:,} genes")
-            work = partial(_of_cells, self._n_rows, self._n_units)
-            shared, label = (whole.unnamed(), self._units), "Summing products"
-            return over_cells(work, shared, whole.shape[0], label, is_on_disk=whole.is_on_disk)
+            n_known = self._n_sources if self._earlier else 0
+            wanted = _Wanted(self._n_rows, n_known, self._n_units)
+            shared, label = (whole.unnamed(), self._units, wanted), "Summing products"
+            sums = over_cells(_of_cells, shared, whole.shape[0], label, is_on_disk=whole.is_on_disk)
+            for name, known in self._earlier.items():
+                sums[name][:n_known, :n_known] = known
+            return sums
         # Sums of pairs that would take more room than the scores are found when they are needed.
-        sums = _empty(self._n_rows if self._n_rows == p <= n_held else 0, p, self._n_units)
+        wanted = _Wanted(p if self._n_rows == p <= n_held else 0, 0, self._n_units)
+        sums = wanted.empty(p)
         with execution(self._n_jobs) as run:
-            _add(sums, self.held.tables, self._units_of(self.held.rows), self._n_units, run)
+            wanted.add(sums, self.held.tables, self._units_of(self.held.rows), run)
         return sums
 
     def _units_of(self, rows: Integers) -> Integers:
@@ -97,32 +135,13 @@ class RateSums:
         return over_cells(work, shared, some.shape[0], label, is_on_disk=some.is_on_disk)["sums"]
 
 
-def _empty(n_rows: int, n_genes: int, n_units: int) -> Arrays:
-    of_pairs = {name: np.zeros((n_rows, n_genes), np.float32, order="F") for name in _OF_PAIRS}
-    return {"genes": np.zeros((3 + n_units, n_genes))} | (of_pairs if n_rows else {})
-
-
-def _add(
-    sums: Arrays, tables: tuple[Singles, ...], units: Integers, n_units: int, run: _core.Execution
-) -> None:
-    sums["genes"] += _core.gene_sums(tables, units, n_units, run)
-    if len(sums) > 1:
-        _core.add_pair_products(tables[0], False, sums["products"], run)
-        _core.add_pair_products(tables[1], False, sums["informations"], run)
-        _core.add_pair_products(tables[0], True, sums["fourths"], run)
-
-
 def _of_cells(
-    n_rows: int,
-    n_units: int,
-    shared: tuple[ScoredValues, Integers | None],
-    cells: range,
-    run: _core.Execution,
+    shared: tuple[ScoredValues, Integers | None, _Wanted], cells: range, run: _core.Execution
 ) -> Arrays:
-    values, units = shared
-    sums, keys = _empty(n_rows, values.shape[1], n_units), [] if units is None else [units]
+    values, units, wanted = shared
+    sums, keys = wanted.empty(values.shape[1]), [] if units is None else [units]
     for rows, tables in scores_in_blocks(values, cells, run, *keys, in_full=True):
-        _add(sums, tables, rows[:0] if units is None else units[rows], n_units, run)
+        wanted.add(sums, tables, rows[:0] if units is None else units[rows], run)
     return sums
 
 

@@ -8,7 +8,7 @@ from netsift import _core
 from netsift._utils.columns import orthonormal_basis, standardized
 from netsift._utils.errors import InputError, counted
 from netsift._utils.runtime import execution
-from netsift._utils.typing import Floats, Integers
+from netsift._utils.typing import Arrays, Floats, Integers
 from netsift.expression._expression import Expression
 from netsift.expression._held import held_samples, sorted_by
 from netsift.expression._scores import ScoredValues
@@ -74,11 +74,15 @@ class RateModel:
         counts = self._table.measurement.counts.take(genes=scores.genes)
         return ScoredValues(counts, counts.samples, counts.genes, self._design, scores.model)
 
-    def sums(self, scores: Scores, n_sources: int | None = None) -> RateSums:
+    def sums(
+        self, scores: Scores, n_sources: int | None = None, among_sources: Arrays | None = None
+    ) -> RateSums:
         """By default every gene is a source."""
         whole = self.in_all_samples(scores) if self._n_samples > len(self.rows) else None
         n_sources, dof_factor = n_sources or len(scores.genes), self._n_samples / self.dof
-        return RateSums(scores, whole, n_sources, self._units, dof_factor, self._n_jobs)
+        return RateSums(
+            scores, whole, n_sources, self._units, dof_factor, self._n_jobs, among_sources
+        )
 
     def rates(self, sums: RateSums, *, to_compare: bool = False) -> _core.Rates:
         """Those `to_compare` have influences by any units, and no traces.

@@ -192,14 +192,15 @@ class BlockScan:
 
     def run(self, model: RateModel, sources: Integers, others: Integers) -> RateTest:
         """Test the `sources` against each other and against the `others`."""
-        own, width = (
-            model.scores(sources),
-            max(len(sources), _CELLS_PER_BLOCK // len(model.rows)),
-        )
+        own, among_sources = model.scores(sources), None
+        width = max(len(sources), _CELLS_PER_BLOCK // len(model.rows))
         for first in range(0, max(len(others), 1), width):
             block = others[first : first + width]
             scores = own.beside(model.scores(block)) if len(block) else own
-            self.add(model, model.sums(scores, len(sources)), len(sources))
+            self.add(model, sums := model.sums(scores, len(sources), among_sources), len(sources))
+            if among_sources is None and first + width < len(others):
+                among_sources = sums.among_sources
+            del scores, sums  # before the next block is held
         return self.joined()
 
 

@@ -80,7 +80,9 @@ def _scan_unit(
     (search, among_regulators), (unit,) = shared, units
     plan = search.plan()
     genes = plan.genes_of(unit)
-    tested, ranked = (each.take(genes=genes).to_numpy() for each in (search.tested, search.ranked))
+    tested = ranked = search.tested.take(genes=genes).to_numpy()
+    if search.ranked is not search.tested:
+        ranked = search.ranked.take(genes=genes).to_numpy()
     arrays, convergence = _core.scan_regulators(
         plan, unit, tested, ranked, among_regulators, search.options(), run
     )
