@@ -493,7 +493,7 @@ def thin_counts(
     execution: Execution,
 ) -> None: ...
 def find_cell_types(
-    scores: Singles, pooled: Singles, execution: Execution
+    scores: Singles, pooled: Singles, groups: Integers, execution: Execution
 ) -> tuple[Floats, Floats]: ...
 def tightest_in_noise(
     values: Floats | Singles,

@@ -117,11 +117,12 @@ def test_only_low_counts_get_the_model():
     assert not has_counting_noise(ns.prepare(low, normal_scores=True))
 
 
-def cell_types(values):
+def cell_types(values, donors=None):
+    donors = np.zeros(len(values), dtype=int) if donors is None else donors
     z = np.asfortranarray(standardized(values), np.float32)
     with execution(1) as run:
-        weights, offsets = _core.find_cell_types(z, z, run)
-    return np.unique((z @ weights + offsets).argmax(axis=1), return_inverse=True)[1]
+        weights, offsets = _core.find_cell_types(z, z, donors, run)
+    return np.unique((z @ weights + offsets[donors]).argmax(axis=1), return_inverse=True)[1]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -152,3 +153,14 @@ def test_a_rare_type_is_found_behind_stronger_programmes():
     values[kinds == 2] += rng.normal(0, 0.5, 240)
     found = cell_types(values)
     assert found.max() == 2 and pd.crosstab(found, kinds).max(axis=1).sum() > 0.999 * len(kinds)
+
+
+def test_types_are_told_apart_in_donors_with_other_mixes():
+    """Each donor's own mean has been taken out, as its level does, and follows its mix."""
+    rng = np.random.default_rng(0)
+    donors = rng.integers(4, size=6000)
+    kinds = rng.random(6000) < np.array([0.15, 0.2, 0.55, 0.6])[donors]
+    values = rng.normal(size=(6000, 90)) + 0.8 * kinds[:, None]
+    values -= pd.DataFrame(values).groupby(donors).transform("mean").to_numpy()
+    found = cell_types(values, donors)
+    assert found.max() == 1 and pd.crosstab(found, kinds).max(axis=1).sum() >= 0.999 * len(kinds)

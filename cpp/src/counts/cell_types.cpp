@@ -189,19 +189,19 @@ Index n_kept(const std::vector<Index>& labels, Index n_types) {
 
 }  // namespace
 
-TypeRule find_cell_types(SinglesView scores, SinglesView pooled, Runtime& runtime) {
-  TypeRule rule{std::vector<double>(scores.cols), {0}};
+TypeRule find_cell_types(SinglesView scores, SinglesView pooled, const std::vector<Index>& groups,
+ Runtime& runtime) {
+  const TypeSorter sorter(pooled, groups, runtime);
+  TypeRule rule{std::vector<double>(scores.cols), std::vector<double>(sorter.n_groups())};
   if (scores.cols < kFewestMarkers) return rule;
-  const TypeSorter sorter(pooled, runtime);
   std::vector<Index> labels(scores.rows);
-  for (Index type = 0; type < length(rule.offsets);) {
-    const Index n_types = length(rule.offsets);
+  for (Index type = 0, n_types = 1; type < n_types;) {
     const Cells parting = split_off(cells_of(labels, type), scores, pooled, runtime);
     std::vector<Index> next = labels;
     for (const Index c : parting) next[c] = n_types;
     TypeRule finer = parting.empty() ? rule : sorter.sort(next, n_types + 1);
     if (n_kept(next, n_types + 1) > n_kept(labels, n_types)) {
-      labels = std::move(next), rule = std::move(finer);
+      labels = std::move(next), rule = std::move(finer), ++n_types;
     } else {
       ++type;
     }

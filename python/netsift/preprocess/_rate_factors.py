@@ -35,13 +35,14 @@ def types_and_factors(
         as_one = updated(table, design=replace(table.design, conditions=None))
         placing = RateModel(as_one, True, n_jobs, *given, to_all=False)
         pooled = placing.scores(genes)
-    own = together = scores.scores
+    rows, own, together = scores.rows, scores.scores, scores.scores
     if pooled is not scores:
-        _, first, second = np.intersect1d(scores.rows, pooled.rows, return_indices=True)
+        rows, first, second = np.intersect1d(scores.rows, pooled.rows, return_indices=True)
         own, together = scores.scores.T[:, first].T, pooled.scores.T[:, second].T
+    groups = model.groups
     with execution(n_jobs) as run:
-        weights, offsets = _core.find_cell_types(own, together, run)
-    labels = (_blends(placing, pooled, weights, "Sorting cells") + offsets).argmax(axis=1)
+        weights, offsets = _core.find_cell_types(own, together, groups[rows], run)
+    labels = (_blends(placing, pooled, weights, "Sorting cells") + offsets[groups]).argmax(axis=1)
     types = standardized((labels[:, None] == np.unique(labels)[1:]).astype(float))
     if types.size:
         model = RateModel(table, True, n_jobs, *given, types, to_all=False)

@@ -54,6 +54,12 @@ class RateModel:
                 "freedom, which is too few. Use fewer covariates, or more samples."
             )
 
+    @property
+    def groups(self) -> Integers:
+        """Of all samples, each of which has its own level."""
+        assert self._design is not None
+        return self._design.groups
+
     def scores(self, genes: Integers) -> Scores:
         """Variables have no counts, and come last."""
         counts, n_exact = self._table.measurement.counts, len(genes)
