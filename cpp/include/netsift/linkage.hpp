@@ -1,4 +1,4 @@
-// Average linkage on correlations, in memory that grows with the genes and not with their pairs.
+// Average linkage on correlations, in memory that grows with the table and not with its pairs.
 //
 // The mean correlation between two groups of standardised genes is the product of their centroids.
 // So only centroids are kept, and each round joins all groups that are each other's nearest. A

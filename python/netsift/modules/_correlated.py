@@ -24,6 +24,9 @@ from netsift.preprocess._replicates import related_genes
 _SMALLEST_MODULE = 5
 _FEWEST_GENES_OF_A_FACTOR = 15
 _SHAPES_A_FACTOR = 0.1  # a share of its variance
+# Among thousands of cells, the errors of depth alone make two programmes run against each other
+# beyond chance. Up to some 500 samples, chance asks for more than this anyway.
+_LEAST_SIMILARITY = 0.2
 _CLEARLY = 1.5  # times chance
 _CLEAR_DROP = 2  # in strength, from one factor to the next
 _MOST_LOSS = 3  # of samples, as a ratio
@@ -46,7 +49,8 @@ def correlated_modules(table: Searched, seed: int, n_jobs: int | None) -> list[F
             _effective_samples(w[:, related], table.n_left),
         )
         contributions, groups = _factor_contributions(z, factors), []
-        narrow = partial(link, chance=largest_chance_correlation(n_effective, len(related)))
+        chance = largest_chance_correlation(n_effective, len(related))
+        narrow = partial(link, chance=chance, similarity=_LEAST_SIMILARITY)
         for genes in _relinked(narrow, related, [w, z], table.tame(table.n_new)):
             # Taking out a factor joins the genes that made it up, so those must hold in z too.
             is_suspect = (contributions[:, genes].sum(axis=1) > _SHAPES_A_FACTOR).any()
