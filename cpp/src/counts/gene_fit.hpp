@@ -20,8 +20,9 @@ class GeneFit {
 
   // Finds the next step from the sums and the curvature. False if it is too small to take.
   bool find_step();
-  // At least what the step changes in any log mean. A long step is cut short.
+  // The step changes no log mean by more than this.
   double bound_on_moves(const BlockDesign& design) const;
+  // A long step is cut short.
   void take_step(double largest_move);
 
   void finish(bool with_shape);

@@ -18,8 +18,8 @@ class PrincipalComponents {
   // The sample must store its correlations if it has no more genes than rows.
   explicit PrincipalComponents(const Sample& sample);
 
-  // The genes that are `held_out` get a loading, but have no part in the scores. There are fewer
-  // than `count` components where the table's rank is lower.
+  // The genes that are `held_out` get a loading, but have no part in the scores, which may then be
+  // left out. There are fewer than `count` components where the table's rank is lower.
   Components leading(const std::vector<Gene>& held_out, Index count, int n_iterations,
                      Runtime& runtime) const;
 

@@ -23,23 +23,33 @@ MatrixView tile(MatrixView z, const Blocks& blocks, Index block) {
 
 // z_j'(ZZ')z_j, through the smaller of ZZ' and Z'Z.
 std::vector<double> squared_correlation_sums(MatrixView z, Runtime& runtime) {
-  const bool wide = 2 * z.rows < z.cols;
-  Eigen::MatrixXd outer(wide ? z.rows : 0, wide ? z.rows : 0);
-  if (wide) outer_product(z, outer.data());
   std::vector<double> sums(z.cols);
   const Blocks blocks{z.cols, kTile};
-  parallel_for_with<Eigen::ArrayXXd>(runtime, blocks.n_blocks(), [&](Index block, auto& products) {
-    const MatrixView own = tile(z, blocks, block);
-    Array out(&sums[blocks.begin(block)], 1, own.cols);
-    products.resize(wide ? z.rows : z.cols, own.cols);
-    if (wide) {
+  const Index n_blocks = blocks.n_blocks();
+  if (3 * z.rows < z.cols) {
+    Eigen::MatrixXd outer(z.rows, z.rows);
+    outer_product(z, outer.data());
+    parallel_for_with<Eigen::ArrayXXd>(runtime, n_blocks, [&](Index block, auto& products) {
+      const MatrixView own = tile(z, blocks, block);
+      products.resize(z.rows, own.cols);
       product({outer.data(), z.rows, z.rows}, own, products.data());
-      out = (products * ConstArray(own.data, own.rows, own.cols)).colwise().sum();
-    } else {
-      cross_product(z, own, products.data(), z.cols);
-      out = products.square().colwise().sum();
-    }
+      Array(&sums[blocks.begin(block)], 1, own.cols) =
+          (products * ConstArray(own.data, own.rows, own.cols)).colwise().sum();
+    });
+    return sums;
+  }
+  Eigen::ArrayXXd by_block(z.cols, n_blocks);  // so that they add up in one order
+  parallel_for_with<Eigen::ArrayXXd>(runtime, n_blocks * n_blocks, [&](Index task, auto& squares) {
+    const Index row = task % n_blocks, col = task / n_blocks;
+    if (row > col) return;
+    const MatrixView left = tile(z, blocks, row), right = tile(z, blocks, col);
+    squares.resize(left.cols, right.cols);
+    cross_product(left, right, squares.data(), left.cols);
+    squares *= squares;
+    by_block.col(col).segment(blocks.begin(row), left.cols) = squares.rowwise().sum();
+    by_block.col(row).segment(blocks.begin(col), right.cols) = squares.colwise().sum().transpose();
   });
+  Array(sums.data(), z.cols, 1) = by_block.rowwise().sum();
   return sums;
 }
 
