@@ -1,6 +1,7 @@
 // What is done to each block of cells: filling it in, and adding it to sums.
 
 #include "common.hpp"
+#include "netsift/log_normalized.hpp"
 #include "netsift/pair_products.hpp"
 #include "netsift/rate_sums.hpp"
 #include "netsift/sparse_rows.hpp"
@@ -69,6 +70,21 @@ void bind_sums(py::module_& module) {
                         "n_odd"_a = to_array(std::vector{found.n_negative, found.n_not_finite}));
       },
       "matrix"_a, "rows"_a, "places"_a, "weights"_a, "execution"_a);
+
+  module.attr("ROUNDING_OF_LOGS") = kRoundingOfLogs;
+  module.def(
+      "undo_logarithms",
+      [](Vector<double>& entries, const py::object& of_cells, double base,
+         const Execution& execution) {
+        const auto starts = to_vector<Index>(of_cells);
+        if (starts.empty() || starts[0] < 0 || starts.back() > entries.size() ||
+            !std::is_sorted(starts.begin(), starts.end())) {
+          throw py::value_error("expected the starts of compressed rows");
+        }
+        double* out = entries.mutable_data();
+        execution.run([&](Runtime& runtime) { undo_logarithms(out, starts, base, runtime); });
+      },
+      "entries"_a.noconvert(), "starts"_a, "base"_a, "execution"_a);
 
   module.attr("REFERENCE_GENES") = kReferenceGenes;
   module.def(

@@ -510,6 +510,12 @@ def survey(
     matrix: Any, rows: Integers, places: Integers, weights: Floats, execution: Execution
 ) -> Arrays: ...
 
+ROUNDING_OF_LOGS: float
+
+def undo_logarithms(
+    entries: Floats, starts: Integers, base: float, execution: Execution
+) -> None: ...
+
 REFERENCE_GENES: int
 
 def gene_sums(

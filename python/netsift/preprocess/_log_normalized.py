@@ -6,20 +6,20 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from netsift import _core
 from netsift._utils.errors import warn
+from netsift._utils.runtime import execution
 from netsift._utils.typing import Flags, Floats
 from netsift.expression._expression import Expression
 from netsift.expression._layers import N_ROWS_SURVEYED, looks_log_normalized
 from netsift.expression._steps import updated
 
 _BASES = np.e, 2, 10
-_ROUNDING = 0.005  # relative, as three decimals of the logarithm leave
+_ROUNDING = _core.ROUNDING_OF_LOGS
 _LARGEST_CHECKED = 20  # beyond which rounding could hide that a count is not whole
 _FEWEST_WHOLE = 0.98  # of the counts above 1, where chance gives a tenth
 _FEWEST_CHECKED, _MOST_CHECKED = 30, 50_000
 _FEWEST_DISTINCT = 4  # some unit fits any two or three levels
-_LARGEST_LEAST = 10  # count of a cell, where only some of its genes were kept
-_LOW_MULTIPLE = 4  # up to this, no error of rounding is as large as a step of that count
 # A cell's single counts give one value to many genes, and a gene's zeros to many cells. No measured
 # value repeats so often.
 _LEAST_REPEATED = 0.1
@@ -62,7 +62,7 @@ def first_rows(table: Expression) -> sparse.csr_array:
 
 def _counts(base: float, logs: sparse.csr_array) -> sparse.csr_array:
     counts = _multiples(logs, base)
-    counts.data = counts.data.round()
+    np.rint(counts.data, out=counts.data)
     return counts
 
 
@@ -76,20 +76,10 @@ def _undoes(logs: sparse.csr_array, base: float) -> bool:
 
 def _multiples(logs: sparse.csr_array, base: float) -> sparse.csr_array:
     """Return each value without the logarithm, in the largest unit that makes its row's whole."""
-    matrix = sparse.csr_array(logs, dtype=float, copy=True)
-    matrix.eliminate_zeros()
-    sizes, values = np.diff(matrix.indptr), np.expm1(matrix.data * np.log(base))
-    least = np.minimum.reduceat(values, matrix.indptr[:-1][sizes > 0])
-    values /= np.repeat(least, sizes[sizes > 0])
-    is_low = (values > 1) & (values <= _LOW_MULTIPLE)
-    rows, low = np.repeat(np.arange(len(sizes)), sizes)[is_low], values[is_low]
-    least_counts = np.ones(len(sizes))
-    for count in range(1, _LARGEST_LEAST + 1):
-        is_open = np.bincount(rows, ~_are_whole(count * low), len(sizes))[rows] > 0
-        least_counts[rows[~is_open]] = count
-        rows, low = rows[is_open], low[is_open]
-    matrix.data = values * np.repeat(least_counts, sizes)
-    return matrix
+    entries = logs.data.astype(float)
+    with execution(1) as run:  # since it mostly runs on the thread that reads ahead
+        _core.undo_logarithms(entries, logs.indptr, base, run)
+    return sparse.csr_array((entries, logs.indices, logs.indptr), logs.shape)
 
 
 def _are_whole(values: Floats) -> Flags:
