@@ -225,3 +225,39 @@ def test_too_many_genes_are_refused_before_the_search_for_factors(cells, few_hel
     monkeypatch.setattr("netsift._utils.memory.free_memory", lambda: 1e6)
     with pytest.raises(ns.TooLargeError, match=r"The test of 80 genes in 9,000 cells.*--top"):
         ns.infer(table)
+
+
+@pytest.mark.parametrize("command", ["infer", "modules", "compare"])
+def test_a_large_file_is_refused_before_it_is_read(path, few_held, monkeypatch, run, command):
+    def no_pass(*_):
+        pytest.fail("A pass has started.")
+
+    monkeypatch.setattr("netsift.preprocess._room._SLOW_TO_READ", N_CELLS)
+    monkeypatch.setattr("netsift.preprocess._room._N_RUNS", 5)
+    monkeypatch.setattr("netsift.preprocess._room._bytes", lambda shape, _: 1e13 * shape[1])
+    monkeypatch.setattr(StreamedValues, "_surveyed", no_pass)
+    workflow, by = (ns.compare, ["group"]) if command == "compare" else (ns.infer, [])
+    with pytest.raises(ns.TooLargeError, match=r"at least \d\d genes in 9,000 cells.*--top"):
+        (ns.find_modules if command == "modules" else workflow)(path, *by)
+    failed = run(command, path, *(["--by", *by] if by else []), "--top", 30, "-o", "a", status=1)
+    assert "at least 30 genes" in failed.text
+
+
+def test_later_blocks_of_targets_share_the_sums_of_the_regulators(cells, few_held, monkeypatch):
+    table, options = (
+        ns.prepare(cells, covariates=["type"]),
+        {"keep_factors": True, "n_resamples": 2},
+    )
+    at_once = ns.find_regulators(table, GENES[::4], **options).edges
+    monkeypatch.setattr("netsift.significance._rate_test._CELLS_PER_BLOCK", 1)
+    in_blocks = ns.find_regulators(table, GENES[::4], **options).edges
+    both = at_once.merge(in_blocks, on=["source", "target"])
+    assert len(both) >= 0.9 * max(len(at_once), len(in_blocks)) > 20
+    assert (both["weight_x"] - both["weight_y"]).abs().median() < 0.01
+
+
+def test_a_caution_counts_the_faint_edges_of_many_cells(cells, few_held, monkeypatch):
+    monkeypatch.setattr("netsift.workflows._cautions._FAINT_WEIGHT", 0.5)
+    found = ns.infer(cells)
+    n_faint = (found.edges["weight"].abs() < 0.5).sum()
+    assert any(x.startswith(f"{n_faint} of the edges have") for x in found.info["cautions"])

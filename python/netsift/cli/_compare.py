@@ -114,7 +114,7 @@ def compare(
         from netsift.io._lists import read_edge_list
 
         result = netsift.compare(
-            job.read(metadata=[by, paired], **reading),
+            job.read(metadata=[by, paired], relates_all_pairs=True, **reading),
             by,
             paired,
             fdr=fdr,

@@ -71,7 +71,9 @@ def infer(
         settings.update(fdr=fdr, method=method, estimator=estimator, n_resamples=n_resamples)
         _infer(
             job,
-            job.read(**reading, warn_of_size=method not in ("auto", "edge-test")),
+            job.read(
+                **reading, relates_all_pairs=True, warn_of_size=method not in ("auto", "edge-test")
+            ),
             relation=relation,
             weakness=weakness,
             resampling=resampling,

@@ -87,11 +87,13 @@ class Job:
         keep_factors: bool | None = None,
         n_jobs: int | None = None,
         warn_of_size: bool = True,
+        relates_all_pairs: bool = False,
         donor: str | None = None,
         **steps: Any,
     ) -> Expression:
         """`metadata` are columns that the command needs. `steps` are for reading and `prepare`."""
         from netsift.io._lists import read_gene_list
+        from netsift.preprocess._room import require_room_before_reading
         from netsift.scheduling._passes import stage
         from netsift.storage._folder import check_folder, checksum
         from netsift.tables._input import wanted_layer
@@ -116,6 +118,8 @@ class Job:
                 data, metadata=filter(None, named), backed=True, **reading | {"layer": layer}
             )
         (n_samples, n_genes), n_notes = expression.shape, len(expression.notes)
+        if relates_all_pairs and not (genes or rules or steps.get("subject")):
+            require_room_before_reading(expression, steps.get("top"))
         expression = netsift.prepare(
             expression,
             gene_names=netsift.read_gene_names(gene_names) if gene_names else None,

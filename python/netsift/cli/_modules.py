@@ -82,7 +82,9 @@ def modules(
 
         # The eigengenes need the table with its factors, so the search takes them out itself.
         keep_factors = reading.pop("keep_factors")
-        expression = job.read(metadata=[experiment], warn_of_size=False, **reading)
+        expression = job.read(
+            metadata=[experiment], warn_of_size=False, relates_all_pairs=True, **reading
+        )
         found = netsift.find_modules(
             _filtered(expression, experiment, job) if filter_genes else expression,
             experiment,

@@ -74,24 +74,34 @@ def listed_modules(modules: GeneGroups) -> tuple[list[Any], list[str]]:
     return groups, [str(gene) for genes in groups for gene in genes]
 
 
+def unit_eigengenes(modules: GeneGroups, table: Expression, values: Floats) -> Floats:
+    """Rows x modules. `values` are the table's, or any others with the same correlations."""
+    columns = [eigengene(values, genes) for genes in positions_of(modules, table)]
+    return np.reshape(columns, (-1, len(values))).T
+
+
 def eigengenes_of(modules: GeneGroups, table: Expression) -> pd.DataFrame:
     """Samples x modules, with unit variance."""
-    values, n = table.values.to_numpy(), table.shape[0]
-    columns = [eigengene(values, genes) for genes in positions_of(modules, table)]
+    columns = unit_eigengenes(modules, table, table.values.to_numpy())
     return pd.DataFrame(
-        np.reshape(columns, (-1, n)).T * np.sqrt(n - 1),
+        columns * np.sqrt(table.shape[0] - 1),
         table.samples.to_flat_index().rename("sample"),
-        module_numbers(len(columns)),
+        module_numbers(columns.shape[1]),
     )
 
 
-def eigengenes_of_cells(modules: GeneGroups, table: Expression, sums: CellSums) -> pd.DataFrame:
-    """The same for many cells, in single precision and to three decimals."""
-    positions, z = positions_of(modules, table), sums.root
+def eigengenes_of_cells(
+    modules: GeneGroups, table: Expression, sums: CellSums, correlations: Floats
+) -> pd.DataFrame:
+    """The same for many cells, in single precision and to three decimals.
+
+    `correlations` are those of the genes with the eigengenes.
+    """
+    positions = positions_of(modules, table)
     weights = np.zeros((table.shape[1], len(positions)))
     for k, genes in enumerate(positions):
         lengths = np.where(sums.lengths[genes] > 0, sums.lengths[genes], np.inf)
-        weights[genes, k] = leading_component(z[:, genes]) @ z[:, genes] / lengths
+        weights[genes, k] = correlations[genes, k] / lengths
     scores = projected(sums.values, weights, "Scoring modules")
     parts = np.array_split(scores, 1 + len(scores) // _CELLS_PER_PART)  # views, to spare a copy
     means = scores.sum(axis=0, dtype=float) / len(scores)
@@ -123,21 +133,21 @@ def module_membership(modules: GeneGroups, X: TableLike, *, counts: str = "auto"
     """
     table = checked_table(X)
     table = filled_in(transform_counts(table, counts, keep=table.genes))
-    correlations = _correlations(modules, table, table.values.to_numpy())
+    values = table.values.to_numpy()
+    correlations = correlations_with(unit_eigengenes(modules, table, values), values)
     return pd.DataFrame(
         correlations, table.genes.rename("gene"), module_numbers(correlations.shape[1])
     )
 
 
-def _correlations(modules: GeneGroups, table: Expression, values: Floats) -> Floats:
-    columns = [eigengene(values, genes) for genes in positions_of(modules, table)]
-    correlations: Floats = (np.reshape(columns, (-1, len(values))) @ standardized(values)).T
+def correlations_with(eigengenes: Floats, values: Floats) -> Floats:
+    """Genes x modules."""
+    correlations: Floats = (standardized(eigengenes).T @ standardized(values)).T
     return correlations.clip(-1, 1)
 
 
-def membership_table(modules: GeneGroups, table: Expression, values: Floats) -> pd.DataFrame:
-    """`values` are the table's, or any others with the same correlations."""
-    correlations = np.pad(_correlations(modules, table, values), ((0, 0), (1, 0)))
+def membership_table(modules: GeneGroups, table: Expression, correlations: Floats) -> pd.DataFrame:
+    correlations = np.pad(correlations, ((0, 0), (1, 0)))
     own, nearest = np.zeros(table.shape[1], dtype=int), np.abs(correlations).argmax(axis=1)
     for number, genes in enumerate(positions_of(modules, table), 1):
         own[genes] = number

@@ -10,21 +10,12 @@ from netsift import _core
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
 from netsift._utils.typing import Arrays, Edges, Floats, Integers, Singles
-from netsift.expression import _held
 from netsift.expression._scores import ScoredValues, scores_in_blocks
 from netsift.preprocess._count_fit import Scores
 from netsift.scheduling._passes import over_cells
 
 _OF_PAIRS = "products", "informations", "fourths"
 _MOST_REMEMBERED = 30_000_000  # residuals, of units and pairs
-
-
-def require_room_for_rates(shape: tuple[int, int], n_models: int = 1) -> None:
-    """Refuse a test of all pairs now, and not after the search for factors."""
-    (n, p), n_held = shape, min(shape[0], _held.MOST_HELD)
-    n_pairs = p * p if n > n_held or p <= n else 0
-    needed = (4 + 12.0 * n_models) * n_held * p + (24 + 12.0 * n_models) * n_pairs
-    require_memory(needed, f"The test of {p:,} genes in {n:,} cells")
 
 
 @dataclass(frozen=True)

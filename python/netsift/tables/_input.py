@@ -1,7 +1,7 @@
 """The one way in: any kind of `X`, with the labels of its samples, becomes an Expression."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -41,6 +41,7 @@ def checked_table(
     fewest_genes: int = 2,
     allow_missing: bool = False,
     layer: str | None = None,
+    before_reading: Callable[[Expression], None] | None = None,
     **labels: Any,
 ) -> Expression:
     """Convert `X` to a table that is fit for analysis: finite, with a distinct name for each gene.
@@ -48,6 +49,7 @@ def checked_table(
     `labels` are arguments such as `y` and `subject`, which go into the table's design. Each is
     None, a value for each sample, or the title of a column. That column is one of an Expression's
     metadata, of an AnnData's ``obs``, or of the DataFrame itself, where it then is no gene.
+    `before_reading` may refuse the table before its values are looked at.
     """
     labels = {argument: given for argument, given in labels.items() if given is not None}
     X = opened(X, labels.values(), layer)
@@ -61,6 +63,8 @@ def checked_table(
     if isinstance(X, Expression):
         sheet = table.metadata
         table = with_gene_labels(table, pd.Index(distinct_names(table.genes), dtype=str))
+    if before_reading is not None:
+        before_reading(table)
     require_finite(table, allow_missing=allow_missing)
     require_samples(table.shape[0], fewest_samples)
 

@@ -20,7 +20,7 @@ from netsift.preprocess._count_model import has_counting_noise, has_many_cells, 
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._covariates import refit_covariates
 from netsift.preprocess._donors import without_donor_means
-from netsift.preprocess._rate_sums import require_room_for_rates
+from netsift.preprocess._room import require_room_before_reading, require_room_for_rates
 from netsift.results._comparison import Comparison
 from netsift.results._record import Record
 from netsift.scheduling._passes import makes_passes
@@ -145,7 +145,9 @@ def compare(
             "Co-expression needs no fitted model. Leave out the method and its options."
         )
     y, layer = required_conditions(y), wanted_layer(layer, counts)
-    table = checked_table(X, layer=layer, y=y, pairs=pairs, donor=donor)
+    table = checked_table(
+        X, layer=layer, before_reading=require_room_before_reading, y=y, pairs=pairs, donor=donor
+    )
     needed = genes_of_matrices(table, method, prior, *(settings or {}).values())
     table = transform_counts(table, counts, needed, n_jobs)
     are_many = has_many_cells(table) and pairs is None

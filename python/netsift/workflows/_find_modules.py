@@ -19,10 +19,12 @@ from netsift.expression._steps import filled_in, subset, updated
 from netsift.modules._cell_sums import CellSums
 from netsift.modules._correlated import correlated_modules
 from netsift.modules._eigengenes import (
+    correlations_with,
     eigengenes_of,
     eigengenes_of_cells,
     membership_table,
     profile_table,
+    unit_eigengenes,
 )
 from netsift.modules._found import Found, describe
 from netsift.modules._preservation import preservation_table, shared_genes
@@ -42,6 +44,7 @@ from netsift.preprocess._factors import take_out_factors
 from netsift.preprocess._gaps import draw_gaps
 from netsift.preprocess._independence import independent_table
 from netsift.preprocess._replicates import average_replicates
+from netsift.preprocess._room import require_room_before_reading
 from netsift.results._modules import Modules
 from netsift.results._record import ABSENT, Record
 from netsift.scheduling._passes import makes_passes
@@ -141,7 +144,9 @@ def find_modules(
         raise InputError(f"Only sparse CCA takes {', '.join(given)}. Leave out the method.")
 
     X = opened(X, [experiment, donor], wanted_layer(layer, counts))
-    table = checked_table(X, experiment=experiment, donor=donor)
+    table = checked_table(
+        X, before_reading=require_room_before_reading, experiment=experiment, donor=donor
+    )
     if experiment is not None and table.design.donors is not None:
         raise InputError("--experiment averages samples, and --donor keeps them apart. Use one.")
     if known_genes is not None:  # positions count before any gene is dropped
@@ -203,11 +208,13 @@ def find_modules(
 def _add_eigengenes(modules: Modules, table: Expression, sums: CellSums | None) -> None:
     if sums is None:
         modules.eigengenes, values = eigengenes_of(modules, table), table.values.to_numpy()
-        modules.membership = membership_table(modules, table, values)
+        correlations = correlations_with(modules.eigengenes.to_numpy(), values)
+        modules.membership = membership_table(modules, table, correlations)
         modules.profiles = profile_table(modules, modules.eigengenes, table, values)
         return
-    modules.eigengenes = eigengenes_of_cells(modules, table, sums)
-    modules.membership = membership_table(modules, table, sums.root)
+    correlations = correlations_with(unit_eigengenes(modules, table, sums.root), sums.root)
+    modules.eigengenes = eigengenes_of_cells(modules, table, sums, correlations)
+    modules.membership = membership_table(modules, table, correlations)
     modules.profiles = profile_table(modules, modules.eigengenes.iloc[sums.rows], table, sums.held)
 
 

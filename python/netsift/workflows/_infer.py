@@ -18,7 +18,7 @@ from netsift.preprocess._count_model import has_many_cells, some_cells
 from netsift.preprocess._counts import genes_of_matrices, transform_counts
 from netsift.preprocess._donors import without_donor_means
 from netsift.preprocess._independence import with_and_without_factors
-from netsift.preprocess._rate_sums import require_room_for_rates
+from netsift.preprocess._room import require_room_before_reading, require_room_for_rates
 from netsift.results._network import Network
 from netsift.scheduling._passes import makes_passes
 from netsift.significance._variable_edges import with_variables
@@ -146,6 +146,7 @@ def infer(
         X,
         fewest_samples=FEWEST_INDEPENDENT_SAMPLES,
         layer=wanted_layer(layer, counts),
+        before_reading=require_room_before_reading if subject is None else None,
         subject=subject,
         donor=donor,
     )
