@@ -157,8 +157,10 @@ def regulators(settings: Settings) -> None:
             block = counts[first : first + _CELLS_PER_BLOCK // 4].astype(float).toarray()
             products += block[:, : shape[2]].T @ block
     baseline = time.perf_counter() - start
-    (n_genes, n_edges, fdr), seconds, peak = in_fresh_process(
-        on_cells, counts, shape[2], settings.threads
-    )
+    with tempfile.TemporaryDirectory() as folder:  # in memory, the table alone takes 2.2 GB
+        anndata.AnnData(counts).write_h5ad(path := Path(folder, "cells.h5ad"))
+        (n_genes, n_edges, fdr), seconds, peak = in_fresh_process(
+            on_cells, path, shape[2], settings.threads
+        )
     found = f"{n_genes:,} genes expressed, {n_edges:,} edges, FDR {fdr:.3f}"
     _row("find_regulators", found, seconds, baseline, peak, 3)

@@ -1,6 +1,7 @@
 """Regulators: against known targets, on twins, and beside GENIE3's forests."""
 
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -131,7 +132,9 @@ def simulated_cells(n_cells: int, n_genes: int, n_regulators: int) -> sparse.csr
     return sparse.hstack(blocks, format="csr")
 
 
-def on_cells(counts: sparse.csr_array, n_regulators: int, threads: int) -> tuple[int, int, float]:
+def on_cells(
+    counts: sparse.csr_array | Path, n_regulators: int, threads: int
+) -> tuple[int, int, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", netsift.DataWarning)  # of regulators that are too rare
         network = netsift.find_regulators(counts, range(n_regulators), n_jobs=threads)

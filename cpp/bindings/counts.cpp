@@ -147,17 +147,19 @@ void bind_counts(py::module_& module) {
 
   module.def(
       "find_cell_types",
-      [](const Singles& own, const Singles& together, const py::object& of_cells, const Execution& execution) {
+      [](const Singles& own, const Singles& together, const py::object& of_cells,
+         const Execution& execution) {
         const SinglesView scores = singles_view(own), pooled = singles_view(together);
         const auto groups = to_vector<Index>(of_cells);
-        if (pooled.rows != scores.rows || pooled.cols != scores.cols || length(groups) != scores.rows || scores.cols == 0 || groups.empty()) {
+        if (pooled.rows != scores.rows || pooled.cols != scores.cols ||
+            length(groups) != scores.rows || scores.cols == 0 || groups.empty()) {
           throw py::value_error("expected the same samples and genes");
         }
         const TypeRule rule = execution.run(
             [&](Runtime& runtime) { return find_cell_types(scores, pooled, groups, runtime); });
         const Index n_types = length(rule.weights) / scores.cols;
         return py::make_tuple(to_matrix(rule.weights, scores.cols, n_types),
-          to_matrix(rule.offsets, length(rule.offsets) / n_types, n_types));
+                              to_matrix(rule.offsets, length(rule.offsets) / n_types, n_types));
       },
       "scores"_a, "pooled"_a, "groups"_a, "execution"_a);
 }

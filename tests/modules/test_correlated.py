@@ -126,3 +126,11 @@ def test_the_edge_weights_of_all_genes_agree_with_those_within_a_module():
     assert fit.network_.n_edges > 5
     for edge in fit.network_.edges.itertuples():
         assert whole.loc[edge.source, edge.target] == pytest.approx(abs(edge.weight), abs=0.011)
+
+
+def test_many_samples_do_not_join_programmes_that_barely_correlate():
+    rng = np.random.default_rng(0)
+    signals = rng.normal(size=(15_000, 4))
+    signals[:, 1] -= 0.1 * signals[:, 0]
+    found = ns.find_modules(signals.repeat(8, axis=1) + rng.normal(size=(15_000, 32)))
+    assert sorted(map(len, found)) == [8] * 4

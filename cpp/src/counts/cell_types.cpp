@@ -190,7 +190,7 @@ Index n_kept(const std::vector<Index>& labels, Index n_types) {
 }  // namespace
 
 TypeRule find_cell_types(SinglesView scores, SinglesView pooled, const std::vector<Index>& groups,
- Runtime& runtime) {
+                         Runtime& runtime) {
   const TypeSorter sorter(pooled, groups, runtime);
   TypeRule rule{std::vector<double>(scores.cols), std::vector<double>(sorter.n_groups())};
   if (scores.cols < kFewestMarkers) return rule;

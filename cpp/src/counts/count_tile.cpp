@@ -41,15 +41,12 @@ BlockDesign::BlockDesign(const CountBlock& block)
       n_covariates(block.covariates.cols),
       log_sizes(block.log_sizes.begin(), block.log_sizes.end()),
       entries(block.covariates.data, block.covariates.column(n_covariates)),
-      extremes(n_covariates) {
+      extremes(n_covariates),
+      runs(runs_of(block.groups)) {
   for (Index m = 0; m < n_covariates; ++m) {
     for (Index c = 0; c < n_samples; ++c) {
       extremes[m] = std::max(extremes[m], std::abs(block.covariates(c, m)));
     }
-  }
-  for (Index c = 0; c < n_samples; ++c) {
-    if (c == 0 || block.groups[c] != block.groups[c - 1]) runs.push_back({c, c, block.groups[c]});
-    ++runs.back().last;
   }
 }
 
@@ -77,7 +74,7 @@ double CountTile::largest_move(Index k, const std::vector<double>& levels) const
   return vectorized([&] {
     constexpr float kUnits = 1024, kMost = 1e6;  // only a maximum of integers is vectorised
     int largest = 0;
-    for (const BlockDesign::Run& run : design_->runs) {
+    for (const Run& run : design_->runs) {
       const auto level = static_cast<float>(levels[run.group]);
       for (Index c = run.first, last = run.last; c < last; ++c) {
         const float size = std::abs(predicted[c] + level);
@@ -100,7 +97,7 @@ void CountTile::look_up(Index k, const float* counts, const CountModel& model) {
   const float* sizes = design_->log_sizes.data();
   int lowest = kLogMeanNodes, highest = 0, largest = 0, n_untabulated = 0;
   vectorized([&] {
-    for (const BlockDesign::Run& run : design_->runs) {
+    for (const Run& run : design_->runs) {
       const auto level = static_cast<float>(model.levels[run.group]);
       for (Index c = run.first, last = run.last; c < last; ++c) {
         const float x = log_means[c] + sizes[c] + level;

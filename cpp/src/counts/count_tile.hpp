@@ -2,6 +2,7 @@
 // The genes go together so that the work on the covariates is products of matrices.
 #pragma once
 
+#include "cells/runs.hpp"
 #include "counts/posterior_table.hpp"
 #include "netsift/counts.hpp"
 
@@ -11,11 +12,6 @@ inline constexpr Index kGenesPerCountTile = 32;
 
 // A block's design in single precision, which all threads share.
 struct BlockDesign {
-  struct Run {
-    Index first, last;
-    std::int32_t group;
-  };
-
   explicit BlockDesign(const CountBlock& block);
 
   SinglesView covariates() const { return {entries.data(), n_samples, n_covariates}; }

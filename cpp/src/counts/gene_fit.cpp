@@ -27,14 +27,14 @@ CountModel first_model(const float* counts, const BlockDesign& design, const flo
                        Index n_groups) {
   CountModel model{std::vector<double>(n_groups, -kLargestLogMean),
                    std::vector<double>(design.n_covariates)};
-  const auto over_known = [=](const BlockDesign::Run& run, auto term) {
+  const auto over_known = [=](const Run& run, auto term) {
     return sum_of(run.first, run.last, [=](Index c) {
       const float value = term(counts[c], sizes[c]);
       return counts[c] >= 0 ? value : 0.0f;
     });
   };
   std::vector<double> rates(n_groups), depths(n_groups);
-  for (const BlockDesign::Run& run : design.runs) {
+  for (const Run& run : design.runs) {
     rates[run.group] += over_known(run, [](float count, float) { return count; });
     depths[run.group] += over_known(run, [](float, float size) { return size; });
   }
@@ -42,7 +42,7 @@ CountModel first_model(const float* counts, const BlockDesign& design, const flo
   const double overall = total(rates.data(), n_groups) / total(depths.data(), n_groups);
   for (Index g = 0; g < n_groups; ++g) rates[g] = (rates[g] + 0.5) / (depths[g] + 0.5 / overall);
   double excess = 0, squares = 0;  // in units of the overall rate, so that they stay finite
-  for (const BlockDesign::Run& run : design.runs) {
+  for (const Run& run : design.runs) {
     const auto unit = static_cast<float>(1 / overall);
     const auto rate = static_cast<float>(rates[run.group] / overall);
     excess += over_known(run, [=](float count, float size) {

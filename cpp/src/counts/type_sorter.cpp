@@ -11,7 +11,7 @@
 namespace netsift {
 namespace {
 
-constexpr int kRounds = 3;  // after each split, so that later splits add more
+constexpr int kRounds = 3;            // after each split, so that later splits add more
 constexpr double kLeastCells = 0.01;  // which settles what the groups leave open of a type's effect
 
 // Genes x labels.
@@ -55,8 +55,10 @@ TypeRule TypeSorter::sort(std::vector<Index>& labels, Index n_types) const {
   }
 }
 
-// By least squares beside the groups. `counts` is types x groups, and `sums` are about the groups' means.
-std::vector<double> TypeSorter::type_effects(const std::vector<double>& counts, MatrixView sums) const {
+// By least squares beside the groups. `counts` is types x groups, and `sums` are about the groups'
+// means.
+std::vector<double> TypeSorter::type_effects(const std::vector<double>& counts,
+                                             MatrixView sums) const {
   const Index n_types = sums.cols;
   std::vector<double> gram(n_types * n_types), shares = counts, effects(sums.rows * n_types);
   for (Index k = 0; k < length(counts); ++k) {
@@ -110,8 +112,10 @@ TypeRule TypeSorter::rule_for(const std::vector<Index>& labels, Index n_types) c
     for (Index g = 0; g < n_groups(); ++g) {
       // A type that a group's held cells lack may still be among its others.
       const double expected = counts[k + g * n_types] + kFewestCells * sizes[k] / n;
-      rule.offsets.push_back(sizes[k] < kFewestCells ? -kInfinity
-           : std::log(expected) - half - kernels().dot(weights, &shifts[g * p], p));
+      rule.offsets.push_back(sizes[k] < kFewestCells
+                                 ? -kInfinity
+                                 : std::log(expected) - half -
+                                       kernels().dot(weights, &shifts[g * p], p));
     }
   }
   return rule;

@@ -30,7 +30,7 @@ class TypeSorter {
   std::vector<Index> groups_;
   std::vector<double> group_sizes_;
   std::vector<double> group_means_;  // genes x groups
-  std::vector<double> products_;  // about those means
+  std::vector<double> products_;     // about those means
 };
 
 }  // namespace netsift

@@ -109,7 +109,8 @@ Components PrincipalComponents::leading(const std::vector<Gene>& held_out, Index
   }
   Eigenpairs weights = leading_eigenpairs(gram, p, count, n_iterations, runtime);
   weights.whiten();
-  return {length(weights.values), held_out.empty() ? times(z_, weights.view()) : std::vector<double>(),
+  return {length(weights.values),
+          held_out.empty() ? times(z_, weights.view()) : std::vector<double>(),
           times({correlations_, p, p}, weights.view())};
 }
 

@@ -1,5 +1,6 @@
 #include "netsift/rate_sums.hpp"
 
+#include "cells/runs.hpp"
 #include "linalg/singles.hpp"
 #include "resample/parallel.hpp"
 
@@ -8,26 +9,11 @@ namespace {
 
 constexpr Index kPairsPerTask = 4096;
 
-struct UnitRun {
-  Index first, last;
-  std::int32_t unit;
-};
-
-std::vector<UnitRun> runs_of(const BlockUnits& units) {
-  std::vector<UnitRun> runs;
-  for (Index c = 0; c < length(units.of_samples); ++c) {
-    if (c == 0 || units.of_samples[c] != runs.back().unit)
-      runs.push_back({c, c, units.of_samples[c]});
-    ++runs.back().last;
-  }
-  return runs;
-}
-
 }  // namespace
 
 std::vector<double> gene_sums(const ScoreBlock& block, const BlockUnits& units, Runtime& runtime) {
   const Index n = block.scores.rows, size = kUnitVarianceInfluences + units.count;
-  const std::vector<UnitRun> runs = runs_of(units);
+  const std::vector<Run> runs = runs_of(units.of_samples);
   std::vector<double> sums(size * block.scores.cols);
   parallel_for(runtime, block.scores.cols, [&](Index j) {
     const float *t = block.scores.column(j), *a = block.reliabilities.column(j);
@@ -46,7 +32,7 @@ std::vector<double> gene_sums(const ScoreBlock& block, const BlockUnits& units, 
 void add_unit_residuals(const ScoreBlock& block, const BlockUnits& units,
                         const std::vector<double>& bends, double dof_factor, const EdgeList& pairs,
                         float* sums, Runtime& runtime) {
-  const std::vector<UnitRun> runs = runs_of(units);
+  const std::vector<Run> runs = runs_of(units.of_samples);
   const Blocks tasks{length(pairs), kPairsPerTask};
   parallel_for(runtime, tasks.n_blocks(), [&](Index task) {
     for (Index k = tasks.begin(task); k < tasks.end(task); ++k) {

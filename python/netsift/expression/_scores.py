@@ -10,7 +10,7 @@ from netsift import _core
 from netsift._utils.typing import Arrays, Floats, Integers, Singles
 from netsift.expression._from_counts import FromCounts
 from netsift.expression._held import FEW_CELLS, in_blocks
-from netsift.expression._values import DenseValues, Selection, Values, as_index
+from netsift.expression._values import Selection, Values, as_index
 from netsift.scheduling._passes import over_cells
 
 
@@ -72,7 +72,7 @@ class ScoredValues(FromCounts):
 
     def settled(self) -> Values:
         """Look the scores of a few samples up once and for all, if their counts are dense too."""
-        is_small = isinstance(self.counts, DenseValues) and self.shape[0] <= FEW_CELLS
+        is_small = self.counts.is_filled_in and self.shape[0] <= FEW_CELLS
         return self.dense() if is_small else self
 
 

@@ -42,6 +42,10 @@ class Values(ABC):
     def is_on_disk(self) -> bool:
         return False
 
+    @property
+    def is_filled_in(self) -> bool:
+        return isinstance(self, DenseValues)
+
     @abstractmethod
     def blocks(self) -> Iterator[Floats]:
         """Yield the matrix as dense arrays of all samples and a few genes."""

@@ -27,7 +27,7 @@ def is_zarr(source: Source) -> bool:
 def opened(source: Source) -> Iterator[Any]:
     import h5py  # slow to load
 
-    is_plain = is_zarr(source) or (source.path.is_file() and h5py.is_hdf5(source.path))
+    is_plain = _is_plain(source)
     try:
         with opened_store(source.path) if is_plain else h5py.File(source.in_memory(), "r") as file:
             yield file
@@ -59,12 +59,14 @@ def require_room(matrix: Any, source: Source) -> None:
 def may_stay_stored(source: Source, request: Request, in_rows: bool) -> bool | None:
     """Return `request.backed`, but False for a compressed file or one that is to be turned."""
     is_turned = request.genes_in == ("columns" if in_rows else "rows")
-    if is_turned or not (is_zarr(source) or source.path.is_file()):
-        return False
-    if is_zarr(source):
-        return request.backed
-    with source.path.open("rb") as file:
-        return request.backed if file.read(len(_MARK)) == _MARK else False
+    return request.backed if _is_plain(source) and not is_turned else False
+
+
+def _is_plain(source: Source) -> bool:
+    """Whether it can be opened in place, which a compressed file or a pipe cannot."""
+    import h5py  # slow to load
+
+    return is_zarr(source) or (source.path.is_file() and bool(h5py.is_hdf5(source.path)))
 
 
 def texts(names: Any) -> list[str]:

@@ -11,7 +11,6 @@ from netsift._utils.typing import Floats, Singles
 from netsift.expression._adjustments import Factors
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression
-from netsift.expression._held import held_samples
 from netsift.expression._steps import shrink_factors
 from netsift.modules._cell_sums import CellSums
 from netsift.preprocess._factors import factors_of_some_cells
@@ -56,7 +55,7 @@ def of_cells(table: Expression, sums: CellSums, keep_factors: bool, n_jobs: int 
 
     A million cells would join any two modules, by the errors of depths and factors alone.
     """
-    rows, z, factors = held_samples(table.shape[0]), sums.root, table.design.factors
+    rows, z, factors = sums.rows, sums.root, table.design.factors
     design, in_held = table.design.take(rows), None
     if factors is None and not keep_factors:
         factors, genes, weights = factors_of_some_cells(table, len(rows), n_jobs)

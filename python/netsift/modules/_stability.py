@@ -34,9 +34,9 @@ class StabilityScorer:
         rng = np.random.default_rng(seed)
         order = np.argsort(rng.random((_N_ROUNDS, len(values))), axis=1)
         self._values, self._seed, self._donors, self._n_jobs = values, seed, donors, n_jobs
-        self._rows = order[:, : max(3, round(_SHARE * len(values)))]
+        self._n_drawn = min(len(values), max(3, round(_SHARE * len(values))))
         self._is_drawn = np.zeros(order.shape)
-        np.put_along_axis(self._is_drawn, self._rows, 1, axis=1)
+        np.put_along_axis(self._is_drawn, order[:, : self._n_drawn], 1, axis=1)
         # Shuffling would give back the degrees of freedom that covariates took.
         self._rival_rows = order[:, : max(3, round(_SHARE * (len(values) - covariate_dof)))]
         self._known: tuple[Integers, Floats] = np.zeros(0, int), np.zeros(0)
@@ -73,7 +73,7 @@ class StabilityScorer:
             weights = (z @ weights) @ z / (np.linalg.norm(weights) + 1e-300)
         along = z @ weights
         sums, squares, own = (self._is_drawn @ np.c_[along, along**2, z**2 @ weights**2]).T
-        bounds: Floats = (squares - sums**2 / self._rows.shape[1]) / np.maximum(own, 1e-300)
+        bounds: Floats = (squares - sums**2 / self._n_drawn) / np.maximum(own, 1e-300)
         return bounds
 
     def _tightest(self, sizes: list[int], n_shuffles: int) -> Floats:

@@ -109,15 +109,13 @@ def trait_table(
     n_jobs: int | None,
     eigengenes: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """Test the modules against each column of the table's metadata."""
+    """Test the modules against each column of the metadata. `eigengenes` are for many cells."""
     table = average_replicates(table, n_jobs)
     scores = eigengenes_of(modules, table) if eigengenes is None else eigengenes
-    design = _given_depth(table)
-    rows = [
-        row
-        for _, column in table.metadata.items()
-        for row in _tested(_without_remarks(per_value(_trimmed, column)), scores.to_numpy(), design)
-    ]
+    design, rows = _given_depth(table), []
+    for _, column in table.metadata.items():
+        text = _without_remarks(per_value(_trimmed, column))
+        rows += _tested(text, scores.to_numpy(), design, on_held_cells=eigengenes is not None)
     found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy())
     return found.sort_values("p_value", kind="stable", ignore_index=True)
@@ -174,7 +172,9 @@ def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
     return text.where(is_number, "") if is_measured and text[is_number].nunique() > 10 else text
 
 
-def _tested(text: "pd.Series[str]", eigengenes: Floats, design: Design) -> list[tuple[Any, ...]]:
+def _tested(
+    text: "pd.Series[str]", eigengenes: Floats, design: Design, on_held_cells: bool = False
+) -> list[tuple[Any, ...]]:
     known, donors = ~is_blank(text), design.donor_numbers()
     if donors is not None and (text.groupby(donors).nunique() == 1).all():
         first = np.unique(donors, return_index=True)[1]
@@ -183,7 +183,7 @@ def _tested(text: "pd.Series[str]", eigengenes: Floats, design: Design) -> list[
             indicators(donors).astype(eigengenes.dtype) @ eigengenes / np.bincount(donors)[:, None],
             replace(design.merged(donors), donors=None),
         )
-    if len(rows := held_samples(len(text), groups=donors)) < len(text):
+    if on_held_cells and len(rows := held_samples(len(text), groups=donors)) < len(text):
         text, eigengenes, design = text.iloc[rows], eigengenes[rows], design.take(rows)
         known, donors = known[rows], design.donor_numbers()
     eigengenes = eigengenes.astype(float, copy=False)

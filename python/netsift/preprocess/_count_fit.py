@@ -54,7 +54,8 @@ def fit_scores(
     """Hold these rows, which are best sorted by group. Unless `to_all`, only they are fitted."""
     n_genes = counts.shape[1]
     require_memory(16.0 * len(rows) * n_genes, f"The model of {n_genes:,} genes' counts")
-    block = _held(counts, rows, n_jobs)
+    some = counts.take(samples=np.sort(rows)) if len(rows) < counts.shape[0] else counts
+    block = _in_order(some, rows, n_jobs)
     model = _fitted(counts if to_all else None, block, design, rows, n_jobs, with_shapes=True)
     with execution(n_jobs) as run:
         tables = _core.score_counts(block, design.take(rows), model, True, run)
@@ -68,19 +69,16 @@ def scored_values(
     n_parts = -(-len(rows) * counts.shape[1] // _ENTRIES_PER_FIT)
     some, fits = counts.take(samples=np.sort(rows)), []
     for genes in np.array_split(np.arange(counts.shape[1]), n_parts):
-        with execution(n_jobs) as run:
-            own = some.take(genes=genes) if n_parts > 1 else some
-            block = own.singles(np.argsort(np.argsort(rows)), run)
+        block = _in_order(some.take(genes=genes) if n_parts > 1 else some, rows, n_jobs)
         whole = counts.take(genes=genes) if to_all else None
         fits.append(_fitted(whole, block, design, rows, n_jobs, with_shapes=False))
     return ScoredValues(counts, counts.samples, counts.genes, design, _joined(fits))
 
 
-def _held(counts: Values, rows: Integers, n_jobs: int | None) -> Singles:
-    if len(rows) < counts.shape[0]:  # which a streamed table may remember
-        counts, rows = counts.take(samples=np.sort(rows)), np.argsort(np.argsort(rows))
+def _in_order(some: Values, rows: Integers, n_jobs: int | None) -> Singles:
+    """`some` has these rows in rising order, as a streamed table remembers them."""
     with execution(n_jobs) as run:
-        return counts.singles(rows, run)
+        return some.singles(np.argsort(np.argsort(rows)), run)
 
 
 def _fitted(

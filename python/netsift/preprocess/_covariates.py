@@ -143,8 +143,8 @@ def weigh_by_covariates(table: Expression) -> Expression:
     Wide samples would otherwise count for most, and the tests would take them for more than they
     are.
     """
-    if has_many_cells(table):  # whose tests are of the counts
-        return table
+    if has_many_cells(table) and not table.values.is_filled_in:
+        return table  # whose tests are of the counts
     basis, n = table.design.covariate_basis, table.shape[0]
     if not 0 < _SAMPLES_PER_SPREAD * basis.shape[1] <= n:
         return table

@@ -6,7 +6,6 @@ Each number has its own random stream, so how they are cut into blocks changes n
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -65,12 +64,8 @@ class Runner:
             while self.checkpoint and key and (found := self.checkpoint.read(key, left)):
                 left = range(found[0].stop, left.stop)
                 yield found[1]
-            if self._cluster:
-                blocks = self._cluster.run(work, shared, left, one_by_one)
-            else:
-                n_threads = self._threads_that_fit(thread_bytes, result_bytes)
-                blocks = self._run_here(partial(work, shared), left, n_threads, one_by_one, report)
-            with closing(blocks):
+            n_threads = self._threads_that_fit(thread_bytes, result_bytes)
+            with closing(self._blocks(work, shared, left, n_threads, one_by_one, report)) as blocks:
                 for block, arrays in blocks:
                     if self.checkpoint and key:
                         self.checkpoint.write(key, block, arrays)
@@ -91,14 +86,10 @@ class Runner:
         left, saved = numbers[len(kept) :], time.monotonic()
         with progress_bar(label if self.verbose else None) as show:
             show(len(kept), len(numbers))
-            if self._cluster:
-                blocks = self._cluster.run(work, shared, left, True)
-            else:
-                n_threads = thread_count(self.n_jobs)
-                blocks = self._run_here(
-                    partial(work, shared), left, n_threads, True, lambda _: None
-                )
-            with closing(blocks):
+            n_threads = thread_count(self.n_jobs)
+            with closing(
+                self._blocks(work, shared, left, n_threads, True, lambda _: None)
+            ) as blocks:
                 for block, arrays in blocks:
                     total = arrays if total is None else _added(total, arrays)
                     done = range(numbers.start, block.stop)
@@ -116,14 +107,18 @@ class Runner:
             return n_threads
         return max(1, min(n_threads, int((free_memory() - result_bytes) // thread_bytes)))
 
-    def _run_here(
+    def _blocks(
         self,
-        work: Callable[[range, _core.Execution], Arrays],
+        work: Work,
+        shared: Any,
         numbers: range,
         n_threads: int,
         one_by_one: bool,
         report: Callable[[float], None],
     ) -> Blocks:
+        if self._cluster:
+            yield from self._cluster.run(work, shared, numbers, one_by_one)
+            return
         size = 1 if one_by_one else 2 * n_threads if self.checkpoint else len(numbers)
         while block := numbers[:size]:
             started = time.monotonic()
@@ -133,7 +128,7 @@ class Runner:
 
             try:
                 with execution(n_threads, progress if self.verbose else None) as run:
-                    arrays = work(block, run)
+                    arrays = work(shared, block, run)
             except TooLargeError:
                 if n_threads == 1:
                     raise

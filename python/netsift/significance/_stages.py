@@ -11,6 +11,7 @@ from netsift import _core
 from netsift._utils.runtime import warn_unless_blocks_converged, worst_of
 from netsift._utils.typing import Arrays, Floats, Integers
 from netsift.engine._problem import fit_bytes
+from netsift.scheduling._passes import joined_blocks
 from netsift.scheduling._runner import Runner, joined
 
 # Each gene's class, the spread for each pair of classes, and whether the variance is robust.
@@ -46,10 +47,8 @@ def regress_genes(values: Floats, alpha: float, scaled: bool, runner: Runner) ->
 
 
 def joined_scans(blocks: list[Arrays]) -> Arrays:
-    """Add up the blocks' histograms, and put their other arrays end to end."""
-    names = blocks[0].keys() - {"histogram"}
-    histogram = np.sum([block["histogram"] for block in blocks], axis=0)
-    return {**dict(zip(names, joined(blocks, *names), strict=True)), "histogram": histogram}
+    """Add up the blocks' histograms, and empty their other arrays into one each."""
+    return joined_blocks(blocks, blocks[0].keys() - {"histogram"})
 
 
 def _genes(units: range, unit: int, values: Floats) -> tuple[int, int]:

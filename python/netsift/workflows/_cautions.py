@@ -72,7 +72,8 @@ def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[s
         said.append(
             f"{n_faint:,} of the edges have a weight below {_FAINT_WEIGHT}. Among so many cells, a "
             "type or state that is too rare or too faint to be found leaves such edges between its "
-            "markers, and the FDR does not count those as false."
+            "markers. The true FDR can then be several times the stated one, and markers look like "
+            "hubs."
         )
     if _has_left_counts(table):
         said.append(_TAKEN_FOR_EXACT)

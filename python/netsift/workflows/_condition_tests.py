@@ -122,13 +122,14 @@ class ConditionTests(NamedTuple):
                 if not has_many_cells(alike):
                     alike = with_scores(alike, design.condition_numbers(), runner.n_jobs)
                 alike = take_out_factors(alike, runner.n_jobs, of_rates=True)
-        overalls = []
+        overalls: list[tuple[OverallTest, Conditions]] = []
 
         def by_samples(source: Integers, target: Integers, weights: Floats) -> tuple[Floats, float]:
             """Exact values can change places themselves, which holds for a few samples too."""
             pairs, data = WeightedPairs(source, target, weights), split_conditions(table)
-            overalls.append(OverallTest(data, pairs, None, runner, self.n_permutations, self.seed))
-            return overalls[0].measures[0], overalls[0].p_value
+            overall = OverallTest(data, pairs, None, runner, self.n_permutations, self.seed)
+            overalls.append((overall, data))
+            return overall.measures[0], overall.p_value
 
         tests = RateComparison(
             table, alike, is_counted, is_direct, self.fdr, self.seed, runner.n_jobs
@@ -141,7 +142,7 @@ class ConditionTests(NamedTuple):
         )
         if overalls:
             cautions, evidence.permutation["weakening"] = self._examined(
-                overalls[0], split_conditions(table), evidence.p_value
+                *overalls[0], evidence.p_value
             )
         if evidence.p_value > self.fdr:
             level = self.fdr / max(1, table.shape[1] * (table.shape[1] - 1) // 2)

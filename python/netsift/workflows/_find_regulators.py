@@ -39,7 +39,7 @@ from netsift.workflows._cautions import (
 from netsift.workflows._relations import Relations, needs_rate_test
 
 _LARGEST_RANKED_RESIDUAL = 4
-_MOST_RANKED_CELLS = 10_000  # whose half-samples take 3 GB for 1,500 regulators
+_MOST_RANKED_CELLS = 10_000  # whose search takes 2 GB for 1,500 regulators
 _OF_REGULATORS = [
     "The direction of an edge comes from the list of regulators, and not from the data. Two "
     "regulators that go together mostly get an edge each way.",
@@ -138,7 +138,8 @@ def find_regulators(
     if table.measurement.kind == "pearson":
         whole = adjusted(whole, None, _clipped)
 
-    searched = some_cells(independent, _MOST_RANKED_CELLS)[0]  # whose edges only count if it is all
+    # Where the edges come from the rates, the edge test only gives the ranking its candidates.
+    searched = some_cells(independent, _MOST_RANKED_CELLS)[0]
     whole = whole if searched is independent else searched
     tested, ranked, adjustments = searched.values, whole.values, searched.adjustments
     if not (keep_factors or adjustments.factors):
