@@ -53,6 +53,7 @@ STUDIES = {
     "growth": scale.growth,
     "reading": reading.growth,
     "shapes": shapes.one_network,
+    "other-tables": shapes.other_tables,
     "conditions": shapes.many_conditions,
     "A1": accuracy_infer.binco,
     "A2": accuracy_infer.small_and_heavy_tailed,

@@ -29,6 +29,23 @@ def one_network(settings: Settings) -> None:
         race_graphical_lasso(settings, X, alpha, target=1)
 
 
+def other_tables(settings: Settings) -> None:
+    """S2, S3 and S5 on other probes, on a tall table, and with one strong factor in it."""
+    p = 100 if settings.quick else 500
+    tall = netsift.simulate_network("hub", p, 5000).data.to_numpy()
+    shared = np.random.default_rng(1).standard_normal((len(tall), 1))
+    print(" the second 2,000 probes: S2, then S3 on half of them")
+    probes = np.asfortranarray(leukemia(8 * p)[:, 4 * p :])
+    race_neighborhoods(settings, probes, np.geomspace(0.9, 0.2, 20), target=10)
+    race_graphical_lasso(settings, probes[:, : 2 * p], 0.5, target=15)
+    for name, X in ("", tall), (", half of it one factor", tall / tall.std(axis=0) + shared):
+        print(f" 5,000 samples of {p} genes{name}: S2, S3 and S5")
+        race_neighborhoods(settings, X, np.geomspace(0.9, 0.05, 20), target=10)
+        race_graphical_lasso(settings, X, 0.3 if name else 0.1, target=15)
+        alphas = np.geomspace(0.9, 0.05, 100)
+        race_consensus(settings, X[:1000, : p // 10], np.arange(1000) % 5, alphas, target=30)
+
+
 def many_conditions(settings: Settings) -> None:
     """20 conditions of 40 samples x 60 genes, beside gglasso and scikit-learn."""
     made = netsift.simulate_conditions(60, [40] * (4 if settings.quick else 20))

@@ -1,5 +1,6 @@
 #include "coupled/coupled_lasso.hpp"
 
+#include <numeric>
 #include <utility>
 
 #include "linalg/kernels.hpp"
@@ -10,6 +11,7 @@ namespace {
 // A variable joins the working set if a gradient this much stronger would move it.
 constexpr double kMargin = 1.03;
 constexpr Index kFewestNewcomers = 16;
+constexpr Index kPassesInOrder = 3;  // which are all that an easy problem takes
 // Stands in for the zero curvature of a constant gene, whose gradient is zero too.
 constexpr double kFlattest = 1e-12;
 
@@ -25,6 +27,10 @@ void CoupledLasso::load(const std::vector<const GramSource*>& grams,
   k_ = length(grams);
   size_ = length(x.members);
   width_ = (size_ + 3) / 4 * 4;
+  order_.resize(size_);
+  std::iota(order_.begin(), order_.end(), 0);
+  random_ = {0, static_cast<std::uint64_t>(penalty.excluded)};
+  n_passes_ = 0;
   penalties_.clear();
   for (const Gene i : x.members) penalties_.push_back(penalty.at(i));
   if (length(grams_) < k_ * size_ * width_) grams_.resize(k_ * size_ * width_);
@@ -59,7 +65,7 @@ double CoupledLasso::pass_over(const double* scales) {
   double* best = linear + k;
   const auto axpy = kernels().axpy;
   double largest = 0;
-  for (Index slot = 0; slot < size_; ++slot) {
+  for (const Index slot : order_) {
     for (Index c = 0; c < k; ++c) {
       const Index cell = c * width_ + slot;
       curvature[c] = std::max(kFlattest, scales[c] * gram_column(c, slot)[slot]);
@@ -78,6 +84,13 @@ double CoupledLasso::pass_over(const double* scales) {
 }
 
 double CoupledLasso::pass(const double* scales) {
+  // Where one factor drives all genes, any fixed order takes many times the passes (Lee and Wright
+  // 2019).
+  ++n_passes_;
+  for (Index last = size_ - 1; n_passes_ > kPassesInOrder && last > 0; --last) {
+    const double place = unit_interval(random_.next()) * static_cast<double>(last + 1);
+    std::swap(order_[last], order_[static_cast<Index>(place)]);
+  }
   return k_ == 1 ? pass_over<1>(scales) : k_ == 2 ? pass_over<2>(scales) : pass_over<0>(scales);
 }
 

@@ -10,6 +10,7 @@
 #include "coupled/entry_penalty.hpp"
 #include "netsift/gram.hpp"
 #include "netsift/penalty.hpp"
+#include "netsift/random.hpp"
 
 namespace netsift {
 
@@ -65,7 +66,10 @@ class CoupledLasso {
 
   Index k_ = 0;
   Index size_ = 0;
-  Index width_ = 0;  // size_, padded to whole vectors
+  Index width_ = 0;           // size_, padded to whole vectors
+  std::vector<Index> order_;  // of the slots in a pass
+  Index n_passes_ = 0;
+  RandomStream random_{0, 0};
   std::vector<EntryPenalty> penalties_;
   std::vector<double> grams_;
   // k runs of width_ each.
