@@ -20,6 +20,7 @@ from netsift.expression._streamed import StreamedValues
 from netsift.io import _stored
 from netsift.preprocess._rate_factors import types_and_factors
 from netsift.scheduling import _passes
+from netsift.tables._input import checked_table
 from rates import counted, pairs
 
 N_CELLS, N_GENES = 9000, 80
@@ -73,6 +74,14 @@ def test_the_types_of_the_held_cells_are_given_to_all(cells, few_held):
     types, _ = types_and_factors(ns.prepare(cells, counts="umi"), None)
     crossed = pd.crosstab((types > 0) @ np.arange(1, types.shape[1] + 1), cells.obs["type"].values)
     assert crossed.max(axis=1).sum() > 0.999 * N_CELLS and len(crossed) == 3
+
+
+def test_a_tiny_condition_among_the_cells_that_are_not_held_gets_its_types(cells, few_held):
+    labels = np.zeros(N_CELLS, dtype=int)
+    labels[np.setdiff1d(np.arange(N_CELLS), _held.held_samples(N_CELLS))[:30]] = 1
+    types, _ = types_and_factors(checked_table(ns.prepare(cells, counts="umi"), y=labels), None)
+    crossed = pd.crosstab((types > 0) @ np.arange(1, types.shape[1] + 1), cells.obs["type"].values)
+    assert crossed.max(axis=1).sum() > 0.999 * N_CELLS
 
 
 def test_every_kind_of_file_gives_one_result(cells, path, anndata, few_held, tmp_path):

@@ -41,8 +41,8 @@ Matrix times(SinglesView a, SinglesView b) {
   return found;
 }
 
-// The leading principal axes of centred columns. Their components have unit length.
-Matrix principal_axes(SinglesView columns, Index most, Runtime& runtime) {
+// The leading principal axes of centred columns. Whitened ones give components of unit length.
+Matrix principal_axes(SinglesView columns, Index most, bool are_whitened, Runtime& runtime) {
   const Index p = columns.cols;
   const std::vector<float> products = self_product(columns, runtime);
   Eigensystem eigen;
@@ -50,9 +50,9 @@ Matrix principal_axes(SinglesView columns, Index most, Runtime& runtime) {
   Matrix axes{p, 0};
   for (Index k = p - 1; k >= std::max<Index>(0, p - most); --k, ++axes.cols) {
     if (!(eigen.values[k] > 1e-5 * eigen.values[p - 1])) break;
+    const double scale = are_whitened ? 1 / std::sqrt(eigen.values[k]) : 1;
     for (Index j = 0; j < p; ++j) {
-      axes.entries.push_back(
-          static_cast<float>(eigen.vectors[j + k * p] / std::sqrt(eigen.values[k])));
+      axes.entries.push_back(static_cast<float>(scale * eigen.vectors[j + k * p]));
     }
   }
   return axes;
@@ -147,15 +147,13 @@ Cells split_off(const Cells& group, SinglesView scores, SinglesView pooled, Runt
   const Matrix own = scaled_rows(scores, group, runtime);
   // Among a third as many components as genes, the steps of one gene's counts make no valley.
   const Index most = std::min({kMostComponents, scores.cols / 3, n / kCellsPerComponent});
-  const Matrix axes = principal_axes(own.view(), most, runtime);
+  const Matrix axes = principal_axes(own.view(), most, false, runtime);
   if (axes.cols == 0) return {};
-  Matrix basis;
-  if (pooled.data == scores.data) {
-    basis = times(own.view(), axes.view());
-  } else {
-    const Matrix placed = times(scaled_rows(pooled, group, runtime).view(), axes.view());
-    basis = times(placed.view(), principal_axes(placed.view(), most, runtime).view());
-  }
+  const Matrix placed = pooled.data == scores.data
+                            ? times(own.view(), axes.view())
+                            : times(scaled_rows(pooled, group, runtime).view(), axes.view());
+  const Matrix basis =
+      times(placed.view(), principal_axes(placed.view(), most, true, runtime).view());
   std::vector<Split> splits(2 * basis.cols);
   parallel_for(runtime, length(splits),
                [&](Index k) { splits[k] = split_from(basis.view(), k / 2, k % 2); });

@@ -22,8 +22,7 @@ constexpr double kGenesWorthOfAFactor = 20;
 
 // How many samples' evidence a factor may rest on. Taking one out leaves faint traces, which all
 // samples would show as further factors. But a factor must show wherever its edges would: loadings
-// of l give correlations of l^2, so the evidence grows with the root of the samples that are
-// tested.
+// of l give correlations of l^2, so the evidence grows with the root of the tested samples.
 double samples_of_evidence(double n_held, double n_tested) {
   constexpr double kFewest = 2000;  // in which a gene needs a partial correlation of 0.06
   constexpr double kByRoot = 20;    // which goes on from there at 10,000 samples

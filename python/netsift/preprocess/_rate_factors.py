@@ -12,7 +12,7 @@ import numpy as np
 from netsift import _core
 from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution, single_threaded_blas
-from netsift._utils.typing import Floats
+from netsift._utils.typing import Floats, Singles
 from netsift.expression._expression import Expression
 from netsift.expression._scores import projected
 from netsift.expression._steps import updated
@@ -33,16 +33,16 @@ def types_and_factors(
     scores = pooled = model.scores(genes)
     if table.design.conditions is not None and table.design.donors is None:
         as_one = updated(table, design=replace(table.design, conditions=None))
-        placing = RateModel(as_one, True, n_jobs, *given, to_all=False)
+        placing = RateModel(as_one, True, n_jobs, *given, to_all=False, rows=model.rows)
         pooled = placing.scores(genes)
-    rows, own, together = scores.rows, scores.scores, scores.scores
-    if pooled is not scores:
-        rows, first, second = np.intersect1d(scores.rows, pooled.rows, return_indices=True)
-        own, together = scores.scores.T[:, first].T, pooled.scores.T[:, second].T
     groups = model.groups
     with execution(n_jobs) as run:
-        weights, offsets = _core.find_cell_types(own, together, groups[rows], run)
-    labels = (_blends(placing, pooled, weights, "Sorting cells") + offsets[groups]).argmax(axis=1)
+        weights, offsets = _core.find_cell_types(
+            scores.scores, pooled.scores, groups[model.rows], run
+        )
+    likeness = _blends(placing, pooled, weights, "Sorting cells")
+    likeness += offsets.astype(np.float32)[groups]
+    labels = likeness.argmax(axis=1)
     types = standardized((labels[:, None] == np.unique(labels)[1:]).astype(float))
     if types.size:
         model = RateModel(table, True, n_jobs, *given, types, to_all=False)
@@ -52,15 +52,15 @@ def types_and_factors(
         weights = rates.factor_weights(table.shape[0], run)
     deviations = np.sqrt(scores.model["variances"].clip(0))[:, None]
     weights = np.divide(weights, deviations, 0 * weights, where=deviations > 0)
-    graded = _blends(model, scores, weights, "Scoring factors")
+    graded = _blends(model, scores, weights, "Scoring factors").astype(float)
     return types, (graded - graded.mean(axis=0)) / np.sqrt(len(scores.rows))
 
 
-def _blends(model: RateModel, held: Scores, weights: Floats, label: str) -> Floats:
+def _blends(model: RateModel, held: Scores, weights: Floats, label: str) -> Singles:
     """Return every cell's scores times the weights."""
     values = model.in_all_samples(held)
     if len(held.rows) < values.shape[0]:
-        return projected(values, weights, label).astype(float)
+        return projected(values, weights, label)
     with single_threaded_blas:  # whose rounding does not depend on the machine's cores
-        blends: Floats = (held.scores @ weights.astype(np.float32)).astype(float)
+        blends: Singles = held.scores @ weights.astype(np.float32)
     return blends[np.argsort(held.rows)]

@@ -26,7 +26,7 @@ class RateModel:
     """Fits any of a table's genes, so that a large table can go a block at a time.
 
     `units` are the groups of samples by which influences are summed; by default, donors. Unless
-    `to_all`, the cells that are held stand for the table.
+    `to_all`, the cells that are held stand for the table. `rows` chooses those.
     """
 
     def __init__(
@@ -37,13 +37,15 @@ class RateModel:
         *given: Floats,
         units: Integers | None = None,
         to_all: bool = True,
+        rows: Integers | None = None,
     ) -> None:
         self._table, self._n_jobs, n = table, n_jobs, table.shape[0]
         self._design = design_of(table, *given) if is_counted else None
         self._units = table.design.donor_numbers() if units is None else units
         groups = self._design.groups if self._design else None
         is_held = groups is None or table.design.variables  # whose values are filled in already
-        rows = np.arange(n) if is_held else held_samples(n, groups=groups)
+        if rows is None:
+            rows = np.arange(n) if is_held else held_samples(n, groups=groups)
         self.rows = sorted_by(rows, *(x for x in (groups, self._units) if x is not None))
         self._n_samples = n if to_all else len(rows)
         self.dof = self._design.dof if self._design else table.design.n_independent - 1
