@@ -8,7 +8,7 @@ import time
 
 from bench.harness import Settings, data_path, verdict
 
-_TARGET = 4
+_TARGETS = {"infer": 1.5}  # and the others are to be no slower
 
 
 def _seconds(program: list[str], *arguments: object) -> float:
@@ -18,7 +18,7 @@ def _seconds(program: list[str], *arguments: object) -> float:
 
 
 def end_to_end(settings: Settings) -> None:
-    """Each command at its defaults, beside the first release, if NETSIFT_RELEASE names it."""
+    """Each command at its defaults, beside the second release, if NETSIFT_RELEASE names it."""
     ours, release = [sys.executable, "-m", "netsift"], os.environ.get("NETSIFT_RELEASE")
     print(f"  --help: {_seconds(ours, '--help'):.2f} s")
     for command, name, top, *design in [
@@ -34,5 +34,6 @@ def end_to_end(settings: Settings) -> None:
             line = f"  {command:10} {top:5,} genes of {name}: {seconds:.1f} s"
             if release:
                 ratio = _seconds([release], *job, "-o", f"{folder}/then") / seconds
-                line += f", {ratio:.1f}x faster (target {_TARGET}x: {verdict(ratio >= _TARGET)})"
+                target = _TARGETS.get(command, 1)
+                line += f", {ratio:.2f}x faster (target {target}x: {verdict(ratio >= target)})"
         print(line, flush=True)
