@@ -63,6 +63,8 @@ def scheduled(
 @contextmanager
 def running(output: Path, quiet: bool, files: Collection[str]) -> Iterator[Job]:
     """The body of a command that will write `files` to `output`."""
+    if not quiet and sys.stderr.isatty():  # while the libraries load; the next line covers it
+        click.echo("Starting\r", err=True, nl=False)
     with printing(quiet, output) as job:
         from netsift.storage._folder import check_folder
 
