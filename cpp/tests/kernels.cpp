@@ -171,4 +171,29 @@ TEST(screen_kernels_list_exactly_the_products_that_pass) {
   }
 }
 
+TEST(panels_multiply_as_their_integers_do) {
+  constexpr Index kDepth = 19, kStride = kScreenGenes + 3;
+  const auto left = random_shorts(2 * kDepth * kScreenGenes, 500, 1);
+  const auto right = random_shorts(2 * kDepth * kScreenGenes, 500, 2);
+  std::vector<float> units;  // powers of two, so that all is exact
+  for (int j = 0; j < 2 * kScreenGenes; ++j) units.push_back(std::ldexp(1.0f, -(j % 5)));
+  for (const Kernels* table : usable_kernels()) {
+    if (!table->multiply_panels) continue;
+    std::vector<float> out(kStride * kScreenGenes, 1);
+    table->multiply_panels({left.data(), &units[0]}, {right.data(), &units[kScreenGenes]}, kDepth,
+                           out.data(), kStride);
+    for (Index k = 0; k < kScreenGenes; ++k) {
+      for (Index i = 0; i < kStride; ++i) {
+        std::int32_t sum = 0;
+        for (Index row = 0; i < kScreenGenes && row < 2 * kDepth; ++row) {
+          const Index first = row / 2 * 2 * kScreenGenes + row % 2;
+          sum += left[first + 2 * i] * right[first + 2 * k];
+        }
+        CHECK(out[i + k * kStride] ==
+              1 + static_cast<float>(sum) * units[i] * units[kScreenGenes + k]);
+      }
+    }
+  }
+}
+
 }  // namespace netsift

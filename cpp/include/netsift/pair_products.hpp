@@ -1,4 +1,5 @@
-// Sums of products in single precision, on all threads.
+// Sums of products in single precision, on all threads. Long columns may be rounded further, as
+// rounded_products.hpp says.
 #pragma once
 
 #include <vector>

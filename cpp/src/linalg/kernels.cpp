@@ -116,7 +116,7 @@ const Kernels& baseline_kernels() {
   static const Kernels table{
       "baseline",     dot,         axpy,        combine,        project,
       project_some,   solve_lower, solve_upper, find_exceeding, combine_coarse,
-      mark_exceeding, nullptr,     shrink,      distance};
+      mark_exceeding, nullptr,     shrink,      distance,       nullptr};
   return table;
 }
 

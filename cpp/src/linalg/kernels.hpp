@@ -24,6 +24,12 @@ struct ScreenHit {
   std::int32_t product;
 };
 
+// Its genes' values are its integers times their units.
+struct Panel {
+  const std::int16_t* entries;
+  const float* units;
+};
+
 // The coarse kernels take 16-bit integers as fractions of 2^15, in whole runs of this many. Their
 // products are rounded to the nearest, and are the same on every processor.
 inline constexpr Index kCoarseRun = 128;
@@ -90,6 +96,10 @@ struct Kernels {
 
   // max_i |a x[i] - b y[i]|
   double (*distance)(double a, const double* x, double b, const double* y, Index n);
+
+  // out += left' right, over `depth` pairs of rows. No sum of integers may leave 32 bits. Null
+  // where it would be no faster than the BLAS in single precision.
+  void (*multiply_panels)(Panel left, Panel right, Index depth, float* out, Index stride);
 };
 
 const Kernels& baseline_kernels();

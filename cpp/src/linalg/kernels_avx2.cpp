@@ -138,13 +138,48 @@ NETSIFT_VECTOR Index screen(const std::int16_t* panel, const float* bounds,
   return n_hits;
 }
 
+// With kCount genes of the right panel. Six fill the registers.
+template <int kCount>
+NETSIFT_VECTOR inline void multiply_from(int first, Panel left, Panel right, Index depth,
+                                         float* out, Index stride) {
+  Integers sums[2 * kCount];
+  NETSIFT_UNROLL
+  for (int s = 0; s < 2 * kCount; ++s) sums[s] = Integers(_mm256_setzero_si256());
+  for (Index k = 0; k < 2 * kScreenGenes * depth; k += 2 * kScreenGenes) {
+    const Shorts low = load(left.entries + k), high = load(left.entries + k + kShorts);
+    NETSIFT_UNROLL
+    for (int t = 0; t < kCount; ++t) {
+      std::int32_t two;
+      std::memcpy(&two, right.entries + k + 2 * (first + t), sizeof two);
+      const __m256i pair = _mm256_set1_epi32(two);
+      add_products(sums[2 * t], low, pair);
+      add_products(sums[2 * t + 1], high, pair);
+    }
+  }
+  NETSIFT_UNROLL
+  for (int s = 0; s < 2 * kCount; ++s) {
+    float* own = out + (first + s / 2) * stride + s % 2 * 8;
+    const __m256 scaled = _mm256_mul_ps(_mm256_cvtepi32_ps(__m256i(sums[s])),
+                                        _mm256_loadu_ps(left.units + s % 2 * 8));
+    _mm256_storeu_ps(own, _mm256_fmadd_ps(scaled, _mm256_set1_ps(right.units[first + s / 2]),
+                                          _mm256_loadu_ps(own)));
+  }
+}
+
+NETSIFT_VECTOR void multiply_panels(Panel left, Panel right, Index depth, float* out,
+                                    Index stride) {
+  multiply_from<6>(0, left, right, depth, out, stride);
+  multiply_from<5>(6, left, right, depth, out, stride);
+  multiply_from<5>(11, left, right, depth, out, stride);
+}
+
 }  // namespace
 
 const Kernels* avx2_kernels() {
   static const Kernels table{
       "avx2",         dot,         axpy,        combine,        project,
       project_some,   solve_lower, solve_upper, find_exceeding, combine_coarse,
-      mark_exceeding, screen,      shrink,      distance};
+      mark_exceeding, screen,      shrink,      distance,       multiply_panels};
   return x86_features().avx2 ? &table : nullptr;
 }
 

@@ -1,4 +1,4 @@
-// Only two kernels gain from AVX-512. The others wait for memory or work on short vectors, and
+// Only three kernels gain from AVX-512. The others wait for memory or work on short vectors, and
 // would lose more to the lower clock than they gained.
 #include "linalg/kernels.hpp"
 #include "linalg/x86.hpp"
@@ -110,6 +110,32 @@ NETSIFT_VECTOR Index screen(const std::int16_t* panel, const float* bounds,
   return screen_from<kScreenProbes>(first, panel, bounds, batch, end) - hits;
 }
 
+NETSIFT_VECTOR void multiply_panels(Panel left, Panel right, Index depth, float* out,
+                                    Index stride) {
+  Integers sums[kScreenGenes];
+  NETSIFT_UNROLL
+  for (int t = 0; t < kScreenGenes; ++t) sums[t] = Integers(_mm512_setzero_si512());
+  for (Index k = 0; k < 2 * kScreenGenes * depth; k += 2 * kScreenGenes) {
+    const __m512i rows = _mm512_loadu_si512(left.entries + k);
+    NETSIFT_UNROLL
+    for (int t = 0; t < kScreenGenes; ++t) {
+      std::int32_t two;
+      std::memcpy(&two, right.entries + k + 2 * t, sizeof two);
+      const __m512i products = _mm512_madd_epi16(rows, _mm512_set1_epi32(two));
+      sums[t] = Integers(_mm512_add_epi32(__m512i(sums[t]), products));
+      NETSIFT_KEEP_IN_REGISTER(sums[t]);
+    }
+  }
+  NETSIFT_UNROLL
+  for (int t = 0; t < kScreenGenes; ++t) {
+    float* own = out + t * stride;
+    const __m512 scaled =
+        _mm512_mul_ps(_mm512_cvtepi32_ps(__m512i(sums[t])), _mm512_loadu_ps(left.units));
+    _mm512_storeu_ps(own,
+                     _mm512_fmadd_ps(scaled, _mm512_set1_ps(right.units[t]), _mm512_loadu_ps(own)));
+  }
+}
+
 }  // namespace
 
 const Kernels* avx512_kernels() {
@@ -119,6 +145,7 @@ const Kernels* avx512_kernels() {
     wider.name = "avx512";
     wider.screen = screen;
     wider.shrink = shrink;
+    wider.multiply_panels = multiply_panels;
     return wider;
   }();
   return &table;

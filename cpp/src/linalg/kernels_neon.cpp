@@ -157,7 +157,7 @@ const Kernels* neon_kernels() {
   static const Kernels table{
       "neon",         dot,         axpy,        combine,        project,
       project_some,   solve_lower, solve_upper, find_exceeding, combine_coarse,
-      mark_exceeding, screen,      shrink,      distance};
+      mark_exceeding, screen,      shrink,      distance,       nullptr};
   return &table;
 }
 

@@ -1,5 +1,7 @@
 #include "netsift/pair_products.hpp"
 
+#include "linalg/kernels.hpp"
+#include "linalg/rounded_products.hpp"
 #include "linalg/singles.hpp"
 #include "resample/parallel.hpp"
 
@@ -9,6 +11,7 @@ namespace {
 constexpr Index kGenesPerProduct = 512;
 constexpr Index kSamplesPerProduct = 1024;  // whose squares stay in the cache
 constexpr Index kMirrored = 64;
+constexpr Index kFewestRounded = 1200;  // samples. Fewer take no time, and keep their precision.
 
 SinglesView squared(SinglesView columns, std::vector<float>& room) {
   room.resize(columns.rows * columns.cols);
@@ -25,6 +28,9 @@ SinglesView squared(SinglesView columns, std::vector<float>& room) {
 
 void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, Index n_known,
                        float* sums, Runtime& runtime) {
+  if (kernels().multiply_panels && columns.rows >= kFewestRounded) {
+    return add_rounded_products(columns, of_squares, n_rows, n_known, sums, runtime);
+  }
   // The first rows are cut alike both ways, so that a tile is either on their diagonal or off it.
   std::vector<GeneRange> ranges;
   const auto cut = [&](Index first, Index last) {
