@@ -174,9 +174,6 @@ void CountTile::add_up(Index k, const float* counts, const std::vector<double>& 
   const Index n = design_->n_samples;
   float *t = &scores_[k * n], *information = &informations_[k * n];
   std::fill(sums.all.begin(), sums.all.end(), 0);
-  struct {
-    double count = 0, above = 0;
-  } at_nodes[kLogMeanNodes];
   for (const auto& [first, last, group] : design_->runs) {
     const double weight = weights.empty() ? 1 : weights[group];
     sums.scores()[group] += weight * sum_of(first, last, [=](Index c) { return t[c]; });
@@ -185,18 +182,33 @@ void CountTile::add_up(Index k, const float* counts, const std::vector<double>& 
     sums.squares() += weight * dot(t + first, t + first, last - first);
     sums.cubes() += weight * sum_of(first, last,
                                     [=](Index c) { return t[c] * (t[c] * t[c] - information[c]); });
-    for (Index c = first; c < last; ++c) {
-      if (has_gaps_ && !(counts[c] >= 0)) continue;
-      at_nodes[nodes_[c]].count += weight;
-      at_nodes[nodes_[c]].above += weight * above_[c];
-    }
+    if (!weights.empty()) add_masses(first, last, counts, weight, sums.masses());
     for (Index c = first; weight != 1 && c < last; ++c) {
       t[c] *= static_cast<float>(weight), information[c] *= static_cast<float>(weight);
     }
   }
-  for (int node = lowest_node_; node < highest_node_; ++node) {
-    sums.masses()[node] += std::max(0.0, at_nodes[node].count - at_nodes[node].above);
-    sums.masses()[node + 1] += at_nodes[node].above;
+  if (weights.empty()) add_masses(0, n, counts, 1, sums.masses());
+}
+
+// One integer holds a node's samples and how far above it they lie, so each takes one addition.
+void CountTile::add_masses(Index first, Index last, const float* counts, double weight,
+                           double* masses) const {
+  constexpr std::int64_t kSample = std::int64_t{1} << 40, kMostAtOnce = 1 << 20;
+  constexpr float kSteps = 1 << 20;
+  const std::int32_t* nodes = nodes_.data();
+  const float* above = above_.data();
+  for (Index c = first; c < last;) {
+    std::int64_t at_nodes[kLogMeanNodes];
+    std::fill(at_nodes + lowest_node_, at_nodes + highest_node_, 0);
+    for (const Index end = std::min(last, c + kMostAtOnce); c < end; ++c) {
+      if (has_gaps_ && !(counts[c] >= 0)) continue;
+      at_nodes[nodes[c]] += kSample + static_cast<std::int32_t>(kSteps * above[c]);
+    }
+    for (int node = lowest_node_; node < highest_node_; ++node) {
+      const double beyond = static_cast<double>(at_nodes[node] % kSample) / kSteps;
+      masses[node] += weight * (static_cast<double>(at_nodes[node] / kSample) - beyond);
+      masses[node + 1] += weight * beyond;
+    }
   }
 }
 

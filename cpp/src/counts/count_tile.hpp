@@ -67,6 +67,9 @@ class CountTile {
   void find_curvatures(const std::vector<Curvature*>& curvatures, Index n_groups);
 
  private:
+  void add_masses(Index first, Index last, const float* counts, double weight,
+                  double* masses) const;
+
   const BlockDesign* design_ = nullptr;
   std::vector<float> log_means_, scores_, informations_;  // samples x genes
   // For each sample of the last gene: its node, how far above that it lies, and its table entry.

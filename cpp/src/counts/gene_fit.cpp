@@ -15,7 +15,8 @@ namespace {
 constexpr double kPriorPrecision = 0.1;
 constexpr double kTolerance = 0.003;  // of a step's chi-square: a twentieth of a standard error
 constexpr double kRounding = 1e-5;    // of the curvature, as a share of its diagonal
-constexpr int kClasses = 3;           // of samples by their mean, over which a shape is averaged
+constexpr int kSecantSteps = 10;
+constexpr int kClasses = 3;  // of samples by their mean, over which a shape is averaged
 
 double total(const double* values, Index n) { return std::accumulate(values, values + n, 0.0); }
 
@@ -111,9 +112,22 @@ bool GeneFit::find_step() {
   const double change = std::clamp(gradient_ / squared_reliabilities_, -0.7, 2.0);
   const bool is_at_bound = model.spread == (change < 0 ? kLeastSpread : kMostSpread);
   const double distance = is_at_bound ? 0 : change * change * squared_reliabilities_ / 2;
-  if (change * change_ < 0 && std::abs(change) > std::abs(change_) / 2) damping_ /= 2;
+  adapt_damping(change);
   change_ = change;
   return !(chi_square + distance < kTolerance);
+}
+
+// By the secant of the last two changes, while the means move little. A fit that goes on for long
+// only ever damps more, which ends any cycle.
+void GeneFit::adapt_damping(double change) {
+  const bool overshoots = change * change_ < 0 && std::abs(change) > std::abs(change_) / 2;
+  if (++n_steps_ > kSecantSteps) {
+    damping_ /= overshoots ? 2 : 1;
+  } else if (n_steps_ > 2 || !needs_curvature) {
+    const double fall = std::log1p(change_) - std::log1p(change);
+    const double secant = fall * change_ > 0 ? std::log1p(damping_ * change_) / fall : 1;
+    damping_ = std::clamp(secant, damping_ / 2, 1.0);
+  }
 }
 
 double GeneFit::bound_on_moves(const BlockDesign& design) const {

@@ -42,6 +42,7 @@ class GeneFit {
     double odds = 1, squared_reliabilities = 1;
   };
 
+  void adapt_damping(double change);
   void add_offsets();
   void fit_reliabilities(GeneSums& from);
   double solve_for_means();
@@ -52,6 +53,7 @@ class GeneFit {
   Anchor anchor_;
   double skew_ = 0, gradient_ = 0, squared_reliabilities_ = 1;
   double change_ = 0, damping_ = 1;
+  int n_steps_ = 0;
   std::vector<double> shares_;  // of each node in the squared reliabilities
 };
 

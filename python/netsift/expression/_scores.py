@@ -7,11 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from netsift import _core
-from netsift._utils.typing import Arrays, Floats, Integers, Singles
+from netsift._utils.columns import is_constant
+from netsift._utils.typing import Arrays, Flags, Floats, Integers, Singles
 from netsift.expression._from_counts import FromCounts
 from netsift.expression._held import FEW_CELLS, in_blocks
 from netsift.expression._values import Selection, Values, as_index
 from netsift.scheduling._passes import over_cells
+
+_ROUNDED_VARIANCE = 1e-6
 
 
 class CountDesign(NamedTuple):
@@ -65,6 +68,13 @@ class ScoredValues(FromCounts):
 
     def is_finite(self) -> bool:
         return self.counts.is_finite()
+
+    def are_constant(self) -> Flags:
+        """Look up only the genes whose scores hardly varied in the fit."""
+        flags = self.model["variances"] <= _ROUNDED_VARIANCE
+        if flags.any():
+            flags[flags] = self.take(genes=flags).per_gene(is_constant)
+        return np.asarray(flags)
 
     def by_falling_variance(self) -> Integers:
         """As the scores vary in the samples that the model was fitted to."""

@@ -8,8 +8,10 @@ import pandas as pd
 from scipy import sparse
 
 from netsift import _core
-from netsift._utils.typing import Floats, Integers, Singles
+from netsift._utils.runtime import execution
+from netsift._utils.typing import Arrays, Floats, Integers, Singles
 from netsift.expression._values import GeneStep, Selection, Values, gene_blocks, indicators
+from netsift.scheduling._passes import present_jobs
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,8 @@ class SparseValues(Values):
         part = self
         if samples is not None:
             part = replace(part, matrix=part.matrix[samples], samples=part.samples[samples])
-        if genes is not None:
+        every = np.arange(self.shape[1])
+        if genes is not None and not np.array_equal(every[genes], every):
             part = replace(part, matrix=part.matrix[:, genes], genes=part.genes[genes])
         return part
 
@@ -45,10 +48,12 @@ class SparseValues(Values):
         return self.weighted_totals(np.ones(self.shape[axis]), axis)
 
     def weighted_totals(self, weights: Floats, axis: int) -> Floats:
+        if axis:  # which SciPy would first copy in double precision
+            return np.asarray(self._surveyed(weights)["row_totals"])
         matrix = (
             self.matrix if self.is_finite() else self._with(np.nan_to_num(self.entries())).matrix
         )
-        return np.asarray(matrix @ weights if axis else weights @ matrix)
+        return np.asarray(weights @ matrix)
 
     def to_sparse(self) -> sparse.csr_array:
         return self.matrix
@@ -56,7 +61,12 @@ class SparseValues(Values):
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.matrix.data).all())
 
+    def has_negatives(self) -> bool:
+        return bool((self.matrix.data < 0).any())
+
     def count_above(self, levels: float | Floats) -> Integers:
+        if not np.any(levels) and self.is_finite():
+            return np.asarray(self._surveyed(np.ones(self.shape[1]))["n_positive"])
         is_above = self.matrix.data > self._per_entry(np.broadcast_to(levels, self.shape[0]))
         return np.bincount(self.matrix.indices[is_above], minlength=self.shape[1])
 
@@ -80,6 +90,11 @@ class SparseValues(Values):
     def with_columns(self, columns: Floats, names: pd.Index) -> Values:
         joined = sparse.hstack([self.matrix, sparse.csr_array(columns)], format="csr")
         return SparseValues(sparse.csr_array(joined), self.samples, self.genes.append(names))
+
+    def _surveyed(self, weights: Floats) -> Arrays:
+        rows, places = map(np.arange, self.shape)
+        with execution(present_jobs()) as run:
+            return _core.survey(self.matrix, rows, places, weights, run)
 
     def _per_entry(self, per_sample: Floats) -> Floats:
         return np.repeat(per_sample, np.diff(self.matrix.indptr))

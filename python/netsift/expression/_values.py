@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from netsift import _core
+from netsift._utils.columns import is_constant
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import single_threaded_blas
 from netsift._utils.typing import Flags, Floats, Integers, Singles
@@ -93,6 +94,9 @@ class Values(ABC):
         """Apply `measure` to each block, and join the results along their last axis."""
         with single_threaded_blas:
             return np.concatenate([measure(block) for block in self.blocks()], axis=-1)
+
+    def are_constant(self) -> Flags:
+        return np.asarray(self.per_gene(is_constant))
 
     def totals(self, axis: int) -> Floats:
         """Sum over the samples (0) or the genes (1), passing over missing values."""

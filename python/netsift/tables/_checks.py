@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from netsift._utils.columns import is_constant
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift.expression._expression import Expression
 
@@ -62,7 +61,7 @@ def require_finite(table: Expression, *, allow_missing: bool = False) -> None:
 
 
 def warn_of_constant_genes(table: Expression) -> None:
-    if len(genes := table.genes[table.values.per_gene(is_constant)]):
+    if len(genes := table.genes[table.values.are_constant()]):
         warn(f"Genes with the same value in every sample stay unconnected: {listing(genes)}.")
 
 
