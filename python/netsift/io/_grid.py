@@ -8,9 +8,9 @@ import numpy as np
 
 from netsift import _core
 from netsift._utils.typing import Flags, Floats, Integers
+from netsift.io._packed import JOIN, cell_of, packed
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none"})
-_JOIN = "\0"  # no text file holds it
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Grid:
     header: list[str]
     numbers: Floats  # NaN where a cell is missing or a word
     is_word: Flags
-    _rows: list[str]  # one string per row takes a tenth of the memory of one per cell
+    _rows: list[str]  # packed
     _places: Integers  # of each column, in those strings
 
     @classmethod
@@ -30,7 +30,7 @@ class Grid:
         """Each row is as long as the header."""
         texts, numbers, words = [], [], []
         for cells in rows:
-            texts.append(_JOIN.join(cells))
+            texts.append(packed(cells))
             plain = texts[-1].replace("\N{MINUS SIGN}", "-")
             plain = plain.replace(",", ".") if decimal_comma else plain
             values, is_word = _parse_row(plain, len(header))
@@ -55,19 +55,19 @@ class Grid:
         return replace(self, header=header)
 
     def row_text(self, row: int) -> list[str]:
-        cells = self._rows[row].split(_JOIN)
+        cells = self._rows[row].split(JOIN)
         return [cells[place].strip() for place in self._places]
 
     def column_text(self, column: int) -> list[str]:
         place = self._places[column]
-        return [row.split(_JOIN, place + 1)[place].strip() for row in self._rows]
+        return [cell_of(row, place).strip() for row in self._rows]
 
 
 def _parse_row(text: str, width: int) -> tuple[Floats, Flags]:
     """The core reads the plain numbers, and leaves the other cells to Python."""
     values, is_word = np.empty(width), np.zeros(width, dtype=bool)
     unread = _core.parse_numbers(text.encode("utf-8", "replace"), values)
-    cells = text.split(_JOIN, unread[-1] + 1) if unread else []
+    cells = text.split(JOIN, unread[-1] + 1) if unread else []
     for column in unread:
         if (cell := cells[column]).strip().lower() in _MISSING:
             values[column] = np.nan

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
@@ -41,7 +41,7 @@ def require_names(grid: Grid, request: Request, where: object) -> None:
         )
 
 
-def _width(cells: list[str]) -> int:
+def _width(cells: Sequence[str]) -> int:
     return sum(map(bool, map(str.strip, cells)))
 
 
@@ -50,7 +50,7 @@ def _header_position(rows: list[Row]) -> int:
     widths = sorted(_width(cells) for _, cells in rows[len(rows) // 2 :])
     width = widths[len(widths) // 2]
 
-    def is_header(cells: list[str]) -> bool:
+    def is_header(cells: Sequence[str]) -> bool:
         if cells[0].lstrip().startswith("#"):  # only "#gene", not "# a remark"
             return _width(cells) == width and not re.match(r"\s*#+(\s|$)", cells[0])
         has_corner = len(cells) == width and not cells[0].strip()  # blank, above the names
@@ -59,11 +59,13 @@ def _header_position(rows: list[Row]) -> int:
     return next((k for k, (_, cells) in enumerate(rows) if is_header(cells)), 0)
 
 
-def header_and_body(rows: Iterator[Row], where: object) -> tuple[list[str], Iterator[list[str]]]:
+def header_and_body(
+    rows: Iterator[Row], where: object
+) -> tuple[list[str], Iterator[Sequence[str]]]:
     _, cells = next(rows, (0, []))
     header = [name.strip() for name in cells]
 
-    def is_remark(cells: list[str]) -> bool:
+    def is_remark(cells: Sequence[str]) -> bool:
         is_marked = cells[0].lstrip().startswith(("#", "```"))
         return is_marked and (_width(cells) == 1 or len(cells) != len(header))
 
@@ -80,14 +82,14 @@ def header_and_body(rows: Iterator[Row], where: object) -> tuple[list[str], Iter
     return header, (_fitted(row, header, where) for row in chain([second], body))
 
 
-def _fitted(row: Row, header: list[str], where: object) -> list[str]:
+def _fitted(row: Row, header: list[str], where: object) -> Sequence[str]:
     """Only empty fields at the end of a line may differ in number from the header's."""
     line, cells = row
+    if len(cells) == len(header):
+        return cells
     if any(cell.strip() for cell in cells[len(header) :]) or any(header[len(cells) :]):
         raise InputError(
             f"Line {line:,} of {where} has {counted(len(cells), 'field')}, but the header has "
             f"{len(header):,}. Every line needs one field per column."
         )
-    if len(cells) == len(header):
-        return cells
-    return (cells + [""] * len(header))[: len(header)]
+    return [*cells, *[""] * len(header)][: len(header)]

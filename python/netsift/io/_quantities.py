@@ -19,6 +19,7 @@ _QUANTITY = re.compile(
 )
 _PLAINLY_THE_VALUE = ("lfq intensity", "avg_signal")
 _NEVER_THE_VALUE = re.compile(r"p.?val|detection|call|std(err|ev)|beads|peptides", re.IGNORECASE)
+_JOINT = re.compile(r"[ ._:-]+")
 _MOST_COLUMNS = 20_000
 
 
@@ -55,12 +56,12 @@ def _by_affix(grid: Grid) -> Quantities:
         return {}
     by_affix: Quantities = defaultdict(dict)
     for j, title in enumerate(grid.header[1:], 1):
-        for mark in re.finditer(r"[ ._:-]+", title):
+        for mark in _JOINT.finditer(title):
             before, after = title[: mark.start()], title[mark.end() :]
             by_affix[before][j], by_affix[after][j] = after, before
     by_samples: dict[frozenset[str], Quantities] = defaultdict(dict)
     for affix, columns in by_affix.items():
-        if len(set(columns.values())) == len(columns) > 1:
+        if 1 < len(columns) == len(set(columns.values())):
             by_samples[frozenset(columns.values())][affix] = columns
     crossed = [
         group for group in by_samples.values() if len(group) > 1 and _are_quantities(group, grid)

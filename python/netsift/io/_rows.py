@@ -101,13 +101,14 @@ def _workbook_rows(source: Source, worksheet: str | None) -> Iterator[Row]:
     margin = min(
         (next(j for j, x in enumerate(cells) if x.strip()) for _, cells in rows), default=0
     )
-    return ((line, (cells + [""] * width)[margin:width]) for line, cells in rows)
+    return ((line, [*cells, *[""] * width][margin:width]) for line, cells in rows)
 
 
 def _filled_rows(sheet: Any, source: Source) -> list[Row]:
     """A few bytes can place a cell far to the right, so the cells are counted as well."""
     sheet.reset_dimensions()  # some writers declare too few cells
-    rows, n_cells = [], 0
+    rows: list[Row] = []
+    n_cells = 0
     for line, values in enumerate(sheet.values, 1):
         if any(map(str.strip, cells := [*map(_text, values)])):
             rows.append((line, cells))

@@ -40,7 +40,7 @@ def read_sample_sheet(sheet: str | os.PathLike[str] | pd.DataFrame) -> pd.DataFr
     return pd.DataFrame(kept, columns=header, dtype=str)
 
 
-def _groups_titles(line: list[str], below: list[list[str]]) -> bool:
+def _groups_titles(line: Sequence[str], below: list[Sequence[str]]) -> bool:
     """Whether a line is a spreadsheet's merged cells: it has gaps above full titles."""
     if len(below) < 2 or len(below[0]) != len(line) or all(cell.strip() for cell in line[1:]):
         return False

@@ -86,8 +86,7 @@ def judge_columns(numbers: Floats) -> ColumnVerdicts:
     if core.sum() < 3:
         return ColumnVerdicts(*[none] * 5)
     ranks = part.rank(pct=True)
-    with np.errstate(all="ignore"):
-        agreement = ranks.corrwith(ranks.loc[:, core].median(axis=1)).fillna(0).to_numpy()
+    agreement = _correlations(ranks.to_numpy(), ranks.loc[:, core].median(axis=1).to_numpy())
     usual = np.median(agreement[core])
     noise = (1 - usual**2) / np.sqrt(len(part))
     is_telling = usual >= 0.6 and usual / 2 > 2 * noise
@@ -99,6 +98,16 @@ def judge_columns(numbers: Floats) -> ColumnVerdicts:
         central=is_telling & (core.sum() > 5) & (1 - agreement < (1 - usual) / 5),
         summary=_summaries(part, core),
     )
+
+
+def _correlations(columns: Floats, other: Floats) -> Floats:
+    """Over the rows that both have, or 0. pandas would take the columns one by one."""
+    is_known = np.isfinite(columns + other[:, None])
+    counts = np.maximum(is_known.sum(axis=0), 1)
+    x, y = (np.where(is_known, each, 0) for each in (columns, other[:, None]))
+    x, y = ((each - each.sum(axis=0) / counts) * is_known for each in (x, y))
+    sizes = np.sqrt((x * x).sum(axis=0) * (y * y).sum(axis=0))
+    return np.asarray(np.divide((x * y).sum(axis=0), sizes, 0 * sizes, where=sizes > 1e-12))
 
 
 def _summaries(part: pd.DataFrame, core: Flags) -> Flags:

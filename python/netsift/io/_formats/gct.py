@@ -43,7 +43,8 @@ def read(source: Source, request: Request) -> Matrix:
         n_read = -1
         for line, cells in chain([top], rows):
             n_read += 1
-            yield line, cells[names : names + 1] + cells[start:]
+            own = list(cells)
+            yield line, own[names : names + 1] + own[start:]
         if n_read != n_genes:
             raise InputError(
                 f"{source} announces {n_genes:,} genes but has {n_read:,}. Is it cut short?"

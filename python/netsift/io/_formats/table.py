@@ -1,7 +1,7 @@
 """Any table with a header: delimited text, a workbook or a Parquet file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -66,10 +66,10 @@ def read_rows(
     return replace(matrix, notes=[decision, *notes, *matrix.notes])
 
 
-def _grid(header: list[str], body: Iterator[list[str]], notes: list[str]) -> Grid:
+def _grid(header: list[str], body: Iterator[Sequence[str]], notes: list[str]) -> Grid:
     first = list(islice(body, N_ROWS_TO_JUDGE))
     cells = [cell.strip() for row in first for cell in row[1:200]]
-    rows: Iterator[list[str]] = chain(first, body)
+    rows: Iterator[Sequence[str]] = chain(first, body)
     if sum(bool(_QUARTILES.fullmatch(cell)) for cell in cells) > len(cells) / 4:
         notes.append("Each cell holds five quartiles, of which the median was read.")
         rows = ([_QUARTILES.sub(r"\1", cell) for cell in row] for row in rows)
