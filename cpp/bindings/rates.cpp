@@ -36,7 +36,7 @@ py::array_t<Gene> padded_rivals(const std::vector<DirectPair>& pairs) {
 void bind_rate_tests(py::class_<OwnedRates>& rates) {
   rates.def(
       "scan",
-      [](OwnedRates& own, Index n_sources, Gene first, double threshold, Index most,
+      [](const OwnedRates& own, Index n_sources, Gene first, double threshold, Index most,
          const Execution& execution) {
         const GeneRange targets{first, static_cast<Gene>(own.rates.data().n_genes)};
         const RateScan found = execution.run([&](Runtime& runtime) {
@@ -50,6 +50,17 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
                               to_array(found.histogram));
       },
       "n_sources"_a, "first_target"_a, "threshold"_a, "most"_a, "execution"_a);
+
+  rates.def(
+      "by_donor",
+      [](OwnedRates& own, const py::object& source, const py::object& target,
+         const py::object& by_sample, const Execution& execution) {
+        const EdgeList pairs = edges_of(source, target, by_sample);
+        if (!own.rates.has_donors()) throw py::value_error("expected donors");
+        return to_array(
+            execution.run([&](Runtime& runtime) { return own.rates.by_donor(pairs, runtime); }));
+      },
+      "source"_a, "target"_a, "statistic"_a, "execution"_a);
 
   rates.def(
       "test_directness",
@@ -153,6 +164,8 @@ void bind_rates(py::module_& module) {
             "trace_sizes"_a, "execution"_a);
   rates.def_property_readonly("null_spread",
                               [](const OwnedRates& own) { return own.rates.null_spread(); });
+  rates.def_property_readonly("has_donors",
+                              [](const OwnedRates& own) { return own.rates.has_donors(); });
   rates.def_property_readonly("variances", [](const OwnedRates& own) {
     std::vector<double> variances;
     for (Gene j = 0; j < own.rates.data().n_genes; ++j)

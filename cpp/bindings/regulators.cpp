@@ -57,6 +57,17 @@ void bind_regulators(py::module_& module) {
       },
       "plan"_a, "unit"_a, "tested"_a, "ranked"_a, "among_regulators"_a, "options"_a, "execution"_a);
 
+  module.def(
+      "rank_regulators",
+      [](const RegulatorPlan& plan, Index unit, const Matrix& ranked,
+         const RegulatorOptions& options, const Execution& execution) {
+        const MatrixView table = view(ranked);
+        return to_arrays(execution.run([&](Runtime& runtime) {
+          return rank_regulators(plan, unit, table, options, runtime);
+        }));
+      },
+      "plan"_a, "unit"_a, "ranked"_a, "options"_a, "execution"_a);
+
   // `stages.scan(among_regulators)` returns the arrays of all units, joined.
   module.def(
       "find_regulators",

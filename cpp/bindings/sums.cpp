@@ -115,6 +115,20 @@ void bind_sums(py::module_& module) {
       "columns"_a, "of_squares"_a, "sums"_a.noconvert(), "execution"_a, "n_known"_a = 0);
 
   module.def(
+      "scale_up_informations",
+      [](Singles& informations, const Matrix& of_some, Index n_some, const Matrix& of_all,
+         Index n_all) {
+        const GeneTotals some{view(of_some), n_some}, all{view(of_all), n_all};
+        const SinglesView shape = singles_view(informations);
+        for (const MatrixView sums : {some.gene_sums, all.gene_sums}) {
+          if (sums.cols != shape.cols || sums.rows < kUnitVarianceInfluences)
+            throw py::value_error("expected the sums of each gene");
+        }
+        scale_up_informations(informations.mutable_data(), shape.rows, some, all);
+      },
+      "informations"_a.noconvert(), "of_some"_a, "n_some"_a, "of_all"_a, "n_all"_a);
+
+  module.def(
       "add_unit_residuals",
       [](const ScoreTables& tables, const py::object& of_samples, const py::object& own_bends,
          double dof_factor, const py::tuple& ends, Singles& sums, const Execution& execution) {

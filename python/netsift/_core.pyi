@@ -157,6 +157,9 @@ def scan_regulators(
     options: RegulatorOptions,
     execution: Execution,
 ) -> tuple[Arrays, Convergence]: ...
+def rank_regulators(
+    plan: RegulatorPlan, unit: int, ranked: Floats, options: RegulatorOptions, execution: Execution
+) -> Edges: ...
 def find_regulators(
     plan: RegulatorPlan, options: RegulatorOptions, stages: Any
 ) -> tuple[Edges, Arrays, Edges, Integers]: ...
@@ -524,6 +527,9 @@ def gene_sums(
 def add_pair_products(
     columns: Singles, of_squares: bool, sums: Singles, execution: Execution, n_known: int = ...
 ) -> None: ...
+def scale_up_informations(
+    informations: Singles, of_some: Floats, n_some: int, of_all: Floats, n_all: int
+) -> None: ...
 def add_unit_residuals(
     scores: tuple[Singles, ...],
     units: Integers,
@@ -538,6 +544,7 @@ def statistic_by_donor(
 ) -> Floats: ...
 
 class Rates:
+    has_donors: bool
     null_spread: float
     variances: Floats
     def __init__(
@@ -560,6 +567,9 @@ class Rates:
     def scan(
         self, n_sources: int, first_target: int, threshold: float, most: int, execution: Execution
     ) -> tuple[Arrays, Integers]: ...
+    def by_donor(
+        self, source: Integers, target: Integers, statistic: Floats, execution: Execution
+    ) -> Floats: ...
     def test_directness(
         self, pairs: Arrays, n_sources: int, tested: Integers, least: float, execution: Execution
     ) -> tuple[Floats, Floats, Integers]: ...

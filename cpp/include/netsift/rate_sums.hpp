@@ -35,6 +35,16 @@ struct PairSums {
   Index place(Gene i, Gene k) const { return std::min(i, k) + std::max(i, k) * n_rows; }
 };
 
+struct GeneTotals {
+  MatrixView gene_sums;
+  Index n_samples;
+};
+
+// Turns the sums of a_i a_k in some samples into those in all, which spares a third of the
+// products. A reliability follows the design and not the count. So the few show well how two go
+// together, and each one's mean and spread are known from all.
+void scale_up_informations(float* informations, Index n_rows, GeneTotals some, GeneTotals all);
+
 // Adds to `sums`, as units x pairs, what each unit's products exceed their expected value by:
 //
 //   dof_factor t_i t_k - ratio (a_i a_k + bend_i t_i a_k + bend_k t_k a_i)

@@ -79,8 +79,15 @@ class Rates {
 
   // Tests each of `targets` against the earlier genes among the first `n_sources`. It keeps the
   // `most` strongest of those pairs that reach the threshold.
-  // With donors it comes before any `statistic`, since it finds how much they differ.
-  RateScan scan(Index n_sources, GeneRange targets, double threshold, Index most, Runtime& runtime);
+  // Its statistics are by sample, as if there were no donors.
+  RateScan scan(Index n_sources, GeneRange targets, double threshold, Index most,
+                Runtime& runtime) const;
+
+  bool has_donors() const { return data_.are_donors && n_units() > 1; }
+
+  // What the donors leave of some statistics from a scan. With donors it comes before any
+  // `statistic`, since it also finds how much they differ.
+  std::vector<double> by_donor(const EdgeList& statistics, Runtime& runtime);
 
   // Genes x hidden factors: the weights that give each from the standardised scores. The more
   // samples the edges will be tested in, the fainter are the factors that count.
@@ -118,10 +125,6 @@ class Rates {
   Moments moments(Gene i, Gene k) const;
   double trace(Gene i, Gene k) const;
   double covariance(Gene i, Gene k, Moments sums) const;
-  // `scan`, as if there were no donors.
-  RateScan scan_samples(Index n_sources, GeneRange targets, double threshold, Index most,
-                        Runtime& runtime) const;
-  bool has_donors() const { return data_.are_donors && n_units() > 1; }
   double variance_by_donor(const RateEstimate& estimate) const;
   void fit_widening();
   std::vector<Gene> reference_genes() const;

@@ -69,6 +69,11 @@ RegulatorScan scan_regulators(const RegulatorPlan& plan, Index unit, MatrixView 
                               MatrixView ranked, const Coefficients& among_regulators,
                               const RegulatorOptions& options, Runtime& runtime);
 
+// The ranking alone, for a table whose edges come from another test. Its candidates are then those
+// that correlate most.
+EdgeList rank_regulators(const RegulatorPlan& plan, Index unit, MatrixView ranked,
+                         const RegulatorOptions& options, Runtime& runtime);
+
 // The two stages that read the table, which only the caller knows how to fill in.
 struct RegulatorStages {
   RegressStage regress;  // on the regulators' columns of the tested table

@@ -179,7 +179,7 @@ std::vector<double> Rates::factor_weights(Index n_tested, Runtime& runtime) cons
     all.signal[j + j * p] = variances_[j] * scales[j] * scales[j];
     all.noise.push_back(1 - scales[j] * scales[j]);
   }
-  for (const RatePair& pair : scan_samples(p, {0, static_cast<Gene>(p)}, 0, p * p, runtime).pairs) {
+  for (const RatePair& pair : scan(p, {0, static_cast<Gene>(p)}, 0, p * p, runtime).pairs) {
     all.signal[pair.source + pair.target * p] = all.signal[pair.target + pair.source * p] =
         pair.covariance * scales[pair.source] * scales[pair.target];
   }

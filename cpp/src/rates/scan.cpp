@@ -23,8 +23,8 @@ void keep_strongest(std::vector<RatePair>& pairs, Index most) {
 
 }  // namespace
 
-RateScan Rates::scan_samples(Index n_sources, GeneRange targets, double threshold, Index most,
-                             Runtime& runtime) const {
+RateScan Rates::scan(Index n_sources, GeneRange targets, double threshold, Index most,
+                     Runtime& runtime) const {
   const Blocks rows{n_sources, kGenesPerTile}, cols{targets.size(), kGenesPerTile};
   RateScan found;
   std::mutex mutex;
@@ -53,24 +53,22 @@ RateScan Rates::scan_samples(Index n_sources, GeneRange targets, double threshol
   return found;
 }
 
-RateScan Rates::scan(Index n_sources, GeneRange targets, double threshold, Index most,
-                     Runtime& runtime) {
-  RateScan found = scan_samples(n_sources, targets, threshold, most, runtime);
-  if (!has_donors()) return found;
-  const Blocks batches{length(found.pairs), 1 + kMostResiduals / n_units()};
+std::vector<double> Rates::by_donor(const EdgeList& statistics, Runtime& runtime) {
+  std::vector<double> found(statistics.size());
+  const Blocks batches{length(statistics), 1 + kMostResiduals / n_units()};
   for (Index batch = 0; batch < std::max<Index>(1, batches.n_blocks()); ++batch) {
-    RatePair* pairs = found.pairs.data() + batches.begin(batch);
-    const Index count = batches.end(batch) - batches.begin(batch);
+    const Index first = batches.begin(batch), last = batches.end(batch);
     EdgeList needed = batch == 0 ? pairs_within(reference_pairs()) : EdgeList();
-    for (Index k = 0; k < count; ++k) needed.push_back({pairs[k].source, pairs[k].target, 0});
+    needed.insert(needed.end(), statistics.begin() + first, statistics.begin() + last);
     const UnitResiduals residuals = residuals_of(std::move(needed));
     if (batch == 0) fit_donor_widening(residuals, runtime);
-    parallel_for(runtime, count, [&](Index k) {
-      const Linearized linear = linearized({pairs[k].source, pairs[k].target}, false);
+    parallel_for(runtime, last - first, [&](Index k) {
+      const auto [source, target, by_sample] = statistics[first + k];
+      const Linearized linear = linearized({source, target}, false);
       // The scan's own variance is the one for unrelated genes, and the donors may only raise it.
-      const RateEstimate estimate{linear.value, std::pow(linear.value / pairs[k].statistic, 2),
+      const RateEstimate estimate{linear.value, std::pow(linear.value / by_sample, 2),
                                   unit_influences(linear, residuals)};
-      pairs[k].statistic = estimate.variance > 0 ? statistic(estimate) : 0;
+      found[first + k] = estimate.variance > 0 ? statistic(estimate) : 0;
     });
   }
   return found;

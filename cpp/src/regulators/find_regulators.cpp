@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "netsift/regulators.hpp"
+#include "regulators/ranker.hpp"
 #include "regulators/scan.hpp"
 
 namespace netsift {
@@ -9,6 +10,10 @@ namespace {
 template <class T>
 void append(std::vector<T>& all, const std::vector<T>& more) {
   all.insert(all.end(), more.begin(), more.end());
+}
+
+void renumber(EdgeList& pairs, const std::vector<Gene>& genes) {
+  for (Edge& pair : pairs) pair = {genes[pair.source], genes[pair.target], pair.weight};
 }
 
 }  // namespace
@@ -59,11 +64,18 @@ RegulatorScan scan_regulators(const RegulatorPlan& plan, Index unit, MatrixView 
   const double threshold = scan_threshold(options.fdr, plan.n_genes(), length(plan.regulators()));
   RegulatorScan scan = scan_targets(sample, ranked, among_regulators, plan.targets_of(unit),
                                     threshold, options, runtime);
-  const std::vector<Gene> genes = plan.genes_of(unit);
-  for (EdgeList* pairs : {&scan.statistics, &scan.ranking}) {
-    for (Edge& pair : *pairs) pair = {genes[pair.source], genes[pair.target], pair.weight};
-  }
+  renumber(scan.statistics, plan.genes_of(unit));
+  renumber(scan.ranking, plan.genes_of(unit));
   return scan;
+}
+
+EdgeList rank_regulators(const RegulatorPlan& plan, Index unit, MatrixView ranked,
+                         const RegulatorOptions& options, Runtime& runtime) {
+  const auto n_regulators = static_cast<Gene>(plan.regulators().size());
+  const Ranker ranker(ranked, n_regulators, options, runtime);
+  EdgeList ranking = rank_targets(ranker, n_regulators, plan.targets_of(unit), runtime);
+  renumber(ranking, plan.genes_of(unit));
+  return ranking;
 }
 
 RegulatorFindings find_regulators(const RegulatorPlan& plan, const RegulatorOptions& options,

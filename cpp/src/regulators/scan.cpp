@@ -1,11 +1,9 @@
 #include "regulators/scan.hpp"
 
 #include <cmath>
-#include <numeric>
 
-#include "linalg/dense.hpp"
 #include "netsift/significance.hpp"
-#include "regulators/half_samples.hpp"
+#include "regulators/ranker.hpp"
 #include "resample/parallel.hpp"
 #include "significance/refit.hpp"
 #include "significance/tile.hpp"
@@ -13,15 +11,7 @@
 namespace netsift {
 namespace {
 
-constexpr Index kTargetsPerTask = 128;
 constexpr Index kRegulatorsPerTile = 512;
-// Most candidates are a target's best correlated regulators. These are its best by the test, which
-// also sees a regulator whose effect others hide.
-constexpr Index kCandidatesByTest = 16;
-// The frequency of a regulator that never enters, so that its correlation still ranks it.
-constexpr double kLeastFrequency = 0.01;
-// A target's typical correlation counts this many at the level of chance, in case there are few.
-constexpr double kPriorRegulators = 10;
 // A correlation that k samples carry has about the root of k as its robust size.
 constexpr double kLeastRobustSize = 3;
 
@@ -70,45 +60,24 @@ Coefficients joined(Coefficients first, const Coefficients& second) {
   return first;
 }
 
-// Moves the `count` genes of largest |value| to the front, in falling order.
-void put_largest_first(std::vector<Gene>& genes, const double* values, Index count) {
-  std::partial_sort(genes.begin(), genes.begin() + count, genes.end(), [&](Gene a, Gene b) {
-    return std::pair(-std::abs(values[a]), a) < std::pair(-std::abs(values[b]), b);
-  });
-}
-
-std::vector<Gene> choose_candidates(std::vector<Gene> others, const double* statistics,
-                                    const double* correlations) {
-  if (length(others) > HalfSamples::kMostCandidates) {
-    put_largest_first(others, statistics, kCandidatesByTest);
-    std::vector<Gene> rest(others.begin() + kCandidatesByTest, others.end());
-    put_largest_first(rest, correlations, HalfSamples::kMostCandidates - kCandidatesByTest);
-    others.resize(HalfSamples::kMostCandidates);
-    std::copy_n(rest.begin(), length(others) - kCandidatesByTest, &others[kCandidatesByTest]);
-  }
-  put_largest_first(others, correlations, length(others));
-  return others;
-}
-
 class Scanner {
  public:
   struct Workspace {
     EdgeStatistics::Tile tile;
     EdgeRefit refit;
-    EntryFrequencies frequencies;
-    std::vector<double> statistics, correlations, scores, influences;
+    Ranker::Workspace ranking;
+    std::vector<double> statistics, influences;
   };
 
   Scanner(const Sample& tested, MatrixView ranked, const Coefficients& b, Gene n_regulators,
           double threshold, const RegulatorOptions& options, Runtime& runtime)
       : tested_(tested),
-        ranked_(ranked),
         b_(b),
         n_regulators_(n_regulators),
         threshold_(threshold),
         options_(options),
         statistics_(tested, b, options.n_samples, runtime),
-        plan_(ranked, n_regulators, options.n_resamples, options.seed, runtime),
+        ranker_(ranked, n_regulators, options, runtime),
         regulators_(statistics_.varying({0, n_regulators})) {}
 
   RegulatorScan scan(GeneRange range, Workspace& own, Runtime& runtime) const {
@@ -116,31 +85,19 @@ class Scanner {
     const std::vector<Gene> targets = statistics_.varying(range);
     if (targets.empty()) return found;
     fill_statistics(targets, own);
-    own.correlations.resize(n_regulators_ * range.size());
-    cross_product(regulator_table(), column_range(ranked_, range.first, range.size()),
-                  own.correlations.data(), n_regulators_);
+    ranker_.start(range, own.ranking);
     for (Index t = 0; t < length(targets); ++t) {
-      const Gene target = targets[t];
-      std::vector<Gene> others = regulators_;
-      others.erase(std::remove(others.begin(), others.end(), target), others.end());
+      const std::vector<Gene> others = without(regulators_, targets[t]);
       if (others.empty()) continue;
       const double* statistics = &own.statistics[t * n_regulators_];
-      score(target, others, statistics, &own.correlations[(target - range.first) * n_regulators_],
-            own);
-      test(target, others, statistics, own, found);
-      const Index n_ranked = std::min(options_.n_ranked, length(others));
-      put_largest_first(others, own.scores.data(), n_ranked);
-      for (Index k = 0; k < n_ranked; ++k) {
-        found.ranking.push_back({others[k], target, own.scores[others[k]]});
-      }
+      ranker_.rank(targets[t], others, statistics, own.ranking, found.ranking);
+      test(targets[t], others, statistics, own, found);
       runtime.checkpoint();
     }
     return found;
   }
 
  private:
-  MatrixView regulator_table() const { return column_range(ranked_, 0, n_regulators_); }
-
   void fill_statistics(const std::vector<Gene>& targets, Workspace& own) const {
     own.statistics.assign(n_regulators_ * length(targets), 0);
     const Blocks tiles{length(regulators_), kRegulatorsPerTile};
@@ -153,23 +110,6 @@ class Scanner {
           own.statistics[rows[k] + t * n_regulators_] = own.tile.column(t)[k];
         }
       }
-    }
-  }
-
-  // The root of the frequency, times the correlation in units of the target's typical one. Without
-  // those units, the targets that go with everything would fill the top of the ranking.
-  void score(Gene target, const std::vector<Gene>& others, const double* statistics,
-             const double* correlations, Workspace& own) const {
-    double squares = kPriorRegulators / static_cast<double>(ranked_.rows);
-    for (const Gene i : others) squares += correlations[i] * correlations[i];
-    const double typical =
-        std::sqrt(squares / (kPriorRegulators + static_cast<double>(others.size())));
-    own.scores.assign(n_regulators_, kLeastFrequency);
-    const std::vector<Gene> candidates = choose_candidates(others, statistics, correlations);
-    const auto& frequencies = own.frequencies.of(candidates, target, plan_);
-    for (Index k = 0; k < length(candidates); ++k) own.scores[candidates[k]] += frequencies[k];
-    for (const Gene i : others) {
-      own.scores[i] = std::sqrt(own.scores[i]) * std::abs(correlations[i]) / typical;
     }
   }
 
@@ -205,18 +145,17 @@ class Scanner {
       found.p_values_without_one.push_back(
           own.refit.without_one_sample(tested_, i, target, options_.leverages)
               .p_value_if_swayed(options_.n_samples - 2 - own.refit.n_given()));
-      found.scores.push_back(own.scores[i]);
+      found.scores.push_back(own.ranking.scores[i]);
     }
   }
 
   const Sample& tested_;
-  MatrixView ranked_;  // standardised
   const Coefficients& b_;
   Gene n_regulators_;
   double threshold_;
   const RegulatorOptions& options_;
   EdgeStatistics statistics_;
-  HalfSamples plan_;
+  Ranker ranker_;
   std::vector<Gene> regulators_;  // those that vary
 };
 
@@ -232,10 +171,7 @@ RegulatorScan scan_targets(const Sample& tested, MatrixView ranked,
           ? among_regulators
           : joined(among_regulators,
                    regress_on_regulators(tested, n_regulators, others, options.n_samples, runtime));
-  Sample standardized(GramStorage::kOnDemand);
-  standardized.assign(ranked, runtime);
-  const Scanner scanner(tested, standardized.standardized(), b, n_regulators, threshold, options,
-                        runtime);
+  const Scanner scanner(tested, ranked, b, n_regulators, threshold, options, runtime);
   const Blocks tasks{targets.size(), kTargetsPerTask};
   std::vector<RegulatorScan> parts(tasks.n_blocks());
   parallel_for_with<Scanner::Workspace>(runtime, length(parts), [&](Index task, auto& own) {

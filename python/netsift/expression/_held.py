@@ -40,6 +40,15 @@ def held_samples(
     return np.flatnonzero(is_held)
 
 
+def held_in_each(sizes: Integers, most: int, groups: Integers | None = None) -> Integers:
+    """The same for each of some runs of rows, such as the conditions."""
+    ends, rows = np.cumsum(sizes), []
+    for first, last in zip(ends - sizes, ends, strict=True):
+        own = None if groups is None else groups[first:last]
+        rows.append(first + held_samples(last - first, most, own))
+    return np.concatenate(rows)
+
+
 def held_values(values: Values) -> Values:
     if values.shape[0] <= MOST_HELD:
         return values

@@ -46,7 +46,7 @@ def correlated_modules(table: Searched, seed: int, n_jobs: int | None) -> list[F
     with execution(n_jobs) as run:
         link, n_effective = (
             partial(_groups, run=run),
-            _effective_samples(w[:, related], table.n_left),
+            _effective_samples(w[:, related], table.n_left, run),
         )
         contributions, groups = _factor_contributions(z, factors), []
         chance = largest_chance_correlation(n_effective, len(related))
@@ -127,11 +127,11 @@ def _relinked(
     return groups
 
 
-def _effective_samples(z: Floats, n_independent: int) -> int:
+def _effective_samples(z: Floats, n_independent: int, run: _core.Execution) -> int:
     """The number at which unrelated genes would correlate as much as these do on average."""
     n_genes = z.shape[1]
-    gram = z @ z.T if len(z) < n_genes else z.T @ z
-    number = n_genes * (n_genes - 1) / max((gram**2).sum() - n_genes, 1e-300)
+    squares = _core.squared_correlation_sums(z, run).sum()
+    number = n_genes * (n_genes - 1) / max(squares - n_genes, 1e-300)
     # Where the genes are few, most of that average is the modules themselves.
     return int(np.clip(number, n_independent / _MOST_LOSS, n_independent))
 

@@ -1,6 +1,6 @@
 """The sums over all samples that the core's `Rates` works from, as rate_sums.hpp defines them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -22,22 +22,23 @@ _MOST_REMEMBERED = 30_000_000  # residuals, of units and pairs
 class _Wanted:
     """Which sums to take. Those among the first `n_known` genes are left out."""
 
+    of_pairs: tuple[str, ...]
     n_rows: int
     n_known: int
     n_units: int
 
     def empty(self, n_genes: int) -> Arrays:
-        names = _OF_PAIRS if self.n_rows else ()
-        of_pairs = {name: np.zeros((self.n_rows, n_genes), np.float32, order="F") for name in names}
+        shape = self.n_rows, n_genes
+        of_pairs = {name: np.zeros(shape, np.float32, order="F") for name in self.of_pairs}
         return {"genes": np.zeros((3 + self.n_units, n_genes))} | of_pairs
 
     def add(
         self, sums: Arrays, tables: tuple[Singles, ...], units: Integers, run: _core.Execution
     ) -> None:
         sums["genes"] += _core.gene_sums(tables, units, self.n_units, run)
-        if self.n_rows:
-            for name, columns in zip(_OF_PAIRS, (tables[0], tables[1], tables[0]), strict=True):
-                _core.add_pair_products(columns, name == "fourths", sums[name], run, self.n_known)
+        for name in self.of_pairs:
+            columns = tables[name == "informations"]
+            _core.add_pair_products(columns, name == "fourths", sums[name], run, self.n_known)
 
 
 class RateSums:
@@ -90,21 +91,33 @@ class RateSums:
 
     @cached_property
     def _sums(self) -> Arrays:
-        (n_held, p), whole = self.held.scores.shape, self._whole
-        if whole is not None:
-            require_memory(36.0 * self._n_rows * p, f"The sums for {p:,} genes")
-            n_known = self._n_sources if self._earlier else 0
-            wanted = _Wanted(self._n_rows, n_known, self._n_units)
-            shared, label = (whole.unnamed(), self._units, wanted), "Summing products"
-            sums = over_cells(_of_cells, shared, whole.shape[0], label, is_on_disk=whole.is_on_disk)
-            for name, known in self._earlier.items():
-                sums[name][:n_known, :n_known] = known
-            return sums
+        if self._whole is not None:
+            return self._of_all_cells(self._whole)
         # Sums of pairs that would take more room than the scores are found when they are needed.
-        wanted = _Wanted(p if self._n_rows == p <= n_held else 0, 0, self._n_units)
-        sums = wanted.empty(p)
+        n_held, p = self.held.scores.shape
+        return self._of_held(
+            _Wanted(_OF_PAIRS * (self._n_rows == p <= n_held), p, 0, self._n_units)
+        )
+
+    def _of_held(self, wanted: _Wanted) -> Arrays:
+        sums = wanted.empty(len(self.held.genes))
         with execution(self._n_jobs) as run:
             wanted.add(sums, self.held.tables, self._units_of(self.held.rows), run)
+        return sums
+
+    def _of_all_cells(self, whole: ScoredValues) -> Arrays:
+        (n, p), n_known = whole.shape, self._n_sources if self._earlier else 0
+        require_memory(36.0 * self._n_rows * p, f"The sums for {p:,} genes")
+        wanted = _Wanted(("products", "fourths"), self._n_rows, n_known, self._n_units)
+        shared, label = (whole.unnamed(), self._units, wanted), "Summing products"
+        sums = over_cells(_of_cells, shared, n, label, is_on_disk=whole.is_on_disk)
+        held = self._of_held(replace(wanted, of_pairs=("informations",)))
+        sums["informations"] = held["informations"]
+        _core.scale_up_informations(
+            sums["informations"], held["genes"], len(self.held.rows), sums["genes"], n
+        )
+        for name, known in self._earlier.items():
+            sums[name][:n_known, :n_known] = known
         return sums
 
     def _units_of(self, rows: Integers) -> Integers:

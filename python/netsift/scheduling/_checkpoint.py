@@ -6,7 +6,6 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-import joblib
 import numpy as np
 
 from netsift._utils.build import build_id
@@ -24,6 +23,8 @@ class Checkpoint:
         self._writable = True
 
     def key(self, *inputs: object) -> str:
+        import joblib  # slow to load
+
         return str(joblib.hash((build_id(), inputs), hash_name="sha1"))
 
     def _path(self, key: str, block: range) -> Path:

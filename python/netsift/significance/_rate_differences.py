@@ -48,7 +48,7 @@ class _Condition:
 
 
 class RateComparison:
-    """The tables are sorted by condition. `alike` has the same samples, at equal depths."""
+    """The tables are sorted by condition. `alike` has equal depths, and the same units."""
 
     def __init__(
         self,
@@ -68,8 +68,8 @@ class RateComparison:
                 "from the condition. Each needs at least two."
             )
         self._sizes = table.design.condition_sizes()
-        self._is_counted = is_counted
-        together = RateModel(alike, is_counted, n_jobs, units=self._units.of_samples)
+        self._is_counted, self._alike_units = is_counted, Units.of(alike.design, seed)
+        together = RateModel(alike, is_counted, n_jobs, units=self._alike_units.of_samples)
         sums = together.sums(together.scores(np.arange(table.shape[1])))
         self._together = together.rates(sums, to_compare=True)
         self._conditions = [self._condition(table, c) for c in range(len(self._sizes))]
@@ -158,14 +158,17 @@ class RateComparison:
         """
         with execution(self._n_jobs) as run:
             pairs, _ = self._together.scan(len(self._genes), 0, CLEAR_POOLED, _MOST_CLEAR, run)
-            source, target, sizes = pairs["source"], pairs["target"], np.abs(pairs["statistic"])
+            source, target, sizes = pairs["source"], pairs["target"], pairs["statistic"]
+            if self._together.has_donors:
+                sizes = self._together.by_donor(source, target, sizes, run)
             influences = self._together.correlations(np.c_[source, target], run)[2]
+        sizes = np.abs(sizes)
         weights = np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))  # likely edges first
         if overall is not None:
             return self._keys(source, target), *overall(source, target, weights)
         has_two_models = self._is_counted and not self._units.are_donors
         own = self._contrasts(np.c_[source, target]) if has_two_models else None
-        tested = PooledInfluences(influences, self._units).permuted(
+        tested = PooledInfluences(influences, self._alike_units).permuted(
             weights, n_permutations, self._seed, own
         )
         return self._keys(source, target), *tested
@@ -179,8 +182,8 @@ class RateComparison:
         with execution(self._n_jobs) as run:
             values, variances, influences = self._together.correlations(pairs, run)
         if self._is_counted and not self._units.are_donors:
-            labels, signs = self._units.conditions[None], np.sign(statistics)
-            other = PooledInfluences(influences, self._units).statistics(labels)[:, 0]
+            labels, signs = self._alike_units.conditions[None], np.sign(statistics)
+            other = PooledInfluences(influences, self._alike_units).statistics(labels)[:, 0]
             statistics = signs * np.clip(signs * other, 0, np.abs(statistics))
         return values / np.sqrt(variances), statistics
 

@@ -42,11 +42,21 @@ def scan_links(
     with stage("Testing pairs"), execution(n_jobs) as run:
         pairs, histogram = rates.scan(n_sources, first_target, threshold, _MOST_LINKS, run)
     earlier = np.cumsum(np.r_[0, weights[:-1] * (np.arange(len(weights) - 1) < n_sources)])
-    return pairs | {
+    pairs |= {
         "prior": weights[pairs["source"]] * weights[pairs["target"]],
         "priors": np.array([(earlier * weights)[first_target:].sum()]),
         "histogram": histogram,
     }
+    if rates.has_donors:
+        # They only lower a statistic, and cost a pass for each pair. But a pair that fails in one
+        # block of genes could pass among all.
+        is_block = n_sources < len(weights)
+        may_pass = is_block | (q_values(expected_unrelated(pairs)) <= 2 * fdr)
+        with execution(n_jobs) as run:
+            source, target = pairs["source"][may_pass], pairs["target"][may_pass]
+            own = pairs["statistic"][may_pass]
+            pairs["statistic"][may_pass] = rates.by_donor(source, target, own, run)
+    return pairs
 
 
 def expected_unrelated(pairs: Arrays) -> Floats:

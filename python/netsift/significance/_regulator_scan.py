@@ -1,6 +1,7 @@
 """Runs the core's search for regulators, which fills in a unit of targets at a time."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -10,13 +11,14 @@ from netsift._utils.runtime import warn_unless_blocks_converged, worst_of
 from netsift._utils.typing import Arrays, Edges, Flags, Integers
 from netsift.expression._design import Design
 from netsift.expression._values import Values
-from netsift.scheduling._runner import Runner
+from netsift.scheduling._runner import Runner, Work, joined
 from netsift.significance._stages import joined_scans, regress_genes
 
 _TARGETS_PER_UNIT = _core.REGULATOR_TARGETS_PER_UNIT
 _TABLE_COPIES = 6  # of the regulators and one unit: as given, standardised, and residuals
 _MOST_RANKED_PAIRS = 1_000_000
 _FEWEST_RANKED_PER_TARGET = 50
+_RANKED = "source", "target", "score"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,17 @@ class RegulatorSearch:
     def run(self, runner: Runner) -> tuple[Edges, Arrays, Edges, Integers]:
         """Return the edges, their evidence, the ranking, and the histogram of the statistics."""
         return _core.find_regulators(self.plan(), self.options(), _Stages(self, runner))
+
+    def rank(self, runner: Runner) -> Edges:
+        """Return the ranking alone, where the edges come from the test of rates."""
+        source, target, score = joined(self.by_units(_rank_unit, self, runner), *_RANKED)
+        return source, target, score
+
+    def by_units(self, work: Work, shared: Any, runner: Runner) -> list[Arrays]:
+        (n, p), n_regulators = self.ranked.shape, int(self.is_regulator.sum())
+        needed = 8.0 * _TABLE_COPIES * n * min(p, n_regulators + _TARGETS_PER_UNIT)
+        units, label = range(self.plan().n_units), "Ranking regulators"
+        return list(runner.run(work, shared, units, label, result_bytes=needed, one_by_one=True))
 
     def plan(self) -> _core.RegulatorPlan:
         return _core.RegulatorPlan(self.is_regulator.tolist(), _TARGETS_PER_UNIT)
@@ -60,16 +73,7 @@ class _Stages:
         return regress_genes(regulators.to_numpy(), alpha, scaled, self.runner)
 
     def scan(self, among_regulators: sparse.csc_array) -> Arrays:
-        (n, p), n_regulators = self.search.tested.shape, int(self.search.is_regulator.sum())
-        blocks = self.runner.run(
-            _scan_unit,
-            (self.search, among_regulators),
-            range(self.search.plan().n_units),
-            "Ranking regulators",
-            result_bytes=8.0 * _TABLE_COPIES * n * min(p, n_regulators + _TARGETS_PER_UNIT),
-            one_by_one=True,
-        )
-        scans = list(blocks)
+        scans = self.search.by_units(_scan_unit, (self.search, among_regulators), self.runner)
         warn_unless_blocks_converged("The regulators' lasso", scans, _core.EDGE_TEST_TOL)
         return joined_scans(scans)
 
@@ -87,3 +91,10 @@ def _scan_unit(
         plan, unit, tested, ranked, among_regulators, search.options(), run
     )
     return arrays | worst_of([convergence])
+
+
+def _rank_unit(search: RegulatorSearch, units: range, run: _core.Execution) -> Arrays:
+    plan, (unit,) = search.plan(), units
+    values = search.ranked.take(genes=plan.genes_of(unit)).to_numpy()
+    ranking = _core.rank_regulators(plan, unit, values, search.options(), run)
+    return dict(zip(_RANKED, ranking, strict=True))

@@ -16,21 +16,24 @@ def format_graphml(nodes: pd.DataFrame, edges: pd.DataFrame, directed: bool) -> 
     """Every column becomes an attribute. A comparison has an edge for each condition."""
     import networkx
 
-    def records(table: pd.DataFrame) -> list[dict[str, object]]:
-        def legal(value: object) -> object:
-            return (
-                _ILLEGAL.sub(lambda c: repr(c[0])[1:-1], value) if isinstance(value, str) else value
-            )
-
-        return [
-            {str(legal(k)): legal(x) for k, x in row.items()} for row in table.to_dict("records")
-        ]
-
     graph = networkx.MultiDiGraph() if directed else networkx.MultiGraph()
-    graph.add_nodes_from((row["gene"], {"name": row.pop("gene"), **row}) for row in records(nodes))
+    graph.add_nodes_from((row["gene"], {"name": row.pop("gene"), **row}) for row in _records(nodes))
     graph.add_edges_from(
         (row.pop("source"), row.pop("target"), f"e{number}", row)
-        for number, row in enumerate(records(edges))
+        for number, row in enumerate(_records(edges))
     )
     networkx.write_graphml_xml(graph, buffer := io.BytesIO())
     return buffer.getvalue().decode("utf-8")
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, object]]:
+    titles = [str(_legal(title)) for title in table.columns]
+    columns = (
+        column.tolist() if column.dtype.kind in "biuf" else map(_legal, column.tolist())
+        for _, column in table.items()
+    )
+    return [dict(zip(titles, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _legal(value: object) -> object:
+    return _ILLEGAL.sub(lambda c: repr(c[0])[1:-1], value) if isinstance(value, str) else value

@@ -12,7 +12,7 @@ from netsift._utils.typing import Flags, FolderPath, RandomState, TableLike
 from netsift.engine._resampling import FEWEST_SAMPLES_TO_RESAMPLE
 from netsift.expression import _held
 from netsift.expression._expression import Expression
-from netsift.expression._held import held_samples
+from netsift.expression._held import held_in_each
 from netsift.expression._steps import subset
 from netsift.modules._enrichment import membership
 from netsift.preprocess._correlation_filter import correlation_filters
@@ -258,9 +258,8 @@ def _cells_to_fit(table: Expression, n_jobs: int | None) -> Expression:
     A penalty just above chance would be next to none for a million cells.
     """
     sizes = table.design.condition_sizes()
-    starts, count = np.cumsum(sizes) - sizes, max(_FEWEST_FITTED, _held.FEW_CELLS // len(sizes))
-    rows = [first + held_samples(size, count) for first, size in zip(starts, sizes, strict=True)]
-    some = subset(table, samples=np.concatenate(rows))
+    rows = held_in_each(sizes, max(_FEWEST_FITTED, _held.FEW_CELLS // len(sizes)))
+    some = subset(table, samples=rows)
     some = with_scores(some, some.design.condition_numbers(), n_jobs)
     warn_of_constant_genes_by_condition(some)
     return some

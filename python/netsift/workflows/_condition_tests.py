@@ -9,9 +9,11 @@ from scipy import special
 
 from netsift._utils.statistics import q_values
 from netsift._utils.typing import Floats, Integers
+from netsift.expression import _held
 from netsift.expression._adjustments import Adjustments
 from netsift.expression._expression import Expression
-from netsift.expression._steps import updated
+from netsift.expression._held import held_in_each
+from netsift.expression._steps import subset, updated
 from netsift.preprocess._conditions import comparable
 from netsift.preprocess._count_model import has_counting_noise, has_many_cells, thinned, with_scores
 from netsift.preprocess._factors import take_out_factors
@@ -110,18 +112,7 @@ class ConditionTests(NamedTuple):
     def _by_rates(self, keep_factors: bool, is_direct: bool) -> Tested:
         runner, is_counted = self.runner, has_counting_noise(self.table)
         table = comparable(self.table, keep_factors, runner.n_jobs, of_rates=is_counted)
-        alike = table
-        if is_counted:  # its factors must be as noisy in each condition too
-            design = (
-                table.design
-                if keep_factors or self.table.design.factors
-                else replace(table.design, factors=None)
-            )
-            alike = thinned(updated(table, design=design), self.seed)
-            if not keep_factors:
-                if not has_many_cells(alike):
-                    alike = with_scores(alike, design.condition_numbers(), runner.n_jobs)
-                alike = take_out_factors(alike, runner.n_jobs, of_rates=True)
+        alike = self._made_alike(table, keep_factors) if is_counted else table
         overalls: list[tuple[OverallTest, Conditions]] = []
 
         def by_samples(source: Integers, target: Integers, weights: Floats) -> tuple[Floats, float]:
@@ -151,6 +142,29 @@ class ConditionTests(NamedTuple):
             )
         assumptions = [*rate_assumptions(table, is_counted, is_direct), _NO_DIFFERENCE]
         return Tested(evidence, assumptions, cautions, table.adjustments)
+
+    def _made_alike(self, table: Expression, keep_factors: bool) -> Expression:
+        """Thin the counts, and seek the factors again, which must be as noisy in each condition.
+
+        Donors need this table only to be shuffled, where further cells would add little.
+        """
+        design, n_jobs = table.design, self.runner.n_jobs
+        if not (keep_factors or self.table.design.factors):
+            table = updated(table, design=replace(design, factors=None))
+        if (
+            design.donors is not None
+            and has_many_cells(table)
+            and len(table.samples) > _held.MOST_HELD
+        ):
+            sizes = design.condition_sizes()
+            rows = held_in_each(sizes, _held.MOST_HELD // len(sizes), design.donor_numbers())
+            table = subset(table, samples=rows)
+        alike = thinned(table, self.seed)
+        if keep_factors:
+            return alike
+        if not has_many_cells(alike):
+            alike = with_scores(alike, alike.design.condition_numbers(), n_jobs)
+        return take_out_factors(alike, n_jobs, of_rates=True)
 
     def _examined(
         self, overall: OverallTest, data: Conditions, p_value: float

@@ -14,7 +14,9 @@ from netsift._utils.choices import MODULE_CLUSTERINGS, MODULE_METHODS
 from netsift._utils.errors import DataWarning, InputError, counted
 from netsift._utils.runtime import single_threaded_blas
 from netsift._utils.typing import Floats, FolderPath, RandomState, TableLike
+from netsift.expression import _held
 from netsift.expression._expression import Expression
+from netsift.expression._held import held_samples
 from netsift.expression._steps import filled_in, subset, updated
 from netsift.modules._cell_sums import CellSums
 from netsift.modules._correlated import correlated_modules
@@ -215,7 +217,9 @@ def _add_eigengenes(modules: Modules, table: Expression, sums: CellSums | None) 
     correlations = correlations_with(unit_eigengenes(modules, table, sums.root), sums.root)
     modules.eigengenes = eigengenes_of_cells(modules, table, sums, correlations)
     modules.membership = membership_table(modules, table, correlations)
-    modules.profiles = profile_table(modules, modules.eigengenes.iloc[sums.rows], table, sums.held)
+    rows = held_samples(table.shape[0], _held.FEW_CELLS)
+    shown = sums.held.T[:, np.isin(sums.rows, rows)].T
+    modules.profiles = profile_table(modules, modules.eigengenes.iloc[rows], table, shown)
 
 
 def _search_sums(

@@ -138,7 +138,6 @@ def find_regulators(
     if table.measurement.kind == "pearson":
         whole = adjusted(whole, None, _clipped)
 
-    # Where the edges come from the rates, the edge test only gives the ranking its candidates.
     searched = some_cells(independent, _MOST_RANKED_CELLS)[0]
     whole = whole if searched is independent else searched
     tested, ranked, adjustments = searched.values, whole.values, searched.adjustments
@@ -152,8 +151,7 @@ def find_regulators(
 
     design = replace(searched.design, factors=adjustments.factors)
     search = RegulatorSearch(tested, ranked, is_regulator, design, fdr, n_resamples, seed)
-    edges, evidence, ranking, histogram = search.run(runner)
-    ranked_pairs, n_regulators = _ranking_table(ranking, table.genes), int(is_regulator.sum())
+    n_regulators = int(is_regulator.sum())
     as_tested = (
         updated(searched, values=tested, design=design) if searched is independent else independent
     )
@@ -161,9 +159,10 @@ def find_regulators(
         as_tested = take_out_factors(independent, n_jobs, of_rates=True)
     relations = Relations(independent, as_tested, is_regulator, fdr, n_jobs)
     if needs_rate_test(independent):
-        network, record = relations.direct()
+        ranking, (network, record) = search.rank(runner), relations.direct()
         cautions = cautions_of_rates(network, fdr, as_tested) + relations.of_faint_genes(network)
     else:
+        edges, evidence, ranking, histogram = search.run(runner)
         network = Network._from_positions(genes, edges, directed=True, evidence=evidence)
         network, n_tests = with_third_genes(network, tested, n_jobs), int(histogram.sum())
         cautions = cautions_of_exact_values(as_tested)
@@ -203,7 +202,7 @@ def find_regulators(
             "n_resamples": n_resamples,
         },
     )
-    return _with_ranking(network, ranked_pairs, is_regulator, record)
+    return _with_ranking(network, _ranking_table(ranking, table.genes), is_regulator, record)
 
 
 def _with_ranking(
