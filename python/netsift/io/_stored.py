@@ -15,6 +15,7 @@ from netsift.expression import _held
 from netsift.expression._rows import Piece
 from netsift.expression._streamed import sparse_values
 from netsift.expression._values import Values
+from netsift.io._chunks import read_part
 
 _LARGEST_LOADED = 1e9  # bytes, unless the user has said which way to read
 _BYTES_PER_CELL = 500.0  # the least for its name, its labels, its depth and its factors
@@ -34,7 +35,9 @@ class StoredRows:
     def read(self, first: int, last: int) -> Piece:
         with self._opened() as group:
             starts = group["indptr"][first : last + 1].astype(np.int64)
-            data, indices = (group[name][starts[0] : starts[-1]] for name in ("data", "indices"))
+            data, indices = (
+                read_part(group[name], *starts[[0, -1]].tolist()) for name in ("data", "indices")
+            )
             indices = indices.astype(indices.dtype.newbyteorder("="), copy=False)
             is_whole = len(starts) == last - first + 1 and (np.diff(starts) >= 0).all()
             if not (is_whole and len(data) == len(indices) == starts[-1] - starts[0]):

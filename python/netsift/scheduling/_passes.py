@@ -105,16 +105,21 @@ def read_ahead(
 ) -> Iterator[tuple[_Item, _Result]]:
     """Yield each item with what was read for it. Given several threads, one reads ahead."""
     items = list(items)
+
+    def within_threads(item: _Item, own: _core.Execution) -> _Result:
+        with passes_run_by({"n_jobs": run.n_threads}):  # which a worker or a new thread lacks
+            return read(item, own)
+
     if run.n_threads == 1 or len(items) == 1:
-        yield from ((item, read(item, run)) for item in items)
+        yield from ((item, within_threads(item, run)) for item in items)
         return
     alone = _core.Execution(1, None, np.inf)
     with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(read, items[0], alone)
+        coming = reader.submit(within_threads, items[0], alone)
         for number, item in enumerate(items, 1):
             found = coming.result()
             if number < len(items):
-                coming = reader.submit(read, items[number], alone)
+                coming = reader.submit(within_threads, items[number], alone)
             yield item, found
 
 
