@@ -49,7 +49,7 @@ STUDIES = {
     "S17": reading.beside_pandas,
     "atlas-growth": atlas.growth,
     "atlas-errors": atlas_errors.by_design,
-    "atlas-floor": atlas_errors.least_error,
+    "atlas-floor": atlas_errors.constants,
     "growth": scale.growth,
     "reading": reading.growth,
     "shapes": shapes.one_network,

@@ -44,10 +44,13 @@ def by_design(settings: Settings) -> None:
         print(f"  {name}: {_described(atlas, _cells(atlas, settings), settings)}", flush=True)
 
 
-def least_error(settings: Settings) -> None:
-    """The least standard error of a correlation of rates, on a million cells of eight types."""
-    atlas = _DESIGNS["eight types"]
-    table = _cells(atlas, settings)
-    for error in 0, 0.005, 0.01, 0.02:
-        with mock.patch("netsift.preprocess._rates._LEAST_ERROR", error):
-            print(f"  {error:5}: {_described(atlas, table, settings)}", flush=True)
+def constants(settings: Settings) -> None:
+    """The least standard error, and the weight that is faint, on a million cells."""
+    for design, constant, values in [
+        ("eight types", "preprocess._rates._LEAST_ERROR", (0, 0.005, 0.01, 0.02)),
+        ("25 types", "significance._faint_causes.FAINT_WEIGHT", (0.05, 0.1, 0.2)),
+    ]:
+        table = _cells(atlas := _DESIGNS[design], settings)
+        for value in values:
+            with mock.patch(f"netsift.{constant}", value):
+                print(f"  {constant} {value}: {_described(atlas, table, settings)}", flush=True)

@@ -266,7 +266,7 @@ def test_later_blocks_of_targets_share_the_sums_of_the_regulators(cells, few_hel
 
 
 def test_a_caution_counts_the_faint_edges_of_many_cells(cells, few_held, monkeypatch):
-    monkeypatch.setattr("netsift.workflows._cautions._FAINT_WEIGHT", 0.5)
+    monkeypatch.setattr("netsift.workflows._cautions.FAINT_WEIGHT", 0.5)
     found = ns.infer(cells)
     n_faint = (found.edges["weight"].abs() < 0.5).sum()
     assert any(x.startswith(f"{n_faint} of the edges have") for x in found.info["cautions"])

@@ -16,6 +16,7 @@ from netsift.preprocess._rate_sums import RateSums
 from netsift.preprocess._rates import RateModel
 from netsift.scheduling._passes import stage
 from netsift.significance._examined_edges import examine
+from netsift.significance._faint_causes import owed_to_faint_causes
 from netsift.significance._stages import joined_scans
 
 MOST_EDGES = 100_000  # of co-expression that a result lists
@@ -189,6 +190,8 @@ class BlockScan:
             direct = test_directness(rates, links, n_sources, tested, fdr, n_jobs)
             pairs |= {name: x[: len(is_chosen)] for name, x in direct.items()}
             pairs["left"] = (pairs["left"] - margins) / self._inflation
+            if len(scores.rows) < self._table.shape[0] and n_sources == len(scores.genes):
+                pairs["left"] -= owed_to_faint_causes(pairs, n_sources)
             if is_first:
                 self._among_sources = {
                     name: pairs[name][pairs["target"] < n_sources] for name in links

@@ -15,6 +15,7 @@ from netsift.expression._values import Values
 from netsift.preprocess._count_model import has_counting_noise
 from netsift.preprocess._relatives import Trait, caution_of_relatives
 from netsift.results._network import Network
+from netsift.significance._faint_causes import FAINT_WEIGHT
 from netsift.significance._overall_test import OverallTest, Weakening
 from netsift.tables._checks import FEWEST_SAMPLES_TO_TRUST
 from netsift.tables._conditions import Conditions
@@ -24,8 +25,6 @@ _POWER = 0.8
 # a quarter of the variance. Simulated tables lose most edges at a factor for every four genes.
 _LARGE_CORRELATION = 0.5
 _FEW_GENES_PER_FACTOR = 5
-# Nor does this. Most of the edges that a missed type of cell leaves are weaker.
-_FAINT_WEIGHT = 0.1
 _TAKEN_FOR_EXACT = (
     "These counts were taken for exact, so their noise joins the neighbours of each gene, and the "
     "FDR does not count those edges as false. The default method and scale allow for that noise."
@@ -67,13 +66,12 @@ def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[s
             "missed. Among a hundred genes that can double or triple the FDR. Name known types "
             "with --covariate, or keep one with --where."
         )
-    n_faint = int((network.edges["weight"].abs() < _FAINT_WEIGHT).sum())
+    n_faint = int((network.edges["weight"].abs() < FAINT_WEIGHT).sum())
     if table.shape[0] > _held.MOST_HELD and n_faint > fdr * network.n_edges:
         said.append(
-            f"{n_faint:,} of the edges have a weight below {_FAINT_WEIGHT}. Among so many cells, a "
-            "type or state that is too rare or too faint to be found leaves such edges between its "
-            "markers. The true FDR can then be several times the stated one, and markers look like "
-            "hubs."
+            f"{n_faint:,} of the edges have a weight below {FAINT_WEIGHT}. Among so many cells, a "
+            "type or state that is too rare or too faint to be found can leave such edges between "
+            "its markers. The true FDR is then above the stated one, and markers look like hubs."
         )
     if _has_left_counts(table):
         said.append(_TAKEN_FOR_EXACT)
