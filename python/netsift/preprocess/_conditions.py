@@ -8,6 +8,7 @@ import pandas as pd
 from netsift._utils.columns import is_constant, levelled, within_groups
 from netsift._utils.errors import InputError
 from netsift.expression._expression import Expression
+from netsift.expression._held import held_values
 from netsift.expression._steps import updated, with_values
 from netsift.preprocess._count_model import has_many_cells
 from netsift.preprocess._factors import take_out_factors
@@ -29,6 +30,8 @@ def comparable(
     assert conditions is not None
     if of_rates and has_many_cells(table):  # whose tests never read the values
         table = average_replicates(updated(table, metadata=pd.DataFrame(index=table.samples)))
+        assert table.measurement.counts is not None
+        held_values(table.measurement.counts)  # one reading for these and every smaller sample
         return table if keep_factors else take_out_factors(table, n_jobs, of_rates=True)
     table = draw_gaps(table, n_jobs)
     values, sizes = table.values.to_numpy(), table.design.condition_sizes()

@@ -16,6 +16,7 @@ from netsift._utils.errors import InputError, counted
 from netsift._utils.runtime import execution
 from netsift._utils.statistics import n_at_least, normal_p_values, q_values
 from netsift._utils.typing import Arrays, Flags, Floats, Integers
+from netsift.expression import _held
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset
 from netsift.preprocess._rates import RateModel
@@ -68,6 +69,7 @@ class RateComparison:
                 "from the condition. Each needs at least two."
             )
         self._sizes = table.design.condition_sizes()
+        self._makes_passes = is_counted and self._sizes.max() > _held.MOST_HELD
         self._is_counted, self._alike_units = is_counted, Units.of(alike.design, seed)
         together = RateModel(alike, is_counted, n_jobs, units=self._alike_units.of_samples)
         sums = together.sums(together.scores(np.arange(table.shape[1])))
@@ -94,6 +96,8 @@ class RateComparison:
         clear, summed, p_value = self._as_a_whole(n_permutations, overall)
         keys = np.union1d(self._candidates(edges), clear)
         source, target = np.divmod(keys, len(self._genes))
+        if self._is_direct and self._makes_passes:  # then one serves with and without the rivals
+            self._contrasts(np.c_[source, target, self._rivals(keys)[1]])
         plain = self._contrasts(np.c_[source, target])
         pooled, statistics = self._confirmed(np.c_[source, target], plain.statistics)
         best = np.abs(statistics).argmax(axis=0), np.arange(len(keys))
@@ -235,16 +239,20 @@ class RateComparison:
         added: Floats = np.maximum(common**2 - estimates**2, 0) * errors / 2
         return added
 
+    def _rivals(self, keys: Integers) -> tuple[Floats, Integers]:
+        """Return how direct each pair is in each condition, and its rivals where it is most so."""
+        left = np.array([each.lookup("left", keys, -np.inf) for each in self._conditions])
+        rivals = np.array([each.lookup("rivals", keys, -1) for each in self._conditions])
+        return left, rivals[left.argmax(axis=0), np.arange(len(keys))]
+
     def _given_rivals(self, keys: Integers, is_chosen: Flags) -> tuple[Contrasts, Floats]:
         """Return the partial correlations, and each pair's p-value for being direct nowhere.
 
-        A pair is given the rivals that it has where it is most direct. A changed edge moves the
-        others at its two genes, so a chosen pair is given the far ends of such edges too.
+        A changed edge moves the others at its two genes, so a chosen pair is given the far ends of
+        such edges beside its rivals.
         """
-        left = np.array([each.lookup("left", keys, -np.inf) for each in self._conditions])
-        rivals = np.array([each.lookup("rivals", keys, -1) for each in self._conditions])
-        ends = np.column_stack(np.divmod(keys, len(self._genes)))
-        given, clearest = rivals[left.argmax(axis=0), np.arange(len(keys))], left.max(axis=0)
+        (left, given), ends = self._rivals(keys), np.column_stack(np.divmod(keys, len(self._genes)))
+        clearest = left.max(axis=0)
         changed = np.flatnonzero(is_chosen & (clearest > _FAIRLY_DIRECT))
         changed = changed[np.argsort(-clearest[changed], kind="stable")]
         for pair in changed:
