@@ -8,6 +8,8 @@
 
 namespace netsift {
 
+inline constexpr Index kFewestRounded = 1200;  // samples, of which fewer take little time
+
 // Adds to `sums` the products of the first `n_rows` columns with themselves and all later ones, or
 // those of their squares. Entries below the diagonal, or among the first `n_known`, are left alone.
 void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, Index n_known,

@@ -11,7 +11,6 @@ namespace {
 constexpr Index kGenesPerProduct = 512;
 constexpr Index kSamplesPerProduct = 1024;  // whose squares stay in the cache
 constexpr Index kMirrored = 64;
-constexpr Index kFewestRounded = 1200;  // samples. Fewer take no time, and keep their precision.
 
 SinglesView squared(SinglesView columns, std::vector<float>& room) {
   room.resize(columns.rows * columns.cols);

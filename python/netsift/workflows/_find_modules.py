@@ -296,7 +296,8 @@ def _is_enough(found: list[Found], table: Expression, has_replicates: bool) -> b
 def _by_correlation(
     found: list[Found], values: Floats, trimmed: Expression
 ) -> tuple[Modules, Record]:
-    genes, network = describe(found, values, trimmed.genes.tolist(), "Correlation")
+    with single_threaded_blas:
+        genes, network = describe(found, values, trimmed.genes.tolist(), "Correlation")
     broad = [number for number, module in enumerate(found, 1) if module.is_broad]
     remark = f" Modules that go with the hidden factors are called broad: {len(broad)} of these."
     record = Record(
