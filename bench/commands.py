@@ -6,15 +6,20 @@ import sys
 import tempfile
 import time
 
+import numpy as np
+
 from bench.harness import Settings, data_path, verdict
 
 _TARGETS = {"infer": 1.5}  # and the others are to be no slower
 
 
 def _seconds(program: list[str], *arguments: object) -> float:
-    start = time.perf_counter()
-    subprocess.run([*program, *map(str, arguments)], check=True, capture_output=True)
-    return time.perf_counter() - start
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        subprocess.run(
+            [*program, *map(str, arguments), "-o", folder], check=True, capture_output=True
+        )
+        return time.perf_counter() - start
 
 
 def end_to_end(settings: Settings) -> None:
@@ -29,11 +34,10 @@ def end_to_end(settings: Settings) -> None:
     ]:
         top = 30 if settings.quick else top
         job = command, data_path(name), *design, "--top", top, "--threads", settings.threads
-        with tempfile.TemporaryDirectory() as folder:
-            seconds = _seconds(ours, *job, "-o", f"{folder}/now")
-            line = f"  {command:10} {top:5,} genes of {name}: {seconds:.1f} s"
-            if release:
-                ratio = _seconds([release], *job, "-o", f"{folder}/then") / seconds
-                target = _TARGETS.get(command, 1)
-                line += f", {ratio:.2f}x faster (target {target}x: {verdict(ratio >= target)})"
+        programs, rounds = [ours, *([[release]] if release else [])], 1 if settings.quick else 5
+        seconds = np.array([[_seconds(each, *job) for each in programs] for _ in range(rounds)])
+        line = f"  {command:10} {top:5,} genes of {name}: {np.median(seconds[:, 0]):.1f} s"
+        if release:
+            ratio, target = np.median(seconds[:, 1] / seconds[:, 0]), _TARGETS.get(command, 1)
+            line += f", {ratio:.2f}x faster (target {target}x: {verdict(ratio >= target)})"
         print(line, flush=True)

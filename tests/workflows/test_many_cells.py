@@ -273,13 +273,14 @@ def test_a_caution_counts_the_faint_edges_of_many_cells(cells, few_held, monkeyp
 
 
 @pytest.mark.slow
-def test_a_faint_cause_that_is_left_in_joins_no_markers(monkeypatch):
+def test_a_faint_cause_that_the_search_misses_joins_no_markers(monkeypatch):
     rng, n = np.random.default_rng(0), 100_000
     z, truth = forest(n, 200, rng)
     z[:, ::10] += 0.25 * rng.normal(size=(n, 1))
     table = ns.prepare(sparse.csr_array(counted(z, rng, 2.0)), counts="umi")
     true = {(source[1:], target[1:]) for source, target in pairs(truth.edges)}
-    found = pairs(ns.infer(table, keep_factors=True).edges)
+    none = np.zeros((n, 0))
+    monkeypatch.setattr("netsift.preprocess._factors.types_and_factors", lambda *_: (none, none))
+    found = pairs(ns.infer(table).edges)
     assert len(found & true) > 170 and len(found - true) <= 0.05 * len(found)
-    monkeypatch.setattr("netsift.significance._rate_test.owed_to_faint_causes", lambda *_: 0)
     assert len(pairs(ns.infer(table, keep_factors=True).edges) - true) > 40

@@ -37,7 +37,9 @@ struct Row {
       for (Index e = 0; e < n; ++e) most = std::max(most, static_cast<std::uint32_t>(own[e]));
       return most;
     });
-    if (last >= rows.places.size()) throw std::out_of_range("an entry lies beyond the last gene");
+    if (size > 0 && last >= rows.places.size()) {
+      throw std::out_of_range("an entry lies beyond the last gene");
+    }
   }
 
   bool is_positive_and_finite() const {

@@ -36,7 +36,7 @@ def read_part(array: Any, start: int, stop: int) -> np.ndarray:
 
     with ThreadPoolExecutor(n_threads) as pool:
         list(pool.map(inflate, np.array_split(np.arange(len(chunks)), n_threads)))
-    return out.reshape(-1).view(dtype)[start - firsts[0] : stop - firsts[0]]
+    return np.asarray(out.reshape(-1).view(dtype)[start - firsts[0] : stop - firsts[0]])
 
 
 def _filters(array: Any) -> list[int]:

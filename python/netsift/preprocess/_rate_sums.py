@@ -37,7 +37,7 @@ class _Wanted:
     ) -> None:
         sums["genes"] += _core.gene_sums(tables, units, self.n_units, run)
         for name in self.of_pairs:
-            columns = tables[name == "informations"]
+            columns = tables[1] if name == "informations" else tables[0]
             _core.add_pair_products(columns, name == "fourths", sums[name], run, self.n_known)
 
 
@@ -95,9 +95,8 @@ class RateSums:
             return self._of_all_cells(self._whole)
         # Sums of pairs that would take more room than the scores are found when they are needed.
         n_held, p = self.held.scores.shape
-        return self._of_held(
-            _Wanted(_OF_PAIRS * (self._n_rows == p <= n_held), p, 0, self._n_units)
-        )
+        of_pairs = _OF_PAIRS if self._n_rows == p <= n_held else ()
+        return self._of_held(_Wanted(of_pairs, p, 0, self._n_units))
 
     def _of_held(self, wanted: _Wanted) -> Arrays:
         sums = wanted.empty(len(self.held.genes))

@@ -190,7 +190,8 @@ class BlockScan:
             direct = test_directness(rates, links, n_sources, tested, fdr, n_jobs)
             pairs |= {name: x[: len(is_chosen)] for name, x in direct.items()}
             pairs["left"] = (pairs["left"] - margins) / self._inflation
-            if len(scores.rows) < self._table.shape[0] and n_sources == len(scores.genes):
+            may_have_missed = self._table.design.factors and len(scores.rows) < self._table.shape[0]
+            if may_have_missed and n_sources == len(scores.genes):
                 pairs["left"] -= owed_to_faint_causes(pairs, n_sources)
             if is_first:
                 self._among_sources = {
