@@ -89,7 +89,7 @@ _CONSTANTS = {
         "cell_types.cpp": "kMostComponents kCellsPerComponent kFewestMarkers kRounds",
         "valley.hpp": "kFewestCells",
         "valley.cpp": "kHighestValley kClear",
-        "rate_factors.cpp": "kNeighbors kFewestGenesOfAFactor kMostSamples kGenesWorthOfAFactor",
+        "rate_factors.cpp": "kFewestNeighbors kFewestGenesOfAFactor kFewest kGenesWorthOfAFactor",
     },
     "differences of counts": {
         "_rate_differences.py": "_SHARE_OF_PERMUTATIONS",

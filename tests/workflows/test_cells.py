@@ -176,3 +176,14 @@ def test_the_control_leaves_nothing_that_cells_of_like_depth_share():
     by_depth = np.exp(np.sin(8 * np.log(depths)) * rng.normal(0, 0.4, 150))
     X = table(rng.poisson(2 * depths * by_depth * np.exp(0.7 * forest(1500, 150, rng)[0])))
     assert ns.check_controls(X, n_runs=2, relation="coexpression")["rate"][0] < 0.15
+
+
+def test_the_trace_of_a_small_factor_is_no_further_factor():
+    rng, n = np.random.default_rng(0), 10_000
+    z = rng.normal(size=(n, 300))
+    for j in range(300):  # trees of 25 genes, with 288 edges
+        for i in rng.permutation(j % 25)[:1]:
+            z[:, j] += 0.3 * z[:, j - j % 25 + i]
+    z[:, 3::15] += 0.4 * rng.normal(size=(n, 1))
+    found = ns.infer(table(counted(z, rng, 1.0)), counts="umi")
+    assert found.info["adjustments"]["factors"]["count"] == 1 and found.n_edges > 280

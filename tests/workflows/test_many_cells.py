@@ -284,3 +284,16 @@ def test_a_faint_cause_that_the_search_misses_joins_no_markers(monkeypatch):
     found = pairs(ns.infer(table).edges)
     assert len(found & true) > 170 and len(found - true) <= 0.05 * len(found)
     assert len(pairs(ns.infer(table, keep_factors=True).edges) - true) > 40
+
+
+@pytest.mark.slow
+def test_targets_of_several_regulators_make_no_factors_among_many_cells():
+    rng, n, effects = np.random.default_rng(0), 60_000, np.zeros((30, 220))
+    for column in effects.T:
+        column[rng.choice(30, 3, replace=False)] = rng.uniform(0.2, 0.5, 3) * rng.choice([1, -1], 3)
+    regulators = rng.normal(size=(n, 30))
+    z = np.c_[regulators, regulators @ effects + rng.normal(size=(n, 220))]
+    found = ns.infer(sparse.csr_array(counted(z / z.std(axis=0), rng, 1.0)), counts="umi")
+    true = {(str(i), str(30 + k)) for i, k in np.argwhere(effects)}
+    assert found.info["adjustments"]["factors"]["count"] == 0
+    assert len(pairs(found.edges) & true) > 0.9 * len(true)

@@ -12,7 +12,10 @@
 namespace netsift {
 namespace {
 
-constexpr Index kNeighbors = 2;
+// More neighbours would stand in for a factor among few genes. With fewer, a gene's further
+// regulators show as the evidence grows, and the network itself passes for factors.
+constexpr Index kFewestNeighbors = 2;
+constexpr double kEvidencePerNeighbor = 1000;
 // A hidden cause of fewer genes is left to join them, as a pathway of that size would.
 constexpr Index kFewestGenesOfAFactor = 15;
 constexpr double kFdr = 0.05;  // among the genes that go with a component
@@ -95,7 +98,9 @@ Residual given_neighbors(const Covariances& all, Gene j) {
   Residual residual{{j}};
   refit(all, residual);
   const double chance = statistic_at(1 / static_cast<double>(all.size));
-  while (length(residual.genes) <= kNeighbors) {
+  const Index most = std::clamp<Index>(std::lround(all.evidence / kEvidencePerNeighbor),
+                                       kFewestNeighbors, kMostRivals);
+  while (length(residual.genes) <= most) {
     Gene best = -1;
     // By the correlation of the rates, or a reliable sibling would be preferred to a noisy hub.
     const double least = chance * std::sqrt(residual.variance / all.dof);
@@ -138,10 +143,10 @@ std::vector<double> statistics_with(const Covariances& all, const std::vector<Re
   return statistics;
 }
 
-// Of the columns of `components`, which have unit variance.
-std::vector<double> least_explained(const Covariances& all, const std::vector<Residual>& residuals,
-                                    MatrixView components) {
-  std::vector<double> statistics, products(components.cols * components.cols), blend(all.size);
+// Rotates components of unit variance, so that the last is the one that neighbours explain least.
+std::vector<double> by_unexplained(const Covariances& all, const std::vector<Residual>& residuals,
+                                   MatrixView components) {
+  std::vector<double> statistics, products(components.cols * components.cols);
   for (Index k = 0; k < components.cols; ++k) {
     const std::vector<double> own = statistics_with(all, residuals, components.column(k));
     statistics.insert(statistics.end(), own.begin(), own.end());
@@ -150,9 +155,9 @@ std::vector<double> least_explained(const Covariances& all, const std::vector<Re
                      components.cols);
   Eigensystem eigen;
   eigen.decompose(products, components.cols);
-  const double* leading = &eigen.vectors[(components.cols - 1) * components.cols];
-  product(components, {leading, components.cols, 1}, blend.data());
-  return blend;
+  std::vector<double> rotated(all.size * components.cols);
+  product(components, {eigen.vectors.data(), components.cols, components.cols}, rotated.data());
+  return rotated;
 }
 
 bool moves_many_genes(const std::vector<double>& statistics) {
@@ -202,15 +207,16 @@ std::vector<double> Rates::factor_weights(Index n_tested, Runtime& runtime) cons
     for (Gene j = 0; j < p; ++j) components.push_back(component[j] / std::sqrt(variance));
   }
 
-  const MatrixView candidates{components.data(), p, length(components) / p};
+  // A factor leaves the candidates, or its own trace would pass for the next one.
   std::vector<Residual> residuals(p);
-  for (Index round = 0; round < candidates.cols; ++round) {
+  for (Index count = length(components) / p; count > 0; --count) {
     parallel_for(runtime, p,
                  [&](Index j) { residuals[j] = given_neighbors(all, static_cast<Gene>(j)); });
-    const std::vector<double> blend = least_explained(all, residuals, candidates);
-    if (!moves_many_genes(statistics_with(all, residuals, blend.data()))) break;
-    weights.insert(weights.end(), blend.begin(), blend.end());
-    all.take_out(blend.data());
+    components = by_unexplained(all, residuals, {components.data(), p, count});
+    const double* blend = &components[(count - 1) * p];
+    if (!moves_many_genes(statistics_with(all, residuals, blend))) break;
+    weights.insert(weights.end(), blend, blend + p);
+    all.take_out(blend);
   }
   return weights;
 }
