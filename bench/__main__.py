@@ -48,6 +48,7 @@ STUDIES = {
     "S16": atlas.regulators,
     "S17": reading.beside_pandas,
     "atlas-growth": atlas.growth,
+    "atlas-others": atlas.other_tables,
     "atlas-errors": atlas_errors.by_design,
     "atlas-floor": atlas_errors.constants,
     "growth": scale.growth,

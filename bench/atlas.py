@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,8 +20,9 @@ from threadpoolctl import threadpool_limits
 import netsift
 from bench.atlas_design import Atlas
 from bench.faults import TREE_SIZE, gene_names
-from bench.harness import Settings, in_fresh_process, race, require, verdict
+from bench.harness import Settings, dataset, in_fresh_process, race, require, verdict
 from bench.regulators import on_cells, simulated_cells
+from bench.scale import chains
 
 _TOP = 2000
 _CELLS_PER_BLOCK = 10_000
@@ -116,6 +118,26 @@ def twenty_thousand(settings: Settings) -> None:
     for workflow in "infer", "find_modules":
         (found, seconds, baseline), _, peak = in_fresh_process(_in_memory, workflow, settings)
         _row(workflow, found, seconds, baseline, peak, 5)
+
+
+def _other_table(name: str, settings: Settings) -> tuple[int, float]:
+    if name == "exact":
+        X = np.ascontiguousarray(chains(*((200, 10_000) if settings.quick else (_TOP, 20_000))))
+        start = time.perf_counter()
+        return netsift.infer(X, n_jobs=settings.threads).n_edges, time.perf_counter() - start
+    cells, top = dataset("pbmc3k/counts.csv.gz"), 200 if settings.quick else int(name)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", netsift.DataWarning)  # of outliers
+        start = time.perf_counter()
+        found = netsift.find_modules(netsift.prepare(cells, top=top), n_jobs=settings.threads)
+    return len(found), time.perf_counter() - start
+
+
+def other_tables(settings: Settings) -> None:
+    """infer on 20,000 x 2,000 values that are no counts, and find_modules on pbmc3k's top genes."""
+    for name in "exact", "2000", "20000":
+        (n_found, seconds), _, peak = in_fresh_process(_other_table, name, settings)
+        print(f"  {name}: {n_found:,} found in {seconds:.1f} s and {peak / 1e9:.2f} GB", flush=True)
 
 
 def a_million(settings: Settings) -> None:

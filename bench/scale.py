@@ -30,7 +30,7 @@ def whole_array(settings: Settings) -> None:
     )
 
 
-def _chains(n_genes: int, n_samples: int) -> np.ndarray:
+def chains(n_genes: int, n_samples: int) -> np.ndarray:
     """Runs of ten genes that correlate by 0.6 with the next, and five factors behind all."""
     rng = np.random.default_rng(0)
     X = rng.standard_normal((n_genes, n_samples))
@@ -41,7 +41,7 @@ def _chains(n_genes: int, n_samples: int) -> np.ndarray:
 
 
 def _neighborhoods(n_genes: int, alpha: float, settings: Settings) -> tuple[int, float, float]:
-    X = _chains(n_genes, 200)
+    X = chains(n_genes, 200)
     model = netsift.NeighborhoodSelection(alpha, n_jobs=settings.threads)
     Z = standardized(X)
 
@@ -75,7 +75,7 @@ def fifty_thousand(settings: Settings) -> None:
 
 def _timecourse(n_genes: int, settings: Settings) -> str:
     made = netsift.simulate_timecourse(100, 11, n_replicates=2)
-    X = np.hstack([made.data, _chains(n_genes - 100, len(made.data))])
+    X = np.hstack([made.data, chains(n_genes - 100, len(made.data))])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", netsift.DataWarning)  # of the short series
         network = netsift.timecourse(

@@ -71,7 +71,7 @@ def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[s
         said.append(
             f"{n_faint:,} of the edges have a weight below {FAINT_WEIGHT}. Among so many cells, a "
             "type or state that is too rare or too faint to be found can leave such edges between "
-            "its markers. The true FDR is then above the stated one, and markers look like hubs."
+            "its markers. If it has, the FDR is above the stated one, and markers look like hubs."
         )
     if _has_left_counts(table):
         said.append(_TAKEN_FOR_EXACT)
