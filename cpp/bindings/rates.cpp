@@ -65,7 +65,7 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
   rates.def(
       "test_directness",
       [](const OwnedRates& own, const py::object& table, Index n_sources,
-         const py::object& positions, double least, const Execution& execution) {
+         const py::object& positions, double least, double widening, const Execution& execution) {
         const auto statistics = to_vector<double>(table["statistic"]);
         std::vector<RatePair> pairs;
         for (const Edge& pair : edges_of(table["source"], table["target"], table["covariance"])) {
@@ -73,13 +73,13 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
         }
         const auto tested = to_vector<Index>(positions);
         const std::vector<DirectPair> found = execution.run([&](Runtime& runtime) {
-          return test_directness(own.rates, pairs, n_sources, tested, least, runtime);
+          return test_directness(own.rates, pairs, n_sources, tested, least, widening, runtime);
         });
         return py::make_tuple(column(found, &DirectPair::statistic),
                               column(found, &DirectPair::partial_correlation),
                               padded_rivals(found));
       },
-      "pairs"_a, "n_sources"_a, "tested"_a, "least"_a, "execution"_a);
+      "pairs"_a, "n_sources"_a, "tested"_a, "least"_a, "widening"_a, "execution"_a);
 
   rates.def(
       "factor_weights",

@@ -571,7 +571,13 @@ class Rates:
         self, source: Integers, target: Integers, statistic: Floats, execution: Execution
     ) -> Floats: ...
     def test_directness(
-        self, pairs: Arrays, n_sources: int, tested: Integers, least: float, execution: Execution
+        self,
+        pairs: Arrays,
+        n_sources: int,
+        tested: Integers,
+        least: float,
+        widening: float,
+        execution: Execution,
     ) -> tuple[Floats, Floats, Integers]: ...
     def partial_correlations(self, genes: Integers, /) -> Floats: ...
     def is_measured(self, gene: int, /) -> bool: ...

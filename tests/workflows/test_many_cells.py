@@ -297,3 +297,13 @@ def test_targets_of_several_regulators_make_no_factors_among_many_cells():
     true = {(str(i), str(30 + k)) for i, k in np.argwhere(effects)}
     assert found.info["adjustments"]["factors"]["count"] == 0
     assert len(pairs(found.edges) & true) > 0.9 * len(true)
+
+
+def test_a_rare_state_without_a_gap_is_a_factor():
+    rng, n = np.random.default_rng(0), 20_000
+    z, truth = forest(n, 300, rng)
+    z[:100, 3::10] += rng.uniform(1, 4, (100, 1)) * rng.uniform(0.5, 1.5, 30)
+    found = ns.infer(sparse.csr_array(counted(z, rng, 0.5)), counts="umi")
+    true = {(source[1:], target[1:]) for source, target in pairs(truth.edges)}
+    assert 1 <= found.info["adjustments"]["factors"]["count"] <= 3
+    assert len(pairs(found.edges) - true) < 0.07 * found.n_edges and found.n_edges > 230

@@ -164,9 +164,9 @@ struct DirectPair {
 
 // Tests the pairs at the positions `tested`. A rival is one of the first `n_sources` genes, and
 // stands in `pairs` with both genes of the pair. A statistic below `least` is only an upper bound,
-// and has no partial correlation.
+// and has no partial correlation. The errors of sampling are multiplied by `widening`.
 std::vector<DirectPair> test_directness(const Rates& rates, const std::vector<RatePair>& pairs,
                                         Index n_sources, const std::vector<Index>& tested,
-                                        double least, Runtime& runtime);
+                                        double least, double widening, Runtime& runtime);
 
 }  // namespace netsift

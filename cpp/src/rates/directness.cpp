@@ -196,7 +196,7 @@ bool Rates::is_measured(Gene j) const {
 
 std::vector<DirectPair> test_directness(const Rates& rates, const std::vector<RatePair>& pairs,
                                         Index n_sources, const std::vector<Index>& tested,
-                                        double least, Runtime& runtime) {
+                                        double least, double widening, Runtime& runtime) {
   const std::vector<std::vector<Link>> links = links_of(rates, pairs, n_sources);
   std::vector<DirectPair> found(tested.size());
   parallel_for(runtime, length(tested), [&](Index k) {
@@ -216,6 +216,7 @@ std::vector<DirectPair> test_directness(const Rates& rates, const std::vector<Ra
   std::vector<RateEstimate> left = rates.estimates(lists, false, runtime);
   parallel_for(runtime, length(lists), [&](Index k) {
     const RatePair& pair = pairs[tested[hopeful[k]]];
+    left[k].variance *= widening * widening;
     left[k].variance += model_variance(rates, lists[k], pair.covariance - left[k].value);
     found[hopeful[k]].statistic = (pair.statistic < 0 ? -1 : 1) * rates.statistic(left[k]);
     found[hopeful[k]].partial_correlation = rates.partial(lists[k], true);

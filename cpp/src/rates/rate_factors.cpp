@@ -5,6 +5,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/singles.hpp"
 #include "linalg/symmetric.hpp"
 #include "rates/gene_matrix.hpp"
 #include "resample/parallel.hpp"
@@ -12,10 +13,14 @@
 namespace netsift {
 namespace {
 
-// More neighbours would stand in for a factor among few genes. With fewer, a gene's further
-// regulators show as the evidence grows, and the network itself passes for factors.
+// With too few neighbours, a gene's further regulators show as the evidence grows, and the network
+// itself passes for factors. Too many stand in for a factor, above all among few genes.
 constexpr Index kFewestNeighbors = 2;
-constexpr double kEvidencePerNeighbor = 1000;
+constexpr double kEvidencePerNeighbor = 1000, kGenesPerNeighbor = 50;
+// They stand in for a rare type of cell too, but its few cells give a blend heavy tails. A
+// hundredth of the cells, 3.5 deviations out, give this excess kurtosis. A network's blends have
+// half of it.
+constexpr double kKurtosisOfRareTypes = 1.5;
 // A hidden cause of fewer genes is left to join them, as a pathway of that size would.
 constexpr Index kFewestGenesOfAFactor = 15;
 constexpr double kFdr = 0.05;  // among the genes that go with a component
@@ -36,7 +41,7 @@ double samples_of_evidence(double n_held, double n_tested) {
 // The genes are scaled so that their scores have unit variance, part of which is noise.
 struct Covariances {
   Index size;
-  double dof, evidence;
+  double dof;
   std::vector<double> signal;  // genes x genes
   std::vector<double> noise;
 
@@ -61,6 +66,11 @@ struct Covariances {
       kernels().axpy(-along[j] / variance, along.data(), &signal[j * size], size);
     }
   }
+};
+
+struct Search {
+  Index n_neighbors;
+  double evidence;
 };
 
 // One gene less its neighbours.
@@ -94,12 +104,10 @@ bool refit(const Covariances& all, Residual& residual) {
   return true;
 }
 
-Residual given_neighbors(const Covariances& all, Gene j) {
+Residual given_neighbors(const Covariances& all, Gene j, Index most) {
   Residual residual{{j}};
   refit(all, residual);
   const double chance = statistic_at(1 / static_cast<double>(all.size));
-  const Index most = std::clamp<Index>(std::lround(all.evidence / kEvidencePerNeighbor),
-                                       kFewestNeighbors, kMostRivals);
   while (length(residual.genes) <= most) {
     Gene best = -1;
     // By the correlation of the rates, or a reliable sibling would be preferred to a noisy hub.
@@ -123,7 +131,7 @@ Residual given_neighbors(const Covariances& all, Gene j) {
 // For each gene, the statistic of what its neighbours leave of its covariance with a blend of all.
 // The blend is taken without the gene and its neighbours, whose noise it would share.
 std::vector<double> statistics_with(const Covariances& all, const std::vector<Residual>& residuals,
-                                    const double* blend) {
+                                    const double* blend, double evidence) {
   const std::vector<double> along = all.times(blend);
   const double variance =
       std::max(0.0, kernels().dot(along.data(), blend, all.size)) + all.noise_in(blend);
@@ -136,7 +144,7 @@ std::vector<double> statistics_with(const Covariances& all, const std::vector<Re
       whole -= all.column(j)[i] * blend[i];
     }
     const double by_model = kModelError * (whole - left);
-    const double by_sample = residual.variance * variance / all.evidence;
+    const double by_sample = residual.variance * variance / evidence;
     statistics.push_back(
         left * whole > 0 ? left / std::sqrt(by_sample + by_model * by_model + 1e-30) : 0);
   }
@@ -145,10 +153,10 @@ std::vector<double> statistics_with(const Covariances& all, const std::vector<Re
 
 // Rotates components of unit variance, so that the last is the one that neighbours explain least.
 std::vector<double> by_unexplained(const Covariances& all, const std::vector<Residual>& residuals,
-                                   MatrixView components) {
+                                   MatrixView components, double evidence) {
   std::vector<double> statistics, products(components.cols * components.cols);
   for (Index k = 0; k < components.cols; ++k) {
-    const std::vector<double> own = statistics_with(all, residuals, components.column(k));
+    const std::vector<double> own = statistics_with(all, residuals, components.column(k), evidence);
     statistics.insert(statistics.end(), own.begin(), own.end());
   }
   lower_self_product({statistics.data(), all.size, components.cols}, products.data(),
@@ -168,16 +176,39 @@ bool moves_many_genes(const std::vector<double>& statistics) {
          kFewestGenesOfAFactor;
 }
 
+// Rotates the candidates, and tells whether the last is then a factor.
+bool ends_in_a_factor(const Covariances& all, Search search, std::vector<double>& candidates,
+                      Runtime& runtime) {
+  const Index p = all.size, count = length(candidates) / p;
+  std::vector<Residual> residuals(p);
+  parallel_for(runtime, p, [&](Index j) {
+    residuals[j] = given_neighbors(all, static_cast<Gene>(j), search.n_neighbors);
+  });
+  candidates = by_unexplained(all, residuals, {candidates.data(), p, count}, search.evidence);
+  return moves_many_genes(
+      statistics_with(all, residuals, &candidates[(count - 1) * p], search.evidence));
+}
+
+// Of a blend of the scores, each over its length.
+double excess_kurtosis(SinglesView scores, const std::vector<double>& lengths,
+                       const double* blend) {
+  std::vector<float> x(scores.rows);
+  for (Index j = 0; j < scores.cols; ++j) {
+    if (lengths[j] == 0) continue;
+    add_multiple(static_cast<float>(blend[j] / lengths[j]), scores.column(j), x.data(),
+                 scores.rows);
+  }
+  double squares = 1e-100, fourths = 0;
+  for (const double each : x) squares += each * each, fourths += std::pow(each, 4);
+  return static_cast<double>(scores.rows) * fourths / (squares * squares) - 3;
+}
+
 }  // namespace
 
 std::vector<double> Rates::factor_weights(Index n_tested, Runtime& runtime) const {
   const Index p = data_.n_genes;
   const auto dof = static_cast<double>(data_.dof);
-  Covariances all{p,
-                  dof,
-                  samples_of_evidence(dof, static_cast<double>(n_tested)),
-                  std::vector<double>(p * p),
-                  {}};
+  Covariances all{p, dof, std::vector<double>(p * p), {}};
   std::vector<double> scales;
   for (Gene j = 0; j < p; ++j) {
     scales.push_back(1 / std::sqrt(1 + std::max(0.0, noises_[j])));
@@ -207,16 +238,23 @@ std::vector<double> Rates::factor_weights(Index n_tested, Runtime& runtime) cons
     for (Gene j = 0; j < p; ++j) components.push_back(component[j] / std::sqrt(variance));
   }
 
-  // A factor leaves the candidates, or its own trace would pass for the next one.
-  std::vector<Residual> residuals(p);
-  for (Index count = length(components) / p; count > 0; --count) {
-    parallel_for(runtime, p,
-                 [&](Index j) { residuals[j] = given_neighbors(all, static_cast<Gene>(j)); });
-    components = by_unexplained(all, residuals, {components.data(), p, count});
-    const double* blend = &components[(count - 1) * p];
-    if (!moves_many_genes(statistics_with(all, residuals, blend))) break;
-    weights.insert(weights.end(), blend, blend + p);
-    all.take_out(blend);
+  const Search rare{kFewestNeighbors, samples_of_evidence(dof, static_cast<double>(n_tested))};
+  const double allowed =
+      std::max(static_cast<double>(p) / kGenesPerNeighbor, 1.0 * kFewestNeighbors);
+  const double evidence = std::min(rare.evidence, allowed * kEvidencePerNeighbor);
+  const Search usual{std::clamp<Index>(std::lround(evidence / kEvidencePerNeighbor),
+                                       kFewestNeighbors, kMostRivals),
+                     evidence};
+  const auto blend = [&] { return components.data() + length(components) - p; };
+  const auto ends_in_a_rare_type = [&] {
+    return ends_in_a_factor(all, rare, components, runtime) &&
+           excess_kurtosis(data_.held.scores, lengths_, blend()) > kKurtosisOfRareTypes;
+  };
+  while (!components.empty() &&
+         (ends_in_a_factor(all, usual, components, runtime) || ends_in_a_rare_type())) {
+    weights.insert(weights.end(), blend(), blend() + p);
+    all.take_out(blend());
+    components.resize(length(components) - p);  // or its own trace would pass for the next factor
   }
   return weights;
 }

@@ -67,12 +67,20 @@ def expected_unrelated(pairs: Arrays) -> Floats:
 
 
 def test_directness(
-    rates: _core.Rates, pairs: Arrays, n_sources: int, tested: Flags, fdr: float, n_jobs: int | None
+    rates: _core.Rates,
+    pairs: Arrays,
+    n_sources: int,
+    tested: Flags,
+    fdr: float,
+    widening: float,
+    n_jobs: int | None,
 ) -> Arrays:
     """Return what rivals leave of each pair. One that is not tested has a statistic of -inf."""
     least = -special.ndtri(fdr / 2)  # that can pass in the second family
     with stage("Testing rivals"), execution(n_jobs) as run:
-        found = rates.test_directness(pairs, n_sources, np.flatnonzero(tested), least, run)
+        found = rates.test_directness(
+            pairs, n_sources, np.flatnonzero(tested), least, widening, run
+        )
     left, partial = np.full(len(tested), -np.inf), np.zeros(len(tested))
     rivals = np.full((len(tested), found[2].shape[1]), -1, np.int32)
     left[tested], partial[tested], rivals[tested] = found
@@ -187,11 +195,14 @@ class BlockScan:
             is_chosen = family_of(expected_unrelated(pairs), fdr)
             links = {name: np.r_[pairs[name], x] for name, x in self._among_sources.items()}
             tested = np.r_[is_chosen, np.zeros(len(self._among_sources["source"]), bool)]
-            direct = test_directness(rates, links, n_sources, tested, fdr, n_jobs)
+            # Further cells raise the inflation, but not the errors of the model that it divides.
+            share = len(scores.rows) / self._table.shape[0]
+            of_held = np.sqrt(1 + (self._inflation**2 - 1) * share)
+            growth = self._inflation / of_held
+            direct = test_directness(rates, links, n_sources, tested, fdr, growth, n_jobs)
             pairs |= {name: x[: len(is_chosen)] for name, x in direct.items()}
-            pairs["left"] = (pairs["left"] - margins) / self._inflation
-            may_have_missed = self._table.design.factors and len(scores.rows) < self._table.shape[0]
-            if may_have_missed and n_sources == len(scores.genes):
+            pairs["left"] = (pairs["left"] - margins / growth) / of_held
+            if self._table.design.factors and share < 1 and n_sources == len(scores.genes):
                 pairs["left"] -= owed_to_faint_causes(pairs, n_sources)
             if is_first:
                 self._among_sources = {
