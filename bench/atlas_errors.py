@@ -12,7 +12,7 @@ from bench.faults import gene_names
 from bench.harness import Settings
 
 _FALLING = 0.85 ** np.arange(25)
-# No method was chosen on these seeds.
+# The methods were chosen on other seeds, but for how many neighbours a gene gets among few genes.
 _DESIGNS = {
     "one type": Atlas(400, 400, False, 21, (1.0,)),
     "eight types": Atlas(400, 400, False, 22),

@@ -238,13 +238,11 @@ std::vector<double> Rates::factor_weights(Index n_tested, Runtime& runtime) cons
     for (Gene j = 0; j < p; ++j) components.push_back(component[j] / std::sqrt(variance));
   }
 
-  const Search rare{kFewestNeighbors, samples_of_evidence(dof, static_cast<double>(n_tested))};
-  const double allowed =
-      std::max(static_cast<double>(p) / kGenesPerNeighbor, 1.0 * kFewestNeighbors);
-  const double evidence = std::min(rare.evidence, allowed * kEvidencePerNeighbor);
-  const Search usual{std::clamp<Index>(std::lround(evidence / kEvidencePerNeighbor),
-                                       kFewestNeighbors, kMostRivals),
-                     evidence};
+  const double evidence = samples_of_evidence(dof, static_cast<double>(n_tested));
+  const Index allowed = std::lround(
+      std::min(evidence / kEvidencePerNeighbor, static_cast<double>(p) / kGenesPerNeighbor));
+  const Search usual{std::clamp<Index>(allowed, kFewestNeighbors, kMostRivals), evidence};
+  const Search rare{kFewestNeighbors, evidence};
   const auto blend = [&] { return components.data() + length(components) - p; };
   const auto ends_in_a_rare_type = [&] {
     return ends_in_a_factor(all, rare, components, runtime) &&
