@@ -17,7 +17,7 @@ def _seconds(program: list[str], *arguments: object) -> float:
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         subprocess.run(
-            [*program, *map(str, arguments), "-o", folder], check=True, capture_output=True
+            [*program, *map(str, arguments)], cwd=folder, check=True, capture_output=True
         )
         return time.perf_counter() - start
 
@@ -33,7 +33,17 @@ def end_to_end(settings: Settings) -> None:
         ("modules", "leukemia.csv.gz", 2000),
     ]:
         top = 30 if settings.quick else top
-        job = command, data_path(name), *design, "--top", top, "--threads", settings.threads
+        job = (
+            command,
+            data_path(name).resolve(),
+            "-o",
+            "out",
+            *design,
+            "--top",
+            top,
+            "--threads",
+            settings.threads,
+        )
         programs, rounds = [ours, *([[release]] if release else [])], 1 if settings.quick else 5
         seconds = np.array([[_seconds(each, *job) for each in programs] for _ in range(rounds)])
         line = f"  {command:10} {top:5,} genes of {name}: {np.median(seconds[:, 0]):.1f} s"
