@@ -80,6 +80,7 @@ _CONSTANTS = {
         "directness.cpp": "kMostCandidates kOnAPath kExplained kMeasured",
         "gene_matrix.hpp": "kModelError",
         "src/rates/rates.cpp": "kLeastSlope kLeastOwnShare",
+        "traces.cpp": "kFirstSamples",
         "rate_sums.hpp": "kReferenceGenes",
         "gene_fit.cpp": "kPriorPrecision kClasses",
         "_rate_test.py": "_WEAKEST_LINK _FEWEST_CARRIERS",
@@ -89,7 +90,8 @@ _CONSTANTS = {
         "cell_types.cpp": "kMostComponents kCellsPerComponent kFewestMarkers kRounds",
         "valley.hpp": "kFewestCells",
         "valley.cpp": "kHighestValley kClear",
-        "rate_factors.cpp": "kFewestNeighbors kFewestGenesOfAFactor kFewest kGenesWorthOfAFactor",
+        "rate_factors.cpp": "kFreeNeighbors kClearEnd kFewestGenesOfAFactor kFewest "
+        "kGenesWorthOfAFactor",
     },
     "differences of counts": {
         "_rate_differences.py": "_SHARE_OF_PERMUTATIONS",

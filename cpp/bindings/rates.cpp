@@ -83,13 +83,15 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
 
   rates.def(
       "factor_weights",
-      [](const OwnedRates& own, Index n_tested, const Execution& execution) {
-        const std::vector<double> weights = execution.run(
-            [&](Runtime& runtime) { return own.rates.factor_weights(n_tested, runtime); });
+      [](const OwnedRates& own, Index n_tested, const std::vector<bool>& may_explain,
+         const Execution& execution) {
+        const std::vector<double> weights = execution.run([&](Runtime& runtime) {
+          return own.rates.factor_weights(n_tested, may_explain, runtime);
+        });
         const Index p = own.rates.data().n_genes;
         return to_matrix(weights, p, length(weights) / p);
       },
-      "n_tested"_a, "execution"_a);
+      "n_tested"_a, "may_explain"_a, "execution"_a);
 
   rates.def(
       "correlations",

@@ -3,9 +3,9 @@
 // leave most of, since a component itself mixes factors with the network, whose part must stay.
 // Each factor is taken out before the next is sought.
 
+#include "linalg/cholesky.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
-#include "linalg/singles.hpp"
 #include "linalg/symmetric.hpp"
 #include "rates/gene_matrix.hpp"
 #include "resample/parallel.hpp"
@@ -13,14 +13,11 @@
 namespace netsift {
 namespace {
 
-// With too few neighbours, a gene's further regulators show as the evidence grows, and the network
-// itself passes for factors. Too many stand in for a factor, above all among few genes.
-constexpr Index kFewestNeighbors = 2;
-constexpr double kEvidencePerNeighbor = 1000, kGenesPerNeighbor = 50;
-// They stand in for a rare type of cell too, but its few cells give a blend heavy tails. A
-// hundredth of the cells, 3.5 deviations out, give this excess kurtosis. A network's blends have
-// half of it.
-constexpr double kKurtosisOfRareTypes = 1.5;
+// Further neighbours would stand in for a factor. But each stand-in explains a little less than the
+// last, whereas a gene's own regulators come to an end: the last is this many times as strong as
+// any gene that is left.
+constexpr Index kFreeNeighbors = 2;
+constexpr double kClearEnd = 2;
 // A hidden cause of fewer genes is left to join them, as a pathway of that size would.
 constexpr Index kFewestGenesOfAFactor = 15;
 constexpr double kFdr = 0.05;  // among the genes that go with a component
@@ -44,6 +41,7 @@ struct Covariances {
   double dof;
   std::vector<double> signal;  // genes x genes
   std::vector<double> noise;
+  std::vector<bool> may_explain;
 
   const double* column(Gene j) const { return &signal[j * size]; }
 
@@ -68,28 +66,29 @@ struct Covariances {
   }
 };
 
-struct Search {
-  Index n_neighbors;
-  double evidence;
-};
-
 // One gene less its neighbours.
 struct Residual {
   std::vector<Gene> genes;
   std::vector<double> weights{1};
   std::vector<double> covariances = {};  // with every gene
   double variance = 1;                   // with the noise
+  std::vector<Gene> followers = {};      // which have this gene as a neighbour, and are none of its
 };
+
+// The gene stands twice, as both of a pair.
+GeneMatrix covariances_among(const Covariances& all, const std::vector<Gene>& genes) {
+  GeneMatrix among(length(genes) + 1);
+  const auto gene = [&](Index g) { return genes[std::max<Index>(g - 1, 0)]; };
+  for (Index g = 0; g < among.size(); ++g) {
+    for (Index h = 0; h <= g; ++h) among.set(g, h, all.column(gene(g))[gene(h)]);
+  }
+  return among;
+}
 
 // False if the neighbours seem to be copies of each other.
 bool refit(const Covariances& all, Residual& residual) {
-  // The gene stands twice, as both of a pair.
   const Index count = length(residual.genes);
-  GeneMatrix among(count + 1);
-  const auto gene = [&](Index g) { return residual.genes[std::max<Index>(g - 1, 0)]; };
-  for (Index g = 0; g <= count; ++g) {
-    for (Index h = 0; h <= g; ++h) among.set(g, h, all.column(gene(g))[gene(h)]);
-  }
+  const GeneMatrix among = covariances_among(all, residual.genes);
   const auto fitted = among.residuals();
   if (!fitted) return false;
   const GeneWeights& weights = (*fitted)[1];
@@ -104,111 +103,154 @@ bool refit(const Covariances& all, Residual& residual) {
   return true;
 }
 
-Residual given_neighbors(const Covariances& all, Gene j, Index most) {
+Residual given_neighbors(const Covariances& all, Gene j) {
   Residual residual{{j}};
   refit(all, residual);
+  Residual kept = residual;
   const double chance = statistic_at(1 / static_cast<double>(all.size));
-  while (length(residual.genes) <= most) {
+  for (double last = 0;;) {
     Gene best = -1;
     // By the correlation of the rates, or a reliable sibling would be preferred to a noisy hub.
     const double least = chance * std::sqrt(residual.variance / all.dof);
-    double largest = 0;
+    double largest = 0, rest = 0;
     for (Gene i = 0; i < all.size; ++i) {
-      const double size =
-          (std::abs(residual.covariances[i]) - least) / std::sqrt(1 - all.noise[i] + 1e-9);
-      if (size <= largest || i == j) continue;
-      largest = size;
-      best = i;
+      if (i == j || !all.may_explain[i]) continue;
+      const double covariance = std::abs(residual.covariances[i]);
+      const double size = (covariance - least) / std::sqrt(1 - all.noise[i] + 1e-9);
+      rest = std::max(rest, covariance);
+      if (size > largest) largest = size, best = i;
     }
-    Residual next = residual;
-    next.genes.push_back(best);
-    if (best < 0 || !refit(all, next)) break;
-    residual = std::move(next);
+    const Index count = length(residual.genes) - 1;
+    if (count <= kFreeNeighbors || last > kClearEnd * rest) kept = residual;
+    if (best < 0 || count == kMostRivals) return kept;
+    last = std::abs(residual.covariances[best]);
+    residual.genes.push_back(best);
+    if (!refit(all, residual)) return kept;
   }
-  return residual;
 }
 
-// For each gene, the statistic of what its neighbours leave of its covariance with a blend of all.
-// The blend is taken without the gene and its neighbours, whose noise it would share.
-std::vector<double> statistics_with(const Covariances& all, const std::vector<Residual>& residuals,
-                                    const double* blend, double evidence) {
+std::vector<Residual> residuals_of_all(const Covariances& all, Runtime& runtime) {
+  std::vector<Residual> residuals(all.size);
+  parallel_for(runtime, all.size,
+               [&](Index j) { residuals[j] = given_neighbors(all, static_cast<Gene>(j)); });
+  for (Gene j = 0; j < all.size; ++j) {
+    for (const Gene i : residuals[j].genes) {
+      const std::vector<Gene>& own = residuals[i].genes;
+      if (std::find(own.begin(), own.end(), j) == own.end()) residuals[i].followers.push_back(j);
+    }
+  }
+  return residuals;
+}
+
+// The law of the rates leaves each noisy neighbour's variance in doubt. That moves what they
+// explain of the gene's covariance with a blend by the product of the two slopes on the neighbour.
+double model_error(const Covariances& all, const Residual& residual, const double* blend,
+                   const std::vector<double>& along) {
+  const std::vector<Gene>& genes = residual.genes;
+  GeneMatrix among = covariances_among(all, genes);
+  for (Index g = 1; g < length(genes); ++g) {  // the blend takes the gene's first place
+    double covariance = along[genes[g]];
+    for (const Gene i : genes) covariance -= all.column(genes[g])[i] * blend[i];
+    among.set(0, g + 1, covariance);
+  }
+  const GeneWeights slopes = among.residuals().value()[0];
+  double sum = 0;
+  for (Index g = 1; g < length(genes); ++g) {
+    sum +=
+        std::abs(slopes[g + 1] * residual.weights[g]) * among(g + 1, g + 1) * all.noise[genes[g]];
+  }
+  return kModelError * sum;
+}
+
+// A gene's covariance with a blend of all, what its neighbours leave of that, and two variances.
+struct Loading {
+  double whole, left, by_sample, by_model;
+};
+
+// The blend is taken without the gene and its neighbours, whose noise it would share. It is without
+// its followers too, or every hub would go with it.
+std::vector<Loading> loadings_on(const Covariances& all, const std::vector<Residual>& residuals,
+                                 const double* blend, double evidence) {
   const std::vector<double> along = all.times(blend);
   const double variance =
       std::max(0.0, kernels().dot(along.data(), blend, all.size)) + all.noise_in(blend);
-  std::vector<double> statistics;
+  std::vector<Loading> loadings;
   for (const Residual& residual : residuals) {
     const Gene j = residual.genes[0];
     double left = kernels().dot(residual.covariances.data(), blend, all.size), whole = along[j];
-    for (const Gene i : residual.genes) {
-      left -= residual.covariances[i] * blend[i];
-      whole -= all.column(j)[i] * blend[i];
+    for (const std::vector<Gene>* genes : {&residual.genes, &residual.followers}) {
+      for (const Gene i : *genes) {
+        left -= residual.covariances[i] * blend[i];
+        whole -= all.column(j)[i] * blend[i];
+      }
     }
-    const double by_model = kModelError * (whole - left);
-    const double by_sample = residual.variance * variance / evidence;
-    statistics.push_back(
-        left * whole > 0 ? left / std::sqrt(by_sample + by_model * by_model + 1e-30) : 0);
+    const double error = model_error(all, residual, blend, along);
+    loadings.push_back(
+        {whole, left, residual.variance * variance / evidence + 1e-30, error * error});
   }
-  return statistics;
+  return loadings;
 }
 
-// Rotates components of unit variance, so that the last is the one that neighbours explain least.
+// Rotates components of unit variance, so that the last is the leading direction of `rows`.
+std::vector<double> rotated(MatrixView components, MatrixView rows) {
+  std::vector<double> products(rows.cols * rows.cols), turned(components.rows * rows.cols);
+  lower_self_product(rows, products.data(), rows.cols);
+  Eigensystem eigen;
+  eigen.decompose(products, rows.cols);
+  product(components, {eigen.vectors.data(), rows.cols, rows.cols}, turned.data());
+  return turned;
+}
+
+// The last becomes the blend that neighbours explain least. A gene weighs the same in all.
 std::vector<double> by_unexplained(const Covariances& all, const std::vector<Residual>& residuals,
                                    MatrixView components, double evidence) {
-  std::vector<double> statistics, products(components.cols * components.cols);
-  for (Index k = 0; k < components.cols; ++k) {
-    const std::vector<double> own = statistics_with(all, residuals, components.column(k), evidence);
-    statistics.insert(statistics.end(), own.begin(), own.end());
+  const Index p = all.size, count = components.cols;
+  std::vector<double> statistics, variances(p);
+  for (Index k = 0; k < count; ++k) {
+    const std::vector<Loading> own = loadings_on(all, residuals, components.column(k), evidence);
+    for (Gene j = 0; j < p; ++j) {
+      statistics.push_back(own[j].left);
+      variances[j] += own[j].by_sample / static_cast<double>(count) + own[j].by_model;
+    }
   }
-  lower_self_product({statistics.data(), all.size, components.cols}, products.data(),
-                     components.cols);
-  Eigensystem eigen;
-  eigen.decompose(products, components.cols);
-  std::vector<double> rotated(all.size * components.cols);
-  product(components, {eigen.vectors.data(), components.cols, components.cols}, rotated.data());
-  return rotated;
+  for (Index k = 0; k < length(statistics); ++k) statistics[k] /= std::sqrt(variances[k % p]);
+  return rotated(components, {statistics.data(), p, count});
 }
 
-bool moves_many_genes(const std::vector<double>& statistics) {
+// That blend shows a factor best, but measures it poorly: it is the factor less its stand-ins' own
+// parts. So the last becomes the blend whose weights are closest to the loadings that are left.
+std::vector<double> by_loadings(MatrixView components, const std::vector<Loading>& loadings) {
+  const Index count = components.cols;
+  std::vector<double> products(count * count), shares(count);
+  cross_product(components, components, products.data(), count);
+  for (Index k = 0; k < count; ++k) {
+    for (Gene j = 0; j < components.rows; ++j) shares[k] += components(j, k) * loadings[j].left;
+  }
+  UpdatableCholesky factor;
+  factor.assign(products.data(), count);
+  factor.solve_lower(shares.data());
+  factor.solve_upper(shares.data());
+  return rotated(components, {shares.data(), 1, count});
+}
+
+bool moves_many_genes(const std::vector<Loading>& loadings) {
   std::vector<double> p_values;
-  for (const double z : statistics) p_values.push_back(two_sided_p_value(z) / 2);
+  for (const auto& [whole, left, by_sample, by_model] : loadings) {
+    const double z = left * whole > 0 ? left / std::sqrt(by_sample + by_model) : 0;
+    p_values.push_back(two_sided_p_value(z) / 2);
+  }
   const std::vector<double> rates = benjamini_hochberg(p_values, length(p_values));
   return std::count_if(rates.begin(), rates.end(), [](double q) { return q <= kFdr; }) >=
          kFewestGenesOfAFactor;
 }
 
-// Rotates the candidates, and tells whether the last is then a factor.
-bool ends_in_a_factor(const Covariances& all, Search search, std::vector<double>& candidates,
-                      Runtime& runtime) {
-  const Index p = all.size, count = length(candidates) / p;
-  std::vector<Residual> residuals(p);
-  parallel_for(runtime, p, [&](Index j) {
-    residuals[j] = given_neighbors(all, static_cast<Gene>(j), search.n_neighbors);
-  });
-  candidates = by_unexplained(all, residuals, {candidates.data(), p, count}, search.evidence);
-  return moves_many_genes(
-      statistics_with(all, residuals, &candidates[(count - 1) * p], search.evidence));
-}
-
-// Of a blend of the scores, each over its length.
-double excess_kurtosis(SinglesView scores, const std::vector<double>& lengths,
-                       const double* blend) {
-  std::vector<float> x(scores.rows);
-  for (Index j = 0; j < scores.cols; ++j) {
-    if (lengths[j] == 0) continue;
-    add_multiple(static_cast<float>(blend[j] / lengths[j]), scores.column(j), x.data(),
-                 scores.rows);
-  }
-  double squares = 1e-100, fourths = 0;
-  for (const double each : x) squares += each * each, fourths += std::pow(each, 4);
-  return static_cast<double>(scores.rows) * fourths / (squares * squares) - 3;
-}
-
 }  // namespace
 
-std::vector<double> Rates::factor_weights(Index n_tested, Runtime& runtime) const {
+std::vector<double> Rates::factor_weights(Index n_tested, const std::vector<bool>& may_explain,
+                                          Runtime& runtime) const {
   const Index p = data_.n_genes;
   const auto dof = static_cast<double>(data_.dof);
-  Covariances all{p, dof, std::vector<double>(p * p), {}};
+  Covariances all{p, dof, std::vector<double>(p * p), {}, may_explain};
   std::vector<double> scales;
   for (Gene j = 0; j < p; ++j) {
     scales.push_back(1 / std::sqrt(1 + std::max(0.0, noises_[j])));
@@ -239,20 +281,17 @@ std::vector<double> Rates::factor_weights(Index n_tested, Runtime& runtime) cons
   }
 
   const double evidence = samples_of_evidence(dof, static_cast<double>(n_tested));
-  const Index allowed = std::lround(
-      std::min(evidence / kEvidencePerNeighbor, static_cast<double>(p) / kGenesPerNeighbor));
-  const Search usual{std::clamp<Index>(allowed, kFewestNeighbors, kMostRivals), evidence};
-  const Search rare{kFewestNeighbors, evidence};
-  const auto blend = [&] { return components.data() + length(components) - p; };
-  const auto ends_in_a_rare_type = [&] {
-    return ends_in_a_factor(all, rare, components, runtime) &&
-           excess_kurtosis(data_.held.scores, lengths_, blend()) > kKurtosisOfRareTypes;
-  };
-  while (!components.empty() &&
-         (ends_in_a_factor(all, usual, components, runtime) || ends_in_a_rare_type())) {
-    weights.insert(weights.end(), blend(), blend() + p);
-    all.take_out(blend());
-    components.resize(length(components) - p);  // or its own trace would pass for the next factor
+  for (Index count = length(components) / p; count > 0; --count) {
+    const std::vector<Residual> residuals = residuals_of_all(all, runtime);
+    // Earlier factors leave the candidates, or their own traces would pass for the next one.
+    components = by_unexplained(all, residuals, {components.data(), p, count}, evidence);
+    const Index last = (count - 1) * p;
+    const std::vector<Loading> loadings = loadings_on(all, residuals, &components[last], evidence);
+    if (!moves_many_genes(loadings)) break;
+    components = by_loadings({components.data(), p, count}, loadings);
+    const double* blend = &components[last];
+    weights.insert(weights.end(), blend, blend + p);
+    all.take_out(blend);
   }
   return weights;
 }

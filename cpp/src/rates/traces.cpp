@@ -16,6 +16,10 @@ namespace {
 constexpr Index kGenesForDonors = 64;     // whose 2,016 pairs give a mean variance to a few percent
 constexpr int kIterations = 12;           // each takes about a third off the error
 constexpr double kBiweightLimit = 4.685;  // in standard deviations
+// Among many samples a large trace is itself far out, and would be passed over like an edge. So the
+// limit is at first that of a few samples, whose number grows as fast as the error falls.
+constexpr double kFirstSamples = 1000;
+constexpr double kGrowth = 1.5;
 
 }  // namespace
 
@@ -99,7 +103,8 @@ void Rates::fit_traces(Runtime& runtime) {
   UpdatableCholesky factor;
   factor.assign(hessian.data(), count);
 
-  for (int iteration = 0;; ++iteration) {
+  double n_samples = std::min(dof, kFirstSamples);
+  for (int n_settled = 0;; n_samples = std::min(dof, kGrowth * n_samples)) {
     cross_product(own, traces, pulls.data(), size);
     cross_product(copy_columns(traces, reference, other), directions, half.data(), size);
     for (Index k = 0; k < size * p; ++k) pulls[k] = correlations[k] - pulls[k] - half[k];
@@ -111,8 +116,8 @@ void Rates::fit_traces(Runtime& runtime) {
       }
     }
     null_spread_ = fitted_spread(histogram);
-    if (iteration == kIterations) return;
-    const double scale = dof / std::pow(kBiweightLimit * null_spread_, 2);
+    if (n_samples == dof && n_settled++ == kIterations) return;
+    const double scale = n_samples / std::pow(kBiweightLimit * null_spread_, 2);
     for (Index k = 0; k < size * p; ++k) {
       const double closeness = std::max(0.0, 1 - scale * weights[k] * pulls[k] * pulls[k]);
       pulls[k] *= weights[k] * closeness * closeness;

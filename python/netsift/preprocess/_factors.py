@@ -10,7 +10,7 @@ from netsift import _core
 from netsift._utils.columns import orthonormal_basis, standardized
 from netsift._utils.memory import require_memory
 from netsift._utils.runtime import execution
-from netsift._utils.typing import Floats, Integers
+from netsift._utils.typing import Flags, Floats, Integers
 from netsift.expression._adjustments import Association, Factors
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression
@@ -31,7 +31,11 @@ _MOST_GENES_OF_CELLS = 1000  # those that are measured best show the factors
 
 
 def take_out_factors(
-    table: Expression, n_jobs: int | None, *, of_rates: bool = False
+    table: Expression,
+    n_jobs: int | None,
+    *,
+    of_rates: bool = False,
+    is_regulator: Flags | None = None,
 ) -> Expression:
     """Find the hidden factors and shrink them in every gene. This is done only once.
 
@@ -40,7 +44,9 @@ def take_out_factors(
     """
     if table.design.factors is not None:
         return table
-    factors = (find_rate_factors if of_rates else find_factors)(table, n_jobs)
+    factors = (
+        find_rate_factors(table, n_jobs, is_regulator) if of_rates else find_factors(table, n_jobs)
+    )
     design = replace(table.design, factors=factors)
     if not factors.count:
         return updated(table, design=design)
@@ -106,9 +112,13 @@ def _factors_of_all_cells(table: Expression, n_jobs: int | None) -> Factors:
     return replace(factors, scores=_core.orthonormal_scores(scores.astype(float)))
 
 
-def find_rate_factors(table: Expression, n_jobs: int | None) -> Factors:
+def find_rate_factors(
+    table: Expression, n_jobs: int | None, is_regulator: Flags | None = None
+) -> Factors:
     design, groups = table.design, _treatments(table.design)
-    types, graded = types_and_factors(table, n_jobs, _variables(table), groups)
+    types, graded = types_and_factors(
+        table, n_jobs, _variables(table), groups, is_regulator=is_regulator
+    )
     scores, n_types = np.c_[types, groups, graded], types.shape[1] + 1
     if not scores.size:
         return _no_factors(design.n_samples)

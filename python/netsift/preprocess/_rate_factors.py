@@ -12,7 +12,7 @@ import numpy as np
 from netsift import _core
 from netsift._utils.columns import standardized
 from netsift._utils.runtime import execution, single_threaded_blas
-from netsift._utils.typing import Floats, Singles
+from netsift._utils.typing import Flags, Floats, Singles
 from netsift.expression._expression import Expression
 from netsift.expression._scores import projected
 from netsift.expression._steps import updated
@@ -24,11 +24,19 @@ _MOST_GENES = 500  # the most variable show the factors, and the time grows with
 
 
 def types_and_factors(
-    table: Expression, n_jobs: int | None, *given: Floats
+    table: Expression, n_jobs: int | None, *given: Floats, is_regulator: Flags | None = None
 ) -> tuple[Floats, Floats]:
-    """Return samples x all types but one, and samples x factors, beside any that are given."""
+    """Return samples x all types but one, and samples x factors, beside any that are given.
+
+    The tests to follow are given only the regulators, so no other gene may stand in for a factor.
+    """
     genes = some_cells(table)[0].values.by_falling_variance()
-    genes = genes[~table.genes[genes].isin(table.design.variables)][:_MOST_GENES]
+    genes = genes[~table.genes[genes].isin(table.design.variables)]
+    may_explain = np.ones(len(genes), bool) if is_regulator is None else is_regulator[genes]
+    is_used = (np.arange(len(genes)) < _MOST_GENES) | (
+        may_explain & (may_explain.cumsum() <= _MOST_GENES)
+    )
+    genes, may_explain = genes[is_used], may_explain[is_used]
     model = placing = RateModel(table, True, n_jobs, *given, to_all=False)
     scores = pooled = model.scores(genes)
     if table.design.conditions is not None and table.design.donors is None:
@@ -49,7 +57,7 @@ def types_and_factors(
         scores = model.scores(genes)
     rates = model.rates(model.sums(scores))
     with execution(n_jobs) as run:
-        weights = rates.factor_weights(table.shape[0], run)
+        weights = rates.factor_weights(table.shape[0], may_explain.tolist(), run)
     deviations = np.sqrt(scores.model["variances"].clip(0))[:, None]
     weights = np.divide(weights, deviations, 0 * weights, where=deviations > 0)
     graded = _blends(model, scores, weights, "Scoring factors").astype(float)

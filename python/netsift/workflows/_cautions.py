@@ -64,7 +64,8 @@ def cautions_of_rates(network: Network, fdr: float, table: Expression) -> list[s
         said.append(
             "Hidden factors are known only roughly from counts, and a rare type of cell can be "
             "missed. Among a hundred genes that can double or triple the FDR. Name known types "
-            "with --covariate, or keep one with --where."
+            "with --covariate, or keep one with --where. A dense network can pass for factors and "
+            "lose edges, which --keep-factors prevents."
         )
     n_faint = int((network.edges["weight"].abs() < FAINT_WEIGHT).sum())
     if table.shape[0] > _held.MOST_HELD and n_faint > fdr * network.n_edges:

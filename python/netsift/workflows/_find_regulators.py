@@ -156,7 +156,7 @@ def find_regulators(
         updated(searched, values=tested, design=design) if searched is independent else independent
     )
     if not keep_factors and has_counting_noise(independent):
-        as_tested = take_out_factors(independent, n_jobs, of_rates=True)
+        as_tested = take_out_factors(independent, n_jobs, of_rates=True, is_regulator=is_regulator)
     relations = Relations(independent, as_tested, is_regulator, fdr, n_jobs)
     if needs_rate_test(independent):
         ranking, (network, record) = search.rank(runner), relations.direct()
