@@ -50,6 +50,7 @@ STUDIES = {
     "atlas-growth": atlas.growth,
     "atlas-others": atlas.other_tables,
     "atlas-errors": atlas_errors.by_design,
+    "atlas-causes": atlas_errors.graded_causes,
     "atlas-floor": atlas_errors.constants,
     "growth": scale.growth,
     "reading": reading.growth,

@@ -4,15 +4,17 @@ import warnings
 from unittest import mock
 
 import numpy as np
+from scipy import sparse
 
 import netsift
 from bench.atlas import of_network
 from bench.atlas_design import Atlas
+from bench.cell_designs import Counting, Graph
 from bench.faults import gene_names
 from bench.harness import Settings
 
 _FALLING = 0.85 ** np.arange(25)
-# The methods were chosen on other seeds, but for how many neighbours a gene gets among few genes.
+# These tables showed faults of the search for factors, so they are not held out from it.
 _DESIGNS = {
     "one type": Atlas(400, 400, False, 21, (1.0,)),
     "eight types": Atlas(400, 400, False, 22),
@@ -54,3 +56,54 @@ def constants(settings: Settings) -> None:
         for value in values:
             with mock.patch(f"netsift.{constant}", value):
                 print(f"  {constant} {value}: {_described(atlas, table, settings)}", flush=True)
+
+
+def _beside_programmes(n_cells: int, loading: float, seed: int, threads: int) -> tuple[int, int]:
+    """Return the true and the false edges of 40 regulators, where a target has up to three."""
+    rng, effects = np.random.default_rng(seed), np.zeros((40, 260))
+    for column in effects.T:
+        own = rng.choice(40, rng.integers(4), replace=False)
+        column[own] = rng.uniform(0.3, 0.6, len(own)) * rng.choice([-1, 1], len(own))
+    z = rng.normal(size=(n_cells, 300))
+    z[:, 40:] = (z[:, 40:] + z[:, :40] @ effects) / np.sqrt(1 + (effects**2).sum(axis=0))
+    z += rng.normal(size=(n_cells, 4)) @ (
+        rng.normal(0, loading, (4, 300)) * (rng.random((4, 300)) < 0.2)
+    )
+    counting = Counting(0.7, width=3)
+    counts = sparse.csr_array(counting.counts(z, counting.levels(300, rng), rng))
+    edges = netsift.find_regulators(counts, range(40), counts="umi", n_jobs=threads).edges
+    source, target = edges[["source", "target"]].to_numpy(int).T
+    is_true = (target >= 40) & (effects[source, target - 40] != 0)
+    return is_true.sum(), (~is_true).sum()
+
+
+def _of_unequal_mixes(n_cells: int, seed: int, threads: int) -> netsift.Comparison:
+    """One network in twelve donors. Half of them have other shares of five types, and less depth."""
+    rng = np.random.default_rng(seed)
+    donors = rng.integers(12, size=n_cells)
+    shares = np.array([[0.5, 0.25, 0.15, 0.07, 0.03], [0.15, 0.2, 0.25, 0.3, 0.1]])
+    types = rng.multinomial(1, shares[donors % 2]).argmax(axis=1)
+    z = Graph.forest(200, rng).draw(n_cells, rng) + rng.normal(0, 0.2, (12, 200))[donors]
+    z += (rng.normal(size=(5, 200)) * (rng.random((5, 200)) < 0.15))[types]
+    counting = Counting(0.7, width=3)
+    counts = counting.counts(z, counting.levels(200, rng) / (1 + donors[:, None] % 2), rng)
+    return netsift.compare(
+        sparse.csr_array(counts), donors % 2, donor=donors, counts="umi", n_jobs=threads
+    )
+
+
+def graded_causes(settings: Settings) -> None:
+    """Hidden causes without a gap between their cells, for regulators and for a comparison."""
+    n_cells, seeds = (8000, range(1)) if settings.quick else (100_000, range(100, 103))
+    for loading in 0.3, 0.5, 0.8:
+        true, false = np.sum(
+            [_beside_programmes(n_cells, loading, seed, settings.threads) for seed in seeds], axis=0
+        )
+        found = f"{true / len(seeds):.0f} true edges, FDR {false / max(1, true + false):.3f}"
+        print(f"  regulators, loadings of {loading}: {found}", flush=True)
+    n_cells, seeds = (8000, range(1)) if settings.quick else (40_000, range(100, 120))
+    runs = [_of_unequal_mixes(n_cells, seed, settings.threads) for seed in seeds]
+    print(
+        f"  unequal mixes: p <= 0.05 in {sum(x.p_value <= 0.05 for x in runs)} of {len(runs)}, "
+        f"with {sum(len(x.differential) for x in runs)} differential edges in all"
+    )

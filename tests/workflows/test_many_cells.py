@@ -280,7 +280,9 @@ def test_a_faint_cause_that_the_search_misses_joins_no_markers(monkeypatch):
     table = ns.prepare(sparse.csr_array(counted(z, rng, 2.0)), counts="umi")
     true = {(source[1:], target[1:]) for source, target in pairs(truth.edges)}
     none = np.zeros((n, 0))
-    monkeypatch.setattr("netsift.preprocess._factors.types_and_factors", lambda *_: (none, none))
+    monkeypatch.setattr(
+        "netsift.preprocess._factors.types_and_factors", lambda *_, **__: (none, none)
+    )
     found = pairs(ns.infer(table).edges)
     assert len(found & true) > 170 and len(found - true) <= 0.05 * len(found)
     assert len(pairs(ns.infer(table, keep_factors=True).edges) - true) > 40
@@ -307,3 +309,27 @@ def test_a_rare_state_without_a_gap_is_a_factor():
     true = {(source[1:], target[1:]) for source, target in pairs(truth.edges)}
     assert 1 <= found.info["adjustments"]["factors"]["count"] <= 3
     assert len(pairs(found.edges) - true) < 0.07 * found.n_edges and found.n_edges > 230
+
+
+@pytest.mark.slow
+def test_graded_programmes_join_no_regulator_to_their_genes():
+    rng, n, effects = np.random.default_rng(0), 80_000, np.zeros((30, 250))
+    effects[rng.integers(30, size=220), np.arange(30, 250)] = 0.6
+    z = rng.normal(size=(n, 250))
+    z += z[:, :30] @ effects
+    z += rng.normal(size=(n, 3)) @ (rng.normal(0, 0.7, (3, 250)) * (rng.random((3, 250)) < 0.25))
+    counts = sparse.csr_array(counted(z, rng, 0.7))
+    found = pairs(ns.find_regulators(counts, range(30), counts="umi", n_resamples=1).edges)
+    true = {(str(i), str(k)) for i, k in np.argwhere(effects)}
+    assert len(found & true) > 200 and len(found - true) <= 0.05 * len(found)
+
+
+@pytest.mark.slow
+def test_another_mix_of_overlapping_types_is_no_difference_between_direct_networks():
+    rng, n = np.random.default_rng(0), 30_000
+    z, donors = forest(n, 200, rng)[0], rng.integers(12, size=n)
+    shares = np.array([[0.6, 0.25, 0.1, 0.05], [0.2, 0.25, 0.3, 0.25]])[donors % 2]
+    z += rng.multinomial(1, shares) @ (rng.normal(size=(4, 200)) * (rng.random((4, 200)) < 0.15))
+    counts, options = sparse.csr_array(counted(z, rng, 0.4)), {"donor": donors, "counts": "umi"}
+    assert ns.compare(counts, donors % 2, **options).p_value > 0.05
+    assert ns.compare(counts, donors % 2, relation="coexpression", **options).p_value < 0.001

@@ -19,6 +19,7 @@ from netsift._utils.typing import Arrays, Flags, Floats, Integers
 from netsift.expression import _held
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset
+from netsift.preprocess._rate_sums import RateSums
 from netsift.preprocess._rates import RateModel
 from netsift.significance._candidate_pairs import effective_tests, n_clear
 from netsift.significance._contrasts import CLEAR_POOLED, Contrasts, PooledInfluences, Units
@@ -37,15 +38,20 @@ _OverallTest = Callable[[Integers, Integers, Floats], tuple[Floats, float]]
 
 
 @dataclass(frozen=True)
+class _Tested:
+    test: RateTest
+    keys: Integers  # of its pairs, in rising order
+
+    def lookup(self, name: str, keys: Integers, missing: float) -> np.ndarray:
+        return _looked_up(self.keys, self.test.pairs[name], keys, missing)
+
+
+@dataclass(frozen=True)
 class _Condition:
     rates: _core.Rates
     reliabilities: Floats
     dof: int
-    tested: RateTest
-    keys: Integers  # of its tested pairs, in rising order
-
-    def lookup(self, name: str, keys: Integers, missing: float) -> np.ndarray:
-        return _looked_up(self.keys, self.tested.pairs[name], keys, missing)
+    tested: _Tested
 
 
 class RateComparison:
@@ -74,6 +80,7 @@ class RateComparison:
         together = RateModel(alike, is_counted, n_jobs, units=self._alike_units.of_samples)
         sums = together.sums(together.scores(np.arange(table.shape[1])))
         self._together = together.rates(sums, to_compare=True)
+        self._pooled = self._tested(alike, together, sums) if is_direct else None
         self._conditions = [self._condition(table, c) for c in range(len(self._sizes))]
         self._dofs = np.array([each.dof for each in self._conditions])
 
@@ -81,23 +88,29 @@ class RateComparison:
         rows, genes = table.design.condition_numbers() == number, np.arange(table.shape[1])
         own, units = subset(table, samples=rows), self._units.of_samples[rows]
         model = RateModel(own, self._is_counted, self._n_jobs, units=units - units.min())
-        scores, scan = model.scores(genes), BlockScan(own, self._fdr, self._is_direct, self._n_jobs)
-        scan.add(model, sums := model.sums(scores), len(genes))
-        tested, rates = scan.joined(), model.rates(sums, to_compare=True)
-        keys = self._keys(tested.pairs["source"], tested.pairs["target"])
-        return _Condition(rates, scores.mean_reliabilities, model.dof, tested, keys)
+        sums = model.sums(scores := model.scores(genes))
+        tested, rates = self._tested(own, model, sums), model.rates(sums, to_compare=True)
+        return _Condition(rates, scores.mean_reliabilities, model.dof, tested)
+
+    def _tested(self, table: Expression, model: RateModel, sums: RateSums) -> _Tested:
+        scan = BlockScan(table, self._fdr, self._is_direct, self._n_jobs)
+        scan.add(model, sums, table.shape[1])
+        test = scan.joined()
+        return _Tested(test, self._keys(test.pairs["source"], test.pairs["target"]))
 
     def evidence(self, n_permutations: int, overall: _OverallTest | None = None) -> Evidence:
         """`overall` replaces the permutations of the units, and takes pairs with their weights."""
         edges = [
-            x.tested.direct() if self._is_direct else x.tested.coexpressed()
+            x.tested.test.direct() if self._is_direct else x.tested.test.coexpressed()
             for x in self._conditions
         ]
         clear, summed, p_value = self._as_a_whole(n_permutations, overall)
         keys = np.union1d(self._candidates(edges), clear)
         source, target = np.divmod(keys, len(self._genes))
-        if self._is_direct and self._makes_passes:  # then one serves with and without the rivals
-            self._contrasts(np.c_[source, target, self._rivals(keys)[1]])
+        if self._is_direct:
+            left, rivals = self._rivals(keys)
+            if self._makes_passes:  # then one serves with and without the rivals
+                self._contrasts(np.c_[source, target, rivals])
         plain = self._contrasts(np.c_[source, target])
         pooled, statistics = self._confirmed(np.c_[source, target], plain.statistics)
         best = np.abs(statistics).argmax(axis=0), np.arange(len(keys))
@@ -106,14 +119,11 @@ class RateComparison:
         multipliers = effective_tests(pooled, n_possible, n_clear(pooled, len(self._genes)))
         weights = multipliers.min(initial=np.inf) / multipliers
         expected_false = p_values * multipliers
-        best_pair = max(q_values(expected_false).min(initial=1), 1e-300)  # which can underflow
-        p_value = min(
-            1.0, p_value / _SHARE_OF_PERMUTATIONS, best_pair / (1 - _SHARE_OF_PERMUTATIONS)
-        )
+        by_pair = q_values(expected_false) / (1 - _SHARE_OF_PERMUTATIONS)
         shown, is_likely = plain, plain.is_likely
         if self._is_direct:
             is_chosen = q_values(expected_false) <= self._fdr / 2
-            shown, if_indirect = self._given_rivals(keys, is_chosen)
+            shown, if_indirect = self._given_rivals(np.c_[source, target], left, rivals, is_chosen)
             along = np.sign(statistics[best]) * shown.statistics[best]
             second = np.maximum(if_indirect, special.ndtr(-along))
             expected_false = np.where(
@@ -121,6 +131,10 @@ class RateComparison:
             )
             p_values = np.maximum(p_values, normal_p_values(along))
             is_likely = is_likely & shown.is_likely & (shown.pooled * plain.pooled > 0)
+            is_likely &= np.isin(keys, clear)
+            by_pair = np.maximum(by_pair, q_values(expected_false))
+        best_pair = max(by_pair.min(initial=1), 1e-300)  # which can underflow
+        p_value = min(p_value / _SHARE_OF_PERMUTATIONS, best_pair)
         likely = LikelyEdges(
             source[is_likely],
             target[is_likely],
@@ -158,20 +172,29 @@ class RateComparison:
     ) -> tuple[Integers, Floats, float]:
         """Test the pairs that are clear in all samples together, a choice that sees no labels.
 
+        Direct networks are tested by the pairs that are direct there, given their rivals. Any other
+        pair also differs where the mix of overlapping types does.
+
         Returns those pairs' keys, the measure under each labelling, and the p-value.
         """
         with execution(self._n_jobs) as run:
             pairs, _ = self._together.scan(len(self._genes), 0, CLEAR_POOLED, _MOST_CLEAR, run)
-            source, target, sizes = pairs["source"], pairs["target"], pairs["statistic"]
+            genes, sizes = np.c_[pairs["source"], pairs["target"]], pairs["statistic"]
+            if self._pooled is not None:
+                keys = self._keys(*genes.T)
+                is_direct = self._pooled.lookup("left", keys, -np.inf) > _FAIRLY_DIRECT
+                genes = np.c_[genes, self._pooled.lookup("rivals", keys, -1)][is_direct]
+                sizes = sizes[is_direct]
+            source, target = genes[:, 0], genes[:, 1]
             if self._together.has_donors:
                 sizes = self._together.by_donor(source, target, sizes, run)
-            influences = self._together.correlations(np.c_[source, target], run)[2]
+            influences = self._together.correlations(genes, run)[2]
         sizes = np.abs(sizes)
         weights = np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))  # likely edges first
         if overall is not None:
             return self._keys(source, target), *overall(source, target, weights)
         has_two_models = self._is_counted and not self._units.are_donors
-        own = self._contrasts(np.c_[source, target]) if has_two_models else None
+        own = self._contrasts(genes) if has_two_models else None
         tested = PooledInfluences(influences, self._alike_units).permuted(
             weights, n_permutations, self._seed, own
         )
@@ -198,9 +221,9 @@ class RateComparison:
         """Two conditions differ clearly only in a pair that reaches this bar in one of them."""
         bar, keys = CLEAR_POOLED / np.sqrt(2), []
         for condition, own in zip(self._conditions, edges, strict=True):
-            sizes = np.abs(condition.tested.pairs["statistic"])
+            sizes = np.abs(condition.tested.test.pairs["statistic"])
             strongest = np.argsort(-sizes, kind="stable")[: min(MOST_EDGES, (sizes > bar).sum())]
-            keys += [condition.keys[strongest], self._keys(own["source"], own["target"])]
+            keys += [condition.tested.keys[strongest], self._keys(own["source"], own["target"])]
         return np.unique(np.concatenate(keys))
 
     def _q_values(self, edges: Arrays, keys: Integers) -> Floats:
@@ -241,17 +264,18 @@ class RateComparison:
 
     def _rivals(self, keys: Integers) -> tuple[Floats, Integers]:
         """Return how direct each pair is in each condition, and its rivals where it is most so."""
-        left = np.array([each.lookup("left", keys, -np.inf) for each in self._conditions])
-        rivals = np.array([each.lookup("rivals", keys, -1) for each in self._conditions])
+        left = np.array([each.tested.lookup("left", keys, -np.inf) for each in self._conditions])
+        rivals = np.array([each.tested.lookup("rivals", keys, -1) for each in self._conditions])
         return left, rivals[left.argmax(axis=0), np.arange(len(keys))]
 
-    def _given_rivals(self, keys: Integers, is_chosen: Flags) -> tuple[Contrasts, Floats]:
+    def _given_rivals(
+        self, ends: Integers, left: Floats, given: Integers, is_chosen: Flags
+    ) -> tuple[Contrasts, Floats]:
         """Return the partial correlations, and each pair's p-value for being direct nowhere.
 
         A changed edge moves the others at its two genes, so a chosen pair is given the far ends of
         such edges beside its rivals.
         """
-        (left, given), ends = self._rivals(keys), np.column_stack(np.divmod(keys, len(self._genes)))
         clearest = left.max(axis=0)
         changed = np.flatnonzero(is_chosen & (clearest > _FAIRLY_DIRECT))
         changed = changed[np.argsort(-clearest[changed], kind="stable")]
@@ -266,7 +290,7 @@ class RateComparison:
     def _correlations_in(self, condition: int, source: Integers, target: Integers) -> Floats:
         own, genes = self._conditions[condition], np.c_[source, target]
         if self._is_direct:
-            genes = np.c_[genes, own.lookup("rivals", self._keys(source, target), -1)]
+            genes = np.c_[genes, own.tested.lookup("rivals", self._keys(source, target), -1)]
         return np.clip(own.rates.partial_correlations(genes), -1, 1)
 
 
