@@ -120,12 +120,14 @@ def twenty_thousand(settings: Settings) -> None:
         _row(workflow, found, seconds, baseline, peak, 5)
 
 
-def _other_table(name: str, settings: Settings) -> tuple[int, float]:
-    if name == "exact":
-        X = np.ascontiguousarray(chains(*((200, 10_000) if settings.quick else (_TOP, 20_000))))
-        start = time.perf_counter()
-        return netsift.infer(X, n_jobs=settings.threads).n_edges, time.perf_counter() - start
-    cells, top = dataset("pbmc3k/counts.csv.gz"), 200 if settings.quick else int(name)
+def _exact_values(settings: Settings) -> tuple[int, float]:
+    X = np.ascontiguousarray(chains(*((200, 10_000) if settings.quick else (_TOP, 20_000))))
+    start = time.perf_counter()
+    return netsift.infer(X, n_jobs=settings.threads).n_edges, time.perf_counter() - start
+
+
+def _blood_modules(top: int, settings: Settings) -> tuple[int, float]:
+    cells, top = dataset("pbmc3k/counts.csv.gz"), 200 if settings.quick else top
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", netsift.DataWarning)  # of outliers
         start = time.perf_counter()
@@ -135,8 +137,12 @@ def _other_table(name: str, settings: Settings) -> tuple[int, float]:
 
 def other_tables(settings: Settings) -> None:
     """infer on 20,000 x 2,000 values that are no counts, and find_modules on pbmc3k's top genes."""
-    for name in "exact", "2000", "20000":
-        (n_found, seconds), _, peak = in_fresh_process(_other_table, name, settings)
+    for name, *job in [
+        ("exact values", _exact_values),
+        ("2,000 genes", _blood_modules, 2000),
+        ("all genes", _blood_modules, 20_000),
+    ]:
+        (n_found, seconds), _, peak = in_fresh_process(*job, settings)
         print(f"  {name}: {n_found:,} found in {seconds:.1f} s and {peak / 1e9:.2f} GB", flush=True)
 
 

@@ -33,17 +33,8 @@ def end_to_end(settings: Settings) -> None:
         ("modules", "leukemia.csv.gz", 2000),
     ]:
         top = 30 if settings.quick else top
-        job = (
-            command,
-            data_path(name).resolve(),
-            "-o",
-            "out",
-            *design,
-            "--top",
-            top,
-            "--threads",
-            settings.threads,
-        )
+        options = "-o", "out", "--top", top, "--threads", settings.threads
+        job = command, data_path(name).resolve(), *design, *options
         programs, rounds = [ours, *([[release]] if release else [])], 1 if settings.quick else 5
         seconds = np.array([[_seconds(each, *job) for each in programs] for _ in range(rounds)])
         line = f"  {command:10} {top:5,} genes of {name}: {np.median(seconds[:, 0]):.1f} s"

@@ -18,6 +18,11 @@ void add_pair_products(SinglesView columns, bool of_squares, Index n_rows, Index
 // All of columns' columns.
 std::vector<float> self_product(SinglesView columns, Runtime& runtime);
 
+inline std::vector<float> self_product(MatrixView columns, Runtime& runtime) {
+  const std::vector<float> singles(columns.data, columns.column(columns.cols));
+  return self_product(SinglesView{singles.data(), columns.rows, columns.cols}, runtime);
+}
+
 // They then take at most twice the room of the table in double precision.
 inline bool products_are_worth_storing(Index n_rows, Index n_columns) {
   return n_columns <= 4 * n_rows;

@@ -57,8 +57,7 @@ std::vector<double> squared_correlation_sums(MatrixView z, Runtime& runtime) {
 std::vector<double> strongest_correlations(MatrixView z, Runtime& runtime) {
   std::vector<double> strongest(z.cols);
   if (z.rows >= kFewestRounded && products_are_worth_storing(z.rows, z.cols)) {
-    const std::vector<float> singles(z.data, z.column(z.cols));
-    std::vector<float> products = self_product({singles.data(), z.rows, z.cols}, runtime);
+    std::vector<float> products = self_product(z, runtime);
     Eigen::Map<Eigen::MatrixXf> matrix(products.data(), z.cols, z.cols);
     matrix.diagonal().setZero();
     for (Index j = 0; j < z.cols; ++j) strongest[j] = matrix.col(j).cwiseAbs().maxCoeff();

@@ -46,9 +46,8 @@ class BySamples final : public Centroids {
 // A group keeps the row and the column of its first gene.
 class ByProducts final : public Centroids {
  public:
-  ByProducts(MatrixView z, Runtime& runtime) : size_(z.cols), places_(z.cols) {
-    const std::vector<float> singles(z.data, z.column(z.cols));
-    entries_ = self_product({singles.data(), z.rows, z.cols}, runtime);
+  ByProducts(MatrixView z, Runtime& runtime)
+      : size_(z.cols), places_(z.cols), entries_(self_product(z, runtime)) {
     std::iota(places_.begin(), places_.end(), 0);
   }
 

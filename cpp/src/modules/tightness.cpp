@@ -94,7 +94,7 @@ class Noise {
       for (Index j = 0; j < p; ++j) {
         for (Index c = 0; c < n; ++c) turned[j + c * p] = z_.column(j)[c];
       }
-      outer = self_product({turned.data(), p, n}, runtime);
+      outer = self_product(SinglesView{turned.data(), p, n}, runtime);
     }
     const Blocks tasks{p, kGenesPerTask};
     parallel_for(runtime, tasks.n_blocks(), [&](Index task) {

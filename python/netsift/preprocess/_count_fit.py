@@ -105,7 +105,7 @@ def _fitted(
     if n_unconverged:
         warn_of_convergence(
             f"The model of counting noise did not converge for {counted(n_unconverged, 'gene')}, "
-            "whose scores are rough. Use fewer covariates, or drop the rarest genes."
+            "whose scores are rough. Drop the rarest genes, or any covariate or donor of few cells."
         )
     return model
 
