@@ -91,7 +91,7 @@ _CONSTANTS = {
         "valley.hpp": "kFewestCells",
         "valley.cpp": "kHighestValley kClear",
         "rate_factors.cpp": "kFreeNeighbors kClearEnd kFewestGenesOfAFactor kFewest "
-        "kGenesWorthOfAFactor",
+        "kGenesWorthOfAFactor kHalfCounted",
     },
     "differences of counts": {
         "_rate_differences.py": "_SHARE_OF_PERMUTATIONS",

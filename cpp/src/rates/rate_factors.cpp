@@ -20,7 +20,8 @@ constexpr Index kFreeNeighbors = 2;
 constexpr double kClearEnd = 2;
 // A hidden cause of fewer genes is left to join them, as a pathway of that size would.
 constexpr Index kFewestGenesOfAFactor = 15;
-constexpr double kFdr = 0.05;  // among the genes that go with a component
+constexpr double kFdr = 0.05;       // among the genes that go with a component
+constexpr double kHalfCounted = 2;  // the statistic at which a gene has half its weight in a factor
 // Among noisy genes, some always seem to be the hub of a broad programme. A component that holds
 // the variance of this many genes is a factor even so.
 constexpr double kGenesWorthOfAFactor = 20;
@@ -165,6 +166,8 @@ double model_error(const Covariances& all, const Residual& residual, const doubl
 // A gene's covariance with a blend of all, what its neighbours leave of that, and two variances.
 struct Loading {
   double whole, left, by_sample, by_model;
+
+  double statistic() const { return left * whole > 0 ? left / std::sqrt(by_sample + by_model) : 0; }
 };
 
 // The blend is taken without the gene and its neighbours, whose noise it would share. It is without
@@ -218,13 +221,15 @@ std::vector<double> by_unexplained(const Covariances& all, const std::vector<Res
 }
 
 // That blend shows a factor best, but measures it poorly: it is the factor less its stand-ins' own
-// parts. So the last becomes the blend whose weights are closest to the loadings that are left.
+// parts. So the last becomes the blend closest to the loadings of the genes that go with it.
 std::vector<double> by_loadings(MatrixView components, const std::vector<Loading>& loadings) {
   const Index count = components.cols;
   std::vector<double> products(count * count), shares(count);
   cross_product(components, components, products.data(), count);
-  for (Index k = 0; k < count; ++k) {
-    for (Gene j = 0; j < components.rows; ++j) shares[k] += components(j, k) * loadings[j].left;
+  for (Gene j = 0; j < components.rows; ++j) {
+    const double square = std::pow(loadings[j].statistic(), 2);
+    const double loading = loadings[j].whole * square / (square + kHalfCounted * kHalfCounted);
+    for (Index k = 0; k < count; ++k) shares[k] += components(j, k) * loading;
   }
   UpdatableCholesky factor;
   factor.assign(products.data(), count);
@@ -235,10 +240,7 @@ std::vector<double> by_loadings(MatrixView components, const std::vector<Loading
 
 bool moves_many_genes(const std::vector<Loading>& loadings) {
   std::vector<double> p_values;
-  for (const auto& [whole, left, by_sample, by_model] : loadings) {
-    const double z = left * whole > 0 ? left / std::sqrt(by_sample + by_model) : 0;
-    p_values.push_back(two_sided_p_value(z) / 2);
-  }
+  for (const Loading& each : loadings) p_values.push_back(two_sided_p_value(each.statistic()) / 2);
   const std::vector<double> rates = benjamini_hochberg(p_values, length(p_values));
   return std::count_if(rates.begin(), rates.end(), [](double q) { return q <= kFdr; }) >=
          kFewestGenesOfAFactor;
