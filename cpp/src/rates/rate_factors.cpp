@@ -23,7 +23,7 @@ constexpr Index kFewestGenesOfAFactor = 15;
 constexpr double kFdr = 0.05;       // among the genes that go with a component
 constexpr double kHalfCounted = 2;  // the statistic at which a gene has half its weight in a factor
 // Among noisy genes, some always seem to be the hub of a broad programme. A component that holds
-// the variance of this many genes is a factor even so.
+// the variance of this many genes is a factor even so, unless only regulators may be its hub.
 constexpr double kGenesWorthOfAFactor = 20;
 
 // How many samples' evidence a factor may rest on. Taking one out leaves faint traces, which all
@@ -269,12 +269,13 @@ std::vector<double> Rates::factor_weights(Index n_tested, const std::vector<bool
   // The edge of Marchenko and Pastur's law, which the components of unrelated genes reach.
   const double by_chance = std::pow(1 + std::sqrt(static_cast<double>(p) / all.dof), 2);
   const Index most = std::min(p / 3, data_.dof / 2);  // as for other hidden factors
+  const bool has_regulators = std::count(may_explain.begin(), may_explain.end(), false) > 0;
   std::vector<double> weights, components;
   for (Index k = p - 1; k >= p - most; --k) {
     const double* component = &eigen.vectors[k * p];
     const double noise = all.noise_in(component), variance = eigen.values[k] + noise;
     if (variance <= by_chance) break;
-    if (variance - by_chance > kGenesWorthOfAFactor * (1 - noise)) {
+    if (!has_regulators && variance - by_chance > kGenesWorthOfAFactor * (1 - noise)) {
       weights.insert(weights.end(), component, component + p);
       all.take_out(component);
       continue;

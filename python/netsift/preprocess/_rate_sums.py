@@ -57,7 +57,7 @@ class RateSums:
         n_jobs: int | None,
         among_sources: Arrays | None = None,
     ) -> None:
-        self._n_sources, self._earlier = n_sources, among_sources or {}
+        self.n_sources, self._earlier = n_sources, among_sources or {}
         self.held, self._whole, self._n_jobs = held, whole, n_jobs
         self._units, self._dof_factor = units, dof_factor
         self._n_units = 0 if units is None else int(units.max()) + 1
@@ -74,7 +74,7 @@ class RateSums:
 
     @property
     def among_sources(self) -> Arrays:
-        first = slice(self._n_sources)
+        first = slice(self.n_sources)
         return {name: x[first, first].copy() for name, x in self._sums.items() if name != "genes"}
 
     def of_units(self, pairs: Edges) -> Singles:
@@ -105,7 +105,7 @@ class RateSums:
         return sums
 
     def _of_all_cells(self, whole: ScoredValues) -> Arrays:
-        (n, p), n_known = whole.shape, self._n_sources if self._earlier else 0
+        (n, p), n_known = whole.shape, self.n_sources if self._earlier else 0
         require_memory(36.0 * self._n_rows * p, f"The sums for {p:,} genes")
         wanted = _Wanted(("products", "fourths"), self._n_rows, n_known, self._n_units)
         shared, label = (whole.unnamed(), self._units, wanted), "Summing products"

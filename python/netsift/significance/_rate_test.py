@@ -30,6 +30,7 @@ def scan_links(
     rates: _core.Rates,
     scores: Scores,
     n_sources: int,
+    n_rivals: int,
     first_target: int,
     fdr: float,
     n_jobs: int | None,
@@ -38,13 +39,15 @@ def scan_links(
 
     A pair of noisy genes can hardly be found, and so is given less of the rate (Genovese et al.
     2006). Its `prior` weight is the product of their reliabilities, and `priors` sums those of all.
+    The first `n_rivals` genes are paired with all, but only the first `n_sources` can have edges.
     """
     threshold, weights = min(_WEAKEST_LINK, -special.ndtri(fdr / 2)), scores.mean_reliabilities
     with stage("Testing pairs"), execution(n_jobs) as run:
-        pairs, histogram = rates.scan(n_sources, first_target, threshold, _MOST_LINKS, run)
+        pairs, histogram = rates.scan(n_rivals, first_target, threshold, _MOST_LINKS, run)
     earlier = np.cumsum(np.r_[0, weights[:-1] * (np.arange(len(weights) - 1) < n_sources)])
+    products = weights[pairs["source"]] * weights[pairs["target"]]
     pairs |= {
-        "prior": weights[pairs["source"]] * weights[pairs["target"]],
+        "prior": np.where(pairs["source"] < n_sources, products, 0),
         "priors": np.array([(earlier * weights)[first_target:].sum()]),
         "histogram": histogram,
     }
@@ -62,8 +65,9 @@ def scan_links(
 
 def expected_unrelated(pairs: Arrays) -> Floats:
     """For each pair, how many unrelated ones would seem as clearly co-expressed."""
-    expected: Floats = normal_p_values(pairs["statistic"]) * pairs["priors"].sum() / pairs["prior"]
-    return expected
+    expected = normal_p_values(pairs["statistic"]) * pairs["priors"].sum()
+    priors = pairs["prior"]
+    return np.asarray(np.divide(expected, priors, np.full(len(priors), np.inf), where=priors > 0))
 
 
 def test_directness(
@@ -175,9 +179,11 @@ class BlockScan:
         )
 
     def add(self, model: RateModel, sums: RateSums, n_sources: int) -> None:
-        scores, rates = sums.held, model.rates(sums)
+        scores, rates, n_rivals = sums.held, model.rates(sums), sums.n_sources
         is_first, fdr, n_jobs = not self._blocks, self._fdr, self._n_jobs
-        pairs = scan_links(rates, scores, n_sources, 0 if is_first else n_sources, fdr, n_jobs)
+        pairs = scan_links(
+            rates, scores, n_sources, n_rivals, 0 if is_first else n_rivals, fdr, n_jobs
+        )
         if is_first:
             self._are_measured = np.array([rates.is_measured(j) for j in range(n_sources)])
         if is_first and self._table.design.n_factors and self._with_directness:
@@ -199,14 +205,14 @@ class BlockScan:
             share = len(scores.rows) / self._table.shape[0]
             of_held = np.sqrt(1 + (self._inflation**2 - 1) * share)
             growth = self._inflation / of_held
-            direct = test_directness(rates, links, n_sources, tested, fdr, growth, n_jobs)
+            direct = test_directness(rates, links, n_rivals, tested, fdr, growth, n_jobs)
             pairs |= {name: x[: len(is_chosen)] for name, x in direct.items()}
             pairs["left"] = (pairs["left"] - margins / growth) / of_held
             if self._table.design.factors and share < 1 and n_sources == len(scores.genes):
                 pairs["left"] -= owed_to_faint_causes(pairs, n_sources)
             if is_first:
                 self._among_sources = {
-                    name: pairs[name][pairs["target"] < n_sources] for name in links
+                    name: pairs[name][pairs["target"] < n_rivals] for name in links
                 }
         self._blocks.append(pairs | {end: scores.genes[pairs[end]] for end in ("source", "target")})
 
@@ -215,16 +221,18 @@ class BlockScan:
         histogram = _rescaled(pairs.pop("histogram"), self._inflation)
         return RateTest(pairs, histogram, self._inflation, self._fdr, self._are_measured)
 
-    def run(self, model: RateModel, sources: Integers, others: Integers) -> RateTest:
-        """Test the `sources` against each other and against the `others`."""
-        own, among_sources = model.scores(sources), None
-        width = max(len(sources), _CELLS_PER_BLOCK // len(model.rows))
+    def run(
+        self, model: RateModel, sources: Integers, rivals: Integers, others: Integers
+    ) -> RateTest:
+        """Test the `sources` against all. Both they and the `rivals` may explain a pair."""
+        own, among_own = model.scores(np.r_[sources, rivals]), None
+        width = max(len(own.genes), _CELLS_PER_BLOCK // len(model.rows))
         for first in range(0, max(len(others), 1), width):
             block = others[first : first + width]
             scores = own.beside(model.scores(block)) if len(block) else own
-            self.add(model, sums := model.sums(scores, len(sources), among_sources), len(sources))
-            if among_sources is None and first + width < len(others):
-                among_sources = sums.among_sources
+            self.add(model, sums := model.sums(scores, len(own.genes), among_own), len(sources))
+            if among_own is None and first + width < len(others):
+                among_own = sums.among_sources
             del scores, sums  # before the next block is held
         return self.joined()
 

@@ -39,6 +39,11 @@ _NO_DIFFERENCE = (
     "What differs between the conditions in a gene's mean or variance is no difference between the "
     "networks."
 )
+_OF_MIXES = (
+    "Among so many cells, a shift in the mix of types or states can pass for a difference, with a "
+    "p-value near 0.01 and a stray edge. It is likelier where depth differs too. Compare one type "
+    "at a time, with --where."
+)
 _OF_REFITS = [
     "Subjects are independent. What differs between the conditions in a gene's mean or variance, "
     "or in a factor that drives many genes, is no difference between the networks.",
@@ -140,6 +145,8 @@ class ConditionTests(NamedTuple):
             cautions += cautions_of_power(
                 table.design, level, tests.typical_variances() if is_counted else None
             )
+        elif is_direct and has_many_cells(table) and table.design.n_factors:
+            cautions.append(_OF_MIXES)
         assumptions = [*rate_assumptions(table, is_counted, is_direct), _NO_DIFFERENCE]
         return Tested(evidence, assumptions, cautions, table.adjustments)
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import counted, warn
-from netsift._utils.typing import Arrays, Flags
+from netsift._utils.typing import Arrays, Flags, Integers
+from netsift.expression import _held
 from netsift.expression._expression import Expression
-from netsift.preprocess._count_model import has_counting_noise
+from netsift.preprocess._count_model import has_counting_noise, has_many_cells, some_cells
 from netsift.preprocess._rates import RateModel
 from netsift.results._network import Network
 from netsift.results._record import Record
@@ -18,6 +19,7 @@ from netsift.significance._pair_test import coarse_histogram
 from netsift.significance._rate_test import MOST_EDGES, BlockScan, RateTest
 
 _GENES_PER_EDGE = 10  # beyond which a direct network is called nearly empty
+_MOST_STAND_INS = 500  # as many genes as the factors are found from
 _OF_COUNTS = (
     "Each count is Poisson around a rate, and the edges are those of the rates. Noise beyond that "
     "is part of a rate."
@@ -56,6 +58,19 @@ def rate_assumptions(table: Expression, is_counted: bool, is_direct: bool) -> li
         *[_OF_COUNTS] * is_counted,
         _OF_RIVALS if is_direct else _OF_COEXPRESSION,
     ]
+
+
+def _stand_ins(table: Expression, plain: Expression, targets: Integers) -> Integers:
+    """Choose the targets that may explain an edge too, by standing in for graded factors.
+
+    Those are never taken out whole, and many cells show what is left as edges of the regulators.
+    """
+    factors, is_large = table.design.factors, table.shape[0] > _held.MOST_HELD
+    has_graded = factors is not None and factors.count >= factors.n_types
+    if not (has_graded and is_large and len(targets) and has_many_cells(table)):
+        return targets[:0]
+    order = some_cells(plain)[0].values.by_falling_variance()
+    return np.sort(order[np.isin(order, targets)][:_MOST_STAND_INS])
 
 
 class Relations:
@@ -153,9 +168,9 @@ class Relations:
             given = [table.values.take(genes=~is_node).to_numpy()]
         model = RateModel(table, self._is_counted, self._n_jobs, *given)
         sources, others = (np.flatnonzero(is_node & x) for x in (is_source, ~is_source))
-        return BlockScan(table, self._fdr, with_directness, self._n_jobs).run(
-            model, sources, others
-        )
+        rivals = _stand_ins(table, self._plain, others) if with_directness else others[:0]
+        scan = BlockScan(table, self._fdr, with_directness, self._n_jobs)
+        return scan.run(model, sources, rivals, np.setdiff1d(others, rivals))
 
     def _found(
         self, edges: Arrays, tested: RateTest, method: str, reason: str
