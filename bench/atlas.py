@@ -104,8 +104,10 @@ def _in_memory(workflow: str, settings: Settings) -> tuple[str, float, float]:
     table = anndata.AnnData(counts, var=pd.DataFrame(index=gene_names(n_genes)))
     dense = counts.astype(float).toarray()
 
+    options = {} if workflow == "infer" else {"signed": False}  # the trees have both signs
+
     def run() -> None:
-        results.append(getattr(netsift, workflow)(table, n_jobs=settings.threads))
+        results.append(getattr(netsift, workflow)(table, n_jobs=settings.threads, **options))
 
     run()
     baseline, ours = race(settings, lambda: dense.T @ dense, run, rounds=3)
@@ -154,7 +156,7 @@ def a_million(settings: Settings) -> None:
         network, seconds, peak, report = _command(settings, "infer", path)
         found = f"{of_network(_PLAIN, network)}, a report of {report / 1e6:.1f} MB"
         _row("infer", found, seconds, baseline, peak, 3)
-        modules, seconds, peak, report = _command(settings, "modules", path)
+        modules, seconds, peak, report = _command(settings, "modules", path, "--unsigned")
         found = f"{_of_modules(modules)}, a report of {report / 1e6:.1f} MB"
         _row("modules", found, seconds, baseline, peak, 3)
     with _file_of(_WITH_DONORS, n_cells, settings) as path:

@@ -78,7 +78,7 @@ def _beside_programmes(n_cells: int, loading: float, seed: int, threads: int) ->
 
 
 def _of_unequal_mixes(n_cells: int, seed: int, threads: int) -> netsift.Comparison:
-    """One network in twelve donors. Half of them have other shares of five types, and less depth."""
+    """One network in twelve donors. Half have other shares of five types, and less depth."""
     rng = np.random.default_rng(seed)
     donors = rng.integers(12, size=n_cells)
     shares = np.array([[0.5, 0.25, 0.15, 0.07, 0.03], [0.15, 0.2, 0.25, 0.3, 0.1]])

@@ -64,8 +64,9 @@ _CONSTANTS = {
         "_curves.py": "_CHANCE_OF_A_CURVE",
     },
     "modules": {
-        "_correlated.py": "_FEWEST_GENES_OF_A_FACTOR _SHAPES_A_FACTOR _CLEARLY "
-        "_CLEAR_DROP _MOST_LOSS",
+        "_correlated.py": "_FEWEST_GENES_OF_A_FACTOR _SHAPES_A_FACTOR _CLEARLY _MOST_LOSS "
+        "_LARGEST_SHARE",
+        "_searched.py": "_CLEAR_DROP _GENERAL_SHARE",
         "_found.py": "WORTH_REPORTING SAME_MODULE",
         "modules/_stability.py": "_N_ROUNDS _N_SHUFFLES_FOR_MANY _SHARE",
         "tightness.cpp": "kStarts kSteps",

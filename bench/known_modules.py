@@ -1,10 +1,12 @@
-"""R3 and S12: modules of real tables against known gene sets, beside R's WGCNA."""
+"""R3, R9 and S12: modules of real tables against known sets and each other, beside R's WGCNA."""
 
 import shutil
 import subprocess
 import tempfile
 import time
 import warnings
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ from bench.harness import (
     Settings,
     gene_sets,
     in_fresh_process,
+    over_seeds,
     real_table,
     report_speedup,
     verdict,
@@ -88,6 +91,43 @@ def known_biology(settings: Settings) -> None:
         is_met = f >= 0.35 and matched >= 33 if name == "ecoli" else f >= scores["WGCNA, tuned"][0]
         target = "F 0.35, 33 matched" if name == "ecoli" else "level with the tuned WGCNA"
         print(f"  {'':9}target {target}: {verdict(is_met)}", flush=True)
+
+
+def _replicated(first: list[list[str]], second: list[list[str]]) -> float:
+    """The share of both halves' modules that match one of the other at a Jaccard index of 0.5."""
+    if not (first and second):
+        return 0.0
+    jaccard = np.array(
+        [[len(a & b) / len(a | b) for b in map(set, second)] for a in map(set, first)]
+    )
+    return np.mean(np.r_[jaccard.max(axis=0), jaccard.max(axis=1)] >= 0.5)
+
+
+def _levels(X: pd.DataFrame, settings: Settings) -> list[list[list[str]]]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", netsift.DataWarning)  # of near-duplicate samples
+        found = netsift.find_modules(X, n_jobs=1)
+    cuts = [_wgcna(X, cut, replace(settings, threads=1))[0] for cut in ("tuned", "default")]
+    return [found.modules, cuts[0], list(found.broad or []), cuts[1]]
+
+
+def _of_halves(name: str, settings: Settings, rng: np.random.Generator) -> np.ndarray:
+    X = netsift.most_variable(real_table(name), 400)
+    order = rng.permutation(len(X))
+    halves = (_levels(X.iloc[order[k::2]], settings) for k in (0, 1))
+    return np.array([(_replicated(a, b), len(a + b) / 2) for a, b in zip(*halves, strict=True)])
+
+
+def replication(settings: Settings) -> None:
+    """Modules beside the tuned WGCNA, and broad ones beside its default, in random halves."""
+    for name in REAL_TABLES:
+        means = np.mean(over_seeds(settings, partial(_of_halves, name, settings), 4), axis=0)
+        for level, (ours, theirs) in zip(("modules", "broad"), means.reshape(2, 2, 2), strict=True):
+            print(
+                f"  {name:9}{level:8}{ours[0]:4.0%} of {ours[1]:4.1f}, WGCNA {theirs[0]:4.0%} of "
+                f"{theirs[1]:4.1f}: {verdict(ours[0] >= theirs[0])}",
+                flush=True,
+            )
 
 
 def _large_table(n_genes: int) -> np.ndarray:

@@ -69,7 +69,10 @@ def differences(X: np.ndarray, y: np.ndarray, *truth: Any) -> tuple[float, float
 
 def modules(X: Any, truth: list[set[str]]) -> tuple[float, float]:
     """A stable module is false if it is mostly in no planted one, and follows no factor either."""
-    found, planted = netsift.find_modules(X, method="correlation", n_jobs=1), set().union(*truth)
+    found, planted = (
+        netsift.find_modules(X, method="correlation", signed=False, n_jobs=1),
+        set().union(*truth),
+    )
     groups = list(map(set, found.modules))
     stable = {k: genes for k, genes in enumerate(groups, 1) if found.stability[k - 1] >= 0.5}
     narrow = [genes for k, genes in stable.items() if k not in found.info["broad_modules"]]

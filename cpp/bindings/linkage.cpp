@@ -8,14 +8,16 @@ namespace netsift::bindings {
 void bind_linkage(py::module_& module) {
   module.def(
       "link_genes",
-      [](const Matrix& z, double least_correlation, double least_similarity,
-         const Execution& execution) {
-        const MatrixView table = view(z);
-        return to_array(execution.run([&](Runtime& runtime) {
-          return link_genes(table, {least_correlation, least_similarity}, runtime);
-        }));
+      [](const std::vector<Matrix>& tables, double least_correlation, double least_similarity,
+         bool is_signed, const std::vector<double>& sizes, const Execution& execution) {
+        std::vector<MatrixView> views;
+        for (const Matrix& z : tables) views.push_back(view(z));
+        const LinkageOptions options{least_correlation, least_similarity, is_signed, sizes};
+        return to_array(
+            execution.run([&](Runtime& runtime) { return link_genes(views, options, runtime); }));
       },
-      "z"_a, "least_correlation"_a, "least_similarity"_a, "execution"_a);
+      "tables"_a, "least_correlation"_a, "least_similarity"_a, "is_signed"_a, "sizes"_a,
+      "execution"_a);
 
   module.def(
       "tightest_in_noise",

@@ -1,6 +1,7 @@
 // The test and the ranking of regulators, and the units in which they run.
 #include "netsift/regulators.hpp"
 
+#include "netsift/programmes.hpp"
 #include "stages.hpp"
 
 namespace netsift::bindings {
@@ -40,8 +41,40 @@ void bind_regulators(py::module_& module) {
           [](const RegulatorPlan& self, Index unit) { return to_array(self.genes_of(unit)); },
           "unit"_a);
   py::class_<RegulatorOptions>(module, "RegulatorOptions")
-      .def(py::init<Index, double, Index, Index, std::uint64_t, std::vector<double>>(),
-           "n_samples"_a, "fdr"_a, "n_ranked"_a, "n_resamples"_a, "seed"_a, "leverages"_a);
+      .def(py::init([](Index n_samples, double fdr, Index n_ranked, Index n_resamples,
+                       std::uint64_t seed, std::vector<double> leverages, const Matrix& basis,
+                       double weight, const Matrix& prior) {
+             const auto entries = [](const Matrix& x) {
+               return std::vector<double>(x.data(), x.data() + x.size());
+             };
+             return RegulatorOptions{n_samples,      fdr,    n_ranked,
+                                     n_resamples,    seed,   std::move(leverages),
+                                     entries(basis), weight, entries(prior)};
+           }),
+           "n_samples"_a, "fdr"_a, "n_ranked"_a, "n_resamples"_a, "seed"_a, "leverages"_a,
+           "profile_basis"_a, "profile_weight"_a, "prior"_a);
+
+  module.def(
+      "programme_genes",
+      [](const std::vector<bool>& is_regulator, const std::vector<Gene>& order) {
+        return to_array(programme_genes(is_regulator, order));
+      },
+      "is_regulator"_a, "order"_a);
+
+  module.def(
+      "find_programmes",
+      [](const Matrix& values, const std::vector<bool>& is_regulator, const Matrix& factors,
+         const std::vector<double>& trimmed, const Execution& execution) {
+        const MatrixView table = view(values);
+        const Programmes found = execution.run(
+            [&](Runtime& runtime) { return find_programmes(table, is_regulator, runtime); });
+        const std::vector<double> basis =
+            profile_basis(found, {factors.data(), table.rows, length(trimmed)}, trimmed);
+        return py::make_tuple(to_matrix(found.scores, table.rows, length(found.variances)),
+                              to_array(found.variances), found.chance, found.weight,
+                              to_matrix(basis, table.rows, length(basis) / table.rows));
+      },
+      "values"_a, "is_regulator"_a, "factors"_a, "trimmed"_a, "execution"_a);
 
   module.def(
       "scan_regulators",

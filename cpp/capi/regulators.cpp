@@ -1,9 +1,12 @@
 // Regulators and their targets.
 #include "netsift/regulators.hpp"
 
+#include <numeric>
+
 #include "findings.hpp"
 #include "linalg/correlations.hpp"
 #include "netsift/neighborhood.hpp"
+#include "netsift/programmes.hpp"
 
 using namespace netsift;
 using namespace netsift::capi;
@@ -38,6 +41,33 @@ RegulatorStages stages_on(MatrixView table, const HiddenFactors& factors, const 
   return {regress, scan};
 }
 
+std::vector<Gene> by_falling_variance(MatrixView table) {
+  std::vector<double> squares(table.cols);
+  for (Index j = 0; j < table.cols; ++j) {
+    const double mean = std::accumulate(table.column(j), table.column(j + 1), 0.0) /
+                        static_cast<double>(table.rows);
+    for (Index i = 0; i < table.rows; ++i)
+      squares[j] += (table(i, j) - mean) * (table(i, j) - mean);
+  }
+  std::vector<Gene> order(table.cols);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Gene a, Gene b) { return squares[a] > squares[b]; });
+  return order;
+}
+
+void add_profiles(MatrixView table, const std::vector<bool>& is_regulator,
+                  const HiddenFactors& factors, RegulatorOptions& options, Runtime& runtime) {
+  const std::vector<Gene> genes = programme_genes(is_regulator, by_falling_variance(table));
+  std::vector<bool> flags;
+  for (const Gene j : genes) flags.push_back(is_regulator[j]);
+  std::vector<double> copy;
+  const Programmes found = find_programmes(copy_columns(table, genes, copy), flags, runtime);
+  options.profile_weight = found.weight;
+  options.profile_basis = profile_basis(
+      found, {factors.scores.data(), table.rows, length(factors.trimmed)}, factors.trimmed);
+}
+
 }  // namespace
 
 void netsift_regulator_options_init(netsift_regulator_options* options, size_t size) {
@@ -63,6 +93,7 @@ netsift_status netsift_find_regulators(netsift_context* context, const netsift_d
     if (!options.keep_factors) factors = find_hidden_factors(table, options.lost_dof, runtime);
     settings.n_samples -= factors.lost_dof;
     settings.leverages = leverages_of(factors, table.rows);
+    add_profiles(table, is_regulator, factors, settings, runtime);
 
     const RegulatorFindings found =
         find_regulators(plan, settings, stages_on(table, factors, plan, settings, runtime));

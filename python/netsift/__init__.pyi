@@ -16,6 +16,8 @@ from .io._example import load_example as load_example
 from .io._expression import read_expression as read_expression
 from .io._lists import read_gene_names as read_gene_names
 from .io._lists import read_gene_sets as read_gene_sets
+from .modules._activity import score_activity as score_activity
+from .modules._activity import summarize_activity as summarize_activity
 from .modules._eigengenes import module_membership as module_membership
 from .modules._enrichment import enrich_modules as enrich_modules
 from .modules._enrichment import enrich_network as enrich_network
@@ -29,6 +31,8 @@ from .preprocess._replicate_filter import filter_replicated_genes as filter_repl
 from .preprocess._variance import most_variable as most_variable
 from .report._figures import plot_diagnostic as plot_diagnostic
 from .report._figures import plot_network as plot_network
+from .report._named_figures import plot_figure as plot_figure
+from .results._activity import Activity as Activity
 from .results._comparison import Comparison as Comparison
 from .results._modules import Modules as Modules
 from .results._network import Network as Network

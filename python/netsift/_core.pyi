@@ -146,8 +146,19 @@ class RegulatorOptions:
         n_resamples: int,
         seed: int,
         leverages: Floats,
+        profile_basis: Floats,
+        profile_weight: float,
+        prior: Floats | Singles,
     ) -> None: ...
 
+def programme_genes(is_regulator: list[bool], order: list[int]) -> Integers: ...
+def find_programmes(
+    values: Floats,
+    is_regulator: list[bool],
+    factors: Floats,
+    trimmed: Sequence[float],
+    execution: Execution,
+) -> tuple[Floats, Floats, float, float, Floats]: ...
 def scan_regulators(
     plan: RegulatorPlan,
     unit: int,
@@ -219,7 +230,12 @@ def third_genes(
 ) -> tuple[Integers, Floats]: ...
 def hold_without_one(p_values: Floats, fdr: float) -> list[bool]: ...
 def link_genes(
-    z: Floats, least_correlation: float, least_similarity: float, execution: Execution
+    tables: list[Floats],
+    least_correlation: float,
+    least_similarity: float,
+    is_signed: bool,
+    sizes: Sequence[float],
+    execution: Execution,
 ) -> Integers: ...
 
 class SpecificEdges(NetworkModel):

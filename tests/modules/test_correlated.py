@@ -17,7 +17,7 @@ from planted_modules import planted
 
 def linked_groups(z, chance, n_threads, similarity=0):
     with execution(n_threads) as run:
-        labels = _core.link_genes(z, chance, similarity, run)
+        labels = _core.link_genes([z], chance, similarity, False, (), run)
     return [np.flatnonzero(labels == label) for label in range(labels.max() + 1)]
 
 
@@ -69,9 +69,9 @@ def test_the_linkage_of_many_genes_joins_only_groups_with_one_signal():
         ([8, 8], 0),
     ],
 )
-def test_narrow_and_broad_modules_are_found_whole(sizes, batch):
+def test_small_and_large_modules_are_found_whole(sizes, batch):
     X, truth = planted(120, sizes, 700, batch)
-    found = ns.find_modules(X)
+    found = ns.find_modules(X, signed=False)
     assert found.info["method"] == "Correlation"
     assert min(best_overlaps(found, truth)) >= 0.8
     n_from_batch = len(found.info["broad_modules"]) * bool(batch)
@@ -92,10 +92,11 @@ def test_order_threads_and_noise_genes_do_not_matter():
     found = ns.find_modules(X, n_jobs=1)
     assert ns.find_modules(X, n_jobs=3).modules == found.modules
     assert ns.find_modules(X.sample(frac=1, random_state=0)).modules == found.modules
+    found = ns.find_modules(X, signed=False)
     noise = pd.DataFrame(np.random.default_rng(9).normal(size=(100, 800))).add_prefix("n")
     narrow = [set(genes) for genes in found if len(genes) < 15]
     assert len(narrow) == 8
-    assert min(best_overlaps(ns.find_modules(X.join(noise)), narrow)) >= 0.8
+    assert min(best_overlaps(ns.find_modules(X.join(noise), signed=False), narrow)) >= 0.8
 
 
 def test_few_experiments_with_small_groups_go_to_sparse_cca():

@@ -23,7 +23,7 @@ def study():
     traits = pd.DataFrame({"mass": signal + rng.normal(size=90), "luck": rng.normal(size=90)})
     traits[ODD_NAME] = pd.qcut(signal, 3, ["lean", "fair", "rich"]).astype(str)
     traits = traits.mask(rng.random(traits.shape) < 0.1)
-    return X, traits, ns.find_modules(X, traits=traits.iloc[::-1]), truth
+    return X, traits, ns.find_modules(X, signed=False, traits=traits.iloc[::-1]), truth
 
 
 def test_an_eigengene_is_the_leading_component_and_membership_its_correlation(study):
@@ -129,7 +129,15 @@ def test_the_command_stores_all_of_it(study, run):
     traits.rename_axis("sample").to_csv("traits.csv")
     X[::2].rename_axis("sample").to_csv("half.csv")
     text = run(
-        "modules", "x.csv", "--samples", "traits.csv", "--validate", "half.csv", "-o", "out"
+        "modules",
+        "x.csv",
+        "--samples",
+        "traits.csv",
+        "--validate",
+        "half.csv",
+        "--unsigned",
+        "-o",
+        "out",
     ).text
     assert "module 1 with mass" in text
     assert "Preserved 4 of 4 modules" in text
@@ -138,7 +146,7 @@ def test_the_command_stores_all_of_it(study, run):
     for name in "eigengenes", "membership", "traits", "profiles":
         pd.testing.assert_frame_equal(getattr(stored, name), getattr(found, name))
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert page.count("data:image/png") == 4
+    assert page.count("data:image/png") == 4 + len(found.broad)
     assert ODD_NAME not in page
     assert "&lt;b&gt;=diet" in page
 

@@ -3,9 +3,11 @@
 import re
 import shlex
 import shutil
+import warnings
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 import netsift
 from netsift.cli import main
@@ -54,9 +56,24 @@ def test_tutorials_print_what_they_show(block, run, request):
             shows(printed, passage)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [0, 1], ids=["blood", "liver"])
+def test_the_tutorials_in_python_run(number, shared, anndata, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name in "pbmc3k", "liver", "human":
+        Path(name).symlink_to(shared / "data" / name)
+    page = ROOT / "docs/publishing.md"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", netsift.DataWarning)
+        exec(blocks(page, "py")[number], {})
+    pyplot.close("all")
+    shows(capsys.readouterr().out, blocks(page, "text")[number])
+    assert list(Path().glob("*.pdf"))
+
+
 def test_every_option_and_public_name_is_in_its_reference():
     commands = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-    for name in "infer", "compare", "timecourse", "regulators", "modules", "check":
+    for name in "infer", "compare", "timecourse", "regulators", "modules", "activity", "check":
         for option in main.commands[name].params:
             flags = [flag for flag in option.opts if flag.startswith("-")]
             assert not flags or any(re.search(rf"`{flag}\b", commands) for flag in flags), flags

@@ -55,7 +55,7 @@ JOBS = {
     "compare": lambda **k: ns.compare(NOISE, np.arange(30) % 2, method="consensus", **k).edges,
     "regulators": lambda **k: ns.find_regulators(WIDE, range(5), n_resamples=4, **k).ranking,
     "timecourse": lambda **k: ns.timecourse(NOISE, n_resamples=6, **k).ranking,
-    "modules": lambda **k: ns.find_modules(NOISE, n_modules=1, **k).network.edges,
+    "modules": lambda **k: ns.find_modules(NOISE, n_modules=1, method="ward", **k).network.edges,
 }
 
 

@@ -139,7 +139,7 @@ def test_compare_finds_the_cut_edge_in_streamed_donors(path, atlas, few_held):
 
 
 def test_modules_of_many_cells_are_the_trees_and_are_stored_exactly(path, few_held, tmp_path):
-    found = ns.find_modules(path, donor="person")
+    found = ns.find_modules(path, donor="person", signed=False)
     trees = [np.bincount([int(gene[1:]) // 10 for gene in genes]) for genes in found]
     assert sum(tree.max() >= 0.8 * tree.sum() for tree in trees) >= 4
     found, scores = ns.find_modules(path), ns.prepare(path, counts="umi").data

@@ -175,7 +175,10 @@ def test_the_command_writes_what_pyscenic_reads(run, twin, found):
     regulons = ns.read_gene_sets("netsift-results/regulons.gmt")
     first = found.edges.query("weight > 0").iloc[0]
     assert first["target"] in regulons[f"{first['source']}(+)"]
-    assert sum(map(len, regulons.values())) == found.n_edges
+    assert regulons == found.regulons.groupby("regulon")["target"].agg(list).to_dict()
+    assert found.regulons["direct"].sum() == found.n_edges
+    for name in "regulons", "activity":
+        pd.testing.assert_frame_equal(getattr(loaded, name), getattr(found, name))
 
 
 def test_top_keeps_the_regulators(run, twin):

@@ -2,7 +2,8 @@
 //
 // The test is the edge test, with only regulators as predictors: does a gene go with this
 // regulator, given the other regulators? The ranking is by the randomised lasso on half-samples
-// (Haury et al. 2012), which rewards a regulator for being among a target's first to enter.
+// (Haury et al. 2012), which rewards a regulator for being among a target's first to enter. To
+// that it adds the likeness of their profiles, as in programmes.hpp, and any prior knowledge.
 //
 // Targets are independent of each other, so they are handled in units. Only the regulators and one
 // unit's targets need ever be dense.
@@ -47,7 +48,11 @@ struct RegulatorOptions {
   Index n_ranked = 50;  // the most regulators to rank for one target
   Index n_resamples = 100;
   std::uint64_t seed = 0;
-  std::vector<double> leverages = {};  // as for examine_edges
+  std::vector<double> leverages = {};      // as for examine_edges
+  std::vector<double> profile_basis = {};  // for the ranked table, or none
+  double profile_weight = 0;
+  // Regulators x the columns of one unit, or none. It is added to the scores, and is not negative.
+  std::vector<double> prior = {};
 };
 
 struct RegulatorScan {

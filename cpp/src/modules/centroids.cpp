@@ -1,5 +1,7 @@
 #include "modules/centroids.hpp"
 
+#include <cmath>
+
 #include "linalg/singles.hpp"
 #include "netsift/pair_products.hpp"
 
@@ -82,9 +84,49 @@ class ByProducts final : public Centroids {
   std::vector<float> entries_;
 };
 
+class Consensus final : public Centroids {
+ public:
+  Consensus(const std::vector<MatrixView>& tables, Runtime& runtime) {
+    for (const MatrixView z : tables) parts_.push_back(centroids_of({z}, runtime));
+  }
+
+  float between(Gene a, Gene b) const override {
+    float product = parts_[0]->between(a, b);
+    for (const auto& part : parts_) product = agreed(product, part->between(a, b));
+    return product;
+  }
+
+  void products(const Gene* candidates, Index n_candidates, const Gene* askers, Index n_askers,
+                float* out, std::vector<float>& room) const override {
+    parts_[0]->products(candidates, n_candidates, askers, n_askers, out, room);
+    std::vector<float> own(n_candidates * n_askers);
+    for (Index k = 1; k < length(parts_); ++k) {
+      parts_[k]->products(candidates, n_candidates, askers, n_askers, own.data(), room);
+      std::transform(own.begin(), own.end(), out, out, agreed);
+    }
+  }
+
+  void blend(Gene first, float own_weight, Gene second, float other_weight) override {
+    for (const auto& part : parts_) part->blend(first, own_weight, second, other_weight);
+  }
+
+  void keep(const std::vector<Gene>& groups) override {
+    for (const auto& part : parts_) part->keep(groups);
+  }
+
+ private:
+  static float agreed(float a, float b) {
+    return a * b <= 0 ? 0 : std::abs(a) < std::abs(b) ? a : b;
+  }
+
+  std::vector<std::unique_ptr<Centroids>> parts_;
+};
+
 }  // namespace
 
-std::unique_ptr<Centroids> centroids_of(MatrixView z, Runtime& runtime) {
+std::unique_ptr<Centroids> centroids_of(const std::vector<MatrixView>& tables, Runtime& runtime) {
+  if (tables.size() > 1) return std::make_unique<Consensus>(tables, runtime);
+  const MatrixView z = tables.front();
   if (products_are_worth_storing(z.rows, z.cols)) return std::make_unique<ByProducts>(z, runtime);
   return std::make_unique<BySamples>(z);
 }

@@ -27,6 +27,7 @@ class Centroids {
 };
 
 // With a group for each column. Their products are stored, where that takes little more room.
-std::unique_ptr<Centroids> centroids_of(MatrixView z, Runtime& runtime);
+// Of several tables a product is the smallest, or zero where they differ in its sign.
+std::unique_ptr<Centroids> centroids_of(const std::vector<MatrixView>& tables, Runtime& runtime);
 
 }  // namespace netsift

@@ -30,13 +30,16 @@ std::vector<Gene> first_numbers(Index count) {
 
 class Linkage {
  public:
-  Linkage(MatrixView z, const LinkageOptions& options, Runtime& runtime)
+  Linkage(const std::vector<MatrixView>& tables, const LinkageOptions& options, Runtime& runtime)
       : options_(options),
         runtime_(runtime),
-        centroids_(centroids_of(z, runtime)),
-        groups_(z.cols),
-        labels_(first_numbers(z.cols)) {
-    for (Gene k = 0; k < z.cols; ++k) set_bounds(k);
+        centroids_(centroids_of(tables, runtime)),
+        groups_(tables.front().cols),
+        labels_(first_numbers(length(groups_))) {
+    for (Gene k = 0; k < length(groups_); ++k) {
+      if (!options.sizes.empty()) groups_[k].size = static_cast<float>(options.sizes[k]);
+      set_bounds(k);
+    }
   }
 
   std::vector<Gene> run() {
@@ -86,9 +89,10 @@ class Linkage {
           if (const Index self = places[own[k]] - first; self >= 0 && self < count) {
             products[self] = 0;
           }
-          if (products.abs().maxCoeff() <= group.closeness) continue;
+          if (!options_.is_signed) products = products.abs();
+          if (products.maxCoeff() <= group.closeness) continue;
           for (Index c = 0; c < count; ++c) {
-            const float product = std::abs(products[c]);
+            const float product = products[c];
             if (product > group.closeness &&
                 product >= group.chance_bound * chance_bounds[first + c] &&
                 product >= group.similarity_bound * similarity_bounds[first + c]) {
@@ -164,8 +168,9 @@ class Linkage {
 
 }  // namespace
 
-std::vector<Gene> link_genes(MatrixView z, const LinkageOptions& options, Runtime& runtime) {
-  return Linkage(z, options, runtime).run();
+std::vector<Gene> link_genes(const std::vector<MatrixView>& tables, const LinkageOptions& options,
+                             Runtime& runtime) {
+  return Linkage(tables, options, runtime).run();
 }
 
 }  // namespace netsift

@@ -73,7 +73,7 @@ EdgeList rank_regulators(const RegulatorPlan& plan, Index unit, MatrixView ranke
                          const RegulatorOptions& options, Runtime& runtime) {
   const auto n_regulators = static_cast<Gene>(plan.regulators().size());
   const Ranker ranker(ranked, n_regulators, options, runtime);
-  EdgeList ranking = rank_targets(ranker, n_regulators, plan.targets_of(unit), runtime);
+  EdgeList ranking = ranker.rank(plan.targets_of(unit), runtime);
   renumber(ranking, plan.genes_of(unit));
   return ranking;
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "linalg/dense.hpp"
+#include "linalg/kernels.hpp"
 #include "resample/parallel.hpp"
 
 namespace netsift {
@@ -15,6 +16,8 @@ constexpr Index kCandidatesByTest = 16;
 constexpr double kLeastFrequency = 0.01;
 // A target's typical correlation counts this many at the level of chance, in case there are few.
 constexpr double kPriorRegulators = 10;
+// What opposed profiles count for. They are mostly those of two states that exclude each other.
+constexpr double kOpposed = 0.5;
 
 // Moves the `count` genes of largest |value| to the front, in falling order.
 void put_largest_first(std::vector<Gene>& genes, const double* values, Index count) {
@@ -47,8 +50,22 @@ Ranker::Ranker(MatrixView table, Gene n_regulators, const RegulatorOptions& opti
                Runtime& runtime)
     : z_(standardized(table, sample_, runtime)),
       n_regulators_(n_regulators),
-      n_ranked_(options.n_ranked),
-      plan_(z_, n_regulators, options.n_resamples, options.seed, runtime) {}
+      options_(options),
+      plan_(z_, n_regulators, options.n_resamples, options.seed, runtime),
+      profiles_(unit_profiles({0, n_regulators})) {}
+
+std::vector<double> Ranker::unit_profiles(GeneRange genes) const {
+  const Index count = length(options_.profile_basis) / z_.rows;
+  std::vector<double> profiles(count * genes.size());
+  if (count == 0) return profiles;
+  cross_product({options_.profile_basis.data(), z_.rows, count},
+                column_range(z_, genes.first, genes.size()), profiles.data(), count);
+  for (double* own = profiles.data(); own < profiles.data() + length(profiles); own += count) {
+    const double size = std::sqrt(kernels().dot(own, own, count)) + 1e-300;
+    for (Index k = 0; k < count; ++k) own[k] /= size;
+  }
+  return profiles;
+}
 
 std::vector<Gene> Ranker::varying(GeneRange genes) const {
   std::vector<Gene> found;
@@ -65,6 +82,12 @@ void Ranker::start(GeneRange targets, Workspace& own) const {
   own.correlations.resize(n_regulators_ * targets.size());
   cross_product(column_range(z_, 0, n_regulators_), column_range(z_, targets.first, targets.size()),
                 own.correlations.data(), n_regulators_);
+  own.likenesses.assign(own.correlations.size(), 0);
+  if (const Index count = length(profiles_) / n_regulators_) {
+    cross_product({profiles_.data(), count, n_regulators_},
+                  {unit_profiles(targets).data(), count, targets.size()}, own.likenesses.data(),
+                  n_regulators_);
+  }
 }
 
 // The root of the frequency, times the correlation in units of the target's typical one. Without
@@ -80,26 +103,28 @@ void Ranker::rank(Gene target, std::vector<Gene> regulators, const double* stati
   const std::vector<Gene> candidates = choose_candidates(regulators, statistics, correlations);
   const auto& frequencies = own.frequencies.of(candidates, target, plan_);
   for (Index k = 0; k < length(candidates); ++k) own.scores[candidates[k]] += frequencies[k];
+  const double* likenesses = &own.likenesses[(target - own.targets.first) * n_regulators_];
   for (const Gene i : regulators) {
     own.scores[i] = std::sqrt(own.scores[i]) * std::abs(correlations[i]) / typical;
+    own.scores[i] += options_.profile_weight * likenesses[i] * (likenesses[i] < 0 ? -kOpposed : 1);
+    if (!options_.prior.empty()) own.scores[i] += options_.prior[i + target * n_regulators_];
   }
-  const Index count = std::min(n_ranked_, length(regulators));
+  const Index count = std::min(options_.n_ranked, length(regulators));
   put_largest_first(regulators, own.scores.data(), count);
   for (Index k = 0; k < count; ++k) {
     ranking.push_back({regulators[k], target, own.scores[regulators[k]]});
   }
 }
 
-EdgeList rank_targets(const Ranker& ranker, Gene n_regulators, GeneRange targets,
-                      Runtime& runtime) {
-  const std::vector<Gene> regulators = ranker.varying({0, n_regulators});
+EdgeList Ranker::rank(GeneRange targets, Runtime& runtime) const {
+  const std::vector<Gene> regulators = varying({0, n_regulators_});
   const Blocks tasks{targets.size(), kTargetsPerTask};
   std::vector<EdgeList> parts(tasks.n_blocks());
-  parallel_for_with<Ranker::Workspace>(runtime, length(parts), [&](Index task, auto& own) {
-    ranker.start({targets.first + tasks.begin(task), targets.first + tasks.end(task)}, own);
-    for (const Gene target : ranker.varying(own.targets)) {
+  parallel_for_with<Workspace>(runtime, length(parts), [&](Index task, auto& own) {
+    start({targets.first + tasks.begin(task), targets.first + tasks.end(task)}, own);
+    for (const Gene target : varying(own.targets)) {
       const std::vector<Gene> others = without(regulators, target);
-      if (!others.empty()) ranker.rank(target, others, nullptr, own, parts[task]);
+      if (!others.empty()) rank(target, others, nullptr, own, parts[task]);
       runtime.checkpoint();
     }
   });

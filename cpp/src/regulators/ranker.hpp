@@ -15,9 +15,11 @@ class Ranker {
     EntryFrequencies frequencies;
     GeneRange targets{};
     std::vector<double> correlations;  // regulators x targets
+    std::vector<double> likenesses;    // of their profiles
     std::vector<double> scores;        // of each regulator, for the last target
   };
 
+  // The options must outlive it.
   Ranker(MatrixView table, Gene n_regulators, const RegulatorOptions& options, Runtime& runtime);
 
   std::vector<Gene> varying(GeneRange genes) const;
@@ -29,19 +31,23 @@ class Ranker {
   void rank(Gene target, std::vector<Gene> regulators, const double* statistics, Workspace& own,
             EdgeList& ranking) const;
 
+  // Of some targets, without any test.
+  EdgeList rank(GeneRange targets, Runtime& runtime) const;
+
  private:
+  std::vector<double> unit_profiles(GeneRange genes) const;
+
   Sample sample_{GramStorage::kOnDemand};
   MatrixView z_;
   Gene n_regulators_;
-  Index n_ranked_;
+  const RegulatorOptions& options_;
   HalfSamples plan_;
+  std::vector<double> profiles_;  // of the regulators
 };
 
 inline std::vector<Gene> without(std::vector<Gene> genes, Gene gene) {
   genes.erase(std::remove(genes.begin(), genes.end(), gene), genes.end());
   return genes;
 }
-
-EdgeList rank_targets(const Ranker& ranker, Gene n_regulators, GeneRange targets, Runtime& runtime);
 
 }  // namespace netsift

@@ -4,7 +4,8 @@ import numpy as np
 from scipy import special
 
 from netsift import _core
-from netsift._utils.typing import Flags, Floats, Integers
+from netsift._utils.columns import ranks
+from netsift._utils.typing import Flags, Floats, Integers, Singles
 
 
 def largest_chance_correlation(n_samples: int, n_genes: int) -> float:
@@ -80,6 +81,14 @@ def overall_p_value(measures: Floats) -> float:
     n_as_extreme = [n_at_least(m, m) for m in measures]
     better, worse = np.sort(n_as_extreme, axis=0)
     return permutation_p_value(-(better * (measures.shape[1] + 1) + worse))
+
+
+def areas_under_roc(scores: Floats | Singles, is_member: Flags) -> Floats:
+    """For each column, return how often a member scores above another row; NaN without either."""
+    sizes = is_member.sum(axis=0)
+    above = (ranks(scores.astype(float)) * is_member).sum(axis=0) - sizes * (sizes + 1) / 2
+    pairs = sizes * (len(scores) - sizes)
+    return np.asarray(above / np.where(pairs > 0, pairs, np.nan))
 
 
 def n_at_least(scores: Floats | Integers, cuts: Floats | Integers) -> Integers:

@@ -5,6 +5,7 @@ import gc
 import click
 
 from netsift import __version__
+from netsift.cli._activity import activity
 from netsift.cli._check import check
 from netsift.cli._compare import compare
 from netsift.cli._infer import demo, infer
@@ -27,6 +28,7 @@ __all__ = ["main"]
         timecourse,
         regulators,
         modules,
+        activity,
         check,
         simulate,
         info,

@@ -18,6 +18,7 @@ from netsift.results._record import CommandRecord, InputRecord, adjustment_notes
 
 if TYPE_CHECKING:
     from netsift import Expression, Network
+    from netsift.cli._h5ad import H5adOutput
 
 NETWORK_FILES = ("edges.tsv", "nodes.tsv", "network.graphml", "report.html")
 _MANY_GENES = 5000
@@ -46,6 +47,7 @@ class Job:
         self.output = output
         self.quiet = quiet
         self.gene_sets: dict[str, list[str]] | None = None
+        self.h5ad: H5adOutput | None = None
         self._warnings: list[str] = []
         self._input: InputRecord | None = None
         self._expression: Expression | None = None
@@ -84,6 +86,7 @@ class Job:
         covariates: Collection[str] = (),
         gene_sets: Path | None = None,
         metadata: Collection[str | None] = (),
+        columns: Collection[str] = (),
         keep_factors: bool | None = None,
         n_jobs: int | None = None,
         warn_of_size: bool = True,
@@ -91,7 +94,10 @@ class Job:
         donor: str | None = None,
         **steps: Any,
     ) -> Expression:
-        """`metadata` are columns that the command needs. `steps` are for reading and `prepare`."""
+        """`metadata` is the command's design, and `columns` are any others that it needs.
+
+        `steps` are for reading and `prepare`.
+        """
         from netsift.io._lists import read_gene_list
         from netsift.preprocess._room import require_room_before_reading
         from netsift.scheduling._passes import stage
@@ -104,6 +110,7 @@ class Job:
         steps["where_not"] = {c[:-1].strip(): x for c, x in rules.items() if c.endswith("!")}
         named = [
             *design,
+            *columns,
             *covariates,
             *steps["where"],
             *steps["where_not"],
@@ -117,6 +124,8 @@ class Job:
             expression = netsift.read_expression(
                 data, metadata=filter(None, named), backed=True, **reading | {"layer": layer}
             )
+        if self.h5ad:
+            self.h5ad.table = expression
         (n_samples, n_genes), n_notes = expression.shape, len(expression.notes)
         if relates_all_pairs and not (genes or rules or steps.get("subject")):
             require_room_before_reading(expression, steps.get("top"))
@@ -181,6 +190,9 @@ class Job:
     def _enriched(self, result: Any, gene_sets: dict[str, list[str]]) -> Any:
         if isinstance(result, netsift.Modules):
             table = netsift.enrich_modules(result, gene_sets)
+            if broad := result.broad:
+                broad = broad._replace(enrichment=netsift.enrich_modules(broad, gene_sets))
+                result = result._replace(broad=broad)
         else:
             table = netsift.enrich_network(result, gene_sets, random_state=result.info["seed"])
         names = table.query("q_value <= 0.05")["gene_set"].unique()
@@ -202,10 +214,25 @@ class Job:
         )
         with stage("Writing"):
             result = result._with_info(record.added_to(result.info))
-            netsift.save(result, self.output, X=self._expression)
+            self._store(result)
         for finding in self._findings:
             self.say(*finding)
         self.say("Wrote", f"{self.output}: {', '.join(sorted(own_files(self.output)))}")
+        if self.h5ad and not self.h5ad.is_in_folder:
+            self.say("Wrote", str(self.h5ad.path))
+
+    def _store(self, result: Any) -> None:
+        """An h5ad file that cannot be made does not cost the rest."""
+        from netsift.storage._results import store
+
+        h5ad, attached = self.h5ad, {}
+        try:
+            if h5ad and h5ad.is_in_folder:
+                attached[h5ad.path.name] = h5ad.contents(result)
+            elif h5ad:
+                h5ad.write(h5ad.contents(result))
+        finally:
+            store(result, self.output, True, self._expression, attached)
 
 
 def printable(text: str, stream: Any) -> str:

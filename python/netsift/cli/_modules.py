@@ -17,7 +17,16 @@ from netsift.cli._running import analysing
 if TYPE_CHECKING:
     from netsift import Expression, Modules
 
-_TABLES = ("modules", "eigengenes", "membership", "profiles", "traits", "edge_weights")
+_TABLES = (
+    "modules",
+    "eigengenes",
+    "membership",
+    "profiles",
+    "profile_groups",
+    "traits",
+    "trait_levels",
+    "gene_traits",
+)
 _SHARED_STEPS = ("missing", "counts", "log", "log_cpm", "normalize", "normal_scores")
 _MOST_LISTED = 10
 
@@ -30,6 +39,16 @@ def _numbers(context: click.Context, option: click.Parameter, text: str | None) 
 
 
 @click.command()
+@click.option("--unsigned", is_flag=True, help="Let a module have genes that run against the rest.")
+@click.option("--by", metavar="COLUMN", help="Find the modules that hold in each of these groups.")
+@options.count("--min-size", None, 3, "The fewest genes of a module; five by default.")
+@click.option(
+    "--trait",
+    "traits",
+    multiple=True,
+    metavar="COLUMN",
+    help="Test only this column, and not all. May be repeated.",
+)
 @click.option("--experiment", metavar="COLUMN", help="Samples with the same value are replicates.")
 @click.option(
     "--n-modules",
@@ -69,13 +88,18 @@ def modules(
     gene_fraction: float | None = None,
     single_pass: bool = False,
     filter_genes: bool = False,
+    unsigned: bool = False,
+    by: str | None = None,
+    min_size: int | None = None,
+    traits: tuple[str, ...] = (),
     **common: Any,
 ) -> None:
     """Find groups of genes that work together, and the traits that go with them.
 
     DATA is a table as for `infer`. Traits are its metadata, and the columns of --samples.
     """
-    tables = [*_TABLES, *["preservation"] * bool(validate)]
+    tables = [*_TABLES, *["preservation"] * bool(validate), *["traits_by_group"] * bool(by)]
+    tables += ["edge_weights", *(f"broad_{name}" for name in tables)]
     files = (*NETWORK_FILES, *(f"{name}.tsv" for name in tables))
     with analysing(files, **common) as (job, reading, settings):
         from netsift.io._lists import read_gene_list
@@ -83,11 +107,19 @@ def modules(
         # The eigengenes need the table with its factors, so the search takes them out itself.
         keep_factors = reading.pop("keep_factors")
         expression = job.read(
-            metadata=[experiment], warn_of_size=False, relates_all_pairs=True, **reading
+            metadata=[experiment, by],
+            columns=traits,
+            warn_of_size=False,
+            relates_all_pairs=True,
+            **reading,
         )
         found = netsift.find_modules(
             _filtered(expression, experiment, job) if filter_genes else expression,
             experiment,
+            signed=not unsigned,
+            by=by,
+            min_size=min_size,
+            traits=list(traits) or None,
             n_modules=n_modules,
             method=method,
             known_genes=read_gene_list(known_genes) if known_genes else None,
@@ -102,6 +134,8 @@ def modules(
         job.save(
             found,
             experiment=experiment,
+            by=by,
+            traits=list(traits),
             alphas=alphas,
             filter_genes=filter_genes,
             validate=validate and readable(validate.name),
@@ -141,17 +175,21 @@ def _describe(found: Modules, job: Job) -> None:
 
     job.describe_method(found.info)
     job.describe_finding(found)
+    if found.broad and len(found) > _MOST_LISTED:
+        found = found.broad
+    noun, prefix = found._noun, found._noun.removesuffix("module").replace(" ", "_")
     for number, genes in enumerate(found.modules[:_MOST_LISTED], 1):
         score = found.stability[number - 1]
         doubt = "" if score >= STABLE else ", which noise could give"
         some = ", ".join(found.hubs[number - 1]) + (", ..." if len(genes) > 3 else "")
-        job.tell(f"Module {number}", f"{len(genes)} genes, stability {score:.2f}{doubt}: {some}")
+        label = f"{noun.split()[0].capitalize()} {number}"
+        job.tell(label, f"{len(genes):,} genes, stability {score:.2f}{doubt}: {some}")
     if len(found) > _MOST_LISTED:
-        job.tell("", f"And {len(found) - _MOST_LISTED} more, in modules.tsv.")
+        job.tell("", f"And {len(found) - _MOST_LISTED} more, in {prefix}modules.tsv.")
     if found.traits is not None and len(found.traits):
         strong = found.traits[found.traits["q_value"] <= SIGNIFICANT]
         best = strong.drop_duplicates("trait").head(5).itertuples()
-        pairs = "; ".join(f"module {row.module} with {trait_in_words(row)}" for row in best)
+        pairs = "; ".join(f"{noun} {row.module} with {trait_in_words(row)}" for row in best)
         count = f"{counted(len(strong), 'association')} at an FDR of {SIGNIFICANT}"
         job.tell("Traits", f"{count}. The strongest: {pairs}." if pairs else f"{count}.")
     if found.preservation is not None:
@@ -159,6 +197,4 @@ def _describe(found: Modules, job: Job) -> None:
             (found.preservation["q_value"] <= SIGNIFICANT).sum(),
             len(found.preservation),
         )
-        job.tell(
-            "Preserved", f"{n_kept} of {counted(n_tested, 'module')}, at an FDR of {SIGNIFICANT}."
-        )
+        job.tell("Preserved", f"{n_kept} of {counted(n_tested, noun)}, at an FDR of {SIGNIFICANT}.")

@@ -23,15 +23,16 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
+_quiet = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 seed_and_quiet = together(
     click.option(
         "--seed", type=click.IntRange(0, 2**64 - 1), default=0, metavar="N", help="Random seed."
     ),
-    click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
+    _quiet,
 )
 
 
-def output(default: str) -> Decorator:
+def output(default: str, *, is_random: bool = True) -> Decorator:
     """Where results go, and how much is said on the way."""
     folder = click.option(
         "-o",
@@ -41,7 +42,7 @@ def output(default: str) -> Decorator:
         metavar="DIR",
         help="Folder for the results.",
     )
-    return together(folder, seed_and_quiet)
+    return together(folder, seed_and_quiet if is_random else _quiet)
 
 
 def _values_by_column(
@@ -193,6 +194,16 @@ factors = click.option(
 )
 
 
+write_h5ad = click.option(
+    "--write-h5ad",
+    is_flag=False,
+    flag_value="",
+    metavar="[FILE]",
+    help="Also write the input with the result in it, for scanpy: to annotated.h5ad in the output "
+    "folder, or to this new file.",
+)
+
+
 def analysis() -> Decorator:
     """All that the four analyses share. `analysing` takes these."""
     return together(
@@ -207,6 +218,7 @@ def analysis() -> Decorator:
             help="Go on from the checkpoint in the output folder, and refuse if the input or the "
             "options have changed.",
         ),
+        write_h5ad,
         output("netsift-results"),
     )
 

@@ -12,13 +12,14 @@ from typing import Any
 import click
 
 from netsift._utils.errors import InputError
+from netsift.cli._h5ad import H5adOutput
 from netsift.cli._job import Job, printable
 from netsift.cli._lock import locked
 from netsift.cli._resume import UnfinishedRuns
 
 _INTERRUPTED = 130
 _DISK_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO, errno.EACCES)
-_NO_EFFECT_ON_RESULT = ("output", "quiet", "threads", "scheduler", "resume")
+_NO_EFFECT_ON_RESULT = ("output", "quiet", "threads", "scheduler", "resume", "write_h5ad")
 
 
 @contextmanager
@@ -95,6 +96,7 @@ def analysing(
     threads: int | None,
     scheduler: str | None = None,
     resume: bool = False,
+    write_h5ad: str | None = None,
     **reading: Any,
 ) -> Iterator[tuple[Job, dict[str, Any], dict[str, Any]]]:
     """`running` for an analysis. Also yields the arguments for `Job.read`, and for the method."""
@@ -102,6 +104,8 @@ def analysing(
         from netsift.scheduling._passes import passes_run_by
 
         _protect_inputs(output)
+        if write_h5ad is not None:
+            job.h5ad = H5adOutput(write_h5ad, output, reading)
         unfinished = UnfinishedRuns(output, _identity())
         try:
             if note := unfinished.start(resume):

@@ -13,10 +13,23 @@ from netsift.expression._expression import Expression
 from netsift.expression._steps import subset, updated, with_gene_labels
 
 _VERSION = re.compile(r"(?<=\d{5})\.\d+$")  # of an Ensembl or RefSeq identifier
+_REPEAT = re.compile(r"\.[1-9]\d?$")
 
 
 def distinct_names(labels: Iterable[object], what: str = "Gene names") -> list[str]:
-    """Names as text. Repeats are kept apart as NAME, NAME.1, NAME.2, with a warning."""
+    """The same as `kept_apart`, with a warning."""
+    names = [str(label) for label in labels]
+    if (distinct := kept_apart(names)) != names:
+        repeats = dict.fromkeys(x for x, own in zip(names, distinct, strict=True) if x != own)
+        warn(
+            f"{what} that occur more than once are kept apart as NAME, NAME.1, NAME.2: "
+            f"{listing(repeats)}."
+        )
+    return distinct
+
+
+def kept_apart(labels: Iterable[object]) -> list[str]:
+    """Names as text, where repeats become NAME, NAME.1, NAME.2."""
     names = [str(label) for label in labels]
     taken = set(names)
     if len(taken) == len(names):
@@ -30,11 +43,21 @@ def distinct_names(labels: Iterable[object], what: str = "Gene names") -> list[s
                 names[position] = f"{name}.{repeats[name]}"
             taken.add(names[position])
         seen.add(name)
-    warn(
-        f"{what} that occur more than once are kept apart as NAME, NAME.1, NAME.2: "
-        f"{listing(repeats)}."
-    )
     return names
+
+
+def with_repeats_noted(table: Expression) -> Expression:
+    """Give NAME.1 the identifier NAME, while the table still has both."""
+    stems = table.genes.astype(str).str.replace(_REPEAT, "", regex=True)
+    is_repeat = (stems != table.genes.astype(str)) & stems.isin(table.genes)
+    repeats = dict(zip(table.genes[is_repeat], stems[is_repeat], strict=True))
+    return updated(table, identifiers=repeats | table.identifiers) if repeats else table
+
+
+def repeated_genes(table: Expression) -> list[str]:
+    """The genes that `with_repeats_noted` has found to repeat an earlier name."""
+    stems = {gene: stem for gene, stem in table.identifiers.items() if gene != stem}
+    return [gene for gene in table.genes if stems.get(gene) == _REPEAT.sub("", gene)]
 
 
 def with_gene_names(expression: Expression, gene_names: Mapping[Any, Any]) -> Expression:

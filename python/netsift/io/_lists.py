@@ -26,7 +26,7 @@ _LIST_TITLES = {
     "source",
     "tf",
 }
-_END_TITLES = {"source", "from", "gene1", "gene_1", "gene a", "gene_a", "regulator", "node1"}
+_END_TITLES = {"source", "from", "gene1", "gene_1", "gene a", "gene_a", "regulator", "tf", "node1"}
 # In order of preference, since on some platforms a gene's "name" is its description.
 _NAME_TITLES = (
     r"(gene|hgnc|mgi)?[ _.]?symbol",

@@ -157,6 +157,12 @@ def membership_table(modules: GeneGroups, table: Expression, correlations: Float
     )
 
 
+def profile_bounds(n_samples: int) -> Integers:
+    """Where the columns of a heat map start and end, among the sorted samples."""
+    n_columns = min(n_samples, _COLUMNS_PER_PROFILE)
+    return np.arange(n_columns + 1) * n_samples // n_columns
+
+
 def profile_table(
     modules: GeneGroups, eigengenes: pd.DataFrame, table: Expression, whole: Floats | Singles
 ) -> pd.DataFrame:
@@ -165,9 +171,8 @@ def profile_table(
     `whole` has the values of the samples that `eigengenes` has.
     """
     n = len(whole)
-    n_columns = min(n, _COLUMNS_PER_PROFILE)
-    bounds = np.arange(n_columns + 1) * n // n_columns
-    labels, parts = [], [np.zeros((0, n_columns))]
+    bounds = profile_bounds(n)
+    labels, parts = [], [np.zeros((0, len(bounds) - 1))]
     for number, genes in enumerate(positions_of(modules, table), 1):
         shown = genes[:_GENES_PER_PROFILE]
         z = standardized(whole[:, shown].astype(float)) * np.sqrt(n - 1)

@@ -15,6 +15,7 @@ from netsift._utils.typing import Integers, RandomState
 from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules
 from netsift.results._network import Network
+from netsift.tables._gene_lists import gene_positions
 
 ANY_SET = "(any gene set)"
 _BATCH_CELLS = 5_000_000
@@ -171,11 +172,10 @@ def membership(
         raise InputError(
             "gene_sets must map names to lists of genes. Use read_gene_sets on a file."
         )
-    position = {gene: j for j, gene in enumerate(genes)}
     listed = {name: list(map(str, members)) for name, members in gene_sets.items()}
-    found = {
-        name: sorted({position[g] for g in each if g in position}) for name, each in listed.items()
-    }
+    names = list(dict.fromkeys(gene for members in listed.values() for gene in members))
+    position = dict(zip(names, gene_positions(names, genes, "gene sets").tolist(), strict=True))
+    found = {name: sorted({position[g] for g in each} - {-1}) for name, each in listed.items()}
     found = {name: places for name, places in found.items() if len(places) >= 2}
     if not found:
         raise InputError(

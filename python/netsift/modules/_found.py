@@ -7,8 +7,10 @@ import pandas as pd
 
 from netsift._utils.columns import standardized
 from netsift._utils.typing import Floats, Integers
+from netsift.expression._expression import Expression
 from netsift.modules._eigengenes import eigengene
 from netsift.modules._ensemble import EdgeWeights
+from netsift.results._modules import Modules
 from netsift.results._network import Network
 from netsift.results._record import Record
 
@@ -21,7 +23,8 @@ class Found:
     genes: Integers
     stability: float
     edges: list[tuple[int, int, float]]
-    is_broad: bool = False
+    follows_factors: bool = False
+    is_general: bool = False  # whether that is one which moves most genes
 
 
 def mean_edges(
@@ -60,3 +63,34 @@ def describe(
         record=Record(method=method),
     )
     return modules, network
+
+
+def split_by_sign(z: Floats, genes: Integers) -> list[Integers]:
+    """Return the genes that run against their eigengene, and those that follow it."""
+    follows = eigengene(z, genes) @ z[:, genes] >= 0
+    return [genes[~follows], genes[follows]]
+
+
+def by_sign(modules: Modules, table: Expression, least: int) -> list[tuple[list[str], float]]:
+    """Split each module. The genes that run against it stay only if there are `least` of them."""
+    z, larger, smaller = standardized(table.values.to_numpy()), [], []
+    for genes, stability in zip(modules, modules.stability, strict=True):
+        halves = split_by_sign(z, table.genes.get_indexer(pd.Index(genes)))
+        few, most = (list(table.genes[half]) for half in sorted(halves, key=len))
+        larger.append((most, stability))
+        smaller += [(few, stability)] * (len(few) >= least)
+    return sorted(larger + smaller, key=lambda each: -each[1]) if smaller else larger
+
+
+def regrouped(modules: Modules, groups: list[tuple[list[str], float]]) -> Modules:
+    """Keep these parts of the modules, with their stabilities, and the edges within them."""
+    if [genes for genes, _ in groups] == modules.modules:
+        return modules
+    network, numbers = modules.network, pd.Series(0, modules.network.genes)
+    for number, (genes, _) in enumerate(groups, 1):
+        numbers[genes] = number
+    source, target = (numbers[network.edges[end]].to_numpy() for end in ("source", "target"))
+    edges = network.edges[(source == target) & (source > 0)]
+    network = Network(network.genes, edges, nodes={"module": numbers.to_numpy()})
+    genes_of, stability = [genes for genes, _ in groups], [score for _, score in groups]
+    return Modules(genes_of, stability, network, edge_weights=modules.edge_weights)

@@ -1,7 +1,8 @@
 """Which traits of the samples go with each module."""
 
 from dataclasses import replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,8 @@ from netsift.preprocess._relatives import Trait, caution_of_relatives
 from netsift.preprocess._replicates import average_replicates
 from netsift.preprocess._sample_check import MOST_SAMPLES_TO_COMPARE
 from netsift.tables._cells import has_sample_names
-from netsift.tables._input import checked_table, opened, wanted_layer
+from netsift.tables._input import checked_table, opened, sheet_of, wanted_layer
+from netsift.tables._labels import label_column
 
 _FDR = 0.05  # at which the summary and the report call a trait associated
 _COLUMNS = {
@@ -38,12 +40,24 @@ _COLUMNS = {
     "highest": str,
     "p_value": float,
 }
+_OF_LEVELS: dict[str, Any] = {"module": int, "trait": str, "level": str, "n_samples": int}
+_OF_LEVELS |= {"correlation": float, "p_value": float}
+_MOST_LEVELS = 30
+
+
+class _Row(NamedTuple):
+    module: int
+    trait: Any
+    n_samples: int
+    correlation: float
+    highest: str
+    p_value: float
 
 
 def module_traits(
     modules: GeneGroups,
     X: TableLike,
-    traits: pd.DataFrame | None = None,
+    traits: pd.DataFrame | list[str] | str | None = None,
     *,
     subject: Any = None,
     donor: Any = None,
@@ -63,9 +77,9 @@ def module_traits(
     modules : Modules, or lists of genes
     X : array, sparse matrix, DataFrame or AnnData of shape (n_samples, n_genes)
         With its hidden factors, since a trait often is one.
-    traits : DataFrame, optional
-        Matched to `X` by its index, or by position if `X` is an array. By default, the metadata of
-        an Expression or the ``obs`` of an AnnData.
+    traits : DataFrame, or names of columns, optional
+        A table is matched to `X` by its index, or by position if `X` is an array. By default, all
+        the metadata of an Expression or the ``obs`` of an AnnData.
     subject : array of shape (n_samples,), or the name of a column, optional
         Samples with the same value are averaged. By default, near-duplicate samples are.
     donor : array of shape (n_samples,), or the name of a column, optional
@@ -88,13 +102,12 @@ def module_traits(
     >>> netsift.module_traits([["38319_at", "38147_at"]], X).loc[0, ["trait", "highest"]].tolist()
     ['lineage', 'T']
     """
-    X, (modules, genes) = (
-        opened(X, [subject, donor], wanted_layer(layer, counts)),
-        listed_modules(modules),
-    )
+    modules, genes = listed_modules(modules)
+    X = opened(X, [subject, donor, *trait_titles(traits)], wanted_layer(layer, counts))
+    sheet, X = chosen_traits(traits, X, keep=[subject, donor])
     table = checked_table(X, subject=subject, donor=donor)
-    if traits is not None:
-        metadata = aligned_traits(traits, table.samples, by_name=has_sample_names(X))
+    if sheet is not None:
+        metadata = aligned_traits(sheet, table.samples, by_name=has_sample_names(X))
         table = updated(table, metadata=metadata)
     table = average_replicates(filled_in(transform_counts(table, counts, keep=genes)))
     found = trait_table(modules, table, None)
@@ -103,22 +116,83 @@ def module_traits(
     return found
 
 
-def trait_table(
-    modules: GeneGroups,
-    table: Expression,
-    n_jobs: int | None,
-    eigengenes: pd.DataFrame | None = None,
-) -> pd.DataFrame:
-    """Test the modules against each column of the metadata. `eigengenes` are for many cells."""
+def trait_table(modules: GeneGroups, table: Expression, n_jobs: int | None) -> pd.DataFrame:
     table = average_replicates(table, n_jobs)
-    scores = eigengenes_of(modules, table) if eigengenes is None else eigengenes
-    design, rows = _given_depth(table), []
-    for _, column in table.metadata.items():
-        text = _without_remarks(per_value(_trimmed, column))
-        rows += _tested(text, scores.to_numpy(), design, on_held_cells=eigengenes is not None)
-    found = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return Traits(table, eigengenes_of(modules, table).to_numpy(), False).table()
+
+
+class Traits:
+    """Tests eigengenes against each column of the metadata of some independent samples."""
+
+    def __init__(self, table: Expression, eigengenes: Floats, on_held_cells: bool) -> None:
+        self._eigengenes, self._on_held_cells = eigengenes, on_held_cells
+        self._design = _given_depth(table)
+        self._columns = [trait_text(column) for _, column in table.metadata.items()]
+
+    def table(self) -> pd.DataFrame:
+        return _ranked([row for rows in self._rows for row in rows], _COLUMNS)
+
+    def by_level(self) -> pd.DataFrame:
+        """Test each group of a categorical trait against the rest."""
+        found = []
+        for text, rows in zip(self._columns, self._rows, strict=True):
+            levels = list(text[~is_blank(text)].unique()) if rows and rows[0].highest else []
+            for level in sorted(levels) if len(levels) <= _MOST_LEVELS else ():
+                is_inside = (text == level).to_numpy()
+                own = pd.Series(np.where(is_inside, "in", "out"), text.index).mask(
+                    is_blank(text), ""
+                )
+                for row in self._tested(own):
+                    r = row.correlation * (1 if row.highest == "in" else -1)
+                    found.append((row.module, text.name, level, is_inside.sum(), r, row.p_value))
+        return _ranked(found, _OF_LEVELS)
+
+    def by_group(self) -> pd.DataFrame | None:
+        """Test within each group of a consensus."""
+        if (groups := self._design.conditions) is None:
+            return None
+        found = [
+            (str(label), *row)
+            for label in groups.unique()
+            for text in self._columns
+            for row in self._tested(text.where((groups == label).to_numpy(), ""))
+        ]
+        return _ranked(found, {"group": str} | _COLUMNS)
+
+    @cached_property
+    def _rows(self) -> list[list[_Row]]:
+        return list(map(self._tested, self._columns))
+
+    def _tested(self, text: "pd.Series[str]") -> list[_Row]:
+        return _tested(text, self._eigengenes, self._design, self._on_held_cells)
+
+
+def _ranked(rows: list[Any], kinds: dict[str, Any]) -> pd.DataFrame:
+    found = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
     found["q_value"] = benjamini_hochberg(found["p_value"].to_numpy())
     return found.sort_values("p_value", kind="stable", ignore_index=True)
+
+
+def trait_titles(traits: Any) -> list[str]:
+    """Return the columns that the argument `traits` names, unless it is a table."""
+    if isinstance(traits, list | tuple | pd.Index) and all(isinstance(x, str) for x in traits):
+        return list(traits)
+    return [traits] if isinstance(traits, str) else []
+
+
+def chosen_traits(traits: Any, X: TableLike, keep: list[Any]) -> tuple[Any, TableLike]:
+    """Turn titles into their columns. A DataFrame loses those, unless they are among `keep`."""
+    if not (titles := trait_titles(traits)):
+        return traits, X
+    sheet = X if isinstance(X, pd.DataFrame) else sheet_of(X)
+    chosen = pd.concat([label_column(sheet, x, "A trait") for x in dict.fromkeys(titles)], axis=1)
+    if isinstance(X, pd.DataFrame):
+        X = X.drop(columns=chosen.columns.difference([x for x in keep if isinstance(x, str)]))
+    return chosen, X
+
+
+def trait_text(column: "pd.Series[Any]") -> "pd.Series[str]":
+    return _without_remarks(per_value(_trimmed, column))
 
 
 def trait_cautions(found: pd.DataFrame, table: Expression) -> list[str]:
@@ -174,7 +248,7 @@ def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
 
 def _tested(
     text: "pd.Series[str]", eigengenes: Floats, design: Design, on_held_cells: bool = False
-) -> list[tuple[Any, ...]]:
+) -> list[_Row]:
     known, donors = ~is_blank(text), design.donor_numbers()
     if donors is not None and (text.groupby(donors).nunique() == 1).all():
         first = np.unique(donors, return_index=True)[1]
@@ -197,9 +271,11 @@ def _tested(
         means = pd.DataFrame(eigengenes[known]).groupby(text[known].to_numpy()).mean()
         highest = list(map(str, means.idxmax()))
     else:
+        if design.conditions is not None:  # whose means the eigengenes lack
+            columns = design.take(known).given_covariates(columns)
         correlations = columns[:, 0] @ standardized(eigengenes[known])
         highest = [""] * len(correlations)
     return [
-        (k + 1, text.name, known.sum(), correlations[k], highest[k], explained[1][k])
+        _Row(k + 1, text.name, known.sum(), correlations[k], highest[k], explained[1][k])
         for k in range(len(correlations))
     ]

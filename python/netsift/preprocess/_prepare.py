@@ -10,7 +10,7 @@ from netsift._utils.checks import check_flag
 from netsift._utils.errors import InputError
 from netsift._utils.typing import TableLike
 from netsift.expression._expression import Expression
-from netsift.expression._gene_names import distinct_names
+from netsift.expression._gene_names import distinct_names, with_repeats_noted
 from netsift.expression._steps import subset, updated
 from netsift.preprocess._count_scales import SCALES
 from netsift.preprocess._counts import (
@@ -145,6 +145,7 @@ def prepare(
     require_genes(table.shape, 2)
     require_samples(table.shape[0], 1)
     distinct_names(table.genes)  # warns of repeats in a hand-made table, which keeps its names
+    table = with_repeats_noted(table)
     if genes is not None and gene_names is None:  # positions count before any gene is dropped
         genes = listed_genes("listed genes", genes, table.genes)
     table, kind = _choose_scale(table, counts, log, log_cpm)

@@ -20,6 +20,15 @@ class Colouring:
     levels: list[tuple[str, str]]  # each with its name and its colour
     codes: Integers  # each sample's level
 
+    @property
+    def runs(self) -> list[tuple[int, int, int]]:
+        """The level, the start and the length of each stretch of like samples."""
+        starts = np.flatnonzero(np.diff(self.codes, prepend=-1))
+        lengths = np.diff(starts, append=len(self.codes))
+        return list(
+            zip(self.codes[starts].tolist(), starts.tolist(), lengths.tolist(), strict=True)
+        )
+
 
 def colouring_by(samples: Samples, column: str, rows: Integers) -> Colouring:
     text = samples.sheet[column].iloc[rows]

@@ -36,7 +36,7 @@ def rewired_genes(result: Comparison) -> list[str]:
 def differences(result: Comparison) -> dict[str, Any]:
     tables = (("rewired_genes", "gene", "gene"), ("rewired_sets", "gene_set", "gene set"))
     return {
-        "chart": None if result.differential.empty else _interval_chart(result),
+        "chart": None if result.differential.empty else interval_chart(result),
         "fdr": result._fdr,
         "lists": [
             _rewired_list(table, column, noun, result)
@@ -71,7 +71,7 @@ def _rewired_list(
     }
 
 
-def _interval_chart(result: Comparison) -> Chart:
+def interval_chart(result: Comparison) -> Chart:
     top, weights = result.differential.head(_MOST_EDGES), weights_by_condition(result)
     n_conditions = len(result.networks)
     series = [Series("rule", 0, colour=SLATE)]

@@ -20,11 +20,7 @@ def edge_values(
     samples: Samples, genes: Iterable[str], colour_by: str | None, info: dict[str, Any]
 ) -> dict[str, Any] | None:
     """As many of `genes` as there is room for, from the first. None if the table has none."""
-    if steps := time_steps(samples, info):
-        chosen = some_of(np.arange(len(steps[0])), _MOST_POINTS)
-        x_rows, y_rows = steps[0][chosen], steps[1][chosen]
-    else:
-        x_rows = y_rows = _plotted_rows(samples)
+    x_rows, y_rows, is_lagged = plotted_rows(samples, info)
     rows = np.union1d(x_rows, y_rows)
     columns = {str(gene): k for k, gene in enumerate(samples.expression.genes)}
     names = [gene for gene in dict.fromkeys(genes) if gene in columns]
@@ -36,13 +32,21 @@ def edge_values(
         **_as_bytes(values),
         "x_rows": np.searchsorted(rows, x_rows),
         "y_rows": np.searchsorted(rows, y_rows),
-        "is_lagged": steps is not None,
+        "is_lagged": is_lagged,
         "is_by_condition": bool(samples.conditions),
         "colouring": colour_by and colouring_by(samples, colour_by, x_rows),
     }
 
 
-def _plotted_rows(samples: Samples) -> Integers:
+def plotted_rows(samples: Samples, info: dict[str, Any]) -> tuple[Integers, Integers, bool]:
+    """Return the rows of the source and of the target, and whether those are a step later."""
+    if steps := time_steps(samples, info):
+        chosen = some_of(np.arange(len(steps[0])), _MOST_POINTS)
+        return steps[0][chosen], steps[1][chosen], True
+    return (rows := _some_rows(samples)), rows, False
+
+
+def _some_rows(samples: Samples) -> Integers:
     """A small condition is not thinned out for the sake of a large one."""
     if not samples.conditions:
         return some_of(np.arange(len(samples.sheet)), _MOST_POINTS)

@@ -8,21 +8,13 @@ import numpy as np
 
 from netsift._utils.checks import check_count
 from netsift._utils.errors import InputError
-from netsift.report._chart import Series
 from netsift.report._diagnostics import diagnostic_charts, stability_chart
+from netsift.report._matplotlib import axes, draw
 from netsift.report._picture import MOST_EDGES_DRAWN, picture_of
 from netsift.results._modules import Modules
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def _axes(ax: Axes | None) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot
-
-    return pyplot.subplots(layout="constrained")[1]
 
 
 def plot_network(
@@ -39,7 +31,7 @@ def plot_network(
     """
     from matplotlib.collections import LineCollection
 
-    picture, ax = picture_of(result, check_count("max_edges", max_edges)), _axes(ax)
+    picture, ax = picture_of(result, check_count("max_edges", max_edges)), axes(ax)
     at, degrees = picture.positions, picture.degrees
     for kind, style in picture.kinds.items():
         colour = style.colour
@@ -89,29 +81,4 @@ def plot_diagnostic(result: Any, ax: Axes | None = None) -> Axes:
         raise InputError(
             "This result has no diagnostic to draw. Those of the one-call functions do."
         )
-    chart, ax = charts[0], _axes(ax)
-    for series in chart.series:
-        _draw(series, ax)
-    ax.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    ax.spines[["top", "right"]].set_visible(False)
-    if chart.log_floor is not None:
-        top = max(np.max(series.y, initial=1) for series in chart.series)
-        ax.set(ylim=(chart.log_floor, 2 * top), yscale="log")
-    if any(series.label for series in chart.series):
-        ax.legend(frameon=False)
-    return ax
-
-
-def _draw(series: Series, ax: Axes) -> None:
-    style: dict[str, Any] = {"color": series.colour, "label": series.label}
-    if series.kind == "bars":
-        ax.stairs(series.y, series.x, fill=True, **style)
-    elif series.kind == "line":
-        ax.plot(series.x, series.y, **style)
-    elif series.kind == "points":
-        ax.scatter(series.x, series.y, 24, **style)
-    elif series.kind == "squares":
-        ax.scatter(series.x, series.y, 420, marker="s", **style)
-        ax.margins(0.1)
-    else:
-        ax.axvline(np.ravel(series.x)[0], **style)
+    return draw(charts[0], ax)

@@ -4,6 +4,7 @@ from typing import Any
 
 from netsift._utils.typing import TableLike
 from netsift.report import _wording as wording
+from netsift.report._activity_maps import activity_maps
 from netsift.report._chart import Chart
 from netsift.report._colours import BLUE, INK, VERMILION
 from netsift.report._data_check import data_check
@@ -12,12 +13,13 @@ from netsift.report._differences import differences
 from netsift.report._drawing import drawing_of
 from netsift.report._edge_values import edge_values
 from netsift.report._hub_ranks import hub_rank_chart
-from netsift.report._module_maps import module_maps
+from netsift.report._module_maps import membership_charts, module_maps
 from netsift.report._picture import Picture, ends_of, picture_of
 from netsift.report._regulators import regulator_view
 from netsift.report._samples import samples_of
 from netsift.report._tables import table_of
 from netsift.report._templates import render
+from netsift.results._activity import Activity
 from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules
 from netsift.results._network import Network
@@ -25,7 +27,7 @@ from netsift.results._record import adjustment_notes
 
 
 def format_report(result: Any, X: TableLike | None = None) -> str:
-    picture = picture_of(result)
+    picture = picture_of(Network([]) if isinstance(result, Activity) else result)
     has_arrows = picture.directed and picture.n_edges > 0
     # What the scripts draw from. The rest is written into the page here.
     data = {
@@ -34,7 +36,8 @@ def format_report(result: Any, X: TableLike | None = None) -> str:
         "differences": differences(result) if isinstance(result, Comparison) else None,
         "regulators": regulator_view(result) if has_arrows else None,
         "tables": [{"title": name, **table_of(x)} for name, x in result._filled_tables().items()],
-        "diagnostics": _diagnostics(result),
+        "diagnostics": diagnostics(result),
+        "memberships": membership_charts(result) if isinstance(result, Modules) else [],
         **_views_of_samples(result, picture, X),
     }
     return render(
@@ -47,11 +50,12 @@ def format_report(result: Any, X: TableLike | None = None) -> str:
         info=result.info,
         is_time_course=wording.is_time_course(result.info),
         maps=module_maps(result) if isinstance(result, Modules) else None,
+        activity=activity_maps(getattr(result, "activity_by_group", None)),
         picture=picture,
     )
 
 
-def _diagnostics(result: Any) -> list[Chart]:
+def diagnostics(result: Any) -> list[Chart]:
     hubs = hub_rank_chart(result) if isinstance(result, Network) else None
     return [*diagnostic_charts(result.info), *filter(None, [hubs])]
 

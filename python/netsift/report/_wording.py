@@ -4,6 +4,7 @@ from typing import Any
 
 from netsift import __version__
 from netsift._utils.errors import counted
+from netsift.results._activity import Activity
 from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules
 from netsift.results._record import adjustment_notes
@@ -25,6 +26,7 @@ _SOURCES = {
     "DirectRates": "two tests of each pair in turn, as in Bogomolov and Heller (2013)",
     "Coexpression": "a test of each correlation, with the FDR of Benjamini and Hochberg (1995)",
     "Correlation": "average linkage of the genes' correlations",
+    "Activity": "the weighted sum of each set's centred genes",
     "SCCAModules": "sparse CCA over random partitions, from Wang et al. (2015)",
 }
 
@@ -40,6 +42,9 @@ _COLUMN_MEANINGS = {
     "third_gene_noise": "the share of that gene's variance that would have to be noise",
     "direct": "whether the pair is also a direct edge, which no other gene explains",
     "classes": "the sign of the correlation in each condition, or 0 where none is shown",
+    "known": "whether the prior has this edge",
+    "auroc": "how often a sample of the group scores above another",
+    "broad_module": "the broad module that holds this one, or 0",
     "highest": "the group in which the module is highest",
     "density": "the mean correlation of the module's genes, beside that expected of random genes",
     "degree": "the gene's number of edges",
@@ -57,6 +62,11 @@ def meaning(result: Any) -> str:
         return (
             "A module is a group of genes that move together. Its stability is near 0 for a "
             "group that noise could give; 0.5 or more counts as stable."
+        )
+    if isinstance(result, Activity):
+        return (
+            "A set's activity is the weighted sum of its centred genes, in units of what unrelated "
+            "genes would give. It describes the samples, and is no test."
         )
     fdr = result.info.get("fdr")
     if isinstance(result, Comparison):
@@ -118,6 +128,8 @@ def methods(info: dict[str, Any]) -> str:
         sentences.append(f"Each resample was fitted by SPACE, from {_SPACE}.")
     if "reason" in info:
         sentences.append(info["reason"])
+    if "n_regulators" in info and "prior" in info:
+        sentences.append(info["prior"]["note"])
     if "seed" in info:
         sentences.append(f"The random seed was {info['seed']}.")
     return " ".join(sentences)

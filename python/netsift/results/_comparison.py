@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from netsift._utils.errors import counted
+from netsift.results._annotation import add_edges, add_gene_columns, add_record
 from netsift.results._network import Network
 from netsift.results._summary import Summarized
 
@@ -116,6 +117,16 @@ class Comparison(Summarized):
         """With only the edges that pass the FDR, where the edges have one."""
         trusted: Comparison = self._replace(networks=self.significant or self.networks)
         return trusted
+
+    def annotate(self, adata: Any) -> None:
+        """Put each condition's edges into an AnnData, as docs/python.md describes."""
+        add_gene_columns(
+            adata, self.nodes.select_dtypes(["number", "bool"]).assign(gene=self.genes)
+        )
+        for label, network in self._trusted().networks.items():
+            add_edges(adata, f"edges_{label}", self.genes, network.to_scipy())
+        tables = {"differential": self.differential, "rewired_genes": self.rewired_genes}
+        add_record(adata, "comparison", self.info | {"p_value": self.p_value}, **tables)
 
     def _hubs(self) -> pd.DataFrame:
         return self.nodes.loc[self.union._hubs().index]

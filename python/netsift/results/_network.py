@@ -13,6 +13,8 @@ from scipy import sparse
 from netsift._utils.edges import edge_matrix
 from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.typing import Edges, Integers
+from netsift.results._activity import specific_sets
+from netsift.results._annotation import add_edges, add_gene_columns, add_record, add_scores
 from netsift.results._record import Record
 from netsift.results._summary import Summarized
 
@@ -52,6 +54,11 @@ class Network(Summarized):
         ``parameters`` and ``diagnostics``. It holds only what JSON can.
     ranking : DataFrame or None
         From `find_regulators` and `timecourse`: the pairs by falling ``score``, significant or not.
+    regulons : DataFrame or None
+        From `find_regulators`: each ``regulon`` with its ``source`` and ``target`` genes, their
+        ``weight``, ``score`` and ``q_value``, and whether the edge is ``direct``.
+    activity, activity_by_group : DataFrame or None
+        Of those regulons, as in `Activity`. Of more than 20,000 cells, only the second is kept.
     enrichment : DataFrame or None
         A place for the result of `enrich_network`, which `save` then stores too.
 
@@ -63,6 +70,9 @@ class Network(Summarized):
     """
 
     ranking: pd.DataFrame | None = None
+    regulons: pd.DataFrame | None = None
+    activity: pd.DataFrame | None = None
+    activity_by_group: pd.DataFrame | None = None
     enrichment: pd.DataFrame | None = None
 
     def __init__(
@@ -184,6 +194,17 @@ class Network(Summarized):
         )
         return graph
 
+    def annotate(self, adata: Any) -> None:
+        """Put the edges, and any regulons, into an AnnData, as docs/python.md describes."""
+        add_gene_columns(
+            adata, self.nodes.select_dtypes(["number", "bool"]).assign(gene=self.genes)
+        )
+        add_edges(adata, "edges", self.genes, self.to_scipy())
+        if self.activity is not None:
+            add_scores(adata, "activity", self.activity)
+        tables = {"regulons": self.regulons, "by_group": self.activity_by_group}
+        add_record(adata, "network", self.info, edges=self.edges, **tables)
+
     def _hubs(self) -> pd.DataFrame:
         """The rows of `nodes` with several edges: by their rank across resamples, or by degree."""
         nodes = self.nodes.query("degree > 1")
@@ -214,6 +235,7 @@ class Network(Summarized):
         return {
             "Leads: the best-ranked edges, none of them significant": leads,
             "Edges": self.edges,
+            "Regulons that are specific to a group": specific_sets(self.activity_by_group),
             "Hubs": self._hubs().head(10),
             "Gene sets": self.enrichment,
         }

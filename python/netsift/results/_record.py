@@ -39,6 +39,8 @@ class Record:
     n_steps: int | Absent = ABSENT
     n_replicates: int | Absent = ABSENT
     n_regulators: int | Absent = ABSENT
+    prior: Plain | Absent = ABSENT  # how much of it was used, and how well it predicts itself
+    repeated_genes: Sequence[str] | Absent = ABSENT  # such as NAME.1, which other tools lack
     n_times: int | Absent = ABSENT
 
     broad_modules: Sequence[int] | Absent = ABSENT  # by their numbers

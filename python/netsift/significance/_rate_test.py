@@ -129,11 +129,13 @@ class RateTest:
         p_values = normal_p_values(np.arange(len(beyond)) / _core.SCAN_BINS_PER_UNIT)
         return int(beyond[p_values * self.n_tests <= self.fdr * beyond].max(initial=0))
 
-    def coexpressed(self) -> Arrays:
+    def coexpressed(self, *, in_full: bool = False) -> Arrays:
         rates, passes = self._coexpression()
         statistics = self.pairs["statistic"]
         kept = np.flatnonzero(passes)
-        kept = kept[np.argsort(-np.abs(statistics[kept]), kind="stable")[:MOST_EDGES]]
+        kept = kept[
+            np.argsort(-np.abs(statistics[kept]), kind="stable")[: None if in_full else MOST_EDGES]
+        ]
         return self._edges(kept, "correlation", statistics, normal_p_values(statistics), rates)
 
     def direct(self) -> Arrays:

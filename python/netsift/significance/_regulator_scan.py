@@ -8,10 +8,11 @@ from scipy import sparse
 
 from netsift import _core
 from netsift._utils.runtime import warn_unless_blocks_converged, worst_of
-from netsift._utils.typing import Arrays, Edges, Flags, Integers
+from netsift._utils.typing import Arrays, Edges, Flags, Integers, Singles
 from netsift.expression._design import Design
 from netsift.expression._values import Values
 from netsift.scheduling._runner import Runner, Work, joined
+from netsift.significance._programmes import Programmes
 from netsift.significance._stages import joined_scans, regress_genes
 
 _TARGETS_PER_UNIT = _core.REGULATOR_TARGETS_PER_UNIT
@@ -32,6 +33,8 @@ class RegulatorSearch:
     fdr: float
     n_resamples: int
     seed: int
+    programmes: Programmes
+    prior: Singles | None  # regulators x genes, to add to the scores
 
     def run(self, runner: Runner) -> tuple[Edges, Arrays, Edges, Integers]:
         """Return the edges, their evidence, the ranking, and the histogram of the statistics."""
@@ -51,7 +54,8 @@ class RegulatorSearch:
     def plan(self) -> _core.RegulatorPlan:
         return _core.RegulatorPlan(self.is_regulator.tolist(), _TARGETS_PER_UNIT)
 
-    def options(self) -> _core.RegulatorOptions:
+    def options(self, genes: Integers | None = None) -> _core.RegulatorOptions:
+        """For a unit with these genes."""
         n_ranked = max(_FEWEST_RANKED_PER_TARGET, _MOST_RANKED_PAIRS // len(self.is_regulator))
         return _core.RegulatorOptions(
             self.design.n_independent,
@@ -60,6 +64,9 @@ class RegulatorSearch:
             self.n_resamples,
             self.seed,
             self.design.leverages(),
+            self.programmes.profile_basis,
+            self.programmes.weight,
+            np.zeros((0, 0)) if self.prior is None or genes is None else self.prior[:, genes],
         )
 
 
@@ -88,13 +95,13 @@ def _scan_unit(
     if search.ranked is not search.tested:
         ranked = search.ranked.take(genes=genes).to_numpy()
     arrays, convergence = _core.scan_regulators(
-        plan, unit, tested, ranked, among_regulators, search.options(), run
+        plan, unit, tested, ranked, among_regulators, search.options(genes), run
     )
     return arrays | worst_of([convergence])
 
 
 def _rank_unit(search: RegulatorSearch, units: range, run: _core.Execution) -> Arrays:
     plan, (unit,) = search.plan(), units
-    values = search.ranked.take(genes=plan.genes_of(unit)).to_numpy()
-    ranking = _core.rank_regulators(plan, unit, values, search.options(), run)
+    values = search.ranked.take(genes=(genes := plan.genes_of(unit))).to_numpy()
+    ranking = _core.rank_regulators(plan, unit, values, search.options(genes), run)
     return dict(zip(_RANKED, ranking, strict=True))

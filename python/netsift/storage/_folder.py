@@ -44,7 +44,7 @@ def check_folder(folder: Path, names: Collection[str]) -> set[str]:
 def write_folder(
     folder: Path,
     tables: Mapping[str, pd.DataFrame],
-    documents: Mapping[str, str],
+    documents: Mapping[str, str | Iterable[bytes]],
     record: Mapping[str, Any],
 ) -> None:
     """An earlier result stays whole until the new one is."""
@@ -54,10 +54,11 @@ def write_folder(
         layout[name] |= {"rows": len(table), "columns": column_types(table)}
         layout[name] |= {"precision": "single"} if are_singles(table) else {}
 
-    def encoded(name: str, parts: Iterable[str]) -> Iterator[bytes]:
+    def encoded(name: str, parts: Iterable[str | bytes]) -> Iterator[bytes]:
         digest = hashlib.sha256()
         for part in parts:
-            digest.update(content := part.encode("utf-8", "backslashreplace"))
+            content = part.encode("utf-8", "backslashreplace") if isinstance(part, str) else part
+            digest.update(content)
             yield content
         layout[name]["sha256"] = digest.hexdigest()
 
@@ -66,7 +67,9 @@ def write_folder(
         yield json.dumps(_plain({**versions, **record, "files": layout}), indent=2).encode() + b"\n"
 
     contents = {name: encoded(name, format_tsv(table)) for name, table in tables.items()}
-    contents |= {name: encoded(name, [text]) for name, text in documents.items()}
+    contents |= {
+        name: encoded(name, [x] if isinstance(x, str) else x) for name, x in documents.items()
+    }
     contents[RECORD] = described()
     replace_files(folder, contents, obsolete=own_files(folder) - set(contents))
 

@@ -11,7 +11,9 @@ import pandas as pd
 
 from netsift._utils.errors import InputError
 from netsift._utils.typing import TableLike
+from netsift.expression._gene_names import kept_apart
 from netsift.report._page import format_report
+from netsift.results._activity import Activity
 from netsift.results._comparison import Comparison
 from netsift.results._modules import Modules, module_numbers
 from netsift.results._network import Network
@@ -34,6 +36,12 @@ _EXTRAS = (
     "rewired_sets",
     "consensus",
     "permutation_counts",
+    "regulons",
+    "activity_by_group",
+    "trait_levels",
+    "traits_by_group",
+    "gene_traits",
+    "profile_groups",
 )
 
 Tables = dict[str, pd.DataFrame]
@@ -59,7 +67,7 @@ def save(
 
     Parameters
     ----------
-    result : Network, Comparison, Modules or Simulation
+    result : Network, Comparison, Modules, Activity or Simulation
     folder : str or path
     report : bool
         Whether to write report.html, which takes about a second.
@@ -72,16 +80,25 @@ def save(
     >>> netsift.load("result").n_edges
     1
     """
+    store(result, Path(folder), report, X, {})
+
+
+def store(
+    result: Any,
+    folder: Path,
+    report: bool,
+    X: TableLike | None,
+    attachments: Mapping[str, Iterable[bytes]],
+) -> None:
+    """`save`, with further files that belong to the result."""
     name = next((name for name, kind in _KINDS.items() if isinstance(result, kind.result_type)), "")
     if not name:
         raise InputError(
             f"save needs a result, such as an estimator's network_; got {type(result).__name__}."
         )
     tables, record = _KINDS[name].split(result)
-    for extra in _EXTRAS:
-        if (table := getattr(result, extra, None)) is not None:
-            tables[f"{extra}.tsv"] = table
-    documents = {}
+    tables |= _extra_tables(result)
+    documents: dict[str, str | Iterable[bytes]] = dict(attachments)
     if "edges.tsv" in tables:
         edges = tables["edges.tsv"]
         if getattr(result, "_is_coexpression", False):
@@ -89,12 +106,12 @@ def save(
         documents["network.graphml"] = format_graphml(
             tables["nodes.tsv"], edges, record["directed"]
         )
-        if report:
-            documents["report.html"] = format_report(result, X)
+    if report and name != "simulation":
+        documents["report.html"] = format_report(result, X)
     if "n_regulators" in record and "ranking.tsv" in tables:
         tables["adjacencies.tsv"] = adjacencies(result)
         documents["regulons.gmt"] = format_regulons(result)
-    write_folder(Path(folder), tables, documents, {"result": name, **record})
+    write_folder(folder, tables, documents, {"result": name, **record})
 
 
 def load(folder: str | os.PathLike[str]) -> Any:
@@ -114,10 +131,36 @@ def load(folder: str | os.PathLike[str]) -> Any:
         )
     read = partial(read_table, Path(folder), record)
     result = kind.join(read, record)
-    for extra in _EXTRAS:
-        if f"{extra}.tsv" in record["files"]:
-            setattr(result, extra, read(f"{extra}.tsv"))
+    _read_extras(result, read, record)
     return result
+
+
+def _extra_tables(result: Any, prefix: str = "") -> Tables:
+    tables = {f"{prefix}{extra}.tsv": getattr(result, extra, None) for extra in _EXTRAS}
+    if (eigengenes := getattr(result, "eigengenes", None)) is not None:
+        tables[f"{prefix}eigengenes.tsv"] = _with_samples(eigengenes, "module_")
+    if (activity := getattr(result, "activity", None)) is not None:
+        tables["activity.tsv"] = _with_samples(activity, "")
+    return {name: table for name, table in tables.items() if table is not None}
+
+
+def _read_extras(result: Any, read: Reader, record: Record, prefix: str = "") -> None:
+    for extra in (*_EXTRAS, "eigengenes", "activity"):
+        if (name := f"{prefix}{extra}.tsv") not in record["files"]:
+            continue
+        table = read(name)
+        if extra not in _EXTRAS:
+            table = table.set_index(table.columns[0]).rename_axis(index="sample", columns="set")
+        if extra == "eigengenes":
+            table = table.set_axis(module_numbers(table.shape[1]), axis=1)
+        setattr(result, extra, table)
+
+
+def _with_samples(scores: pd.DataFrame, prefix: str) -> pd.DataFrame:
+    titles = [f"{prefix}{name}" for name in scores.columns]
+    by_sample = pd.DataFrame(scores.to_numpy(), columns=titles, copy=False)
+    by_sample.insert(0, kept_apart([*titles, "sample"])[-1], scores.index)
+    return by_sample
 
 
 def _record(info: Record, directed: bool) -> Record:
@@ -176,24 +219,33 @@ def _join_comparison(read: Reader, record: Record) -> Comparison:
 
 def _split_modules(result: Modules) -> tuple[Tables, Record]:
     tables, record = _split_network(result.network)
-    if result.eigengenes is not None:
-        titles = [f"module_{name}" for name in result.eigengenes.columns]
-        by_sample = pd.DataFrame(result.eigengenes.to_numpy(), columns=titles, copy=False)
-        by_sample.insert(0, "sample", result.eigengenes.index)
-        tables["eigengenes.tsv"] = by_sample
+    if result.broad is not None:
+        tables |= {"broad_modules.tsv": result.broad.table, **_extra_tables(result.broad, "broad_")}
     return {**tables, "modules.tsv": result.table}, record
 
 
 def _join_modules(read: Reader, record: Record) -> Modules:
-    groups = [rows for _, rows in read("modules.tsv").groupby("module")]
-    stability = [float(rows["stability"].iloc[0]) for rows in groups]
-    result = Modules(
-        [list(rows["gene"]) for rows in groups], stability, _join_network(read, record)
-    )
-    if "eigengenes.tsv" in record["files"]:
-        by_sample = read("eigengenes.tsv").set_index("sample")
-        result.eigengenes = by_sample.set_axis(module_numbers(by_sample.shape[1]), axis=1)
+    result = _modules(read("modules.tsv"), _join_network(read, record))
+    if "broad_modules.tsv" in record["files"]:
+        broad = _modules(read("broad_modules.tsv"), result.network)
+        _read_extras(broad, read, record, "broad_")
+        result._set_broad(broad)
     return result
+
+
+def _modules(table: pd.DataFrame, network: Network) -> Modules:
+    groups = [rows for _, rows in table.groupby("module")]
+    stability = [float(rows["stability"].iloc[0]) for rows in groups]
+    return Modules([list(rows["gene"]) for rows in groups], stability, network)
+
+
+def _split_activity(result: Activity) -> tuple[Tables, Record]:
+    return {}, _record(result.info, False)
+
+
+def _join_activity(_: Reader, record: Record) -> Activity:
+    """Its tables are among the extras."""
+    return Activity(pd.DataFrame(), info=_info(record))
 
 
 def _split_simulation(simulation: Simulation) -> tuple[Tables, Record]:
@@ -224,5 +276,6 @@ _KINDS = {
     "network": _Kind(Network, _split_network, _join_network),
     "comparison": _Kind(Comparison, _split_comparison, _join_comparison),
     "modules": _Kind(Modules, _split_modules, _join_modules),
+    "activity": _Kind(Activity, _split_activity, _join_activity),
     "simulation": _Kind(Simulation, _split_simulation, _join_simulation),
 }

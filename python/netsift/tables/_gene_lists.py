@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsift._utils.errors import InputError, listing, warn
-from netsift._utils.typing import Flags
+from netsift._utils.errors import InputError, counted, listing, warn
+from netsift._utils.typing import Flags, Integers
 
 
 def gene_flags(name: str, chosen: Iterable[Any], genes: Sequence[str] | pd.Index) -> Flags:
@@ -36,3 +36,24 @@ def gene_flags(name: str, chosen: Iterable[Any], genes: Sequence[str] | pd.Index
 def listed_genes(name: str, chosen: Iterable[Any], genes: pd.Index) -> list[str]:
     """Turn a user's list into names, so that it still holds once genes have been dropped."""
     return list(genes[gene_flags(name, chosen, genes)])
+
+
+def gene_positions(names: Iterable[Any], genes: Sequence[str] | pd.Index, what: str) -> Integers:
+    """Return each name's place among the genes, or -1.
+
+    Where most names differ from theirs in letter case, as mouse and human symbols do, that is
+    ignored with a warning.
+    """
+    names, genes = pd.Index(list(map(str, names)), dtype=str), pd.Index(genes, dtype=str)
+    exact, capitals = genes.get_indexer(names), genes.str.upper()
+    distinct = np.flatnonzero(~capitals.duplicated(keep=False))
+    alike = np.append(distinct, -1)[capitals[distinct].get_indexer(names.str.upper())]
+    further = np.flatnonzero((exact < 0) & (alike >= 0))
+    if len(further) <= (exact >= 0).sum():
+        return exact
+    warn(
+        f"{counted(len(set(alike[further])), 'gene')} of the {what} were matched regardless of "
+        f"letter case, as {names[further[0]]!r} with {genes[alike[further[0]]]!r}. Between mouse "
+        "and human that finds most orthologues, but not all."
+    )
+    return np.where(exact < 0, alike, exact)

@@ -24,6 +24,7 @@ from netsift.tables._labels import label_column, sample_labels
 # The part of the design that each argument of the public functions sets.
 _DESIGN_FIELDS = {
     "y": "conditions",
+    "by": "conditions",
     "pairs": "pairs",
     "subject": "subjects",
     "donor": "donors",
@@ -53,7 +54,7 @@ def checked_table(
     """
     labels = {argument: given for argument, given in labels.items() if given is not None}
     X = opened(X, labels.values(), layer)
-    sheet = _sheet_of(X)
+    sheet = sheet_of(X)
     if isinstance(X, pd.DataFrame):
         titles = [label_column(X, x, arg).name for arg, x in labels.items() if isinstance(x, str)]
         sheet, X = X, X.drop(columns=titles) if titles else X
@@ -112,14 +113,14 @@ def as_expression(X: TableLike, name: str = "X") -> Expression:
     return assemble(values, _metadata(X, values.samples))
 
 
-def _sheet_of(X: TableLike) -> pd.DataFrame | None:
+def sheet_of(X: TableLike) -> pd.DataFrame | None:
     sheet = X.metadata if isinstance(X, Expression) else getattr(X, "obs", None)
     return sheet if isinstance(sheet, pd.DataFrame) else None
 
 
 def _metadata(X: TableLike, samples: pd.Index) -> pd.DataFrame:
     """Return the metadata with a row for each sample. A user may have dropped rows of the data."""
-    sheet = _sheet_of(X)
+    sheet = sheet_of(X)
     if sheet is None or not sheet.shape[1]:
         return pd.DataFrame(index=samples)
     if len(sheet) != len(samples):

@@ -5,7 +5,7 @@ from scipy import special
 
 from netsift._utils.columns import standardized
 from netsift._utils.errors import counted, listing
-from netsift._utils.typing import Floats
+from netsift._utils.typing import Flags, Floats
 from netsift.expression import _held
 from netsift.expression._adjustments import Adjustments
 from netsift.expression._design import Design
@@ -25,6 +25,7 @@ _POWER = 0.8
 # a quarter of the variance. Simulated tables lose most edges at a factor for every four genes.
 _LARGE_CORRELATION = 0.5
 _FEW_GENES_PER_FACTOR = 5
+_NEARLY_A_FACTOR = 0.9  # a correlation; this too decides only what is said
 _TAKEN_FOR_EXACT = (
     "These counts were taken for exact, so their noise joins the neighbours of each gene, and the "
     "FDR does not count those edges as false. The default method and scale allow for that noise."
@@ -88,6 +89,28 @@ def cautions_of_exact_values(table: Expression) -> list[str]:
             "default one finds its errors between the donors."
         )
     return said
+
+
+def cautions_of_lost_regulators(
+    plain: Expression, tested: Expression, is_regulator: Flags
+) -> list[str]:
+    """Name the regulators that are nearly the same as one of the factors that were taken out."""
+    factors = tested.design.factors
+    if factors is None or not factors.n_strong or plain.design.factors or is_regulator.all():
+        return []
+    strong, regulators = (
+        factors.scores[:, : factors.n_strong],
+        plain.values.take(genes=is_regulator),
+    )
+    closest = regulators.per_gene(lambda block: np.abs(strong.T @ standardized(block)).max(axis=0))
+    if not (is_lost := closest >= _NEARLY_A_FACTOR).any():
+        return []
+    names = regulators.genes[is_lost][np.argsort(-closest[is_lost], kind="stable")]
+    return [
+        f"Some regulators are nearly the same as a hidden factor: {listing(names)}. The data "
+        "cannot say whether they cause it or follow it, so they lost their edges with it, and the "
+        "FDR of the rest is in doubt. If they are its cause, use --keep-factors."
+    ]
 
 
 def _has_left_counts(table: Expression) -> bool:

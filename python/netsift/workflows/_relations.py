@@ -127,6 +127,19 @@ class Relations:
             )
         return network, replace(record, cautions=said)
 
+    def of_pairs(self, pairs: pd.DataFrame) -> pd.DataFrame:
+        """Add the correlation and the p-value to those of some pairs that are co-expressed."""
+        genes, tested = self._plain.genes, self._plain_test
+        ends = np.array([genes.get_indexer(pd.Index(pairs[end])) for end in ("source", "target")])
+        found = tested.coexpressed(in_full=True)
+        keys = [
+            np.sort(x, axis=0).T @ [len(genes), 1]
+            for x in (ends, [found["source"], found["target"]])
+        ]
+        places = pd.Index(keys[1]).get_indexer(keys[0])
+        evidence = {name: found[name][places[places >= 0]] for name in ("weight", "p_value")}
+        return pd.DataFrame(pairs[places >= 0]).assign(**evidence)
+
     def hint(self, direct: Network) -> list[str]:
         """Say how many pairs are co-expressed, if the direct network is nearly empty."""
         if direct.n_edges * _GENES_PER_EDGE >= len(direct.genes):

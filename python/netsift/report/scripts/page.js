@@ -4,6 +4,7 @@ if (DATA.differences?.chart) new ChartFigure(byId("intervals")).show(DATA.differ
 if (DATA.regulators) showRegulators(DATA.regulators, panel);
 if (DATA.check) showDataCheck(DATA.check);
 DATA.diagnostics.forEach((chart, k) => new ChartFigure(byId(`diagnostic-${k}`)).show(chart));
+DATA.memberships.forEach((chart, k) => new ChartFigure(byId(`membership-${k}`)).show(chart));
 DATA.tables.forEach(({ columns, n_rows }, k) => new TableView(byId(`table-${k}`), columns, panel).show(columns[0].cells.keys(), n_rows));
 document.querySelectorAll("figure").forEach(addSaveButtons);
 byId("contents").append(
