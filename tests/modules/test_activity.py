@@ -67,7 +67,7 @@ def test_streamed_cells_give_the_same(study, cells, tmp_path, monkeypatch):
 
 def test_the_summary_has_each_groups_mean_and_auroc(study):
     scores, types = ns.score_activity(study[0], SETS), study[1]["type"]
-    first = ns.summarize_activity(scores, types[::-1]).activity_by_group.iloc[0]
+    first = ns.summarize_activity(scores.convert_dtypes(), types[::-1]).activity_by_group.iloc[0]
     assert list(first[["column", "group", "set"]]) == ["type", "y", "a"]
     assert first["auroc"] == pytest.approx(roc_auc_score(types == "y", scores["a"]))
     assert first["mean"] == pytest.approx(stats.zscore(scores["a"], ddof=1)[types == "y"].mean())
@@ -127,7 +127,9 @@ def test_an_annotated_anndata_can_be_written(workflow, cells, anndata, tmp_path)
 
 
 def test_the_commands_write_an_h5ad_and_replace_no_other_file(study, cells, anndata, run):
-    cells.write_h5ad("cells.h5ad")
+    cells.obs["id"] = pd.array(list(cells.obs_names), dtype="string")
+    with anndata.settings.override(allow_write_nullable_strings=True):
+        cells.write_h5ad("cells.h5ad")
     study[1].join(study[0]).rename_axis("cell").to_csv("x.csv")
     for name in "cells.h5ad", "x.csv":
         run("modules", name, "--write-h5ad", "-o", "out")
@@ -136,3 +138,9 @@ def test_the_commands_write_an_h5ad_and_replace_no_other_file(study, cells, annd
     run("activity", "cells.h5ad", "--sets", "out", "--write-h5ad", "new.h5ad")
     assert "netsift_activity" in anndata.read_h5ad("new.h5ad").obsm
     assert "exists" in run("infer", "cells.h5ad", "--write-h5ad", "cells.h5ad", status=1).text
+
+
+def test_a_later_result_takes_the_place_of_an_earlier_one(cells):
+    ns.find_modules(cells).annotate(cells)
+    ns.find_modules(cells, min_size=100).annotate(cells)
+    assert list(cells.obs) == ["type"] and not cells.obsm and not cells.var["netsift_module"].any()

@@ -223,3 +223,17 @@ def test_a_lineage_that_moves_most_genes_keeps_its_module():
     for level in found, found.broad:
         best = level.trait_levels.query("level == 'T'").nlargest(1, "correlation").iloc[0]
         assert best["correlation"] > 0.9 and "38319_at" in level[best["module"] - 1]  # CD3D
+
+
+def test_a_module_of_most_genes_is_no_bin_if_the_others_do_not_follow_it():
+    X, truth = planted(100, [250, 20, 10], 400)
+    found = ns.find_modules(X, signed=False)
+    assert len(set(found[0]) ^ truth[0]) < 15
+    assert set().union(*found.modules[1:]) == truth[1] | truth[2]
+
+
+def test_numbered_clusters_are_groups(nested):
+    X, traits, _ = nested
+    leiden = traits["kind"].map({"low": "0", "top": "1", "mid": "2"}).to_frame("leiden")
+    best = ns.find_modules(X, traits=leiden).trait_levels.nlargest(1, "correlation").iloc[0]
+    assert best["level"] == "1" and best["correlation"] > 0.6

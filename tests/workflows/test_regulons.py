@@ -85,7 +85,8 @@ def test_the_prior_is_scikit_learns_kernel_ridge_with_each_gene_left_out():
         for k in rows
     ]
     assert fit.auroc == pytest.approx(roc_auc_score(y, left_out), abs=1e-3)
-    predicted = ridge.fit(places[8:88], y - 1 / 8).predict(places).T
+    predicted = ridge.fit(places[8:88], y - 1 / 8).predict(places).T + 1 / 8
+    predicted = predicted.clip(0)
     assert np.corrcoef(predicted.ravel(), fit.scores.ravel())[0, 1] > 0.9999
 
 

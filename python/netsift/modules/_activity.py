@@ -199,7 +199,8 @@ def summarize_activity(activity: pd.DataFrame, groups: Any) -> Activity:
     >>> netsift.summarize_activity(scores, X.metadata["lineage"]).activity_by_group.loc[0, "group"]
     'T'
     """
-    if not (isinstance(activity, pd.DataFrame) and np.isfinite(activity.to_numpy()).all()):
+    is_table = isinstance(activity, pd.DataFrame) and all(x.kind in "fiu" for x in activity.dtypes)
+    if not (is_table and np.isfinite(activity.sum(skipna=False).astype(float)).all()):
         raise InputError("activity must be a DataFrame of numbers, as from score_activity.")
     if np.ndim(groups) not in (1, 2) or len(groups) != len(activity) or not np.size(groups):
         raise InputError(f"groups needs a label for each of the {len(activity):,} samples.")

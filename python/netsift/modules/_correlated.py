@@ -7,6 +7,7 @@ as it was.
 
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def correlated_modules(search: Linkage) -> list[Found]:
         return []
     found = _stable(search, _without_factors(search), "all")
     if any(part.factors for part in search.parts):  # which few samples can fail to show
-        found += _of_factors(search, _left(search.related, found), bool(found))
+        found += _of_factors(search, found)
     variances = [held_variance(search.z, module.genes) for module in found]
     order = np.lexsort(-np.array([variances, [module.stability for module in found]]))
     return [found[k] for k in order]
@@ -64,7 +65,7 @@ def _without_factors(search: Linkage) -> list[Integers]:
     return groups
 
 
-def _of_factors(search: Linkage, genes: Integers, has_others: bool) -> list[Found]:
+def _of_factors(search: Linkage, others: list[Found]) -> list[Found]:
     """Find those of the lesser factors, and last those of any that moves most genes.
 
     The genes that follow a factor and those that run against it are judged together.
@@ -77,14 +78,15 @@ def _of_factors(search: Linkage, genes: Integers, has_others: bool) -> list[Foun
 
     def linked(without: Without) -> list[Integers]:
         tables = search.whole if without == "none" else search.tame(without)
-        return unsigned.relinked(tables, _left(genes, found), chance, SAME_MODULE, without)
+        return unsigned.relinked(
+            tables, _left(search.related, others + found), chance, SAME_MODULE, without
+        )
 
     before = stacked(search.tame("general")) if is_general else z
     has_leading = any(part.n_leading > part.has_general_factor for part in search.parts)
     after = stacked(search.tame("leading")) if has_leading else before
 
-    def alone(group: Integers, table: Floats) -> bool:
-        return _stands_alone(group, table, chance)
+    alone = partial(_stands_alone, chance=chance)
 
     def is_module(group: Integers) -> bool:
         if len(group) >= _FEWEST_GENES_OF_A_FACTOR:
@@ -100,7 +102,11 @@ def _of_factors(search: Linkage, genes: Integers, has_others: bool) -> list[Foun
     last: Without = "general" if is_general else "none"
     found += _stable(search, list(filter(is_module, linked(last))), last)
     if is_general:
-        groups = [_unless_a_bin(g, z, before) if found or has_others else g for g in linked("none")]
+        left = (z * before).sum(axis=0) ** 2  # of each gene's variance, by the general factor
+        placed = [gene for module in others + found for gene in module.genes]
+        groups = linked("none")
+        if placed and 1 - np.median(left[placed]) > chance**2:  # it cuts across the modules
+            groups = [_unless_a_bin(genes, left) for genes in groups]
         groups = [g for g in groups if len(g) >= _FEWEST_GENES_OF_A_FACTOR]
         found += [replace(x, is_general=True) for x in _stable(search, groups, "none")]
     return found
@@ -110,13 +116,15 @@ def _stable(search: Linkage, groups: list[Integers], without: Without) -> list[F
     if search.is_signed and without != "all":
         groups = _by_sign(groups, stacked(search.tame(without)), search.min_size)
     if search.is_signed and without in ("all", "leading"):
-        groups = _by_sign(groups, stacked([x.for_signs for x in search.parts]), search.min_size)
+        plain, least = stacked([x.for_signs for x in search.parts]), 2 / np.sqrt(search.n_samples)
+        groups = _by_sign(groups, plain, search.min_size)
+        # A gene that does not follow at all was joined by what taking out a factor left in it.
+        groups = [g[eigengene(plain, g) @ plain[:, g] >= least] for g in groups]
+        groups = [genes for genes in groups if len(genes) >= search.min_size]
     if not groups:
         return []
-    z, has_factors = (
-        stacked(search.tame(without)),
-        any(x.factors and x.factors.count for x in search.parts),
-    )
+    z = stacked(search.tame(without))
+    has_factors = any(x.factors and x.factors.count for x in search.parts)
     return [
         Found(genes, score, _strongest_edges(z, genes), has_factors and without != "all")
         for genes, score in zip(groups, search.stabilities(groups, without), strict=True)
@@ -155,11 +163,10 @@ def _factor_contributions(part: Searched) -> Floats:
     return fractions
 
 
-def _unless_a_bin(genes: Integers, z: Floats, without_factor: Floats) -> Integers:
+def _unless_a_bin(genes: Integers, left: Floats) -> Integers:
     """Of all that follows the factor, keep the genes that it leaves half as much as is typical."""
-    if len(genes) <= _LARGEST_SHARE * z.shape[1]:
+    if len(genes) <= _LARGEST_SHARE * len(left):
         return genes
-    left = (z * without_factor).sum(axis=0) ** 2
     closest: Integers = genes[left[genes] <= np.median(left) / 2]
     return closest
 

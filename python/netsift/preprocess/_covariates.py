@@ -31,7 +31,8 @@ _SAMPLES_PER_SPREAD = 5  # the residuals of a smaller group are alike in size by
 
 # Numbered batches are groups, while ages are a scale. These match whole words of a title.
 _GROUP_WORD = re.compile(
-    r"([a-z]*batch(es)?|plate|lane|run|site|group|donor|subject|replicate)(s|id|no|nr|num|number)?"
+    r"([a-z]*batch(es)?|plate|lane|run|site|group|donor|subject|replicate|cluster|leiden|louvain)"
+    r"(s|id|no|nr|num|number)?"
 )
 
 

@@ -161,11 +161,13 @@ def _with_genes(result: Modules) -> pd.DataFrame:
 def membership_chart(result: Modules, number: Any, name: Any = None) -> Chart | None:
     """By default for the module's strongest trait."""
     tests = _with_genes(result)
-    names = tests.loc[tests["module"] == number, "name"].tolist()
-    if not names or name not in (None, *names):
+    tests = tests[tests["module"] == number]
+    if name is not None:  # a categorical trait stands for its strongest level
+        tests = tests[(tests["name"] == name) | (tests["trait"] == name)]
+    if tests.empty:
         return None
     assert result.membership is not None and result.gene_traits is not None
-    name, genes = name or names[0], np.array(result[number - 1])
+    name, genes = tests["name"].iloc[0], np.array(result[number - 1])
     x = result.membership.set_index("gene").loc[genes, "membership"].to_numpy()
     y = result.gene_traits.set_index("gene").loc[genes, f"r_{name}"].to_numpy()
     shown = some_of(np.arange(len(genes)), _MOST_POINTS)

@@ -51,9 +51,9 @@ def plot_figure(
         "network", "diagnostic", "differences", "targets", "activity", "traits", "module",
         "membership", "edge_weights", "samples", "variance" or "edge".
     *which
-        The number of a "diagnostic" or a "module", from 1. A module and perhaps a trait, for
-        "membership". A regulator, for "targets". Two genes, for "edge". Perhaps a column of labels,
-        for "activity" and "samples".
+        The number of a "diagnostic" or a "module", from 1. A module and perhaps a trait, or
+        "trait: level", for "membership". A regulator, for "targets". Two genes, for "edge".
+        Perhaps a column of labels, for "activity" and "samples".
     ax : Axes, optional
     X : table or Expression, optional
         What the result was found from. The last three figures need it.

@@ -14,15 +14,21 @@ from netsift.tables._cells import is_anndata
 _PREFIX = "netsift_"
 
 
-def add_scores(adata: Any, name: str, scores: pd.DataFrame) -> None:
-    """To `obsm`, and column by column to `obs`, from where scanpy takes its colours."""
-    titles = [str(title).replace("/", "_") for title in scores.columns]  # HDF5 takes it for a path
-    table = _aligned(scores.set_axis(titles, axis=1), _checked(adata).obs_names, "samples")
-    earlier = getattr(adata.obsm.get(_PREFIX + name), "columns", [])
-    adata.obsm[_PREFIX + name] = table
-    table = table.add_prefix(_PREFIX)
-    replaced = [*table.columns, *(_PREFIX + title for title in earlier)]
-    adata.obs = pd.concat([adata.obs.drop(columns=replaced, errors="ignore"), table], axis=1)
+def add_scores(adata: Any, name: str, scores: pd.DataFrame | None) -> None:
+    """To `obsm`, and column by column to `obs`, from where scanpy takes its colours.
+
+    They take the place of any earlier ones of that name.
+    """
+    table = pd.DataFrame(index=_checked(adata).obs_names)
+    if scores is not None and scores.size:
+        titles = kept_apart(str(x).replace("/", "_") for x in scores)  # HDF5 takes it for a path
+        table = _aligned(scores.set_axis(titles, axis=1), adata.obs_names, "samples")
+    earlier = getattr(adata.obsm.pop(_PREFIX + name, None), "columns", [])
+    if table.size:
+        adata.obsm[_PREFIX + name] = table
+    replaced = [_PREFIX + title for title in (*table.columns, *earlier)]
+    kept = adata.obs.drop(columns=replaced, errors="ignore")
+    adata.obs = pd.concat([kept, table.add_prefix(_PREFIX)], axis=1)
 
 
 def add_gene_columns(adata: Any, table: pd.DataFrame) -> None:

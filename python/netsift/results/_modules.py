@@ -122,14 +122,15 @@ class Modules(Summarized):
 
     def annotate(self, adata: Any) -> None:
         """Put the modules and their eigengenes into an AnnData, as docs/python.md describes."""
-        add_gene_columns(adata, self.network.nodes.drop(columns="degree"))
+        nodes = self.network.nodes.drop(columns="degree")
+        add_gene_columns(adata, nodes if self.broad else nodes.assign(broad_module=0))
         tables: dict[str, pd.DataFrame | None] = {}
-        for level in self._levels:
-            prefix = level._noun.removesuffix("module").replace(" ", "_")
-            tables |= {f"{prefix}modules": level.table, f"{prefix}traits": level.traits}
-            if level.eigengenes is not None and len(level):
-                scores = level.eigengenes.add_prefix(f"{prefix}module_")
-                add_scores(adata, f"{prefix}eigengenes", scores)
+        for prefix, level in ("", self), ("broad_", self.broad):
+            scores = None if level is None else level.eigengenes
+            named = None if scores is None else scores.add_prefix(f"{prefix}module_")
+            add_scores(adata, f"{prefix}eigengenes", named)
+            if level is not None:
+                tables |= {f"{prefix}modules": level.table, f"{prefix}traits": level.traits}
         add_record(adata, "modules", self.info, **tables)
 
     @property

@@ -27,7 +27,6 @@ _GENES_PER_BLOCK = 2000
 class PriorFit:
     scores: Singles  # regulators x genes, to add to the ranking
     auroc: float  # within a regulator, of genes that were left out in turn
-    n_scored: int  # of the regulators, in that mean
 
 
 def fit_prior(known: sparse.csc_array, values: Values, programmes: Programmes) -> PriorFit:
@@ -47,8 +46,8 @@ def fit_prior(known: sparse.csc_array, values: Values, programmes: Programmes) -
     areas = areas_under_roc(left_out.T, labels.T > 0)
     areas = areas[np.isfinite(areas)]
     auroc = float(areas.mean()) if len(areas) else 0.5
-    scores *= _FULL_WEIGHT * max(0, 2 * auroc - 1)
-    return PriorFit(scores - scores.min(), auroc, len(areas))
+    # Being unlike the known targets must not bury a gene that the data speak for.
+    return PriorFit(scores.clip(0) * np.float32(_FULL_WEIGHT * max(0, 2 * auroc - 1)), auroc)
 
 
 def _places(values: Values, programmes: Programmes) -> Singles:

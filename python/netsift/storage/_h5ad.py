@@ -1,9 +1,9 @@
 """The input with a result in it, as an h5ad file."""
 
-import os
 import tempfile
 import warnings
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -33,13 +33,22 @@ def annotated_h5ad(result: Any, source: Path, table: Expression, folder: Path) -
 
 
 def _write(result: Any, source: Path, table: Expression, path: Path) -> None:
-    is_h5ad = source.suffix.lower() == ".h5ad" and os.path.isfile(source)
+    is_h5ad = source.suffix.lower() == ".h5ad" and source.is_file()
     adata = anndata_module().read_h5ad(source, backed="r") if is_h5ad else _as_anndata(table)
     try:
         result.annotate(adata)
-        adata.write_h5ad(path)
+        with _allowing_strings():
+            adata.write_h5ad(path)
     finally:
         adata.file.close()
+
+
+def _allowing_strings() -> Any:
+    """Some versions write pandas' nullable strings only on request, though they read them."""
+    settings = getattr(anndata_module(), "settings", None)
+    if settings is not None and hasattr(settings, "allow_write_nullable_strings"):
+        return settings.override(allow_write_nullable_strings=True)
+    return nullcontext()
 
 
 def _as_anndata(table: Expression) -> Any:

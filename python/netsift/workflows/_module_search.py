@@ -114,7 +114,7 @@ class ModuleSearch:
             reason=reason,
             fdr=None,
             assumptions=["Samples are independent.", _STABILITY],
-            cautions=_of_few_samples(search.n_samples, len(found)) if groups is None else [],
+            cautions=_of_few_samples([x.design.n_independent for x in parts], len(found)),
             n_samples=n_samples,
             adjustments=adjustments,
             broad_modules=of_factors,
@@ -185,13 +185,14 @@ class ModuleSearch:
         return Modules(genes, [module.stability for module in found], network)
 
 
-def _of_few_samples(n_samples: int, n_found: int) -> list[str]:
-    if n_samples >= _ENOUGH_EXPERIMENTS or n_found >= _FEW_MODULES:
+def _of_few_samples(sizes: list[int], n_found: int) -> list[str]:
+    if min(sizes) >= _ENOUGH_EXPERIMENTS or n_found >= _FEW_MODULES:
         return []
-    return [
-        f"In {counted(n_samples, 'independent sample')}, the correlations of a small module are "
-        "within chance. Sparse CCA can still find one, with --method ward, but takes far longer."
-    ]
+    remedy = "Sparse CCA can still find one, with --method ward, but takes far longer."
+    if len(sizes) > 1:
+        remedy = "A consensus must hold in its smallest group too, so try without that."
+    samples = counted(min(sizes), "independent sample")
+    return [f"In {samples}, the correlations of a small module are within chance. {remedy}"]
 
 
 def experiments_as_subjects(table: Expression) -> Expression:

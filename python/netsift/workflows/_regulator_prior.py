@@ -70,7 +70,7 @@ class Prior:
             f"The ranking also learnt from {counted(len(self.edges), 'known edge')} of "
             f"{counted(n_regulators, 'regulator')}, out of {self.n_given:,} in the prior. With "
             "each gene left out in turn, the others tell a regulator's known targets with an AUROC "
-            f"of {fit.auroc:.2f}, where chance is 0.5."
+            f"of {fit.auroc:.2f}, where chance gives up to 0.5."
         )
         if fit.auroc < _POOR:
             note += " That is poor, so the prior has little weight and says little of new targets."
