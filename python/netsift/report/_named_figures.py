@@ -17,7 +17,6 @@ from netsift.report._activity_maps import activity_map
 from netsift.report._chart import Chart, Series
 from netsift.report._colouring import colouring_by
 from netsift.report._data_check import data_check
-from netsift.report._diagnostics import stability_chart
 from netsift.report._differences import interval_chart
 from netsift.report._edge_values import plotted_rows
 from netsift.report._figures import plot_network
@@ -89,9 +88,7 @@ def plot_figure(
 
 
 def _diagnostic(result: Any, number: int = 1) -> _Figure:
-    charts = diagnostics(result) + (
-        [stability_chart(result)] if isinstance(result, Modules) else []
-    )
+    charts = diagnostics(result)
     return charts[number - 1] if check_count("The number", number) <= len(charts) else None
 
 

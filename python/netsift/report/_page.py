@@ -8,7 +8,7 @@ from netsift.report._activity_maps import activity_maps
 from netsift.report._chart import Chart
 from netsift.report._colours import BLUE, INK, VERMILION
 from netsift.report._data_check import data_check
-from netsift.report._diagnostics import diagnostic_charts
+from netsift.report._diagnostics import diagnostic_charts, stability_chart
 from netsift.report._differences import differences
 from netsift.report._drawing import drawing_of
 from netsift.report._edge_values import edge_values
@@ -56,8 +56,10 @@ def format_report(result: Any, X: TableLike | None = None) -> str:
 
 
 def diagnostics(result: Any) -> list[Chart]:
-    hubs = hub_rank_chart(result) if isinstance(result, Network) else None
-    return [*diagnostic_charts(result.info), *filter(None, [hubs])]
+    last = hub_rank_chart(result) if isinstance(result, Network) else None
+    if isinstance(result, Modules) and len(result):
+        last = stability_chart(result)
+    return [*diagnostic_charts(result.info), *filter(None, [last])]
 
 
 def _views_of_samples(result: Any, picture: Picture, X: TableLike | None) -> dict[str, Any]:

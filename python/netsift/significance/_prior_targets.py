@@ -16,7 +16,7 @@ from netsift._utils.typing import Singles
 from netsift.expression._values import Values
 from netsift.significance._programmes import Programmes
 
-# On E. coli, halving or doubling either moves the area under the curve by under 3%.
+# On E. coli, a sharpness of 2 to 4 and a ridge of 0.5 to 2 give areas within 2% of each other.
 _SHARPNESS, _RIDGE = 3, 1
 _FULL_WEIGHT = 100  # in the ranking, of a prior that predicts all its own edges
 _MOST_KNOWN_GENES = 6000  # whose kernel takes 150 MB, and some seconds

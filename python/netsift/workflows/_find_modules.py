@@ -137,9 +137,7 @@ def find_modules(
     if known_genes is not None:  # positions count before any gene is dropped
         given["known_genes"] = listed_genes("known_genes", known_genes, table.genes)
     if sheet is not None:
-        table = updated(
-            table, metadata=aligned_traits(sheet, table.samples, by_name=has_sample_names(X))
-        )
+        sheet = aligned_traits(sheet, table.samples, by_name=has_sample_names(X))
     table = transform_counts(table, counts, n_jobs=n_jobs)
     chosen, why = chosen_method(table, asked)
     by_sums = chosen == "correlation" and is_by_sums(table)
@@ -167,6 +165,8 @@ def find_modules(
     else:
         modules, record = search.by_scca(drawn, scca)
 
+    if sheet is not None:  # samples without any count have been dropped since it was aligned
+        drawn = updated(drawn, metadata=aligned_traits(sheet, drawn.samples, by_name=True))
     with single_threaded_blas:
         tables = ModuleTables(table, drawn, by_sums, sums, n_jobs)
         for level in modules._levels:
