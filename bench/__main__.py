@@ -52,6 +52,7 @@ STUDIES = {
     "atlas-others": atlas.other_tables,
     "atlas-errors": atlas_errors.by_design,
     "atlas-causes": atlas_errors.graded_causes,
+    "atlas-conditions": atlas_errors.unequal_causes,
     "atlas-floor": atlas_errors.constants,
     "growth": scale.growth,
     "reading": reading.growth,

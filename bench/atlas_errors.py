@@ -77,14 +77,23 @@ def _beside_programmes(n_cells: int, loading: float, seed: int, threads: int) ->
     return is_true.sum(), (~is_true).sum()
 
 
-def _of_unequal_mixes(n_cells: int, seed: int, threads: int) -> netsift.Comparison:
-    """One network in twelve donors. Half have other shares of five types, and less depth."""
+def _of_unequal_causes(
+    size: float | None, n_cells: int, seed: int, threads: int
+) -> netsift.Comparison:
+    """One network in twelve donors. Half have less depth, and other shares of five types.
+
+    Types move genes by about `size`. Without that, a programme is five times as strong there.
+    """
     rng = np.random.default_rng(seed)
     donors = rng.integers(12, size=n_cells)
     shares = np.array([[0.5, 0.25, 0.15, 0.07, 0.03], [0.15, 0.2, 0.25, 0.3, 0.1]])
-    types = rng.multinomial(1, shares[donors % 2]).argmax(axis=1)
+    causes = rng.multinomial(1, shares[donors % 2])
     z = Graph.forest(200, rng).draw(n_cells, rng) + rng.normal(0, 0.2, (12, 200))[donors]
-    z += (rng.normal(size=(5, 200)) * (rng.random((5, 200)) < 0.15))[types]
+    effects = rng.normal(size=(5, 200)) * (rng.random((5, 200)) < 0.15)
+    if size is None:
+        z += np.outer(rng.normal(0, np.where(donors % 2, 1, 0.2)), effects[0])
+    else:
+        z += size * causes @ effects
     counting = Counting(0.7, width=3)
     counts = counting.counts(z, counting.levels(200, rng) / (1 + donors[:, None] % 2), rng)
     return netsift.compare(
@@ -93,7 +102,7 @@ def _of_unequal_mixes(n_cells: int, seed: int, threads: int) -> netsift.Comparis
 
 
 def graded_causes(settings: Settings) -> None:
-    """Hidden causes without a gap between their cells, for regulators and for a comparison."""
+    """Hidden causes without a gap between their cells, beside regulators."""
     n_cells, seeds = (8000, range(1)) if settings.quick else (100_000, range(100, 103))
     for loading in 0.3, 0.5, 0.8:
         true, false = np.sum(
@@ -101,9 +110,15 @@ def graded_causes(settings: Settings) -> None:
         )
         found = f"{true / len(seeds):.0f} true edges, FDR {false / max(1, true + false):.3f}"
         print(f"  regulators, loadings of {loading}: {found}", flush=True)
+
+
+def unequal_causes(settings: Settings) -> None:
+    """Conditions with one network, whose hidden causes and depths differ."""
     n_cells, seeds = (8000, range(1)) if settings.quick else (40_000, range(100, 120))
-    runs = [_of_unequal_mixes(n_cells, seed, settings.threads) for seed in seeds]
-    print(
-        f"  unequal mixes: p <= 0.05 in {sum(x.p_value <= 0.05 for x in runs)} of {len(runs)}, "
-        f"with {sum(len(x.differential) for x in runs)} differential edges in all"
-    )
+    for name, size in ("overlapping types", 1), ("distinct types", 2), ("a programme", None):
+        runs = [_of_unequal_causes(size, n_cells, seed, settings.threads) for seed in seeds]
+        print(
+            f"  {name}: p <= 0.05 in {sum(x.p_value <= 0.05 for x in runs)} of {len(runs)}, "
+            f"with {sum(len(x.differential) for x in runs)} differential edges in all",
+            flush=True,
+        )

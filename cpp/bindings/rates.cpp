@@ -83,7 +83,7 @@ void bind_rate_tests(py::class_<OwnedRates>& rates) {
 
   rates.def(
       "factor_weights",
-      [](const OwnedRates& own, Index n_tested, const std::vector<bool>& may_explain,
+      [](const OwnedRates& own, double n_tested, const std::vector<bool>& may_explain,
          const Execution& execution) {
         const std::vector<double> weights = execution.run([&](Runtime& runtime) {
           return own.rates.factor_weights(n_tested, may_explain, runtime);

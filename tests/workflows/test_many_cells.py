@@ -333,3 +333,18 @@ def test_another_mix_of_overlapping_types_is_no_difference_between_direct_networ
     counts, options = sparse.csr_array(counted(z, rng, 0.4)), {"donor": donors, "counts": "umi"}
     assert ns.compare(counts, donors % 2, **options).p_value > 0.05
     assert ns.compare(counts, donors % 2, relation="coexpression", **options).p_value < 0.001
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [1, 2])
+def test_another_mix_at_another_depth_is_no_difference(size):
+    shares = np.array([[0.5, 0.25, 0.15, 0.07, 0.03], [0.15, 0.2, 0.25, 0.3, 0.1]])
+    p_values = []
+    for rng in map(np.random.default_rng, range(4)):
+        z, donors = forest(25_000, 200, rng)[0], rng.integers(12, size=25_000)
+        effects = rng.normal(0, size, (5, 200)) * (rng.random((5, 200)) < 0.15)
+        counts = counted(z + rng.multinomial(1, shares[donors % 2]) @ effects, rng, 0.7)
+        counts = sparse.csr_array(rng.binomial(counts.astype(int), 1 / (1 + donors[:, None] % 2)))
+        found = ns.compare(counts, donors % 2, donor=donors, counts="umi", n_resamples=0)
+        p_values.append(found.p_value)
+    assert min(p_values) > 0.05

@@ -92,7 +92,7 @@ class Rates {
   // Genes x hidden factors: the weights that give each from the standardised scores. The more
   // samples the edges will be tested in, the fainter are the factors that count. What the genes
   // that `may_explain` account for is no factor.
-  std::vector<double> factor_weights(Index n_tested, const std::vector<bool>& may_explain,
+  std::vector<double> factor_weights(double n_tested, const std::vector<bool>& may_explain,
                                      Runtime& runtime) const;
 
   double covariance(Gene i, Gene k) const;

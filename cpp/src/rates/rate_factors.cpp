@@ -248,7 +248,7 @@ bool moves_many_genes(const std::vector<Loading>& loadings) {
 
 }  // namespace
 
-std::vector<double> Rates::factor_weights(Index n_tested, const std::vector<bool>& may_explain,
+std::vector<double> Rates::factor_weights(double n_tested, const std::vector<bool>& may_explain,
                                           Runtime& runtime) const {
   const Index p = data_.n_genes;
   const auto dof = static_cast<double>(data_.dof);
@@ -283,7 +283,7 @@ std::vector<double> Rates::factor_weights(Index n_tested, const std::vector<bool
     for (Gene j = 0; j < p; ++j) components.push_back(component[j] / std::sqrt(variance));
   }
 
-  const double evidence = samples_of_evidence(dof, static_cast<double>(n_tested));
+  const double evidence = samples_of_evidence(dof, n_tested);
   for (Index count = length(components) / p; count > 0; --count) {
     const std::vector<Residual> residuals = residuals_of_all(all, runtime);
     // Earlier factors leave the candidates, or their own traces would pass for the next one.

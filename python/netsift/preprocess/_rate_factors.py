@@ -56,8 +56,11 @@ def types_and_factors(
         model = RateModel(table, True, n_jobs, *given, types, to_all=False)
         scores = model.scores(genes)
     rates = model.rates(model.sums(scores))
+    # A factor that differs between conditions also weakens the true edges of single genes in one of
+    # them, so a comparison needs the faintest that can be found.
+    n_tested = table.shape[0] if table.design.conditions is None else np.inf
     with execution(n_jobs) as run:
-        weights = rates.factor_weights(table.shape[0], may_explain.tolist(), run)
+        weights = rates.factor_weights(n_tested, may_explain.tolist(), run)
     deviations = np.sqrt(scores.model["variances"].clip(0))[:, None]
     weights = np.divide(weights, deviations, 0 * weights, where=deviations > 0)
     graded = _blends(model, scores, weights, "Scoring factors").astype(float)
@@ -66,9 +69,8 @@ def types_and_factors(
 
 def _blends(model: RateModel, held: Scores, weights: Floats, label: str) -> Singles:
     """Return every cell's scores times the weights."""
-    values = model.in_all_samples(held)
-    if len(held.rows) < values.shape[0]:
-        return projected(values, weights, label)
+    if len(held.rows) < len(model.groups):
+        return projected(model.in_all_samples(held), weights, label)
     with single_threaded_blas:  # whose rounding does not depend on the machine's cores
         blends: Singles = held.scores @ weights.astype(np.float32)
     return blends[np.argsort(held.rows)]

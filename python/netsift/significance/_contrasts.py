@@ -8,10 +8,8 @@ from scipy import special
 
 from netsift import _core
 from netsift._utils.columns import standardized
-from netsift._utils.runtime import single_threaded_blas
-from netsift._utils.statistics import overall_p_value
 from netsift._utils.typing import Flags, Floats, Integers
-from netsift.expression._design import Design, relabellings
+from netsift.expression._design import Design
 from netsift.expression._values import indicators
 
 _MOST_UNITS = 100  # of a condition's independent samples; a variance from these errs by a seventh
@@ -142,6 +140,14 @@ class Contrasts:
         contrast = sum(self._contrast(c) * (best == c) for c in range(len(self.statistics)))
         return standardized(self._by_subject(np.asarray(contrast)))
 
+    def pooled_influences(self) -> Floats:
+        """Return units x pairs: the influences on the mean of `fisher_z` over all samples."""
+        own, sizes = self.units.conditions, self.units.sizes
+        weights = np.bincount(own, sizes)[:, None] / sizes.sum()
+        deviations = self.fisher_z - (weights * self.fisher_z).sum(axis=0)
+        parts = self._own_influences + self.units.shares[:, None] * deviations[own]
+        return np.asarray(weights[own] * parts)
+
     @cached_property
     def _own_influences(self) -> Floats:
         own: Floats = self.influences * self._slopes[self.units.conditions]
@@ -186,58 +192,3 @@ class Contrasts:
             variance *= np.minimum(ratio + n_subjects**-0.5, np.maximum(ratio, 1))
         statistics: Floats = change / np.sqrt(variance)
         return statistics
-
-
-@dataclass(frozen=True)
-class PooledInfluences:
-    """The units' influences on some pairs, under one model for all conditions.
-
-    That model has hardly seen the labels, so the units can change places whatever the counts are
-    like. Each sum is divided by its own spread, so that the conditions need not be alike in depth
-    (Chung and Romano 2013).
-    """
-
-    influences: Floats  # units x pairs, which add up to zero
-    units: Units
-
-    def statistics(self, labels: Integers) -> Floats:
-        """Return contrasts x labellings x pairs, for each condition against the others."""
-        k, squares, found = labels.max() + 1, self.influences**2, []
-        with single_threaded_blas:  # whose rounding does not depend on the machine's cores
-            for condition in range(1 if k == 2 else k):
-                inside = (labels == condition).astype(float)
-                own, others = inside @ squares, (1 - inside) @ squares
-                # The larger of the variances in shuffled and in unequal conditions.
-                share = (inside @ self.units.sizes / self.units.sizes.sum())[:, None]
-                spread = np.maximum(
-                    (1 - share) ** 2 * own + share**2 * others, share * (1 - share) * (own + others)
-                )
-                found.append(inside @ self.influences / np.sqrt(np.maximum(spread, 1e-300)))
-        return np.array(found)
-
-    def permuted(
-        self, weights: Floats, n_permutations: int, seed: int, own: Contrasts | None = None
-    ) -> tuple[Floats, float]:
-        """Return the weighted chi-squares under each labelling, and a p-value.
-
-        Under one model, rates that spread more also seem to correlate more. So the real labels
-        count for no more than the conditions' `own` models show.
-        """
-        labels = _labellings(self.units, n_permutations, seed)
-        chi_squares = (self.statistics(labels) ** 2).sum(axis=0)
-        if own is not None:
-            chi_squares = np.vstack([chi_squares, (own.statistics**2).sum(axis=0)])
-        summed = (chi_squares * weights).sum(axis=1)
-        largest = (chi_squares + 2 * np.log(weights)).max(axis=1, initial=0)
-        # A few donors bound each chi-square, so that the largest says nothing.
-        measures = np.array([summed, summed if self.units.are_donors else largest])
-        if own is not None:
-            measures = np.c_[measures[:, [0, -1]].min(axis=1), measures[:, 1:-1]]
-        return measures[0], overall_p_value(measures.astype(np.float32).astype(float))
-
-
-def _labellings(units: Units, count: int, seed: int) -> Integers:
-    """Return the real labels, and then others. Few donors have few, which each count once."""
-    drawn = relabellings(units.conditions, units.subjects, np.random.default_rng(seed), count)
-    every = np.vstack([units.conditions, drawn])
-    return every[np.sort(np.unique(every, axis=0, return_index=True)[1])]

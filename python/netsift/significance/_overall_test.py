@@ -19,7 +19,7 @@ from netsift.tables._conditions import Conditions
 
 _PERMUTATIONS_PER_UNIT = 25
 _SMALLEST_VARIANCE = 0.05  # normal samples have 1
-_N_CONTROL_PAIRS = 8000  # the mean chi-square of half of these has a standard error of 2%
+N_CONTROL_PAIRS = 8000  # the mean chi-square of half of these has a standard error of 2%
 _MOST_INFLUENCES = 20_000_000  # of samples on those pairs, which bounds the memory
 
 
@@ -77,13 +77,14 @@ class OverallTest:
         scores = standardized(normal_scores(np.vstack(data.parts)))
         self._values = scores * np.sqrt(len(scores))
         self._inflations, self.p_value_of_controls = np.ones(n_permutations + 1), 1.0
-        if candidates and len((controls := _control_pairs(data, *candidates, seed)).source):
+        count = min(N_CONTROL_PAIRS, _MOST_INFLUENCES // data.n_samples)
+        if candidates and len((controls := control_pairs(data.genes, *candidates, count, seed))[0]):
             # A changed edge changes the pairs that correlate, so only the weaker half is used.
             sizes = np.abs(self._correlations(self._values, controls))
             controls = controls.take(np.flatnonzero(sizes <= np.median(sizes)))
             summed = self._permute(self._values, controls)[0]
             self.p_value_of_controls = permutation_p_value(summed)
-            self._inflations = np.maximum(summed / max(summed.mean(), 1e-300), 1)
+            self._inflations = inflations(summed)
         self.inflation = float(self._inflations[0])
         # The summed and the largest change, as 2 x data sets: the data, and then each permutation.
         self.measures = self._permute(self._values, self._pairs)
@@ -177,12 +178,16 @@ class OverallTest:
         return (measures / self._inflations).astype(np.float32).astype(float)
 
 
-def _control_pairs(
-    data: Conditions, source: Integers, target: Integers, seed: int
+def inflations(summed: Floats) -> Floats:
+    """Return how far the controls exceed their mean under each labelling, which is at least 1."""
+    return np.asarray(np.maximum(summed / max(summed.mean(), 1e-300), 1))
+
+
+def control_pairs(
+    genes: list[str], source: Integers, target: Integers, count: int, seed: int
 ) -> WeightedPairs:
     """Draw pairs that are no candidates. The draw follows the genes' names, and not their order."""
-    p, by_name = data.n_genes, np.argsort(data.genes)
-    count = min(_N_CONTROL_PAIRS, _MOST_INFLUENCES // data.n_samples)
+    p, by_name = len(genes), np.argsort(genes)
     drawn = by_name[np.random.default_rng(seed).integers(p, size=(2, count))]
     first, second = np.sort(drawn[:, drawn[0] != drawn[1]], axis=0)
     keys = np.setdiff1d(first * p + second, source * p + target)

@@ -16,14 +16,15 @@ from netsift._utils.errors import InputError, counted
 from netsift._utils.runtime import execution
 from netsift._utils.statistics import n_at_least, normal_p_values, q_values
 from netsift._utils.typing import Arrays, Flags, Floats, Integers
-from netsift.expression import _held
 from netsift.expression._expression import Expression
 from netsift.expression._steps import subset
 from netsift.preprocess._rate_sums import RateSums
 from netsift.preprocess._rates import RateModel
 from netsift.significance._candidate_pairs import effective_tests, n_clear
-from netsift.significance._contrasts import CLEAR_POOLED, Contrasts, PooledInfluences, Units
+from netsift.significance._contrasts import CLEAR_POOLED, Contrasts, Units
 from netsift.significance._evidence import Evidence
+from netsift.significance._overall_test import N_CONTROL_PAIRS, control_pairs
+from netsift.significance._pooled_influences import PooledInfluences, Shuffled
 from netsift.significance._rate_test import MOST_EDGES, BlockScan, RateTest, in_two_families
 from netsift.significance._rewiring import LikelyEdges, Rewiring
 
@@ -33,8 +34,9 @@ _SHARE_OF_PERMUTATIONS = 0.8
 _MOST_CLEAR = 20_000  # pairs in the overall test, where the weaker ones have little weight
 _FAIRLY_DIRECT = 1.96  # the least that can pass the second family at an FDR of 0.05
 
-# From pairs and their weights to a measure under each labelling, and a p-value.
-_OverallTest = Callable[[Integers, Integers, Floats], tuple[Floats, float]]
+_OverallTest = Callable[[Integers, Integers, Floats], Shuffled]  # of pairs and their weights
+# Of lists of genes: each condition's correlations and their variances, and each unit's influences.
+_Estimates = list[Floats]
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class RateComparison:
                 "from the condition. Each needs at least two."
             )
         self._sizes = table.design.condition_sizes()
-        self._makes_passes = is_counted and self._sizes.max() > _held.MOST_HELD
+        self._has_controls = table.design.factors is not None  # which stand for what those leave
         self._is_counted, self._alike_units = is_counted, Units.of(alike.design, seed)
         together = RateModel(alike, is_counted, n_jobs, units=self._alike_units.of_samples)
         sums = together.sums(together.scores(np.arange(table.shape[1])))
@@ -104,15 +106,21 @@ class RateComparison:
             x.tested.test.direct() if self._is_direct else x.tested.test.coexpressed()
             for x in self._conditions
         ]
-        clear, summed, p_value = self._as_a_whole(n_permutations, overall)
+        lists, list_weights = self._clear_pairs()
+        clear = self._keys(lists[:, 0], lists[:, 1])
         keys = np.union1d(self._candidates(edges), clear)
         source, target = np.divmod(keys, len(self._genes))
-        if self._is_direct:
-            left, rivals = self._rivals(keys)
-            if self._makes_passes:  # then one serves with and without the rivals
-                self._contrasts(np.c_[source, target, rivals])
-        plain = self._contrasts(np.c_[source, target])
-        pooled, statistics = self._confirmed(np.c_[source, target], plain.statistics)
+        ends = np.c_[source, target]
+        left, with_rivals = self._with_rivals(ends) if self._is_direct else (None, ends[:0])
+        wanted = ends, with_rivals, lists if self._is_counted else lists[:0]
+        of_ends, of_rivals, of_lists = self._estimates(*wanted)
+        if overall is None:
+            own = self._contrasts(lists, of_lists) if self._is_counted else None
+            whole = self._shuffled(lists, list_weights, own, n_permutations)
+        else:
+            whole = overall(lists[:, 0], lists[:, 1], list_weights)
+        plain = self._contrasts(ends, of_ends)
+        pooled, statistics = self._confirmed(ends, plain.statistics)
         best = np.abs(statistics).argmax(axis=0), np.arange(len(keys))
         p_values = np.minimum(1, len(statistics) * normal_p_values(statistics[best]))
         n_possible = len(self._genes) * (len(self._genes) - 1) // 2
@@ -121,9 +129,9 @@ class RateComparison:
         expected_false = p_values * multipliers
         by_pair = q_values(expected_false) / (1 - _SHARE_OF_PERMUTATIONS)
         shown, is_likely = plain, plain.is_likely
-        if self._is_direct:
+        if left is not None:
             is_chosen = q_values(expected_false) <= self._fdr / 2
-            shown, if_indirect = self._given_rivals(np.c_[source, target], left, rivals, is_chosen)
+            shown, if_indirect = self._given_rivals(with_rivals, of_rivals, left, is_chosen)
             along = np.sign(statistics[best]) * shown.statistics[best]
             second = np.maximum(if_indirect, special.ndtr(-along))
             expected_false = np.where(
@@ -134,7 +142,7 @@ class RateComparison:
             is_likely &= np.isin(keys, clear)
             by_pair = np.maximum(by_pair, q_values(expected_false))
         best_pair = max(by_pair.min(initial=1), 1e-300)  # which can underflow
-        p_value = min(p_value / _SHARE_OF_PERMUTATIONS, best_pair)
+        p_value = min(whole.p_value / _SHARE_OF_PERMUTATIONS, best_pair)
         likely = LikelyEdges(
             source[is_likely],
             target[is_likely],
@@ -155,9 +163,9 @@ class RateComparison:
             p_value,
             Rewiring(self._genes, (source, target, expected_false), likely, p_value, self._n_jobs),
             {
-                "observed": float(summed[0]),
-                "permuted": summed[1:].tolist(),
-                "inflation": 1.0,
+                "observed": float(whole.measures[0]),
+                "permuted": whole.measures[1:].tolist(),
+                "inflation": whole.inflation,
                 "weakening": None,
             },
             {} if self._is_direct else further,
@@ -167,15 +175,11 @@ class RateComparison:
         """Return what counting multiplies a correlation's variance by, for each condition."""
         return np.array([1 / max(np.median(x.reliabilities), 1e-3) ** 2 for x in self._conditions])
 
-    def _as_a_whole(
-        self, n_permutations: int, overall: _OverallTest | None
-    ) -> tuple[Integers, Floats, float]:
-        """Test the pairs that are clear in all samples together, a choice that sees no labels.
+    def _clear_pairs(self) -> tuple[Integers, Floats]:
+        """Return the pairs that are clear in all samples together, with their weights.
 
-        Direct networks are tested by the pairs that are direct there, given their rivals. Any other
-        pair also differs where the mix of overlapping types does.
-
-        Returns those pairs' keys, the measure under each labelling, and the p-value.
+        That choice sees no labels. Direct networks take the pairs that are direct there, with their
+        rivals, since any other pair also differs where the mix of overlapping types does.
         """
         with execution(self._n_jobs) as run:
             pairs, _ = self._together.scan(len(self._genes), 0, CLEAR_POOLED, _MOST_CLEAR, run)
@@ -185,20 +189,24 @@ class RateComparison:
                 is_direct = self._pooled.lookup("left", keys, -np.inf) > _FAIRLY_DIRECT
                 genes = np.c_[genes, self._pooled.lookup("rivals", keys, -1)][is_direct]
                 sizes = sizes[is_direct]
-            source, target = genes[:, 0], genes[:, 1]
             if self._together.has_donors:
-                sizes = self._together.by_donor(source, target, sizes, run)
-            influences = self._together.correlations(genes, run)[2]
+                sizes = self._together.by_donor(genes[:, 0], genes[:, 1], sizes, run)
         sizes = np.abs(sizes)
-        weights = np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))  # likely edges first
-        if overall is not None:
-            return self._keys(source, target), *overall(source, target, weights)
-        has_two_models = self._is_counted and not self._units.are_donors
-        own = self._contrasts(genes) if has_two_models else None
-        tested = PooledInfluences(influences, self._alike_units).permuted(
-            weights, n_permutations, self._seed, own
-        )
-        return self._keys(source, target), *tested
+        return genes, np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))
+
+    def _shuffled(
+        self, lists: Integers, weights: Floats, own: Contrasts | None, n_permutations: int
+    ) -> Shuffled:
+        count = N_CONTROL_PAIRS if self._has_controls else 0
+        controls = control_pairs(self._genes, lists[:, 0], lists[:, 1], count, self._seed)
+        pairs = np.c_[controls.source, controls.target]
+        if len(pairs):  # a changed edge changes the pairs that correlate
+            sizes = np.abs(self._together.partial_correlations(pairs))
+            pairs = pairs[sizes <= np.median(sizes)]
+        with execution(self._n_jobs) as run:
+            influences = self._together.correlations(_stacked(lists, pairs), run)[2]
+        pooled = PooledInfluences(influences, self._alike_units)
+        return pooled.permuted(weights, n_permutations, self._seed, own)
 
     def _confirmed(self, pairs: Integers, statistics: Floats) -> tuple[Floats, Floats]:
         """Return the pairs' statistics in all samples, and what both models show of a difference.
@@ -230,12 +238,21 @@ class RateComparison:
         order = np.argsort(own := self._keys(edges["source"], edges["target"]))
         return _looked_up(own[order], edges["q_value"][order], keys, 1)
 
-    def _contrasts(self, genes: Integers) -> Contrasts:
-        """Each row has a pair and then the genes that it is given, padded with -1."""
+    def _estimates(self, *lists: Integers) -> list[_Estimates]:
+        """Each row has a pair and then the genes that it is given, padded with -1.
+
+        One pass over the cells serves all lists.
+        """
         with execution(self._n_jobs) as run:
-            found = [each.rates.correlations(genes, run) for each in self._conditions]
-        estimates, variances, influences = (np.vstack(x) for x in zip(*found, strict=True))
-        variances *= (self._dofs / np.maximum(self._dofs - 2, 1))[:, None]  # as for Fisher's z
+            found = [each.rates.correlations(_stacked(*lists), run) for each in self._conditions]
+        ends = np.cumsum([len(each) for each in lists])[:-1]
+        parts = [np.hsplit(np.vstack(x), ends) for x in zip(*found, strict=True)]
+        return [list(own) for own in zip(*parts, strict=True)]
+
+    def _contrasts(self, genes: Integers, found: _Estimates) -> Contrasts:
+        estimates, variances, influences = found
+        widening = self._dofs / np.maximum(self._dofs - 2, 1)  # as for Fisher's z
+        variances = variances * widening[:, None]
         variances += self._of_spreads(genes[:, :2], estimates, variances)
         products = [
             x.reliabilities[genes[:, 0]] * x.reliabilities[genes[:, 1]] for x in self._conditions
@@ -262,36 +279,47 @@ class RateComparison:
         added: Floats = np.maximum(common**2 - estimates**2, 0) * errors / 2
         return added
 
-    def _rivals(self, keys: Integers) -> tuple[Floats, Integers]:
-        """Return how direct each pair is in each condition, and its rivals where it is most so."""
+    def _with_rivals(self, ends: Integers) -> tuple[Floats, Integers]:
+        """Return how direct the pairs are in each condition, and each with its best rivals."""
+        keys = self._keys(*ends.T)
         left = np.array([each.tested.lookup("left", keys, -np.inf) for each in self._conditions])
         rivals = np.array([each.tested.lookup("rivals", keys, -1) for each in self._conditions])
-        return left, rivals[left.argmax(axis=0), np.arange(len(keys))]
+        return left, np.c_[ends, rivals[left.argmax(axis=0), np.arange(len(keys))]]
 
     def _given_rivals(
-        self, ends: Integers, left: Floats, given: Integers, is_chosen: Flags
+        self, lists: Integers, found: _Estimates, left: Floats, is_chosen: Flags
     ) -> tuple[Contrasts, Floats]:
         """Return the partial correlations, and each pair's p-value for being direct nowhere.
 
         A changed edge moves the others at its two genes, so a chosen pair is given the far ends of
         such edges beside its rivals.
         """
-        clearest = left.max(axis=0)
+        clearest, longer = left.max(axis=0), lists.copy()
         changed = np.flatnonzero(is_chosen & (clearest > _FAIRLY_DIRECT))
-        changed = changed[np.argsort(-clearest[changed], kind="stable")]
+        ends = lists[changed[np.argsort(-clearest[changed], kind="stable")], :2]
         for pair in changed:
-            others = ends[changed][np.isin(ends[changed], ends[pair]).any(axis=1)].ravel()
-            both = np.r_[given[pair], others]
-            both = pd.unique(both[~np.isin(both, [-1, *ends[pair]])])[: given.shape[1]]
-            given[pair, : len(both)] = both
+            others = ends[np.isin(ends, lists[pair, :2]).any(axis=1)].ravel()
+            genes = pd.unique(np.r_[lists[pair], others])
+            genes = genes[genes >= 0][: lists.shape[1]]
+            longer[pair, : len(genes)] = genes
+        is_new = (longer != lists).any(axis=1)
+        for array, new in zip(found, self._estimates(longer[is_new])[0], strict=True):
+            array[:, is_new] = new
         n_tried = np.maximum(1, np.isfinite(left).sum(axis=0))
-        return self._contrasts(np.c_[ends, given]), n_tried * special.ndtr(-clearest)
+        return self._contrasts(longer, found), n_tried * special.ndtr(-clearest)
 
     def _correlations_in(self, condition: int, source: Integers, target: Integers) -> Floats:
         own, genes = self._conditions[condition], np.c_[source, target]
         if self._is_direct:
             genes = np.c_[genes, own.tested.lookup("rivals", self._keys(source, target), -1)]
         return np.clip(own.rates.partial_correlations(genes), -1, 1)
+
+
+def _stacked(*lists: Integers) -> Integers:
+    width = max(each.shape[1] for each in lists)
+    return np.vstack(
+        [np.pad(x, ((0, 0), (0, width - x.shape[1])), constant_values=-1) for x in lists]
+    )
 
 
 def _looked_up(known: Integers, values: np.ndarray, keys: Integers, missing: float) -> np.ndarray:

@@ -23,6 +23,7 @@ from netsift.significance._condition_edges import edge_q_values
 from netsift.significance._differences import expected_false_differences
 from netsift.significance._evidence import Evidence
 from netsift.significance._overall_test import OverallTest, WeightedPairs
+from netsift.significance._pooled_influences import Shuffled
 from netsift.significance._rate_differences import RateComparison
 from netsift.significance._rewiring import Rewiring, likely_edges
 from netsift.tables._conditions import Conditions, split_conditions
@@ -40,9 +41,9 @@ _NO_DIFFERENCE = (
     "networks."
 )
 _OF_MIXES = (
-    "Among so many cells, a shift in the mix of types or states can pass for a difference, with a "
-    "p-value near 0.01 and a stray edge. It is likelier where depth differs too. Compare one type "
-    "at a time, with --where."
+    "Among so many cells, a programme or a mix of types that differs between the conditions can "
+    "still give a stray edge at one of its strongest genes. If the types are known, compare one at "
+    "a time, with --where."
 )
 _OF_REFITS = [
     "Subjects are independent. What differs between the conditions in a gene's mean or variance, "
@@ -120,12 +121,12 @@ class ConditionTests(NamedTuple):
         alike = self._made_alike(table, keep_factors) if is_counted else table
         overalls: list[tuple[OverallTest, Conditions]] = []
 
-        def by_samples(source: Integers, target: Integers, weights: Floats) -> tuple[Floats, float]:
+        def by_samples(source: Integers, target: Integers, weights: Floats) -> Shuffled:
             """Exact values can change places themselves, which holds for a few samples too."""
             pairs, data = WeightedPairs(source, target, weights), split_conditions(table)
             overall = OverallTest(data, pairs, None, runner, self.n_permutations, self.seed)
             overalls.append((overall, data))
-            return overall.measures[0], overall.p_value
+            return Shuffled(overall.measures[0], overall.p_value)
 
         tests = RateComparison(
             table, alike, is_counted, is_direct, self.fdr, self.seed, runner.n_jobs
