@@ -237,3 +237,16 @@ def test_numbered_clusters_are_groups(nested):
     leiden = traits["kind"].map({"low": "0", "top": "1", "mid": "2"}).to_frame("leiden")
     best = ns.find_modules(X, traits=leiden).trait_levels.nlargest(1, "correlation").iloc[0]
     assert best["level"] == "1" and best["correlation"] > 0.6
+
+
+@pytest.mark.parametrize("unit", ["experiment", "donor"])
+def test_a_mouse_in_two_tissues_counts_once_for_its_traits(unit):
+    rng, mice = np.random.default_rng(0), np.arange(240) // 4
+    tissue, own = np.tile(["fat", "fat", "liver", "liver"], 60), rng.normal(size=(60, 2))
+    X = following(own[mice] + rng.normal(size=(240, 2)), 20, rng, 200)
+    traits = pd.DataFrame(np.c_[own[:, 0], rng.normal(size=(60, 100))][mice]).add_prefix("t")
+    found = ns.find_modules(X, by=tissue, traits=traits, **{unit: mice})
+    assert found.traits.loc[0, "trait"] == "t0" and set(found.traits["n_samples"]) == {60}
+    assert (found.traits["p_value"] <= 0.05).mean() < 0.1
+    best = found.traits_by_group.head(2)
+    assert set(best["group"]) == {"fat", "liver"} and set(best["n_samples"]) == {60}

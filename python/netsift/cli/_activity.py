@@ -53,8 +53,7 @@ def activity(sets: Path, by: tuple[str, ...], min_genes: int, **common: Any) -> 
         del settings["random_state"]
         members = _members(sets, job.output)
         table = job.read(columns=by, warn_of_size=False, **reading)
-        groups = {title: text_column(table.metadata, title, "column {}") for title in by}
-        list(map(checked_labels, groups.values()))  # before the scoring
+        groups = {x: checked_labels(text_column(table.metadata, x, "column {}")) for x in by}
         scores = netsift.score_activity(table, members, min_genes=min_genes, **settings)
         if by:
             result = netsift.summarize_activity(scores, pd.DataFrame(groups))

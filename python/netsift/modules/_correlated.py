@@ -7,7 +7,6 @@ as it was.
 
 from copy import copy
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -66,50 +65,59 @@ def _without_factors(search: Linkage) -> list[Integers]:
 
 
 def _of_factors(search: Linkage, others: list[Found]) -> list[Found]:
-    """Find those of the lesser factors, and last those of any that moves most genes.
+    """Find those of the lesser factors, and last those of any that moves most genes."""
+    has_general = any(part.has_general_factor for part in search.parts)
+    before = stacked(search.tame("general")) if has_general else search.z
+    found, after = [], None
+    if any(part.n_leading > part.has_general_factor for part in search.parts):
+        after = stacked(search.tame("leading"))
+        groups = [
+            genes
+            for genes in _linked(search, others, "leading")
+            if _is_left(genes, before, after) and _stands_alone(genes, after, search.chance)
+        ]
+        found = _stable(search, groups, "leading")
+    last: Without = "general" if has_general else "none"
+    groups = [
+        genes
+        for genes in _linked(search, others + found, last)
+        if _is_module(genes, before, after, search.chance, has_general)
+    ]
+    found += _stable(search, groups, last)
+    return found + (_of_general_factor(search, others + found, before) if has_general else [])
 
-    The genes that follow a factor and those that run against it are judged together.
-    """
+
+def _linked(search: Linkage, others: list[Found], without: Without) -> list[Integers]:
+    """Link the genes that are left. Those that follow a factor and run against it stay together."""
     unsigned = copy(search)
     unsigned.is_signed = False
-    z, chance = search.z, search.chance
-    found: list[Found] = []
-    is_general = any(part.has_general_factor for part in search.parts)
+    tables = search.whole if without == "none" else search.tame(without)
+    left = np.setdiff1d(search.related, [gene for module in others for gene in module.genes])
+    return unsigned.relinked(tables, left, search.chance, SAME_MODULE, without)
 
-    def linked(without: Without) -> list[Integers]:
-        tables = search.whole if without == "none" else search.tame(without)
-        return unsigned.relinked(
-            tables, _left(search.related, others + found), chance, SAME_MODULE, without
-        )
 
-    before = stacked(search.tame("general")) if is_general else z
-    has_leading = any(part.n_leading > part.has_general_factor for part in search.parts)
-    after = stacked(search.tame("leading")) if has_leading else before
+def _is_module(
+    genes: Integers, before: Floats, after: Floats | None, chance: float, has_general: bool
+) -> bool:
+    """The tables are from `before` and `after` any leading factors were taken out."""
+    if len(genes) >= _FEWEST_GENES_OF_A_FACTOR:
+        return not has_general or _mean_correlation(genes, before) >= _LEAST_SIMILARITY
+    tight = max(chance, _LEAST_SIMILARITY)
+    if _stands_alone(genes, before, chance):
+        return not has_general or _mean_correlation(genes, before) >= tight
+    if after is None:
+        return False
+    return _mean_correlation(genes, after) >= tight and _stands_alone(genes, after, chance)
 
-    alone = partial(_stands_alone, chance=chance)
 
-    def is_module(group: Integers) -> bool:
-        if len(group) >= _FEWEST_GENES_OF_A_FACTOR:
-            return not is_general or _mean_correlation(group, before) >= _LEAST_SIMILARITY
-        tight = max(chance, _LEAST_SIMILARITY)
-        if alone(group, before):
-            return not is_general or _mean_correlation(group, before) >= tight
-        return has_leading and _mean_correlation(group, after) >= tight and alone(group, after)
-
-    if has_leading:
-        groups = [g for g in linked("leading") if _is_left(g, before, after) and alone(g, after)]
-        found += _stable(search, groups, "leading")
-    last: Without = "general" if is_general else "none"
-    found += _stable(search, list(filter(is_module, linked(last))), last)
-    if is_general:
-        left = (z * before).sum(axis=0) ** 2  # of each gene's variance, by the general factor
-        placed = [gene for module in others + found for gene in module.genes]
-        groups = linked("none")
-        if placed and 1 - np.median(left[placed]) > chance**2:  # it cuts across the modules
-            groups = [_unless_a_bin(genes, left) for genes in groups]
-        groups = [g for g in groups if len(g) >= _FEWEST_GENES_OF_A_FACTOR]
-        found += [replace(x, is_general=True) for x in _stable(search, groups, "none")]
-    return found
+def _of_general_factor(search: Linkage, others: list[Found], without_it: Floats) -> list[Found]:
+    left = (search.z * without_it).sum(axis=0) ** 2  # of each gene's variance
+    placed = [gene for module in others for gene in module.genes]
+    groups = _linked(search, others, "none")
+    if placed and 1 - np.median(left[placed]) > search.chance**2:  # it cuts across the modules
+        groups = [_unless_a_bin(genes, left) for genes in groups]
+    groups = [genes for genes in groups if len(genes) >= _FEWEST_GENES_OF_A_FACTOR]
+    return [replace(x, is_general=True) for x in _stable(search, groups, "none")]
 
 
 def _stable(search: Linkage, groups: list[Integers], without: Without) -> list[Found]:
@@ -139,10 +147,6 @@ def _by_sign(groups: list[Integers], z: Floats, min_size: int) -> list[Integers]
         halves = split_by_sign(z, genes)
         signed += _by_sign(halves, z, min_size) if all(map(len, halves)) else [genes]
     return signed
-
-
-def _left(genes: Integers, found: list[Found]) -> Integers:
-    return np.setdiff1d(genes, [gene for module in found for gene in module.genes])
 
 
 def _effective_samples(part: Searched, genes: Integers, n_jobs: int | None) -> int:

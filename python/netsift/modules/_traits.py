@@ -10,7 +10,7 @@ import pandas as pd
 from netsift._utils.columns import standardized
 from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.statistics import benjamini_hochberg
-from netsift._utils.typing import Floats, TableLike
+from netsift._utils.typing import Floats, Integers, TableLike
 from netsift.expression._design import Design
 from netsift.expression._expression import Expression
 from netsift.expression._gene_names import distinct_names
@@ -126,7 +126,7 @@ class Traits:
 
     def __init__(self, table: Expression, eigengenes: Floats, on_held_cells: bool) -> None:
         self._eigengenes, self._on_held_cells = eigengenes, on_held_cells
-        self._design = _given_depth(table)
+        self._design = _across_groups(_given_depth(table))
         self._columns = [trait_text(column) for _, column in table.metadata.items()]
 
     def table(self) -> pd.DataFrame:
@@ -151,12 +151,11 @@ class Traits:
         """Test within each group of a consensus."""
         if (groups := self._design.conditions) is None:
             return None
-        found = [
-            (str(label), *row)
-            for label in groups.unique()
-            for text in self._columns
-            for row in self._tested(text.where((groups == label).to_numpy(), ""))
-        ]
+        found: list[tuple[Any, ...]] = []
+        for label in groups.unique():
+            rows = (groups == label).to_numpy()
+            own = self._eigengenes[rows], self._design.take(rows), self._on_held_cells
+            found += [(str(label), *x) for text in self._columns for x in _tested(text[rows], *own)]
         return _ranked(found, {"group": str} | _COLUMNS)
 
     @cached_property
@@ -234,6 +233,17 @@ def _given_depth(table: Expression) -> Design:
     return table.design.with_covariates(curve, curve.shape[1])
 
 
+def _across_groups(design: Design) -> Design:
+    """A subject that is in several groups of a consensus counts once, as a donor does."""
+    if design.conditions is None or design.subjects is None or design.subjects.is_unique:
+        return design
+    return replace(design, donors=design.subjects) if design.donors is None else design
+
+
+def _donor_numbers(design: Design) -> Integers | None:
+    return None if design.donors is None else design.donors.factorize()[0]
+
+
 def _trimmed(column: "pd.Series[Any]") -> "pd.Series[str]":
     return as_text(column.to_frame()).iloc[:, 0].str.strip()
 
@@ -249,7 +259,7 @@ def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
 def _tested(
     text: "pd.Series[str]", eigengenes: Floats, design: Design, on_held_cells: bool = False
 ) -> list[_Row]:
-    known, donors = ~is_blank(text), design.donor_numbers()
+    known, donors = ~is_blank(text), _donor_numbers(design)
     if donors is not None and (text.groupby(donors).nunique() == 1).all():
         first = np.unique(donors, return_index=True)[1]
         return _tested(
@@ -259,7 +269,7 @@ def _tested(
         )
     if on_held_cells and len(rows := held_samples(len(text), groups=donors)) < len(text):
         text, eigengenes, design = text.iloc[rows], eigengenes[rows], design.take(rows)
-        known, donors = known[rows], design.donor_numbers()
+        known, donors = known[rows], _donor_numbers(design)
     eigengenes = eigengenes.astype(float, copy=False)
     if not eigengenes.size or (explained := explained_by(text, eigengenes, design)) is None:
         return []
