@@ -7,18 +7,25 @@
 #include "linalg/kernels.hpp"
 #include "linalg/singles.hpp"
 #include "netsift/pair_products.hpp"
+#include "resample/parallel.hpp"
 
 namespace netsift {
 namespace {
 
 constexpr int kRounds = 3;            // after each split, so that later splits add more
 constexpr double kLeastCells = 0.01;  // which settles what the groups leave open of a type's effect
+constexpr Index kGenesPerTask = 64, kCellsPerTask = 2048;
 
 // Genes x labels.
-std::vector<double> sums_by(SinglesView scores, const std::vector<Index>& labels, Index count) {
+std::vector<double> sums_by(SinglesView scores, const std::vector<Index>& labels, Index count,
+                            Runtime& runtime) {
   std::vector<float> members(scores.rows * count), sums(scores.cols * count);
   for (Index c = 0; c < scores.rows; ++c) members[c + labels[c] * scores.rows] = 1;
-  cross_product(scores, {members.data(), scores.rows, count}, sums.data());
+  const Blocks tasks{scores.cols, kGenesPerTask};
+  parallel_for(runtime, tasks.n_blocks(), [&](Index task) {
+    add_cross_product(scores.some_columns(tasks.begin(task), tasks.end(task)),
+                      {members.data(), scores.rows, count}, &sums[tasks.begin(task)], scores.cols);
+  });
   return {sums.begin(), sums.end()};
 }
 
@@ -34,12 +41,13 @@ void subtract_outer(MatrixView a, MatrixView b, std::vector<double>& matrix) {
 }  // namespace
 
 TypeSorter::TypeSorter(SinglesView scores, std::vector<Index> groups, Runtime& runtime)
-    : scores_(scores),
+    : runtime_(runtime),
+      scores_(scores),
       groups_(std::move(groups)),
       group_sizes_(1 + *std::max_element(groups_.begin(), groups_.end())) {
   const Index p = scores.cols;
   for (const Index group : groups_) ++group_sizes_[group];
-  const std::vector<double> sums = sums_by(scores, groups_, n_groups());
+  const std::vector<double> sums = sums_by(scores, groups_, n_groups(), runtime);
   for (Index k = 0; k < length(sums); ++k) group_means_.push_back(sums[k] / group_sizes_[k / p]);
   const std::vector<float> products = self_product(scores, runtime);
   products_.assign(products.begin(), products.end());
@@ -86,7 +94,7 @@ TypeRule TypeSorter::rule_for(const std::vector<Index>& labels, Index n_types) c
   for (Index c = 0; c < scores_.rows; ++c) {
     ++sizes[labels[c]], ++counts[labels[c] + groups_[c] * n_types];
   }
-  std::vector<double> sums = sums_by(scores_, labels, n_types);
+  std::vector<double> sums = sums_by(scores_, labels, n_types, runtime_);
   subtract_outer({group_means_.data(), p, n_groups()}, {counts.data(), n_types, n_groups()}, sums);
   const std::vector<double> effects = type_effects(counts, {sums.data(), p, n_types});
 
@@ -124,16 +132,22 @@ TypeRule TypeSorter::rule_for(const std::vector<Index>& labels, Index n_types) c
 std::vector<Index> TypeSorter::labels_by(const TypeRule& rule) const {
   const Index n = scores_.rows, n_types = length(rule.offsets) / n_groups();
   const std::vector<float> weights(rule.weights.begin(), rule.weights.end());
-  std::vector<float> likeness(n * n_types);
-  product(scores_, {weights.data(), scores_.cols, n_types}, likeness.data());
   std::vector<Index> labels(n);
-  std::vector<double> best(n, -kInfinity);
-  for (Index k = 0; k < n_types; ++k) {
-    for (Index c = 0; c < n; ++c) {
-      const double own = likeness[c + k * n] + rule.offsets[groups_[c] + k * n_groups()];
-      if (own > best[c]) best[c] = own, labels[c] = k;
+  const Blocks tasks{n, kCellsPerTask};
+  parallel_for(runtime_, tasks.n_blocks(), [&](Index task) {
+    const Index first = tasks.begin(task), count = tasks.end(task) - first;
+    std::vector<float> likeness(count * n_types);
+    product(scores_.some_rows(first, first + count), {weights.data(), scores_.cols, n_types},
+            likeness.data());
+    for (Index c = 0; c < count; ++c) {
+      const double* offsets = &rule.offsets[groups_[first + c]];
+      double best = -kInfinity;
+      for (Index k = 0; k < n_types; ++k) {
+        const double own = likeness[c + k * count] + offsets[k * n_groups()];
+        if (own > best) best = own, labels[first + c] = k;
+      }
     }
-  }
+  });
   return labels;
 }
 

@@ -26,6 +26,7 @@ class TypeSorter {
   TypeRule rule_for(const std::vector<Index>& labels, Index n_types) const;
   std::vector<Index> labels_by(const TypeRule& rule) const;
 
+  Runtime& runtime_;
   SinglesView scores_;
   std::vector<Index> groups_;
   std::vector<double> group_sizes_;

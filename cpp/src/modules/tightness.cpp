@@ -51,7 +51,7 @@ class Noise {
   double tightest(Index size) const {
     const Index p = z_.cols, count = length(starts_);
     const SinglesView columns = is_stored_ ? SinglesView{correlations_.data(), p, p} : z_;
-    std::vector<float> blends, loadings(p * count), weights(p), sizes(p);
+    std::vector<float> blends, loadings(p * count), weights(p);
     for (const Gene j : starts_)
       blends.insert(blends.end(), columns.column(j), columns.column(j + 1));
     double found = 0;
@@ -60,7 +60,7 @@ class Noise {
       for (Index k = 0; k < count; ++k) {
         float* blend = &blends[k * columns.rows];
         std::copy_n(is_stored_ ? blend : &loadings[k * p], p, weights.data());
-        keep_largest(weights, size, sizes);
+        keep_largest(weights, size);
         std::fill_n(blend, columns.rows, 0.0f);
         for (Index j = 0; j < p; ++j) {
           if (weights[j] != 0) add_multiple(weights[j], columns.column(j), blend, columns.rows);
@@ -72,12 +72,29 @@ class Noise {
   }
 
  private:
+  // A size that just `count` weights reach, but for ties. Counting in vectors is far quicker than
+  // a selection, whose branches noise makes unpredictable.
+  static float size_reached_by(const std::vector<float>& weights, Index count) {
+    const float* each = weights.data();
+    const Index p = length(weights);
+    const auto n_reaching = [=](float size) {
+      return static_cast<Index>(
+          sum_of(0, p, [=](Index j) { return std::abs(each[j]) >= size ? 1.0f : 0.0f; }));
+    };
+    // By Chebyshev's inequality, fewer than `count` reach the upper end.
+    float low = 0;
+    auto high = static_cast<float>(2 * std::sqrt(dot(each, each, p) / static_cast<double>(count)));
+    for (float middle = high / 2; low < middle && middle < high; middle = (low + high) / 2) {
+      const Index found = n_reaching(middle);
+      if (found == count) return middle;
+      (found > count ? low : high) = middle;
+    }
+    return low;
+  }
+
   // At unit length.
-  static void keep_largest(std::vector<float>& weights, Index count, std::vector<float>& sizes) {
-    std::transform(weights.begin(), weights.end(), sizes.begin(),
-                   [](float x) { return std::abs(x); });
-    std::nth_element(sizes.begin(), sizes.end() - count, sizes.end());
-    const float least = *(sizes.end() - count);
+  static void keep_largest(std::vector<float>& weights, Index count) {
+    const float least = size_reached_by(weights, count);
     for (float& weight : weights) weight = std::abs(weight) < least ? 0 : weight;
     const double squares = dot(weights.data(), weights.data(), length(weights));
     for (float& weight : weights)

@@ -14,7 +14,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from netsift import _core
-from netsift._utils.runtime import execution, progress_bar
+from netsift._utils.runtime import execution, progress_bar, single_threaded_blas
 from netsift._utils.typing import Arrays
 from netsift.scheduling._runner import Runner, Work
 
@@ -41,11 +41,14 @@ def passes_run_by(settings: dict[str, Any]) -> Iterator[None]:
 
 
 def makes_passes(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Let a public function's keyword arguments say how its passes are run."""
+    """Let a public function's keyword arguments say how its passes are run.
+
+    NumPy gets one thread meanwhile, since its idle ones spin on the cores that the core needs.
+    """
 
     @functools.wraps(function)
     def wrapped(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
-        with passes_run_by(keywords):
+        with passes_run_by(keywords), single_threaded_blas:
             return function(*arguments, **keywords)
 
     return wrapped

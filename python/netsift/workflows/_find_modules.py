@@ -9,7 +9,6 @@ import pandas as pd
 from netsift._utils.checks import check_choice, check_count, check_flag, check_seed
 from netsift._utils.choices import MODULE_CLUSTERINGS, MODULE_METHODS
 from netsift._utils.errors import InputError, counted
-from netsift._utils.runtime import single_threaded_blas
 from netsift._utils.typing import FolderPath, RandomState, TableLike
 from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in, updated
@@ -167,13 +166,12 @@ def find_modules(
 
     if sheet is not None:  # samples without any count have been dropped since it was aligned
         drawn = updated(drawn, metadata=aligned_traits(sheet, drawn.samples, by_name=True))
-    with single_threaded_blas:
-        tables = ModuleTables(table, drawn, by_sums, sums, n_jobs)
-        for level in modules._levels:
-            tables.add_to(level)
-            if second is not None:
-                level.preservation = preservation_table(level, first, second, seed)
-        cautions = tables.cautions(modules)
+    tables = ModuleTables(table, drawn, by_sums, sums, n_jobs)
+    for level in modules._levels:
+        tables.add_to(level)
+        if second is not None:
+            level.preservation = preservation_table(level, first, second, seed)
+    cautions = tables.cautions(modules)
     if modules.traits is not None and record.assumptions is not ABSENT:
         record = replace(record, assumptions=[*record.assumptions, _UNRELATED])
     parameters: dict[str, Any] = {"n_modules": n_modules, "method": method, "signed": signed}

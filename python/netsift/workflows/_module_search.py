@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import sparse
 
 from netsift._utils.errors import InputError, counted
-from netsift._utils.runtime import single_threaded_blas
 from netsift.expression._expression import Expression
 from netsift.expression._steps import filled_in, subset, updated
 from netsift.modules._broad import broad_modules
@@ -47,19 +46,23 @@ _STABILITY = (
 
 def chosen_method(table: Expression, method: str) -> tuple[str, str]:
     """Return the search, and why "auto" has taken it. That rests on the design alone."""
-    experiments, design = table.design.experiments, table.design
-    count = design.n_independent if experiments is None else experiments.nunique()
+    design, count = table.design, _n_experiments(table)
     if method != "auto" or design.conditions is not None:
         return "correlation" if method == "auto" else method, ""
     if min(count, table.shape[1]) < FEWEST_INDEPENDENT_SAMPLES:  # sparse CCA needs one fewer
         return "ward", " The table is too small for the search by correlation."
     is_small = count < _ENOUGH_EXPERIMENTS and table.shape[1] <= _MOST_GENES_FOR_SCCA
-    if experiments is not None and is_small:
+    if design.experiments is not None and is_small:
         return "ward", (
             f" That is the default for replicates of fewer than {_ENOUGH_EXPERIMENTS} experiments, "
             f"on up to {_MOST_GENES_FOR_SCCA:,} genes."
         )
     return "correlation", ""
+
+
+def _n_experiments(table: Expression) -> int:
+    experiments = table.design.experiments
+    return table.design.n_independent if experiments is None else experiments.nunique()
 
 
 def is_by_sums(table: Expression) -> bool:
@@ -125,11 +128,9 @@ class ModuleSearch:
 
     def by_scca(self, table: Expression, scca: SCCASearch) -> tuple[Modules, Record]:
         table = self._to_search(filled_in(table))
-        experiments = table.design.experiments
-        count = table.design.n_independent if experiments is None else experiments.nunique()
         # Sparse CCA whitens replicated experiments, in place of taking out their factors.
-        whitens = experiments is not None and self.keep_factors is not False
-        if not whitens and min(count, table.shape[1]) >= FEWEST_INDEPENDENT_SAMPLES:
+        whitens = table.design.experiments is not None and self.keep_factors is not False
+        if not whitens and min(_n_experiments(table), table.shape[1]) >= FEWEST_INDEPENDENT_SAMPLES:
             table = self._independent(table)[1]
         modules, record = _by_scca(scca, table)
         if self.is_signed or self.min_size:
@@ -168,9 +169,9 @@ class ModuleSearch:
 
     def _to_search(self, table: Expression) -> Expression:
         """Counts get their scores, given all that the design has."""
-        table, design = without_donor_means(table), table.design
+        table = without_donor_means(table)
         is_new = table.measurement.kind != "umi" or table.design.lost_dof
-        if has_counting_noise(table) and (is_new or design.conditions is not None):
+        if has_counting_noise(table) and (is_new or table.design.conditions is not None):
             return with_scores(table, None, self.n_jobs)
         return table
 
@@ -180,8 +181,7 @@ class ModuleSearch:
         return table, table if self.keep_factors else take_out_factors(table, self.n_jobs)
 
     def _result(self, found: list[Found], search: Linkage, table: Expression) -> Modules:
-        with single_threaded_blas:
-            genes, network = describe(found, search.z, table.genes.tolist(), "Correlation")
+        genes, network = describe(found, search.z, table.genes.tolist(), "Correlation")
         return Modules(genes, [module.stability for module in found], network)
 
 
@@ -200,9 +200,7 @@ def experiments_as_subjects(table: Expression) -> Expression:
     design = table.design
     if design.experiments is None:
         return table
-    averaging = replace(
-        design, subjects=design.experiments, experiments=None, strata=(), sample_check=None
-    )
+    averaging = replace(design, subjects=design.experiments, experiments=None, sample_check=None)
     return updated(table, design=averaging)
 
 
