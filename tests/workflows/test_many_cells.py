@@ -104,6 +104,28 @@ def test_every_kind_of_file_gives_one_result(cells, path, anndata, few_held, tmp
     backed.file.close()
 
 
+@pytest.mark.parametrize("kind", [np.float32, np.uint16])
+def test_zeros_that_are_written_out_are_streamed_too(cells, anndata, few_held, tmp_path, kind):
+    cells.X = sparse.csr_matrix(cells.X.toarray() // 2)
+    expected = ns.prepare(cells, top=30)
+    cells.X = cells.X.toarray().astype(kind)
+    cells.write_h5ad(tmp_path / "plain.h5ad")
+    cells.write_h5ad(tmp_path / "packed.h5ad", compression="gzip")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of zarr's versions
+        cells.write_zarr(tmp_path / "cells.zarr")
+    backed = anndata.read_h5ad(tmp_path / "plain.h5ad", backed="r")
+    for X in *(tmp_path / x for x in ("plain.h5ad", "packed.h5ad", "cells.zarr")), backed:
+        table = ns.prepare(X, top=30)
+        assert table.values.is_on_disk
+        np.testing.assert_array_equal(table.measurement.sizes, expected.measurement.sizes)
+    pd.testing.assert_frame_equal(ns.infer(table).edges, ns.infer(expected).edges)
+    backed.file.close()
+    cells.X += 1
+    cells.write_h5ad(tmp_path / "full.h5ad")
+    assert not ns.read_expression(tmp_path / "full.h5ad", backed=True).values.is_on_disk
+
+
 def test_log_normalised_cells_are_streamed_as_counts(cells, few_held, tmp_path):
     expected = ns.prepare(cells, counts="auto")
     cells.X = sparse.csr_matrix(cells.X.multiply(1e4 / cells.X.sum(axis=1))).log1p()

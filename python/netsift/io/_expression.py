@@ -73,8 +73,8 @@ def read_expression(
         The columns that are samples, that are genes, or that are to be left out. A * stands for
         any text.
     backed : bool, optional
-        Whether the sparse matrix of an h5ad, zarr or 10x .h5 file with over 20,000 cells stays in
-        its file, and is read in blocks. By default it does if it is larger than 1 GB.
+        Whether the matrix of an h5ad, zarr or 10x .h5 file, with over 20,000 cells and mostly
+        zeros, stays in its file and is read in blocks. By default it does if it has over 1 GB.
 
     Examples
     --------

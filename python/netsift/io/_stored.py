@@ -1,4 +1,4 @@
-"""A sparse matrix of many cells that stays in its HDF5 file or zarr folder."""
+"""A matrix of many cells, mostly zeros, that stays in its HDF5 file or zarr folder."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from netsift._utils.errors import InputError, optional_module
 from netsift._utils.memory import require_memory
@@ -19,6 +20,9 @@ from netsift.io._chunks import read_part
 
 _LARGEST_LOADED = 1e9  # bytes, unless the user has said which way to read
 _BYTES_PER_CELL = 500.0  # the least for its name, its labels, its depth and its factors
+_ENTRIES_PER_SLAB = 1 << 22  # of a dense matrix
+_N_SURVEYED = 5  # slabs
+_MOST_DENSE = 0.5  # beyond which the entries take more room with their places than without
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,37 @@ class StoredRows:
             raise InputError(f"{self.path} is damaged ({error}). Copy it again.") from error
 
 
+@dataclass(frozen=True)
+class StoredDenseRows(StoredRows):
+    """`member` is an array with all zeros written out, and `n_entries` is an estimate."""
+
+    def read(self, first: int, last: int) -> Piece:
+        with self._opened() as array:
+            step = _rows_per_slab(array)
+            starts = range(first, last, step)
+            slabs = [_compressed(array[start : min(start + step, last)]) for start in starts]
+        whole = sparse.vstack(slabs, format="csr")
+        return Piece(whole.data, whole.indices.astype(np.int32, copy=False), whole.indptr)
+
+
+def _rows_per_slab(array: Any) -> int:
+    """At least a chunk, since each one that is touched is inflated whole."""
+    return int(max(1, _ENTRIES_PER_SLAB // array.shape[1], (array.chunks or [1])[0]))
+
+
+def _density(array: Any) -> float:
+    starts = np.linspace(0, array.shape[0], _N_SURVEYED, endpoint=False).astype(int).tolist()
+    return float(np.mean([np.mean(array[k : k + _rows_per_slab(array)] != 0) for k in starts]))
+
+
+def _compressed(slab: np.ndarray) -> sparse.csr_array:
+    """Several times as quick as SciPy's own conversion."""
+    (n, p), places = slab.shape, np.flatnonzero(slab != 0)
+    data = slab.ravel()[places].astype(np.result_type(slab.dtype, np.float32))
+    starts = np.searchsorted(places, np.arange(n + 1) * p).astype(np.int32)
+    return sparse.csr_array((data, (places % p).astype(np.int32), starts), (n, p))
+
+
 @contextmanager
 def opened_store(path: Path) -> Iterator[Any]:
     if path.is_dir():
@@ -79,26 +114,42 @@ def stored_values(
     path: Path, member: str, group: Any, shape: tuple[int, int], backed: bool | None
 ) -> Values | None:
     """Return values with numbers for names, or None if the matrix is better loaded."""
-    data, n_cells, n_genes = group["data"], int(shape[0]), int(shape[1])
-    if backed is None:
-        backed = data.size * (data.dtype.itemsize + 4) > _LARGEST_LOADED
-    if not (backed and n_cells > _held.MOST_HELD and data.dtype.kind in "biuf" and path.exists()):
+    data, shape = group["data"], (int(shape[0]), int(shape[1]))
+    if not _stays(path, data, shape[0], data.dtype.itemsize + 4, backed):
         return None
-    remedy = "Split the file by type of cell or by donor, or use a machine with more memory."
-    require_memory(_BYTES_PER_CELL * n_cells, f"Keeping track of {n_cells:,} cells", remedy)
-    path = path.resolve()
-    rows = StoredRows(path, member, (n_cells, n_genes), int(data.size), _stamp(path, member))
-    return sparse_values(rows, pd.RangeIndex(n_cells), pd.RangeIndex(n_genes))
+    return _values(StoredRows(path.resolve(), member, shape, int(data.size), _stamp(path, member)))
 
 
 def stored_by_cells(path: Path, member: str, matrix: Any, backed: bool | None) -> Values | None:
     """The same for any matrix of an AnnData."""
-    if matrix.attrs.get("encoding-type") != "csr_matrix":
+    if matrix.attrs.get("encoding-type") == "csr_matrix":
+        return stored_values(path, member, matrix, matrix.attrs["shape"], backed)
+    if getattr(matrix, "ndim", 0) != 2 or not matrix.size:
         return None
-    return stored_values(path, member, matrix, matrix.attrs["shape"], backed)
+    if not _stays(path, matrix, matrix.shape[0], matrix.dtype.itemsize, backed):
+        return None
+    if (density := _density(matrix)) > _MOST_DENSE:
+        return None
+    n_entries, stamp = int(density * matrix.size), _stamp(path, member)
+    return _values(StoredDenseRows(path.resolve(), member, matrix.shape, n_entries, stamp))
+
+
+def _stays(path: Path, entries: Any, n_cells: int, entry_size: int, backed: bool | None) -> bool:
+    if backed is None:
+        backed = entries.size * entry_size > _LARGEST_LOADED
+    return backed and n_cells > _held.MOST_HELD and entries.dtype.kind in "biuf" and path.exists()
+
+
+def _values(rows: StoredRows) -> Values:
+    n_cells, n_genes = rows.shape
+    remedy = "Split the file by type of cell or by donor, or use a machine with more memory."
+    require_memory(_BYTES_PER_CELL * n_cells, f"Keeping track of {n_cells:,} cells", remedy)
+    return sparse_values(rows, pd.RangeIndex(n_cells), pd.RangeIndex(n_genes))
 
 
 def _stamp(path: Path, member: str) -> tuple[int, int]:
     """A size and a time of change, which stand in for a checksum that would take a pass."""
-    status = (path / member.strip("/") / "data" if path.is_dir() else path).stat()
-    return 0 if path.is_dir() else status.st_size, status.st_mtime_ns
+    if not path.is_dir():
+        return path.stat().st_size, path.stat().st_mtime_ns
+    folder = path / member.strip("/")
+    return 0, (folder / "data" if (folder / "data").exists() else folder).stat().st_mtime_ns

@@ -52,12 +52,11 @@ def layer_of(adata: Any, layer: str) -> tuple[Values | None, str]:
 
 
 def _cells(matrix: Any, name: str) -> Any:
-    if not hasattr(matrix, "to_memory"):
-        return _unpacked(matrix, name)[0]
-    group = getattr(matrix, "group", None)  # of a backed AnnData
-    file = getattr(getattr(group, "file", None), "filename", None)
-    stored = group and file and stored_by_cells(Path(file), group.name, group, backed=True)
-    return stored or _unpacked(matrix.to_memory(), name)[0]
+    member = getattr(matrix, "group", matrix)  # of a backed AnnData, which is sparse or dense
+    file = getattr(getattr(member, "file", None), "filename", None)
+    if file and (stored := stored_by_cells(Path(file), member.name, member, backed=True)):
+        return stored
+    return _unpacked(matrix.to_memory() if hasattr(matrix, "to_memory") else matrix, name)[0]
 
 
 def _values(cells: Any, samples: Any, genes: Any, name: str) -> Values:

@@ -123,7 +123,7 @@ def _of_few_samples(network: Network, values: Values, fdr: float) -> list[str]:
         return []
     genes, ends = np.unique(network._positioned()[:2], return_inverse=True)
     fourths = values.take(genes=genes).per_gene(
-        lambda block: (standardized(block) ** 4).sum(axis=0)
+        lambda block: np.square(standardized(block) ** 2).sum(axis=0)
     )
     is_narrow = FEWEST_SAMPLES_TO_TRUST * fourths > 3
     if (count := is_narrow[ends.reshape(2, -1)].any(axis=0).sum()) <= fdr * network.n_edges:
