@@ -250,3 +250,20 @@ def test_a_mouse_in_two_tissues_counts_once_for_its_traits(unit):
     assert (found.traits["p_value"] <= 0.05).mean() < 0.1
     best = found.traits_by_group.head(2)
     assert set(best["group"]) == {"fat", "liver"} and set(best["n_samples"]) == {60}
+
+
+@pytest.mark.parametrize("unit", ["experiment", "donor"])
+@pytest.mark.parametrize("by", [None, np.tile(["a", "b", "c"], 60)])
+def test_a_trait_that_varies_a_little_within_donors_is_still_theirs(unit, by):
+    rng, people = np.random.default_rng(0), np.arange(180) // 3
+    own = rng.normal(size=(60, 1))[people]
+    X = following(own + rng.normal(0, 0.7, (180, 1)), 12, rng, 100)
+    labels = np.where(own[:, 0] > 0, "high", "low")
+    traits = pd.DataFrame({"again": own[:, 0] + rng.normal(0, 0.1, 180), "gap": own[:, 0]})
+    traits.loc[::7, "gap"] = np.nan
+    if unit == "donor" or by is not None:
+        traits["label"] = np.r_[["other"], labels[1:]]
+    found = ns.find_modules(X, by=by, traits=traits, method="correlation", **{unit: people})
+    first = found.traits[found.traits["module"] == 1]
+    assert len(first) == traits.shape[1] and set(first["n_samples"]) == {60}
+    assert first["p_value"].max() < 1e-6

@@ -18,7 +18,7 @@ from netsift.expression._held import held_samples
 from netsift.expression._metadata import as_text, is_blank, per_value
 from netsift.expression._steps import filled_in, updated
 from netsift.expression._values import indicators
-from netsift.modules._donor_traits import p_values_by_donor
+from netsift.modules._donor_traits import is_of_donors, p_values_by_donor, typical_values
 from netsift.modules._eigengenes import GeneGroups, eigengenes_of, listed_modules
 from netsift.preprocess._associations import explained_by
 from netsift.preprocess._count_model import count_design
@@ -259,17 +259,17 @@ def _without_remarks(text: "pd.Series[str]") -> "pd.Series[str]":
 def _tested(
     text: "pd.Series[str]", eigengenes: Floats, design: Design, on_held_cells: bool = False
 ) -> list[_Row]:
-    known, donors = ~is_blank(text), _donor_numbers(design)
-    if donors is not None and (text.groupby(donors).nunique() == 1).all():
-        first = np.unique(donors, return_index=True)[1]
+    donors = _donor_numbers(design)
+    rows = held_samples(len(text), groups=donors) if on_held_cells else np.arange(len(text))
+    text, held = text.iloc[rows], design.take(rows)
+    if donors is not None and is_of_donors(text, donors[rows], held):
         return _tested(
-            text.iloc[first],
+            typical_values(text, donors[rows]),
             indicators(donors).astype(eigengenes.dtype) @ eigengenes / np.bincount(donors)[:, None],
             replace(design.merged(donors), donors=None),
         )
-    if on_held_cells and len(rows := held_samples(len(text), groups=donors)) < len(text):
-        text, eigengenes, design = text.iloc[rows], eigengenes[rows], design.take(rows)
-        known, donors = known[rows], _donor_numbers(design)
+    eigengenes, design = eigengenes[rows], held
+    known, donors = ~is_blank(text), _donor_numbers(design)
     eigengenes = eigengenes.astype(float, copy=False)
     if not eigengenes.size or (explained := explained_by(text, eigengenes, design)) is None:
         return []

@@ -45,14 +45,16 @@ def encoded(text: "pd.Series[str]", kind: str | None = None) -> tuple[Floats, bo
             f"The covariate {text.name!r} is numeric, but has {listing(text[~is_number], 1)}. "
             "Correct that, or make it categorical."
         )
-    if kind is None:
-        words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", str(text.name))
-        is_label = any(_GROUP_WORD.fullmatch(word.lower()) for word in words)
-        is_scale = is_number.all() and not (is_label and (numbers % 1 == 0).all())
-        kind = "numeric" if is_scale else "categorical"
-    if kind == "numeric":
+    if kind == "numeric" or (kind is None and is_scale(text.name, numbers)):
         return standardized(numbers[:, None]), False
     return pd.get_dummies(text).to_numpy(dtype=float), True
+
+
+def is_scale(title: object, numbers: Floats) -> bool:
+    """Tell measurements from labels, which have words or are numbered under a title like batch."""
+    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", str(title))
+    is_label = any(_GROUP_WORD.fullmatch(word.lower()) for word in words)
+    return bool(np.isfinite(numbers).all() and not (is_label and (numbers % 1 == 0).all()))
 
 
 def _model_matrix(table: Expression, covariates: Covariates) -> tuple[Floats, list[str]]:

@@ -51,7 +51,7 @@ def average_replicates(
     names, subjects = table.samples.to_flat_index().map(str), design.subjects
     values = _informative_values(table, n_jobs)
     replicates = _near_duplicates(table, values) if subjects is None else subjects
-    groups, treatments = _group_numbers([replicates, *design.strata]), None
+    groups, treatments = group_numbers([replicates, *design.strata]), None
     if before_factors and subjects is None:
         treatments = _treatments(table, groups, values, n_jobs)
     if treatments is not None:
@@ -92,7 +92,7 @@ def pool_cells(
             f"The column {donors.name!r} is missing for the cells {listing(table.samples[blank])}. "
             "Fill it in, or drop them."
         )
-    groups = _group_numbers([donors, *strata, *(batch.to_numpy() for batch in batches)])
+    groups = group_numbers([donors, *strata, *(batch.to_numpy() for batch in batches)])
     is_one_pool_each = groups.max() + 1 == donors.nunique()
     pools = merge_samples(table, groups, donors if is_one_pool_each else table.samples, add=True)
     metadata = pools.metadata.copy()
@@ -131,7 +131,7 @@ def _treatments(
     """Return each sample's group, if a few tight ones are treatments and not near-duplicates."""
     design, n = table.design, len(values)
     if n < FEWEST_SAMPLES_TO_TRUST:  # too few for the search for factors, so look for any groups
-        coarse = _group_numbers([_near_duplicates(table, values, 2), *design.strata])
+        coarse = group_numbers([_near_duplicates(table, values, 2), *design.strata])
         if coarse.max() + 1 <= min(FEWEST_INDEPENDENT_SAMPLES - 1, n / _FEWEST_OF_A_TREATMENT):
             return coarse
     n_groups = groups.max() + 1
@@ -142,7 +142,7 @@ def _treatments(
     return groups if len(related_genes(within, design.lost_dof + n_groups - 1, n_jobs)) else None
 
 
-def _group_numbers(keys: list[Any]) -> Integers:
+def group_numbers(keys: list[Any]) -> Integers:
     """Number the samples that agree in all keys, in the order in which the groups first occur."""
     frame = pd.DataFrame(dict(enumerate(keys)))
     return frame.groupby(list(frame), sort=False, observed=True).ngroup().to_numpy()

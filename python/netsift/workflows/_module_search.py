@@ -147,6 +147,8 @@ class ModuleSearch:
         parts, tables = [], {}
         for label in in_natural_order(groups):
             own = subset(table, samples=(groups == label).to_numpy())
+            if own.design.donors is not None and own.design.donors.is_unique:  # one sample of each
+                own = updated(own, design=replace(own.design, donors=None))
             try:
                 part, tables[str(label)], _ = self._part(own)
             except InputError as error:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from netsift._utils.columns import standardized
 from netsift._utils.errors import DataWarning
@@ -14,6 +15,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._held import held_samples
 from netsift.expression._steps import filled_in, subset, updated, with_values
 from netsift.modules._cell_sums import CellSums
+from netsift.modules._donor_traits import with_mean_measurements
 from netsift.modules._eigengenes import (
     correlations_with,
     eigengenes_of,
@@ -23,9 +25,9 @@ from netsift.modules._eigengenes import (
     unit_eigengenes,
 )
 from netsift.modules._trait_pictures import gene_trait_table, profile_group_table
-from netsift.modules._traits import Traits, trait_cautions
+from netsift.modules._traits import Traits, trait_cautions, trait_text
 from netsift.preprocess._count_model import cell_scores, scores_by_design
-from netsift.preprocess._replicates import average_replicates
+from netsift.preprocess._replicates import average_replicates, group_numbers
 from netsift.results._modules import Modules
 from netsift.workflows._module_search import experiments_as_subjects
 
@@ -85,9 +87,14 @@ class ModuleTables:
 
     @cached_property
     def _averaged(self) -> Expression:
+        table, design = self._drawn, self._drawn.design
+        if design.experiments is not None:
+            sheet = pd.DataFrame({title: trait_text(x) for title, x in table.metadata.items()})
+            groups = group_numbers([design.experiments, *design.strata])
+            table = updated(table, metadata=with_mean_measurements(sheet, groups))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # the search has named any odd samples
-            return average_replicates(experiments_as_subjects(self._drawn), self._n_jobs)
+            return average_replicates(experiments_as_subjects(table), self._n_jobs)
 
 
 def _within_groups(table: Expression, by_sums: bool) -> Expression:
