@@ -1,6 +1,7 @@
 """The false discovery rate among a million cells, where the faintest hidden cause shows."""
 
 import warnings
+from functools import partial
 from unittest import mock
 
 import numpy as np
@@ -11,7 +12,8 @@ from bench.atlas import of_network
 from bench.atlas_design import Atlas
 from bench.cell_designs import Counting, Graph
 from bench.faults import gene_names
-from bench.harness import Settings
+from bench.harness import Settings, over_seeds
+from netsift.significance import _model_errors
 
 _FALLING = 0.85 ** np.arange(25)
 # These tables showed faults of the search for factors, so they are not held out from it.
@@ -78,13 +80,13 @@ def _beside_programmes(n_cells: int, loading: float, seed: int, threads: int) ->
 
 
 def _of_unequal_causes(
-    size: float | None, n_cells: int, seed: int, threads: int
-) -> netsift.Comparison:
+    size: float | None, n_cells: int, rng: np.random.Generator
+) -> tuple[float, int]:
     """One network in twelve donors. Half have less depth, and other shares of five types.
 
     Types move genes by about `size`. Without that, a programme is five times as strong there.
+    Return the p-value and the number of differential edges.
     """
-    rng = np.random.default_rng(seed)
     donors = rng.integers(12, size=n_cells)
     shares = np.array([[0.5, 0.25, 0.15, 0.07, 0.03], [0.15, 0.2, 0.25, 0.3, 0.1]])
     causes = rng.multinomial(1, shares[donors % 2])
@@ -96,9 +98,10 @@ def _of_unequal_causes(
         z += size * causes @ effects
     counting = Counting(0.7, width=3)
     counts = counting.counts(z, counting.levels(200, rng) / (1 + donors[:, None] % 2), rng)
-    return netsift.compare(
-        sparse.csr_array(counts), donors % 2, donor=donors, counts="umi", n_jobs=threads
+    found = netsift.compare(
+        sparse.csr_array(counts), donors % 2, donor=donors, counts="umi", n_resamples=0, n_jobs=1
     )
+    return found.p_value, len(found.differential)
 
 
 def graded_causes(settings: Settings) -> None:
@@ -112,13 +115,27 @@ def graded_causes(settings: Settings) -> None:
         print(f"  regulators, loadings of {loading}: {found}", flush=True)
 
 
+def _with_share_left(
+    share: float, size: float | None, n_cells: int, rng: np.random.Generator
+) -> tuple[float, int]:
+    with mock.patch.object(_model_errors, "_SHARE_LEFT", share * _model_errors._SHARE_LEFT):
+        return _of_unequal_causes(size, n_cells, rng)
+
+
 def unequal_causes(settings: Settings) -> None:
     """Conditions with one network, whose hidden causes and depths differ."""
-    n_cells, seeds = (8000, range(1)) if settings.quick else (40_000, range(100, 120))
-    for name, size in ("overlapping types", 1), ("distinct types", 2), ("a programme", None):
-        runs = [_of_unequal_causes(size, n_cells, seed, settings.threads) for seed in seeds]
+    n_cells = 8000 if settings.quick else 40_000
+    for name, size, share in [
+        ("overlapping types", 1, 1),
+        ("distinct types", 2, 1),
+        ("a programme", None, 1),
+        ("the same, with half the error of a factor", None, 0.5),
+        ("the same, with twice that error", None, 2),
+    ]:
+        runs = over_seeds(settings, partial(_with_share_left, share, size, n_cells), 40)
+        p_values, n_edges = np.transpose(runs)
         print(
-            f"  {name}: p <= 0.05 in {sum(x.p_value <= 0.05 for x in runs)} of {len(runs)}, "
-            f"with {sum(len(x.differential) for x in runs)} differential edges in all",
+            f"  {name}: p <= 0.05 in {(p_values <= 0.05).sum()} of {len(runs)}, "
+            f"with {n_edges.sum():.0f} differential edges in all",
             flush=True,
         )

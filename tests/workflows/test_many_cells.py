@@ -370,3 +370,18 @@ def test_another_mix_at_another_depth_is_no_difference(size):
         found = ns.compare(counts, donors % 2, donor=donors, counts="umi", n_resamples=0)
         p_values.append(found.p_value)
     assert min(p_values) > 0.05
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_stronger_programme_does_not_change_the_edges_of_its_genes(seed):
+    rng = np.random.default_rng(seed)
+    z, donors = forest(40_000, 150, rng)[0], rng.integers(12, size=40_000)
+    z[donors % 2 == 1, 9] = rng.normal(size=(donors % 2).sum())
+    effects = np.zeros(150)
+    effects[10::5] = rng.normal(0, 1.3, 28)
+    z += np.outer(rng.normal(0, np.where(donors % 2, 1, 0.2)), effects)
+    counts = sparse.csr_array(counted(z, rng, 0.7))
+    found = ns.compare(counts, donors % 2, donor=donors, counts="umi", n_resamples=0)
+    changed = pairs(found.differential)
+    assert changed and all("9" in map(str, pair) for pair in changed)

@@ -126,6 +126,15 @@ class RateModel:
         directions = self._traces(scores)[0][:, factors.n_types if factors else 1 :]
         return orthonormal_basis(directions / np.sqrt(len(scores.genes)))
 
+    def factor_loadings(self, scores: Scores) -> Floats:
+        """Return genes x orthogonal graded factors, in units of the spread that a gene has left."""
+        factors, spreads = self._table.design.factors, scores.model["spreads"]
+        if self._design is None or factors is None or factors.count < factors.n_types:
+            return np.zeros((len(spreads), 0))
+        along = self._design.covariates.T @ standardized(factors.scores[:, factors.n_types - 1 :])
+        effects = scores.model["slopes"].T @ orthonormal_basis(along / np.sqrt(len(self.groups)))
+        return np.asarray(effects / np.where(spreads > 0, spreads, np.inf)[:, None])
+
     def _exact(self, genes: Integers) -> Scores:
         z = self._table.design.given_covariates(self._table.values.take(genes=genes).to_numpy())
         z, zeros = z[self.rows], np.zeros(len(genes))

@@ -23,6 +23,7 @@ from netsift.preprocess._rates import RateModel
 from netsift.significance._candidate_pairs import effective_tests, n_clear
 from netsift.significance._contrasts import CLEAR_POOLED, Contrasts, Units
 from netsift.significance._evidence import Evidence
+from netsift.significance._model_errors import of_factors, of_spreads
 from netsift.significance._overall_test import N_CONTROL_PAIRS, control_pairs
 from netsift.significance._pooled_influences import PooledInfluences, Shuffled
 from netsift.significance._rate_test import MOST_EDGES, BlockScan, RateTest, in_two_families
@@ -52,6 +53,7 @@ class _Tested:
 class _Condition:
     rates: _core.Rates
     reliabilities: Floats
+    loadings: Floats
     dof: int
     tested: _Tested
 
@@ -92,7 +94,8 @@ class RateComparison:
         model = RateModel(own, self._is_counted, self._n_jobs, units=units - units.min())
         sums = model.sums(scores := model.scores(genes))
         tested, rates = self._tested(own, model, sums), model.rates(sums, to_compare=True)
-        return _Condition(rates, scores.mean_reliabilities, model.dof, tested)
+        loadings = model.factor_loadings(scores)
+        return _Condition(rates, scores.mean_reliabilities, loadings, model.dof, tested)
 
     def _tested(self, table: Expression, model: RateModel, sums: RateSums) -> _Tested:
         scan = BlockScan(table, self._fdr, self._is_direct, self._n_jobs)
@@ -115,8 +118,7 @@ class RateComparison:
         wanted = ends, with_rivals, lists if self._is_counted else lists[:0]
         of_ends, of_rivals, of_lists = self._estimates(*wanted)
         if overall is None:
-            own = self._contrasts(lists, of_lists) if self._is_counted else None
-            whole = self._shuffled(lists, list_weights, own, n_permutations)
+            whole = self._shuffled(lists, list_weights, of_lists, n_permutations)
         else:
             whole = overall(lists[:, 0], lists[:, 1], list_weights)
         plain = self._contrasts(ends, of_ends)
@@ -195,8 +197,11 @@ class RateComparison:
         return genes, np.minimum(1, len(self._genes) / n_at_least(sizes, sizes))
 
     def _shuffled(
-        self, lists: Integers, weights: Floats, own: Contrasts | None, n_permutations: int
+        self, lists: Integers, weights: Floats, found: _Estimates, n_permutations: int
     ) -> Shuffled:
+        own = self._contrasts(lists, found) if self._is_counted else None
+        if own is not None:  # shuffling does not show the errors that factors leave
+            weights = weights / (1 + self._of_factors(lists, found).sum(0) / found[1].sum(0))
         count = N_CONTROL_PAIRS if self._has_controls else 0
         controls = control_pairs(self._genes, lists[:, 0], lists[:, 1], count, self._seed)
         pairs = np.c_[controls.source, controls.target]
@@ -253,31 +258,16 @@ class RateComparison:
         estimates, variances, influences = found
         widening = self._dofs / np.maximum(self._dofs - 2, 1)  # as for Fisher's z
         variances = variances * widening[:, None]
-        variances += self._of_spreads(genes[:, :2], estimates, variances)
-        products = [
-            x.reliabilities[genes[:, 0]] * x.reliabilities[genes[:, 1]] for x in self._conditions
-        ]
+        pairs, reliabilities = genes[:, :2], np.array([x.reliabilities for x in self._conditions])
+        variances += of_spreads(pairs, estimates, variances, reliabilities, self._sizes)
+        variances += self._of_factors(genes, found)
+        scales = np.sqrt(reliabilities[:, pairs].prod(axis=2).min(axis=0))
         return Contrasts(
-            estimates,
-            variances,
-            influences,
-            np.sqrt(np.min(products, axis=0)),
-            self._units,
-            int(self._dofs.min()),
+            estimates, variances, influences, scales, self._units, int(self._dofs.min())
         )
 
-    def _of_spreads(self, pairs: Integers, estimates: Floats, variances: Floats) -> Floats:
-        """Return what the errors of the genes' spreads add, if the conditions are alike.
-
-        Those errors multiply a correlation. So the estimate of a gene that is all but off would
-        seem the surer, the closer to zero it happens to be.
-        """
-        precisions = 1 / variances + 1e-30
-        common = (estimates * precisions).sum(axis=0) / precisions.sum(axis=0)
-        reliabilities = np.array([x.reliabilities[pairs] for x in self._conditions])
-        errors = (1 / np.maximum(reliabilities, 1e-9) ** 2 - 1).sum(axis=2) / self._sizes[:, None]
-        added: Floats = np.maximum(common**2 - estimates**2, 0) * errors / 2
-        return added
+    def _of_factors(self, genes: Integers, found: _Estimates) -> Floats:
+        return of_factors(genes[:, :2], found[0], found[1], [x.loadings for x in self._conditions])
 
     def _with_rivals(self, ends: Integers) -> tuple[Floats, Integers]:
         """Return how direct the pairs are in each condition, and each with its best rivals."""
