@@ -42,7 +42,7 @@ _NO_DIFFERENCE = (
 )
 _OF_MIXES = (
     "Among so many cells, a programme or a mix of types that differs between the conditions can "
-    "still give a stray edge at one of its strongest genes. If the types are known, compare one at "
+    "give stray edges at the genes that follow it most. If the types are known, compare one at "
     "a time, with --where."
 )
 _OF_REFITS = [
@@ -146,7 +146,7 @@ class ConditionTests(NamedTuple):
             cautions += cautions_of_power(
                 table.design, level, tests.typical_variances() if is_counted else None
             )
-        elif is_direct and has_many_cells(table) and table.design.n_factors:
+        elif is_direct and has_many_cells(table):
             cautions.append(_OF_MIXES)
         assumptions = [*rate_assumptions(table, is_counted, is_direct), _NO_DIFFERENCE]
         return Tested(evidence, assumptions, cautions, table.adjustments)
