@@ -1,6 +1,7 @@
 """S13: the four commands from start-up to the report, as a user runs them."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -8,7 +9,7 @@ import time
 
 import numpy as np
 
-from bench.harness import Settings, data_path, verdict
+from bench.harness import Settings, data_path, in_fresh_process, verdict
 
 _TARGETS = {"infer": 1.5}  # and the others are to be no slower
 
@@ -20,6 +21,11 @@ def _seconds(program: list[str], *arguments: object) -> float:
             [*program, *map(str, arguments)], cwd=folder, check=True, capture_output=True
         )
         return time.perf_counter() - start
+
+
+def _peak_bytes(program: list[str], *arguments: object) -> float:
+    _seconds(program, *arguments)
+    return 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 
 
 def end_to_end(settings: Settings) -> None:
@@ -38,6 +44,7 @@ def end_to_end(settings: Settings) -> None:
         programs, rounds = [ours, *([[release]] if release else [])], 1 if settings.quick else 5
         seconds = np.array([[_seconds(each, *job) for each in programs] for _ in range(rounds)])
         line = f"  {command:10} {top:5,} genes of {name}: {np.median(seconds[:, 0]):.1f} s"
+        line += f" in {in_fresh_process(_peak_bytes, ours, *job)[0] / 1e9:.2f} GB"
         if release:
             ratio, target = np.median(seconds[:, 1] / seconds[:, 0]), _TARGETS.get(command, 1)
             line += f", {ratio:.2f}x faster (target {target}x: {verdict(ratio >= target)})"

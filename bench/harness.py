@@ -107,6 +107,11 @@ def _measured(job: Callable[..., Any], *arguments: Any) -> tuple[Any, float, flo
     return result, seconds, 1024 * float(status.split("VmHWM:")[1].split()[0])
 
 
+def report_memory(job: Callable[..., Any], *arguments: Any) -> None:
+    peak = in_fresh_process(job, *arguments)[2]
+    print(f"  netsift's peak memory, with Python and its libraries: {peak / 1e9:.2f} GB")
+
+
 def report_speedup(peer: str, theirs: np.ndarray, ours: np.ndarray, target: float) -> None:
     ratio = np.median(theirs / ours)
     print(

@@ -21,6 +21,7 @@ from bench.harness import (
     in_fresh_process,
     over_seeds,
     real_table,
+    report_memory,
     report_speedup,
     verdict,
 )
@@ -147,6 +148,7 @@ def speed(settings: Settings) -> None:
         for _ in range(1 if settings.quick else 3)
     ]
     report_speedup("WGCNA", *np.transpose(rounds), 10)
+    report_memory(_netsift, X, settings.threads)
     (modules, seconds), _, peak = in_fresh_process(_netsift, _large_table(20_000), settings.threads)
     print(
         f"  20,000 genes: {len(modules)} modules in {seconds:.0f} s and {peak / 1e9:.2f} GB "

@@ -16,7 +16,16 @@ from tests.optimality import (
 )
 
 import netsift
-from bench.harness import Settings, dataset, leukemia, race, report_speedup, require, verdict
+from bench.harness import (
+    Settings,
+    dataset,
+    leukemia,
+    race,
+    report_memory,
+    report_speedup,
+    require,
+    verdict,
+)
 
 
 def resampled_grams(X: np.ndarray, n_resamples: int) -> None:
@@ -50,7 +59,9 @@ def bootstrap(settings: Settings) -> None:
 
 def neighborhood_path(settings: Settings) -> None:
     """Neighbourhood path, leukemia 2,000, 20 penalties from 0.9 to 0.2, beside pyhuge."""
-    race_neighborhoods(settings, leukemia(2000), np.geomspace(0.9, 0.2, 20), target=10)
+    X, alphas = leukemia(2000), np.geomspace(0.9, 0.2, 20)
+    race_neighborhoods(settings, X, alphas, target=10)
+    report_memory(netsift.NeighborhoodSelection(n_jobs=settings.threads).path, X, alphas)
 
 
 def race_neighborhoods(
@@ -78,7 +89,9 @@ def race_neighborhoods(
 def consensus_path(settings: Settings) -> None:
     """Consensus path, 5 conditions of 50 x 100, 100 penalties, beside scikit-learn's lasso_path."""
     X, y = dataset("hub500.csv").data.to_numpy()[:, :100], np.repeat(range(5), 50)
-    race_consensus(settings, X, y, np.geomspace(0.9, 0.05, 100), target=30)
+    alphas = np.geomspace(0.9, 0.05, 100)
+    race_consensus(settings, X, y, alphas, target=30)
+    report_memory(netsift.ConsensusLasso(n_jobs=settings.threads).path, X, y, alphas)
 
 
 def race_consensus(

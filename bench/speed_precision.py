@@ -9,7 +9,7 @@ from scipy import sparse
 from tests.optimality import correlation, precision_violation, split
 
 import netsift
-from bench.harness import Settings, dataset, leukemia, race, report_speedup, require
+from bench.harness import Settings, dataset, leukemia, race, report_memory, report_speedup, require
 
 
 def _sparse(matrix: np.ndarray) -> sparse.csr_array:
@@ -18,8 +18,10 @@ def _sparse(matrix: np.ndarray) -> sparse.csr_array:
 
 def graphical_lasso(settings: Settings) -> None:
     """Graphical lasso, leukemia 1,000, diagonal penalised, beside pyhuge."""
+    X = leukemia(400 if settings.quick else 1000)
     for alpha in 0.5, 0.3:
-        race_graphical_lasso(settings, leukemia(400 if settings.quick else 1000), alpha, target=15)
+        race_graphical_lasso(settings, X, alpha, target=15)
+        report_memory(netsift.GraphicalLasso(alpha, True, n_jobs=settings.threads).fit, X)
 
 
 def race_graphical_lasso(settings: Settings, X: np.ndarray, alpha: float, target: float) -> None:
