@@ -1,7 +1,6 @@
 """S13: the four commands from start-up to the report, as a user runs them."""
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -9,29 +8,35 @@ import time
 
 import numpy as np
 
-from bench.harness import Settings, data_path, in_fresh_process, verdict
+from bench.harness import Settings, data_path, verdict
 
 _TARGETS = {"infer": 1.5}  # and the others are to be no slower
+# A process starts with its parent's peak memory, so that parent must be small.
+_PEAK_OF_CHILD = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
 
 
-def _seconds(program: list[str], *arguments: object) -> float:
+def _run(program: list[str], *arguments: object) -> tuple[float, bytes]:
+    """Return the seconds and the output."""
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        subprocess.run(
+        output = subprocess.run(
             [*program, *map(str, arguments)], cwd=folder, check=True, capture_output=True
-        )
-        return time.perf_counter() - start
+        ).stdout
+        return time.perf_counter() - start, output
 
 
-def _peak_bytes(program: list[str], *arguments: object) -> float:
-    _seconds(program, *arguments)
-    return 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+def _peak_bytes(program: list[str], *arguments: object) -> int:
+    output = _run([sys.executable, "-c", _PEAK_OF_CHILD, *program], *arguments)[1]
+    return 1024 * int(output.split()[-1])
 
 
 def end_to_end(settings: Settings) -> None:
     """Each command at its defaults, beside the second release, if NETSIFT_RELEASE names it."""
     ours, release = [sys.executable, "-m", "netsift"], os.environ.get("NETSIFT_RELEASE")
-    print(f"  --help: {_seconds(ours, '--help'):.2f} s")
+    print(f"  --help: {_run(ours, '--help')[0]:.2f} s")
     for command, name, top, *design in [
         ("infer", "leukemia.csv.gz", 1000),
         ("compare", "leukemia.csv.gz", 500, "--by", "lineage"),
@@ -42,9 +47,9 @@ def end_to_end(settings: Settings) -> None:
         options = "-o", "out", "--top", top, "--threads", settings.threads
         job = command, data_path(name).resolve(), *design, *options
         programs, rounds = [ours, *([[release]] if release else [])], 1 if settings.quick else 5
-        seconds = np.array([[_seconds(each, *job) for each in programs] for _ in range(rounds)])
+        seconds = np.array([[_run(each, *job)[0] for each in programs] for _ in range(rounds)])
         line = f"  {command:10} {top:5,} genes of {name}: {np.median(seconds[:, 0]):.1f} s"
-        line += f" in {in_fresh_process(_peak_bytes, ours, *job)[0] / 1e9:.2f} GB"
+        line += f" in {_peak_bytes(ours, *job) / 1e9:.2f} GB"
         if release:
             ratio, target = np.median(seconds[:, 1] / seconds[:, 0]), _TARGETS.get(command, 1)
             line += f", {ratio:.2f}x faster (target {target}x: {verdict(ratio >= target)})"
