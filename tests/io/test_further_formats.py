@@ -29,6 +29,7 @@ IN_R = pd.DataFrame(
     ("name", "expected"),
     [
         ("matrix.rds", IN_R),
+        ("text.rds", IN_R),
         ("turned.rds", IN_R + 0.5),
         ("frame.rds", IN_R),
         ("sparse.rds", IN_R.fillna(0)),

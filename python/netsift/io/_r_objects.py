@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from netsift._utils.errors import InputError, listing, optional_module
-from netsift.io._source import Source
+from netsift._utils.memory import require_memory
+from netsift.io._source import LESS_DATA, Source
+from netsift.io._text import BYTES_PER_FRAME_CELL
 
 _MARK = re.compile(rb"(RD[AX][23]\n)?(X\n\0\0\0[\2\3]|A\n[23]\n\d+\n)")
 _SPARSE = ("dgCMatrix", "dgTMatrix")
@@ -21,16 +23,19 @@ def is_from_r(source: Source) -> bool:
 
 def read_r_table(source: Source) -> pd.DataFrame | SimpleNamespace:
     """A sparse matrix comes as its slots."""
-    rdata = optional_module("rdata", f"Reading {source}")
+    optional_module("rdata.parser._xdr", f"Reading {source}", '"rdata>=1.0,<1.2"')
+    from netsift.io._r_parser import unserialize
+
     is_workspace = source.head.startswith(b"RD")
     data = source.in_memory().getvalue()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of classes and encodings that it does not know
-            parsed = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds")
-            saved = rdata.conversion.convert(parsed, default_encoding="utf-8")
+            saved = unserialize(memoryview(data)[len(b"RDX3\n") if is_workspace else 0 :])
             objects = dict(saved) if is_workspace else {"": saved}
             tables = {name: _table(each) for name, each in objects.items()}
+    except MemoryError:
+        raise
     except Exception as error:  # a damaged file fails anywhere in the parser
         raise InputError(
             f"{source} is no readable R file ({type(error).__name__}). In R, save just the matrix "
@@ -38,7 +43,9 @@ def read_r_table(source: Source) -> pd.DataFrame | SimpleNamespace:
         ) from error
     found = {name: table for name, table in tables.items() if table is not None}
     if len(found) == 1:
-        return found.popitem()[1]
+        if isinstance(table := found.popitem()[1], pd.DataFrame):
+            require_memory(float(BYTES_PER_FRAME_CELL * table.size), f"Reading {source}", LESS_DATA)
+        return table
     if found:
         raise InputError(f"{source} has the tables {listing(found)}. Save one with saveRDS.")
     raise InputError(
@@ -54,7 +61,7 @@ def _table(saved: Any) -> pd.DataFrame | SimpleNamespace | None:
         return saved.reset_index(drop=True) if is_numbered else saved
     if isinstance(saved, SimpleNamespace):
         return saved if _class_of(saved) in _SPARSE else None
-    if getattr(saved, "ndim", 0) != 2:
+    if getattr(saved, "ndim", 0) != 2 or not saved.size:
         return None
     has_names = hasattr(saved, "to_pandas")
     cells = saved.to_pandas() if has_names else np.ma.filled(np.ma.asarray(saved, object), None)

@@ -16,10 +16,9 @@ from netsift.io._delimited import SEPARATORS, Row, split_rows
 from netsift.io._foreign import refuse_foreign
 from netsift.io._r_objects import is_from_r, read_r_table
 from netsift.io._source import LESS_DATA, ZIP_MARK, Source
-from netsift.io._text import BYTES_PER_NUMBER, BYTES_PER_WORD, opening_text
+from netsift.io._text import BYTES_PER_FRAME_CELL, BYTES_PER_NUMBER, BYTES_PER_WORD, opening_text
 
 _BYTES_PER_BYTE_OF_XML = 5
-_BYTES_PER_PARQUET_CELL = 70
 _CELLS_PER_BLOCK = 200_000
 
 
@@ -130,7 +129,7 @@ def _parquet_rows(source: Source) -> Iterator[Row]:
             source.in_memory()
         )
         n_cells = file.metadata.num_rows * file.metadata.num_columns
-        require_memory(float(_BYTES_PER_PARQUET_CELL * n_cells), f"Reading {source}", LESS_DATA)
+        require_memory(float(BYTES_PER_FRAME_CELL * n_cells), f"Reading {source}", LESS_DATA)
         frame = file.read().to_pandas(integer_object_nulls=True)
     except (arrow.ArrowException, OSError) as error:
         raise InputError(f"{source} is not a readable Parquet file ({error}).") from error

@@ -12,6 +12,7 @@ from netsift.io._source import LESS_DATA, Source
 # Measured: what a reader holds at its peak, beside the text itself.
 BYTES_PER_NUMBER = 30
 BYTES_PER_WORD = 80
+BYTES_PER_FRAME_CELL = 70  # of a table that a library loads whole, before it is read as rows
 _BYTES_PER_LINE = 400
 _CHARACTERS_TO_JUDGE = 2_000_000
 _REMEDY = "Save it as CSV or TSV in UTF-8."
