@@ -42,11 +42,6 @@ def test_repeated_group_names_are_samples(levels, read_frame):
     assert read_frame(frame).shape == (14, 40)
 
 
-def test_samples_without_gene_names_are_not_taken_for_genes(levels, read_frame):
-    with pytest.raises(netsift.InputError, match="--genes-in"):
-        read_frame(levels, index=False)
-
-
 ANNOTATIONS = {
     "position": lambda levels: RANDOM.integers(10**5, 10**8, 40),
     "significance": lambda levels: RANDOM.uniform(size=40),

@@ -180,7 +180,9 @@ def _traits(view: _View, is_candidate: Flags, is_known: Flags) -> Flags:
     stands_apart = is_rare & ~is_numbered
     is_whole = whole_among_decimals(numbers)
     is_beyond = beyond_genes(numbers)
-    is_trait = (is_beyond & ~is_numbered) | (is_whole & stands_apart)
+    is_empty = stands_apart.copy()
+    is_empty[stands_apart] = np.isnan(view.numbers[:, positions[stands_apart]]).all(axis=0)
+    is_trait = (is_beyond & ~is_numbered) | (is_whole & stands_apart) | is_empty
     is_trait |= _among_metadata(positions, is_rare, is_known) & (not view.turned)
     found[positions] = is_trait
     if is_trait.any():

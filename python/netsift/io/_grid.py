@@ -54,6 +54,17 @@ class Grid:
     def titled(self, header: list[str]) -> "Grid":
         return replace(self, header=header)
 
+    def numbered(self) -> "Grid":
+        """With an untitled first column that counts the rows from 1."""
+        counts = np.arange(1, len(self._rows) + 1)
+        return Grid(
+            ["", *self.header],
+            np.column_stack([counts, self.numbers]),
+            np.pad(self.is_word, ((0, 0), (1, 0))),
+            [f"{count}{JOIN}{row}" for count, row in zip(counts, self._rows, strict=True)],
+            np.r_[0, self._places + 1],
+        )
+
     def row_text(self, row: int) -> list[str]:
         cells = self._rows[row].split(JOIN)
         return [cells[place].strip() for place in self._places]

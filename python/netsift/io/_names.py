@@ -75,3 +75,8 @@ def shape_of(name: str) -> str:
     for kind, mark in ("[A-Z]+", "A"), ("[a-z]+", "a"), (r"\d+", "0"):
         name = re.sub(kind, mark, name)
     return name
+
+
+def stem_of(name: str) -> str:
+    """A name with each number as 0: "Ko_12" is "Ko_0"."""
+    return re.sub(r"\d+", "0", name)

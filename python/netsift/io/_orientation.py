@@ -9,12 +9,12 @@ import numpy as np
 from netsift._utils.errors import InputError, listing
 from netsift.expression._metadata import find_column
 from netsift.io._grid import Grid
+from netsift.io._nameless import has_no_names, has_samples_across, unnamed_genes
 from netsift.io._names import (
     GENE_TITLE,
     METADATA_TITLE,
     SAMPLE_TITLE,
     are_replicates,
-    gene_likeness,
     lean_of_names,
 )
 from netsift.io._request import Request
@@ -51,12 +51,9 @@ def decide_orientation(grid: Grid, request: Request, format: str | None) -> tupl
     by_row = levels_differ_by_row(grid.numbers[:, 1:])
     listed = set(request.listed_samples)
     lean = len(listed.intersection(across)) - len(listed.intersection(down))
-    if _has_no_names(grid, down):
-        if by_row or lean > 0 or gene_likeness(across) <= -0.5:
-            raise InputError(
-                f"The columns look like samples ({listing(across, 3)}), but the rows have no gene "
-                "names. Add them as a first column; or if these are genes, use --genes-in columns."
-            )
+    if has_no_names(grid):
+        if lean > 0 or has_samples_across(grid, by_row):
+            raise unnamed_genes(grid)
         return stated(False, "since the rows have no names")
     if lean:
         return stated(lean > 0, "since the sample sheet names the others")
@@ -75,17 +72,6 @@ def decide_orientation(grid: Grid, request: Request, format: str | None) -> tupl
         f"Cannot tell which way round the table is: its rows are {listing(down, 3)}, and its "
         f"columns {listing(across, 3)}.{conflict} {_ASK}"
     )
-
-
-def _has_no_names(grid: Grid, down: list[str]) -> bool:
-    """Whole numbers may be Entrez genes, but not if some repeat, are missing or are negative."""
-    numbers = grid.numbers[:, 0]
-    if (np.nan_to_num(numbers, posinf=0, neginf=0) % 1 > 0).any():
-        return not grid.is_word[1:, 0].any()  # the first row may be a second header
-    if GENE_TITLE.fullmatch(grid.header[0]):
-        return False
-    is_measured = not grid.is_word[:, 0].any() and not (numbers >= 0).all()
-    return is_measured or len(set(down)) < len(down) / (2 if grid.is_word[:, 0].any() else 1)
 
 
 def _evidence(

@@ -1,6 +1,5 @@
 """With genes in rows: which columns are samples, and which describe the genes."""
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.typing import Flags, Floats
 from netsift.io._grid import Grid
-from netsift.io._names import shape_of
+from netsift.io._names import shape_of, stem_of
 from netsift.io._request import Request, matching_titles
 from netsift.io._titles import names_no_sample
 from netsift.io._values import MARKED_NUMBER, judge_columns, numberings
@@ -89,16 +88,12 @@ def _not_samples(numbers: Floats, names: np.ndarray, listed: set[str]) -> tuple[
 def _are_named_alike(names: np.ndarray, usual: np.ndarray, listed: set[str]) -> Flags:
     if not len(names):
         return np.zeros(0, dtype=bool)
-    stems, shapes = set(map(_stem, usual)), Counter(map(shape_of, usual))
+    stems, shapes = set(map(stem_of, usual)), Counter(map(shape_of, usual))
     return np.array(
         [
             name in listed
-            or _stem(name) in stems
+            or stem_of(name) in stems
             or ("0" in shape_of(name) and shapes[shape_of(name)] > 1)
             for name in names
         ]
     )
-
-
-def _stem(name: str) -> str:
-    return re.sub(r"\d+", "0", name)

@@ -15,6 +15,7 @@ from netsift.io._delimited import Row
 from netsift.io._grid import Grid
 from netsift.io._header import N_ROWS_TO_JUDGE, find_header, header_and_body, require_names
 from netsift.io._long import pivoted
+from netsift.io._nameless import numbered_if_asked, starts_with_values, unnamed_genes
 from netsift.io._names import GENE_TITLE, SAMPLE_TITLE, SUMMARY_TITLE
 from netsift.io._olink import olink_table, without_controls
 from netsift.io._orientation import decide_orientation
@@ -75,7 +76,7 @@ def read_rows(
 
     if grid.header[:3] == ["label", "Group", "numOtus"]:  # from mothur
         request = replace(request, id_column=request.id_column or "Group")
-    grid = _names_first(grid, request)
+    grid = numbered_if_asked(_names_first(grid, request), request)
     if any(map(COUNTER_ROW.fullmatch, grid.column_text(0))):
         format = format or "a table of read counts"
     grid = _without_other_rows(grid, notes, source)
@@ -91,6 +92,8 @@ def read_rows(
         (grid, quantity), format = one, format or "a table of each sample's quantities"
         notes.append(f"The values are the quantity {quantity!r}.")
     in_rows, decision = decide_orientation(grid, request, format)
+    if in_rows and starts_with_values(grid, request):
+        raise unnamed_genes(grid)
     matrix = split_grid(grid, in_rows, request, source)
     stated = (stated_by(matrix.samples) or stated) if in_rows else None
     notes = [decision, *notes, *matrix.notes]
