@@ -109,3 +109,16 @@ def test_names_beside_nothing_but_numbering_or_marks(tmp_path, text):
     (tmp_path / "names.csv").write_text(text)
     with pytest.raises(netsift.InputError, match="no column of values"):
         netsift.read_expression(tmp_path / "names.csv")
+
+
+def test_custom_alone_decides_only_with_a_warning(read_frame):
+    ratios = pd.DataFrame(np.random.default_rng(4).normal(size=(50, 12))).add_prefix("F2_")
+    with pytest.warns(netsift.DataWarning, match="taken for genes.*--genes-in"):
+        assert read_frame(ratios, index=False).shape == (50, 12)
+    assert read_frame(ratios, index=False, genes_in="columns").shape == (50, 12)
+
+
+def test_decimals_on_the_samples_scale_are_no_names(read_frame):
+    ratios = pd.DataFrame(np.random.default_rng(4).normal(size=(50, 6)), columns=list("abcdef"))
+    with pytest.warns(netsift.DataWarning, match="numbered from 1"):
+        np.testing.assert_allclose(read_frame(ratios, index=False, genes_in="rows").data, ratios.T)

@@ -148,3 +148,25 @@ def test_the_total_under_a_long_table_is_no_sample(levels, read_frame, assert_ho
 def test_an_empty_column_under_an_odd_name_is_no_gene(counts, read_frame, assert_holds):
     with pytest.warns(netsift.DataWarning, match="set aside as metadata: 'genotype'"):
         assert_holds(read_frame(counts.T.assign(genotype=np.nan), genes_in="columns"), counts)
+
+
+def test_a_sample_whose_ratios_go_the_other_way_stays(read_frame, assert_holds):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(200, 1)) * ([1] * 7 + [-1]) + rng.normal(0, 0.4, (200, 8))
+    titles = [*(f"heat {minutes} min" for minutes in range(5, 40, 5)), "37C to 25C"]
+    frame = pd.DataFrame(values, columns=titles).add_prefix("gene", axis=0)
+    assert_holds(read_frame(frame), frame)
+
+
+def test_a_very_typical_replicate_stays(levels, read_frame, assert_holds):
+    frame = levels.set_axis([f"{x}_{k}" for x in "abcdefg" for k in (1, 2)], axis=1)
+    frame.insert(7, "ytf__delQ__1", levels.median(axis=1).round(2))
+    assert_holds(read_frame(frame), frame)
+
+
+def test_cells_are_known_by_their_barcodes_whatever_they_hold(read_frame, assert_holds):
+    rng = np.random.default_rng(0)
+    barcodes = ["".join(rng.choice(list("ACGT"), 14)) for _ in range(30)]
+    frame = pd.DataFrame(rng.poisson(0.3, (20, 30)), columns=barcodes).add_prefix("gene", axis=0)
+    frame.iloc[4, 7] = 90
+    assert_holds(read_frame(frame), frame)

@@ -10,6 +10,7 @@ from netsift.io._names import (
     GENE_TITLE,
     METADATA_TITLE,
     NAME_TITLE,
+    SAMPLE_NAME,
     are_replicates,
     gene_likeness,
     shape_of,
@@ -17,9 +18,10 @@ from netsift.io._names import (
 )
 from netsift.io._request import Request
 from netsift.io._titles import is_statistic
-from netsift.io._values import judge_columns
+from netsift.io._values import FEWEST_TO_JUDGE, judge_columns
 
 _CODED = re.compile(r"(?=.*0)([Aa0]+[_. -]){2,}[Aa0]+")  # the shape of WT_day3_rep1
+_PLACEHOLDER = re.compile(r"([VXx]|[Vv]ar|[Ff]eature|[Nn]ode)?_?\d+")  # as programs name variables
 
 
 def has_no_names(grid: Grid) -> bool:
@@ -33,17 +35,24 @@ def has_no_names(grid: Grid) -> bool:
     return is_measured or len(set(grid.column_text(0))) < len(numbers) / (2 if has_words else 1)
 
 
-def has_samples_across(grid: Grid, by_row: bool | None) -> bool:
-    """Without names down the side, genes are usually in columns. These signs speak against it."""
+def check_genes_across(grid: Grid, by_row: bool | None) -> None:
+    """Without names down the side, genes are in columns by custom, unless signs deny it."""
     titles = grid.header
     likeness = gene_likeness(titles[1:])
     if by_row or likeness <= -0.5 or sum(map(is_statistic, titles)) > 1:
-        return True
-    is_tall = len(grid.numbers) > 3 * len(titles)
-    if by_row is False or likeness >= 0.5 or not is_tall or METADATA_TITLE.fullmatch(titles[0]):
-        return False
+        raise unnamed_genes(grid)
+    if by_row is False or likeness >= 0.5 or METADATA_TITLE.fullmatch(titles[0]):
+        return
     shapes = set(map(shape_of, titles))
-    return are_replicates(titles) or (len(shapes) == 1 and bool(_CODED.fullmatch(shapes.pop())))
+    is_coded = len(shapes) == 1 and _CODED.fullmatch(shapes.pop())
+    if len(grid.numbers) > 3 * len(titles) and (is_coded or are_replicates(titles)):
+        raise unnamed_genes(grid)
+    if len(titles) >= FEWEST_TO_JUDGE and not _PLACEHOLDER.fullmatch(titles[-1]):
+        warn(
+            f"The rows have no names, so the columns ({listing(titles, 3)}) were taken for genes. "
+            "Neither their names nor their values confirm it. Say where the genes are, with "
+            "--genes-in rows or --genes-in columns."
+        )
 
 
 def starts_with_values(grid: Grid, request: Request) -> bool:
@@ -59,8 +68,10 @@ def starts_with_values(grid: Grid, request: Request) -> bool:
     verdicts = judge_columns(numbers)
     if verdicts.typical[0] or verdicts.rescaled[0] or is_statistic(title):
         return True
-    is_named_alike = stem_of(title) in map(stem_of, grid.header[1:])
-    return is_named_alike and (has_no_names(grid) or not verdicts.odd[0])
+    is_named_alike = SAMPLE_NAME.fullmatch(title) or stem_of(title) in map(stem_of, grid.header[1:])
+    if has_no_names(grid):
+        return bool(is_named_alike or (verdicts.on_scale[0] and not verdicts.unrelated[0]))
+    return bool(is_named_alike and not verdicts.odd[0])
 
 
 def numbered_if_asked(grid: Grid, request: Request) -> Grid:

@@ -31,7 +31,7 @@ GENE_NAME = re.compile(
     rf"(sp|tr)\|.+|{TAXON.pattern}",
     re.IGNORECASE,
 )
-_SAMPLE_NAME = re.compile(
+SAMPLE_NAME = re.compile(
     r"GSM\d+.*|[SED]RR\d+.*|TCGA[.-].+|GTEX[.-].+|.+\.(bam|cel)|(.*[_:-])?[ACGT]{12,39}([_.-].*)?|"
     r"(s|sample|patient|subject|cell|ctrl|control|rep)[ ._-]?\d+",
     re.IGNORECASE,
@@ -53,7 +53,7 @@ def gene_likeness(names: Sequence[str], *, symbols: bool = True) -> float:
     # Sample codes look like symbols too, but repeat a few stems.
     stems = {re.sub(r"[\d._-].*", "", name) for name in names}
     is_varied = len(stems) >= max(3, min(len(names) / 2, 50)) and max(map(len, stems)) > 2
-    return max(share(GENE_NAME), share(_SYMBOL) * is_varied * symbols) - share(_SAMPLE_NAME)
+    return max(share(GENE_NAME), share(_SYMBOL) * is_varied * symbols) - share(SAMPLE_NAME)
 
 
 def lean_of_names(these: Sequence[str], those: Sequence[str]) -> tuple[float, bool]:

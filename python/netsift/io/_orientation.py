@@ -9,7 +9,7 @@ import numpy as np
 from netsift._utils.errors import InputError, listing
 from netsift.expression._metadata import find_column
 from netsift.io._grid import Grid
-from netsift.io._nameless import has_no_names, has_samples_across, unnamed_genes
+from netsift.io._nameless import check_genes_across, has_no_names, unnamed_genes
 from netsift.io._names import (
     GENE_TITLE,
     METADATA_TITLE,
@@ -52,8 +52,9 @@ def decide_orientation(grid: Grid, request: Request, format: str | None) -> tupl
     listed = set(request.listed_samples)
     lean = len(listed.intersection(across)) - len(listed.intersection(down))
     if has_no_names(grid):
-        if lean > 0 or has_samples_across(grid, by_row):
+        if lean > 0:
             raise unnamed_genes(grid)
+        check_genes_across(grid, by_row)
         return stated(False, "since the rows have no names")
     if lean:
         return stated(lean > 0, "since the sample sheet names the others")

@@ -1,5 +1,6 @@
 """With genes in rows: which columns are samples, and which describe the genes."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -7,10 +8,12 @@ import numpy as np
 from netsift._utils.errors import InputError, listing, warn
 from netsift._utils.typing import Flags, Floats
 from netsift.io._grid import Grid
-from netsift.io._names import shape_of, stem_of
+from netsift.io._names import SAMPLE_NAME, shape_of, stem_of
 from netsift.io._request import Request, matching_titles
 from netsift.io._titles import names_no_sample
 from netsift.io._values import MARKED_NUMBER, judge_columns, numberings
+
+_REPLICATE_NUMBER = re.compile(r"[_.-]\d\d?$")
 
 
 def sample_columns(grid: Grid, request: Request) -> Flags:
@@ -89,9 +92,12 @@ def _are_named_alike(names: np.ndarray, usual: np.ndarray, listed: set[str]) -> 
     if not len(names):
         return np.zeros(0, dtype=bool)
     stems, shapes = set(map(stem_of, usual)), Counter(map(shape_of, usual))
+    are_numbered = sum(bool(_REPLICATE_NUMBER.search(name)) for name in usual) > 0.8 * len(usual)
     return np.array(
         [
             name in listed
+            or bool(SAMPLE_NAME.fullmatch(name))
+            or (are_numbered and bool(_REPLICATE_NUMBER.search(name)))
             or stem_of(name) in stems
             or ("0" in shape_of(name) and shapes[shape_of(name)] > 1)
             for name in names

@@ -24,13 +24,18 @@ def _finite(numbers: Floats) -> pd.DataFrame:
     return pd.DataFrame(np.where(np.isfinite(numbers), np.clip(numbers, -1e100, 1e100), np.nan))
 
 
+def _are_ratios(part: pd.DataFrame) -> bool:
+    """Log ratios and z-scores have no levels: a gene is up in one sample and down in the next."""
+    return bool((part.to_numpy() < 0).sum() > part.notna().to_numpy().sum() / 4)
+
+
 def levels_differ_by_row(numbers: Floats) -> bool | None:
     """Genes differ in level far more than samples do. None where it is not plain."""
     part = _finite(numbers[_thinned(len(numbers)), _thinned(numbers.shape[1])])
     part = part.dropna(axis=0, how="all").dropna(axis=1, how="all")
     if min(part.shape) < FEWEST_TO_JUDGE / 2 or max(part.shape) < FEWEST_TO_JUDGE:
         return None
-    if (part < 0).sum().sum() > part.count().sum() / 4:  # ratios and z-scores have no levels
+    if _are_ratios(part):
         return None
     ranks = pd.DataFrame(pd.Series(part.to_numpy().ravel()).rank().to_numpy().reshape(part.shape))
     total = np.nanvar(ranks.to_numpy()) or np.inf
@@ -67,6 +72,7 @@ class Scales:
 class ColumnVerdicts:
     """With genes in rows, how each column differs from the largest group of like ones."""
 
+    on_scale: Flags  # it is in that group
     unrelated: Flags  # samples agree on which genes are high, and it does not
     off_scale: Flags  # and does not agree either, like a position
     rescaled: Flags  # it agrees on another scale, like a deep library or a mean of counts
@@ -83,21 +89,22 @@ def judge_columns(numbers: Floats) -> ColumnVerdicts:
     n_rows, n_columns = numbers.shape
     none = np.zeros(n_columns, dtype=bool)
     if n_rows < FEWEST_TO_JUDGE or n_columns < 4:
-        return ColumnVerdicts(*[none] * 6)
+        return ColumnVerdicts(*[none] * 7)
     part, scales = _finite(numbers[_thinned(n_rows)]), Scales.of(numbers)
     core = max((scales.like(j) for j in range(n_columns)[_thinned(n_columns)]), key=np.sum)
     if core.sum() < 3:
-        return ColumnVerdicts(*[none] * 6)
+        return ColumnVerdicts(*[none] * 7)
     ranks = part.rank(pct=True)
     agreement = _correlations(ranks.to_numpy(), ranks.loc[:, core].median(axis=1).to_numpy())
     usual = np.median(agreement[core])
     noise = (1 - usual**2) / np.sqrt(len(part))
-    is_telling = usual >= 0.6 and usual / 2 > 2 * noise
+    is_telling = usual >= 0.6 and usual / 2 > 2 * noise and not _are_ratios(part.loc[:, core])
     agrees = is_telling & (agreement >= usual - max(4 * noise, usual / 4))
     is_apart = ~core & ~_are_deep(part.to_numpy(), core)
     central = is_telling & (core.sum() > 5) & (1 - agreement < (1 - usual) / 5)
     summary = _summaries(part, core)
     return ColumnVerdicts(
+        on_scale=core,
         unrelated=is_telling & (agreement < usual / 2),
         off_scale=is_apart & ~agrees,
         rescaled=is_apart & agrees,
