@@ -43,6 +43,9 @@ SEEDS = [
     # Large enough for its columns to be judged by their values.
     b"gene,at,s1,s2,s3,s4,s5\n"
     + b"".join(b"g%d,%d,%d,%d,%d,%d,%d\n" % (j, 7**j % 9973, *range(j, j + 5)) for j in range(12)),
+    b"w1,w2,w3,k1,k2\n"
+    + b"".join(b"%d,%d,%d,%d,%d\n" % (*range(j * j, j * j + 5),) for j in range(12)),
+    b"id,mz,rt,a_1,a_2,a,a_sd\nEWEIGHT,,,1,1,1,1\np,90.5,2,4,6,5,1\nq,80.1,3,1,3,2,1\n* n,,,,,,\n",
     b"gene,a,b,c,a CPM,b CPM,c CPM\ng1,1,2,3,.1,.2,.3\ng2,4,,7,.4,,.7\ng3,5,1\ng4,1,1,1,1,1,1\n",
     b"clade_name\ta\tb\tc\nk__B\t100\t100\t100\nk__B|s__x\t60\t0\t1.5\nk__B|s__y\t40\t100\t98.5\n",
     b"NPX data,,,\nAssay,IL6,TNF,Plate ID\nOlinkID,OID1,OID2,\na,1.5,2,p\nb,3,4,p\nLOD,1,1,\n",

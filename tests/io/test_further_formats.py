@@ -259,3 +259,14 @@ def test_pooled_cells_of_a_10x_folder_are_bulk_counts(tmp_path):
         write_sample(tmp_path, f"{donor}_", cells)
     assert netsift.prepare(tmp_path, counts="auto").adjustments.counts == "umi"
     assert netsift.prepare(tmp_path, subject="sample").adjustments.counts == "bulk"
+
+
+def test_nf_cores_lengths_are_refused(counts, tmp_path):
+    counts.to_csv(path := tmp_path / "salmon.merged.gene_lengths.tsv", sep="\t")
+    with pytest.raises(netsift.InputError, match="lengths"):
+        netsift.read_expression(path)
+
+
+def test_genera_are_a_microbiome(counts, read_frame):
+    table = read_frame(counts.rename_axis("Genus"), genes_in="rows")
+    assert netsift.prepare(table, counts="auto").measurement.kind == "microbiome"

@@ -52,3 +52,9 @@ def test_a_sample_with_marks_in_every_number_is_not_dropped_in_silence(counts, r
     frame = counts.assign(deep=(1000 * counts["K0_ab"]).map("{:,}".format))
     with pytest.warns(netsift.DataWarning, match="'deep' were taken for gene annotation"):
         read_frame(frame)
+
+
+def test_an_undetermined_cycle_is_a_gap(levels, read_frame, assert_holds):
+    frame = levels.mask(levels > 11)
+    frame.iloc[3] = np.nan
+    assert_holds(read_frame(frame.astype(object).fillna("Undetermined")), frame)

@@ -10,13 +10,13 @@ import netsift
 def layouts(levels, counts):
     """Genes in rows. Each has another sign of that, once its names are gone."""
     rng = np.random.default_rng(2)
-    flat = pd.DataFrame(rng.normal(size=(60, 9)).round(2))
+    uneven = pd.DataFrame(rng.normal(20, 1, (60, 1)) + np.linspace(-1, 1, 9)).round(2)
     tested = {"baseMean": counts.mean(axis=1), "lfcSE": 0.3, "padj": rng.uniform(size=40)}
     distinct = counts.iloc[:, :6] * 40 + np.arange(40)[:, None]
     return {
         "levels": levels,
-        "replicates": flat.set_axis([f"{x}.{k}" for x in "GNP" for k in (1, 2, 3)], axis=1),
-        "codes": flat.set_axis([f"I{k}_5.08_H_0" for k in range(9)], axis=1),
+        "replicates": uneven.set_axis([f"{x}.{k}" for x in "GNP" for k in (1, 2, 3)], axis=1),
+        "codes": uneven.set_axis([f"I{k}_5.08_H_0" for k in range(9)], axis=1),
         "statistics": pd.DataFrame(tested).join(levels),
         "whole numbers": distinct,
         "words": distinct.set_axis(["liver", "heart", "lung", "skin", "bone", "brain"], axis=1),
@@ -111,8 +111,10 @@ def test_names_beside_nothing_but_numbering_or_marks(tmp_path, text):
         netsift.read_expression(tmp_path / "names.csv")
 
 
-def test_custom_alone_decides_only_with_a_warning(read_frame):
-    ratios = pd.DataFrame(np.random.default_rng(4).normal(size=(50, 12))).add_prefix("F2_")
+@pytest.mark.parametrize("title", ["F2_{0}{1}", "m{0}_{1}", "mod_{0}_gene_{1}"])
+def test_custom_alone_decides_only_with_a_warning(read_frame, title):
+    titles = [title.format(*divmod(j, 4)) for j in range(12)]
+    ratios = pd.DataFrame(np.random.default_rng(4).normal(size=(50, 12)), columns=titles)
     with pytest.warns(netsift.DataWarning, match="taken for genes.*--genes-in"):
         assert read_frame(ratios, index=False).shape == (50, 12)
     assert read_frame(ratios, index=False, genes_in="columns").shape == (50, 12)

@@ -72,3 +72,13 @@ def test_the_usual_quantity_of_proteins(counts, read_frame, assert_holds, value,
     found = read_frame(pd.concat(parts, axis=1).assign(**{"Abundance Ratio: (b) / (a)": 1.5}))
     assert_holds(found, 1e3 * counts)
     assert netsift.prepare(found, counts="auto").adjustments.counts == "intensities"
+
+
+def test_more_quantities_than_samples(counts, read_frame, assert_holds):
+    few = counts.iloc[:, :4].set_axis(["Exp1", "Exp2", "Exp3", "Exp4"], axis=1)
+    kinds = {"Ratio H/L": 1e-3, "Ratio H/L normalized": 2e-3, "Ratio H/L count": 0.01}
+    kinds |= {"Intensity": 3e3, "Intensity L": 1e3, "Intensity H": 2e3}
+    frame = pd.concat([(few * x).add_prefix(f"{kind} ") for kind, x in kinds.items()], axis=1)
+    with pytest.raises(netsift.InputError, match="--quantity"):
+        read_frame(frame)
+    assert_holds(read_frame(frame, quantity="Intensity H"), few * 2e3)

@@ -198,3 +198,10 @@ def test_z_scores_say_nothing_by_their_levels(levels, read_frame, assert_holds):
     frame = levels + np.linspace(-3, 3, 14)  # the samples differ, and the genes will not
     frame = frame.sub(frame.mean(axis=1), axis=0).round(2).rename_axis("")
     assert_holds(read_frame(frame), frame)
+
+
+def test_logarithms_of_cpm_have_levels_though_many_are_negative(read_frame, assert_holds):
+    rng = np.random.default_rng(0)
+    values = rng.normal(1, 3.5, (200, 1)) + rng.normal(0, 0.4, (200, 8))
+    frame = pd.DataFrame(values, 7 * np.arange(200) + 24, [f"MCL1.D{x}" for x in "GHIJKLMN"])
+    assert_holds(read_frame(frame), frame.rename(str))

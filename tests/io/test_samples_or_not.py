@@ -170,3 +170,53 @@ def test_cells_are_known_by_their_barcodes_whatever_they_hold(read_frame, assert
     frame = pd.DataFrame(rng.poisson(0.3, (20, 30)), columns=barcodes).add_prefix("gene", axis=0)
     frame.iloc[4, 7] = 90
     assert_holds(read_frame(frame), frame)
+
+
+@pytest.mark.filterwarnings("ignore:.*taken for gene annotation")
+@pytest.mark.parametrize("mean", ["{}_avg", "Mean {}", "{}"])
+def test_summaries_of_groups_are_no_samples(counts, read_frame, assert_holds, mean):
+    samples = counts.iloc[:, :6].set_axis(
+        [f"{x}-{k}" for x in ("Con", "HF") for k in "123"], axis=1
+    )
+    frame = samples.copy()
+    for group in "Con", "HF":
+        frame[mean.format(group)] = samples.filter(like=group).mean(axis=1).round(2)
+        frame[f"{group}_SD"] = samples.filter(like=group).std(axis=1).round(2)
+    frame["FC"], frame["P"] = np.random.default_rng(0).uniform(size=(2, 40))
+    assert_holds(read_frame(frame), samples)
+
+
+def test_samples_that_are_only_titled_like_summaries_stay(counts, read_frame, assert_holds):
+    titles = ["wt", "wt_1", "wt_2", "SD_1", "SD_2", "rat_SD", "FC", "P", "MZ"]
+    assert_holds(read_frame(frame := counts.iloc[:, :9].set_axis(titles, axis=1)), frame)
+
+
+@pytest.mark.filterwarnings("ignore:.*taken for gene annotation")
+@pytest.mark.parametrize(
+    "titles", [("mz", "rt"), ("row m/z", "row retention time"), ("MASS", "RI")]
+)
+def test_a_table_of_peaks_has_intensities(counts, read_frame, assert_holds, titles):
+    peaks = (counts * 10).set_axis([f"M{100 + j}T{j}" for j in range(40)])
+    about = pd.DataFrame(np.random.default_rng(0).uniform(50, 900, (40, 2)), peaks.index, titles)
+    assert_holds(found := read_frame(about.join(peaks)), peaks)
+    assert netsift.prepare(found, counts="auto").measurement.kind == "intensities"
+
+
+def test_weights_and_footnotes_are_no_genes(levels, read_frame, assert_holds):
+    frame = levels.reindex(["EWEIGHT", *levels.index, "* log2", "Two mice died in week 3"])
+    frame.iloc[0] = 1
+    assert_holds(read_frame(frame.assign(GWEIGHT=frame.iloc[:, 0] * 0 + 1)), levels)
+
+
+def test_diversity_is_no_taxon_and_an_index_names_the_cells(counts, read_frame):
+    frame = counts.T.set_axis(7 * np.arange(14) ** 2).rename_axis("Cell_Index")
+    found = read_frame(frame.assign(Shannon=np.linspace(2, 4, 14)))
+    assert list(found.genes) == list(counts.index)
+    assert list(found.samples) == list(frame.index.astype(str))
+
+
+def test_olinks_controls_are_known_by_their_names(levels, read_frame):
+    long = levels.rename(columns={"K0_ab": "CONTROL_SAMPLE_US_1"}).rename_axis("Assay")
+    long = long.melt(ignore_index=False, var_name="SampleID", value_name="NPX").reset_index()
+    found = read_frame(long.assign(OlinkID=[f"OID{j}" for j in range(40)] * 14), index=False)
+    np.testing.assert_allclose(found.data, levels.T[1:])

@@ -101,3 +101,47 @@ def test_a_word_among_measurements_is_named(levels):
     for step in "covariates", "variables":
         with pytest.raises(netsift.InputError, match="'#DIV/0!' for the sample 'K13_ab'"):
             netsift.prepare(table, **{step: ["weight"]})
+
+
+def test_a_sheets_row_numbers_do_not_name_numbered_samples(levels, read_frame, tmp_path):
+    table, path = levels.set_axis(range(1, 15), axis=1), tmp_path / "sheet.csv"
+    order = sorted(range(1, 15), key=str)
+    sheet = pd.DataFrame({"sample": order, "own": [f"of {k}" for k in order]}, range(1, 15))
+    sheet.to_csv(path)
+    found = read_frame(table, samples=path).metadata
+    assert list(found["own"]) == [f"of {k}" for k in range(1, 15)]
+    sheet.rename_axis("mouse").to_csv(path)
+    assert list(read_frame(table, samples=path).metadata["own"]) == list(sheet["own"])
+    sheet.rename(columns={"sample": "run order"}).to_csv(path)
+    with pytest.warns(netsift.DataWarning, match="row numbers, but 'run order'"):
+        assert list(read_frame(table, samples=path).metadata["own"]) == list(sheet["own"])
+
+
+def test_stars_file_names_find_their_rows(levels, read_frame):
+    sheet = pd.DataFrame({"name": levels.columns, "age": range(14)})[::-1]
+    table = levels.rename(columns="star/{}Aligned.sortedByCoord.out.bam".format)
+    assert list(read_frame(table, samples=sheet).metadata["age"]) == list(map(str, range(14)))
+
+
+def test_a_series_matrix_names_its_samples_in_a_description(levels, read_frame, tmp_path):
+    lines = {
+        "geo_accession": [f"GSM{k}" for k in range(14)],
+        "characteristics_ch1": [f"age: {k}" for k in range(14)],
+        "description": ["polyA RNA"] * 14,
+        "description ": [f"Library name: {name}" for name in levels.columns[::-1]],
+    }
+    text = "".join("\t".join([f"!Sample_{key.strip()}", *x]) + "\n" for key, x in lines.items())
+    (path := tmp_path / "series.txt").write_text(text)
+    found = read_frame(levels, samples=path).metadata
+    assert list(found) == ["geo_accession", "age"]
+    assert list(found["age"]) == list(map(str, range(13, -1, -1)))
+
+
+def test_only_ensembl_identifiers_are_listed_without_their_version(levels):
+    names = [f"ENSG{j:011}.{j % 7 + 1}" for j in range(39)] + ["AL627309.1"]
+    table = levels.set_axis(names).T
+    with pytest.warns(netsift.DataWarning, match=r"not in the table.*'AL627309\.2'"):
+        kept = netsift.prepare(table, genes=[f"ENSG{3:011}", f"ENSG{5:011}.9", "AL627309.2"])
+    assert list(kept.genes) == [names[3], names[5]]
+    calm = table.var().iloc[:39].idxmin()
+    assert calm in netsift.prepare(table, top=2, always_keep=[calm.split(".")[0]]).genes

@@ -29,7 +29,8 @@ _NO_GENE = re.compile(
     # What Seurat, scanpy and spatial platforms say of each cell.
     r"n(count|feature)_\w+|(log1p_)?(n_genes|n_counts|total_counts)\w*|pct_counts_\w+|"
     r"percent[._](mt|mito|ribo|rb|hb)|seurat_clusters|\w+_snn_res\..+|"
-    r"leiden|louvain|(umap|tsne)_?\d|fov",
+    r"leiden|louvain|(umap|tsne)_?\d|fov|"
+    r"shannon|(inv)?simpson|chao1",  # a microbiome's diversity
     re.IGNORECASE,
 )
 _ALSO_A_GENE = "rep"  # a helicase of bacteria
@@ -180,8 +181,11 @@ def _traits(view: _View, is_candidate: Flags, is_known: Flags) -> Flags:
     stands_apart = is_rare & ~is_numbered
     is_whole = whole_among_decimals(numbers)
     is_beyond = beyond_genes(numbers)
-    is_empty = stands_apart.copy()
-    is_empty[stands_apart] = np.isnan(view.numbers[:, positions[stands_apart]]).all(axis=0)
+    is_word = np.array(
+        [bool(re.fullmatch(r"[A-Za-z][a-z]{5,}([ _.][A-Za-z]+)*", name)) for name in names]
+    )
+    is_empty = stands_apart & is_word
+    is_empty[is_empty] = np.isnan(view.numbers[:, positions[is_empty]]).all(axis=0)
     is_trait = (is_beyond & ~is_numbered) | (is_whole & stands_apart) | is_empty
     is_trait |= _among_metadata(positions, is_rare, is_known) & (not view.turned)
     found[positions] = is_trait
@@ -190,9 +194,6 @@ def _traits(view: _View, is_candidate: Flags, is_known: Flags) -> Flags:
             "These have whole numbers, a scale or a place unlike the genes', so they were set aside"
             f" as metadata: {listing(names[is_trait])}. To keep them, use --gene-columns."
         )
-    is_word = np.array(
-        [bool(re.fullmatch(r"[A-Za-z][a-z]{5,}([ _.][A-Za-z]+)*", name)) for name in names]
-    )
     if (
         is_doubtful := (is_whole | (is_beyond & is_rare) | (stands_apart & is_word)) & ~is_trait
     ).any():

@@ -10,7 +10,7 @@ from netsift import _core
 from netsift._utils.typing import Flags, Floats, Integers
 from netsift.io._packed import JOIN, cell_of, packed
 
-_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "filtered"})
+_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "filtered", "undetermined"})
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from netsift.io._names import (
 )
 from netsift.io._request import Request
 from netsift.io._titles import is_statistic
-from netsift.io._values import FEWEST_TO_JUDGE, judge_columns
+from netsift.io._values import FEWEST_TO_JUDGE, judge_columns, levels_differ_by_row
 
 _CODED = re.compile(r"(?=.*0)([Aa0]+[_. -]){2,}[Aa0]+")  # the shape of WT_day3_rep1
 _PLACEHOLDER = re.compile(r"([VXx]|[Vv]ar|[Ff]eature|[Nn]ode)?_?\d+")  # as programs name variables
@@ -44,10 +44,11 @@ def check_genes_across(grid: Grid, by_row: bool | None) -> None:
     if by_row is False or likeness >= 0.5 or METADATA_TITLE.fullmatch(titles[0]):
         return
     shapes = set(map(shape_of, titles))
-    is_coded = len(shapes) == 1 and _CODED.fullmatch(shapes.pop())
-    if len(grid.numbers) > 3 * len(titles) and (is_coded or are_replicates(titles)):
+    # Simulated genes are named by their module in just this way, so the names alone stop nothing.
+    is_coded = are_replicates(titles) or (len(shapes) == 1 and _CODED.fullmatch(shapes.pop()))
+    if is_coded and levels_differ_by_row(grid.numbers, margin=1):
         raise unnamed_genes(grid)
-    if len(titles) >= FEWEST_TO_JUDGE and not _PLACEHOLDER.fullmatch(titles[-1]):
+    if (is_coded or len(titles) >= FEWEST_TO_JUDGE) and not _PLACEHOLDER.fullmatch(titles[-1]):
         warn(
             f"The rows have no names, so the columns ({listing(titles, 3)}) were taken for genes. "
             "Neither their names nor their values confirm it. Say where the genes are, with "

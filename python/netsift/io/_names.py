@@ -10,11 +10,13 @@ _ID = r"([ ._-]?(id|name|symbol|number|no|ref)s?)?"
 GENE_TITLE = re.compile(
     r"(genes?|probes?([ ._-]?set)?|features?|symbol|id_ref|(ensembl|entrez)([ ._-]?gene)?|"
     r"transcript|hugo|hgnc|otu|asv|clade|taxon|(pg\.)?protein([ ._]?groups?)?|contig|y?orf|gid|"
-    r"locus[ ._-]?tag|tracking_id|target_id|taxonomy_id|mirna|metabolite|pathway|"
-    rf"gene family){_ID}",
+    r"locus[ ._-]?tag|tracking_id|target_id|taxonomy_id|mirna|pathway|gene family|"
+    rf"metabolite(_identification)?|biochemical){_ID}",
     re.IGNORECASE,
 )
-SAMPLE_TITLE = re.compile(rf"(samples?|patient|subject|cell|array|barcode){_ID}", re.IGNORECASE)
+SAMPLE_TITLE = re.compile(
+    rf"(samples?|patient|subject|cell|array|barcode){_ID}|cell_index", re.IGNORECASE
+)
 NAME_TITLE = re.compile(rf"{SAMPLE_TITLE.pattern}|(id|name|index|){_ID}", re.IGNORECASE)
 # Titles of columns that describe a sample, even where they hold numbers. None is a human gene.
 METADATA_TITLE = re.compile(

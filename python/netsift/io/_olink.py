@@ -45,4 +45,9 @@ def without_controls(grid: Grid, notes: list[str]) -> Grid:
             if (is_kept := kinds.str.upper() == wanted).any() and not is_kept.all():
                 notes.append(f"Left out the controls {listing(kinds[~is_kept].unique())}.")
                 grid = grid.part(None, np.flatnonzero(is_kept))
+    if "SampleID" in titles and "SampleType" not in titles:  # older ones mark them by name
+        names = pd.Series(grid.column_text(titles.index("SampleID")))
+        if (is_control := names.str.startswith("CONTROL_SAMPLE")).any() and not is_control.all():
+            notes.append(f"Left out the controls {listing(names[is_control].unique())}.")
+            grid = grid.part(None, np.flatnonzero(~is_control))
     return grid

@@ -18,6 +18,7 @@ from netsift.io._names import (
     lean_of_names,
 )
 from netsift.io._request import Request
+from netsift.io._titles import about_peaks
 from netsift.io._values import levels_differ_by_row
 
 _FEWEST_OF_A_GENOME = 3000
@@ -80,7 +81,7 @@ def _evidence(
 ) -> list[_Evidence]:
     corner, across, numbers = grid.header[0], grid.header[1:], grid.numbers[:, 0]
     lean, is_plain = lean_of_names(down, across)
-    is_annotated = any(GENE_TITLE.fullmatch(title) for title in across)
+    is_annotated = any(GENE_TITLE.fullmatch(title) for title in across) or about_peaks(across)
     titles = across if SAMPLE_TITLE.fullmatch(corner) else grid.header
     is_numbered = (np.diff(numbers) == 1).all() and numbers[0] in (0, 1)
     # No study has thousands of named samples, none with a sample's kind of name, and a few genes.

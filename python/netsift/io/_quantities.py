@@ -106,9 +106,10 @@ def _are_quantities(group: Quantities, grid: Grid) -> bool:
     n_samples = len(next(iter(group.values())))
     if sum(map(len, group.values())) < (len(grid.header) - 1) / 4:
         return False
-    if len({_quantity_words(name) for name in group} - {()}) > max(1, len(group) / 2):
+    n_kinds = len({_quantity_words(name) for name in group} - {()})
+    if n_kinds > max(1, len(group) / 2):
         return True
-    if n_samples < max(3, len(group)) or len(grid.numbers) < FEWEST_TO_JUDGE:
+    if n_samples < max(3, len(group) * (n_kinds < 2)) or len(grid.numbers) < FEWEST_TO_JUDGE:
         return PLAIN_QUANTITY in group and any(map(_quantity_words, group))
     numbers = grid.numbers[:: -(-len(grid.numbers) // 2000)]
     scales = Scales.of(numbers)

@@ -1,7 +1,8 @@
 """With genes in rows: which columns are samples, and which describe the genes."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from itertools import filterfalse
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from netsift._utils.typing import Flags, Floats
 from netsift.io._grid import Grid
 from netsift.io._names import SAMPLE_NAME, shape_of, stem_of
 from netsift.io._request import Request, matching_titles
-from netsift.io._titles import names_no_sample
-from netsift.io._values import MARKED_NUMBER, judge_columns, numberings
+from netsift.io._titles import JOINT, about_peaks, may_be_annotation, names_no_sample
+from netsift.io._values import MARKED_NUMBER, is_mean_of, judge_columns, numberings
 
 _REPLICATE_NUMBER = re.compile(r"[_.-]\d\d?$")
+_REPLICATE_ENDING = re.compile(r"[ ._#-]*(rep|r)?[ ._-]?\d+$|[ ._-][a-f]$")
+_OF_A_GROUP = re.compile(r"avg|average|mean|median|sd|stdev|std|sem?")
 
 
 def sample_columns(grid: Grid, request: Request) -> Flags:
@@ -30,7 +33,9 @@ def sample_columns(grid: Grid, request: Request) -> Flags:
     n_words, n_numbers = grid.is_word.sum(axis=0), np.isfinite(grid.numbers).sum(axis=0)
     is_numeric: Flags = (n_numbers > n_words / 2) & is_later & ~numberings(grid.numbers)
     listed = set(request.listed_samples)
-    is_titled = np.array([names_no_sample(title) and title not in listed for title in titles])
+    about_genes = {*filter(names_no_sample, titles), *about_peaks(grid.header)}
+    about_genes = (about_genes | _summaries_of_groups(grid.header, numbers)) - listed
+    is_titled = np.array([title in about_genes for title in titles])
 
     is_sample: Flags = is_numeric & ~is_titled
     is_unsure = np.zeros(len(titles), dtype=bool)
@@ -59,6 +64,23 @@ def sample_columns(grid: Grid, request: Request) -> Flags:
     return is_sample
 
 
+def _summaries_of_groups(titles: list[str], numbers: Floats) -> set[str]:
+    """Beside DMSO_1 and DMSO_2, these are DMSO_avg and DMSO_sd, and DMSO if it is their mean."""
+    groups, others = defaultdict(list), {}
+    for j, title in enumerate(map(str.lower, titles[1:]), 1):
+        if (stem := _REPLICATE_ENDING.sub("", title)) != title:
+            groups[tuple(JOINT.split(stem))].append(j)
+        else:
+            others[j] = tuple(JOINT.split(title))
+    found = set()
+    for j, words in others.items():
+        name = tuple(filterfalse(_OF_A_GROUP.fullmatch, words))
+        members = groups.get(name, [])
+        if len(members) > 1 and (name != words or is_mean_of(numbers[:, j], numbers[:, members])):
+            found.add(titles[j])
+    return found
+
+
 def _not_samples(numbers: Floats, names: np.ndarray, listed: set[str]) -> tuple[Flags, Flags]:
     """Odd values under a name like the samples' are an odd sample. Under another, they are none.
 
@@ -79,6 +101,7 @@ def _not_samples(numbers: Floats, names: np.ndarray, listed: set[str]) -> tuple[
     # On another scale and under another kind of name, only annotation beside it settles a column.
     plain = np.pad(is_other & ~agrees, 1)
     is_doubtful |= is_other & agrees & ~verdicts.central & ~plain[:-2] & ~plain[2:]
+    is_doubtful &= agrees | ~np.array([may_be_annotation(name) for name in names])
     if is_doubtful.any():
         raise InputError(
             f"The columns {listing(names[is_doubtful])} do not vary with the others as "

@@ -20,6 +20,9 @@ from netsift.io._rows import word_rows
 from netsift.io._source import Source
 
 _FEWEST_LINES_ABOUT_COLUMNS = 3  # cBioPortal has four, each as wide as the header under them
+_ROW_NUMBER_TITLE = re.compile(r"|index|row|#|x|unnamed: 0|\.\.\.1", re.IGNORECASE)
+_KEY_TITLE = re.compile(r"samples?([ ._-]?(id|name|number|no))?|id|name", re.IGNORECASE)
+_STARS_ENDING = re.compile(r"(?<=[^\W_])(?=Aligned\.|ReadsPerGene\.)")  # follows without a mark
 
 
 def read_sample_sheet(sheet: str | os.PathLike[str] | pd.DataFrame) -> pd.DataFrame:
@@ -100,7 +103,7 @@ def _key_column(metadata: pd.DataFrame, columns: list[pd.Index]) -> tuple[int, p
     samples = metadata.index
     best = max(range(len(columns)), key=lambda j: samples.isin(columns[j]).sum())
     if samples.isin(columns[best]).all():
-        return best, samples, ""
+        return _past_row_numbers(samples, columns, best)
     for j, names in enumerate(columns):
         spelt = _as_in_sheet(samples, names)
         if spelt is None and (plain := _as_in_sheet(names, samples)) is not None:
@@ -117,6 +120,26 @@ def _key_column(metadata: pd.DataFrame, columns: list[pd.Index]) -> tuple[int, p
     return best, samples, ""
 
 
+def _past_row_numbers(
+    samples: pd.Index, columns: list[pd.Index], first: int
+) -> tuple[int, pd.Index, str]:
+    """Where samples are called 1, 2 and so on, the sheet's row numbers name them all by chance."""
+    own = columns[first]
+    counts = ([str(k + start) for k in range(len(own))] for start in (0, 1))
+    if list(own) not in counts or not _ROW_NUMBER_TITLE.fullmatch(str(own.name)):
+        return first, samples, ""
+    rivals = [j for j, x in enumerate(columns) if samples.isin(x).all() and not x.equals(own)]
+    for j in rivals:
+        if _KEY_TITLE.fullmatch(title := str(columns[j].name)):
+            return j, samples, f" in its column {title!r}"
+    if rivals:
+        warn(
+            f"The sample sheet was joined by its row numbers, but {columns[rivals[0]].name!r} has "
+            "the same numbers in another order. If those name the samples, title them 'sample'."
+        )
+    return first, samples, ""
+
+
 def _as_in_sheet(samples: pd.Index, names: pd.Index) -> pd.Index | None:
     """Sees through letter case, R's make.names, and files' folders and endings, if one to one."""
     distinct = names.unique()
@@ -125,7 +148,7 @@ def _as_in_sheet(samples: pd.Index, names: pd.Index) -> pd.Index | None:
         return None
     found = []
     for sample in samples:
-        words = _key(re.split(r"[/\\]", sample)[-1]).split(".")
+        words = _key(_STARS_ENDING.sub(".", re.split(r"[/\\]", sample)[-1])).split(".")
         folder = _key("".join(re.split(r"[/\\]", sample)[-2:-1]))
         keys = [_key(sample), *(".".join(words[:k]) for k in range(len(words), 0, -1)), folder]
         found.append(next((by_key[key] for key in keys if key and key in by_key), None))

@@ -33,8 +33,14 @@ _SHORT_STATISTIC = re.compile(
 )
 _ABOUT_GENES = re.compile(
     rf"{GENE_TITLE.pattern}|{SUMMARY_TITLE.pattern}|chr(om(osome)?)?|start|end|strand|"
-    r"(gene[ ._-]?)?length|.*detection.*|tax(onomy)?[ _]?(id|level|lvl)|daughterlevels|rankid",
+    r"(gene[ ._-]?)?length|.*detection.*|tax(onomy)?[ _]?(id|level|lvl)|daughterlevels|rankid|"
+    r"gweight|amean|row",
     re.IGNORECASE,
+)
+_MAY_BE_ABOUT_GENES = re.compile(r"[ptbfz]|fc|lr|col(umn)?", re.IGNORECASE)
+_MASS = re.compile(r"(row |average )?(m[/.]?z(med|min|max)?|mass(_to_charge)?)", re.IGNORECASE)
+_RETENTION = re.compile(
+    r"(row |average )?(retention[ ._]time|ri|rt(med|min|max| ?[(\[]min[)\]])?)", re.IGNORECASE
 )
 _NEVER_THE_VALUE = re.compile(
     r"[pq].?val|detection|call|std(err|ev)|beads|peptides|conf_|status", re.IGNORECASE
@@ -52,10 +58,21 @@ _STATED: tuple[tuple[str, Stated], ...] = (
     (r"^abundances?(:| \(|$)|\.(raw|mzml|wiff|d)$", "intensities"),
     (r"est(imated)?.counts|expected.count|numreads", "bulk"),
     (r"(?<![a-z])([ct]pm|[fr]pkm)(?![a-z])", "tpm"),
-    (r"^(otu|asv|clade|taxon|representative_sequence)", "microbiome"),
+    (r"^(otu|asv|clade|taxon|taxa$|genus$|phylum$|representative_sequence)", "microbiome"),
     (r"^npx$", "log"),
     (r"(?<![a-z])counts?(?![a-z])", "counts"),
 )
+
+
+def may_be_annotation(title: str) -> bool:
+    """A sample can have such a title too, so its values must agree."""
+    return bool(_MAY_BE_ABOUT_GENES.fullmatch(title))
+
+
+def about_peaks(titles: Sequence[str]) -> list[str]:
+    """The masses and retention times of a spectrometer's peaks. One title alone shows nothing."""
+    masses, times = ([*filter(kind.fullmatch, titles)] for kind in (_MASS, _RETENTION))
+    return masses + times if masses and times else []
 
 
 def names_no_sample(title: str) -> bool:

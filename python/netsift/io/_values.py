@@ -14,6 +14,7 @@ _MOST_TO_JUDGE = 400
 _UNLIKE_SPREAD = 6  # times wider or narrower
 _UNLIKE_CENTRE = 3  # spreads apart
 _NEAR_EDGE = 20
+_WIDEST_RATIOS = 2  # as a standard deviation: twice that of z-scores, or fourfold in log2
 
 
 def _thinned(count: int) -> slice:
@@ -25,11 +26,18 @@ def _finite(numbers: Floats) -> pd.DataFrame:
 
 
 def _are_ratios(part: pd.DataFrame) -> bool:
-    """Log ratios and z-scores have no levels: a gene is up in one sample and down in the next."""
+    """Log ratios and z-scores have no levels: a gene is up in one sample and down in the next.
+
+    Logarithms of CPM are often negative too, but their genes lie many times apart.
+    """
+    return _are_often_negative(part) and bool(np.nanstd(part.to_numpy()) < _WIDEST_RATIOS)
+
+
+def _are_often_negative(part: pd.DataFrame) -> bool:
     return bool((part.to_numpy() < 0).sum() > part.notna().to_numpy().sum() / 4)
 
 
-def levels_differ_by_row(numbers: Floats) -> bool | None:
+def levels_differ_by_row(numbers: Floats, margin: float = 4) -> bool | None:
     """Genes differ in level far more than samples do. None where it is not plain."""
     part = _finite(numbers[_thinned(len(numbers)), _thinned(numbers.shape[1])])
     part = part.dropna(axis=0, how="all").dropna(axis=1, how="all")
@@ -40,7 +48,8 @@ def levels_differ_by_row(numbers: Floats) -> bool | None:
     ranks = pd.DataFrame(pd.Series(part.to_numpy().ravel()).rank().to_numpy().reshape(part.shape))
     total = np.nanvar(ranks.to_numpy()) or np.inf
     by_row, by_column = (ranks.median(axis=axis).var(ddof=0) / total for axis in (1, 0))
-    if max(by_row, by_column) < max(0.5, 4 * min(by_row, by_column)):
+    least = 0.9 if _are_often_negative(part) else 0.5  # a common factor can explain half
+    if max(by_row, by_column) < max(least, margin * min(by_row, by_column)):
         return None
     return bool(by_row > by_column)
 
@@ -151,6 +160,14 @@ def _summaries(part: pd.DataFrame, core: Flags) -> Flags:
             own, usual = (mean.corr(each, min_periods=2) for each in (part[j], typical))
         found[j] = 1 - own < min(1e-3, (1 - usual) / 50)
     return found
+
+
+def is_mean_of(column: Floats, others: Floats) -> bool:
+    """But for rounding, which may be to whole numbers."""
+    own, mean = _finite(column)[0], _finite(others).mean(axis=1)
+    step = 0.5 if (own.dropna() % 1 == 0).all() else 0.05
+    spread = _finite(others).std(axis=1).median()
+    return bool((own - mean).abs().max() <= min(1.01 * step, spread / 2))
 
 
 def deviate_alike(first: Floats, second: Floats) -> bool:

@@ -11,6 +11,7 @@ from netsift.expression._expression import Expression
 from netsift.expression._history import Step
 from netsift.expression._steps import subset
 from netsift.preprocess._count_model import some_cells
+from netsift.tables._gene_lists import without_versions
 from netsift.tables._input import as_expression, checked_table
 
 _FEWEST_REFERENCE_GENES = 2000
@@ -38,7 +39,7 @@ def most_variable(X: TableLike, n_genes: int) -> pd.DataFrame:
 def keep_most_variable(table: Expression, top: int, always_keep: Iterable[str] = ()) -> Expression:
     if check_count("top", top, at_least=2) >= table.shape[1]:
         return table
-    named = np.flatnonzero(table.genes.isin(list(always_keep)))
+    named = np.flatnonzero(without_versions(table.genes).isin(without_versions(always_keep)))
     kept = np.union1d(some_cells(table)[0].values.by_falling_variance()[:top], named)
     others = f", and {len(kept) - top:,} more from the list" * (len(kept) > top)
     facts = {"count": int(top), "n_before": table.shape[1], "n_others": int(len(kept) - top)}

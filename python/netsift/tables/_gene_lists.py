@@ -1,5 +1,6 @@
 """Genes that a user names."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,6 +9,23 @@ import pandas as pd
 
 from netsift._utils.errors import InputError, counted, listing, warn
 from netsift._utils.typing import Flags, Integers
+
+_ENSEMBL_VERSION = re.compile(r"^(ENS[A-Z]+\d+)\.\d+$")
+
+
+def without_versions(names: Iterable[Any]) -> pd.Index:
+    """Only of Ensembl's identifiers, since AL627309.1 and AL627309.2 are two genes."""
+    return pd.Index([_ENSEMBL_VERSION.sub(r"\1", str(name)) for name in names], dtype=str)
+
+
+def _places(names: pd.Index, genes: pd.Index) -> Integers:
+    """Of each name among the genes, or -1. An Ensembl identifier matches whatever its version."""
+    exact = genes.get_indexer(names)
+    if not names[exact < 0].str.startswith("ENS").any():
+        return exact
+    own, others = without_versions(names), without_versions(genes)
+    distinct = np.flatnonzero(~others.duplicated(keep=False))
+    return np.where(exact < 0, np.append(distinct, -1)[others[distinct].get_indexer(own)], exact)
 
 
 def gene_flags(name: str, chosen: Iterable[Any], genes: Sequence[str] | pd.Index) -> Flags:
@@ -18,7 +36,7 @@ def gene_flags(name: str, chosen: Iterable[Any], genes: Sequence[str] | pd.Index
     if len(entries) == len(genes) and all(isinstance(x, bool | np.bool_) for x in entries):
         return np.array(entries, dtype=bool)
     names = [str(entry) for entry in entries]
-    positions = pd.Index(genes).get_indexer(pd.Index(names, dtype=str))
+    positions = _places(pd.Index(names, dtype=str), pd.Index(genes))
     are_positions = all(isinstance(x, int | np.integer) and 0 <= x < len(genes) for x in entries)
     if (positions < 0).all() and are_positions:
         positions = np.array(entries, dtype=int)
@@ -48,7 +66,7 @@ def gene_positions(names: Iterable[Any], genes: Sequence[str] | pd.Index, what: 
     ignored with a warning.
     """
     names, genes = pd.Index(list(map(str, names)), dtype=str), pd.Index(genes, dtype=str)
-    exact, capitals = genes.get_indexer(names), genes.str.upper()
+    exact, capitals = _places(names, genes), genes.str.upper()
     distinct = np.flatnonzero(~capitals.duplicated(keep=False))
     alike = np.append(distinct, -1)[capitals[distinct].get_indexer(names.str.upper())]
     further = np.flatnonzero((exact < 0) & (alike >= 0))

@@ -17,6 +17,7 @@ from netsift.io._source import Source
 OPTIONS = table.OPTIONS
 _END = "!series_matrix_table_end"
 _TRAIT_ROW = re.compile(r"!Sample_(title|source_name|characteristics)(?:_ch(\d))?")
+_DESCRIPTION_ROW = re.compile(r"!Sample_(description)(?:_ch(\d))?")
 
 
 def matches(source: Source) -> bool:
@@ -25,7 +26,7 @@ def matches(source: Source) -> bool:
 
 def read(source: Source, request: Request) -> Matrix:
     rows = number_rows(source, request.worksheet)
-    header, about = _preamble(rows)
+    header, about = _preamble(rows, _TRAIT_ROW)
     first = next(rows, None)
     if header is None or first is None or first[1][0].startswith(_END):
         raise InputError(
@@ -50,7 +51,11 @@ def read(source: Source, request: Request) -> Matrix:
 
 def read_sheet(source: Source) -> pd.DataFrame:
     """What a series matrix says of its samples, with their accessions in the first column."""
-    _, about = _preamble(number_rows(source, None))
+    _, about = _preamble(number_rows(source, None), _TRAIT_ROW)
+    for title, texts in _preamble(number_rows(source, None), _DESCRIPTION_ROW)[1].items():
+        names = {sample: text.removeprefix("Library name: ") for sample, text in texts.items()}
+        if len(set(names.values())) == len(names):  # what the supplementary files call them
+            about.setdefault(title, names)
     return (
         pd.DataFrame(about)
         .fillna("")
@@ -60,7 +65,9 @@ def read_sheet(source: Source) -> pd.DataFrame:
     )
 
 
-def _preamble(rows: Iterator[Row]) -> tuple[Row | None, dict[str, dict[str, str]]]:
+def _preamble(
+    rows: Iterator[Row], wanted: re.Pattern[str]
+) -> tuple[Row | None, dict[str, dict[str, str]]]:
     """The table's header, and each trait's value by sample. No value takes another's place."""
     lines, header = [], None
     for row in rows:
@@ -72,7 +79,7 @@ def _preamble(rows: Iterator[Row]) -> tuple[Row | None, dict[str, dict[str, str]
     samples = [name.strip() for name in (header[1][1:] if header else accessions)]
     about: dict[str, dict[str, str]] = {}
     for key, *values in lines:
-        if not (match := _TRAIT_ROW.fullmatch(key)):
+        if not (match := wanted.fullmatch(key)):
             continue
         kind, channel = match[1], "" if match[2] in (None, "1") else f" (ch{match[2]})"
         for sample, value in zip(samples, values, strict=False):

@@ -11,9 +11,9 @@ import pandas as pd
 from netsift._utils.errors import InputError, counted, listing
 from netsift._utils.memory import require_memory
 from netsift.io._fixed import oriented
-from netsift.io._formats.table import COUNTER_ROW
 from netsift.io._grid import Grid
 from netsift.io._header import header_and_body
+from netsift.io._other_rows import COUNTER_ROW
 from netsift.io._request import Matrix, Request
 from netsift.io._rows import number_rows
 from netsift.io._source import Source, distinguishing_names

@@ -8,7 +8,7 @@ from itertools import chain, compress, islice
 import numpy as np
 import pandas as pd
 
-from netsift._utils.errors import InputError, counted, listing
+from netsift._utils.errors import InputError, listing
 from netsift.expression._taxa import are_taxa
 from netsift.io._columns import split_grid
 from netsift.io._delimited import Row
@@ -16,27 +16,23 @@ from netsift.io._grid import Grid
 from netsift.io._header import N_ROWS_TO_JUDGE, find_header, header_and_body, require_names
 from netsift.io._long import pivoted
 from netsift.io._nameless import numbered_if_asked, starts_with_values, unnamed_genes
-from netsift.io._names import GENE_TITLE, SAMPLE_TITLE, SUMMARY_TITLE
+from netsift.io._names import GENE_TITLE, SAMPLE_TITLE
 from netsift.io._olink import olink_table, without_controls
 from netsift.io._orientation import decide_orientation
+from netsift.io._other_rows import COUNTER_ROW, RANK_TITLE, without_other_rows
 from netsift.io._quantities import one_quantity
 from netsift.io._request import Matrix, Request, matching_titles
 from netsift.io._rows import number_rows
 from netsift.io._source import Source
-from netsift.io._titles import require_samples_among, stated_by
+from netsift.io._titles import about_peaks, require_samples_among, stated_by
 
 OPTIONS: frozenset[str] = frozenset(
     {"worksheet", "quantity", "id_column", "sample_columns", "gene_columns", "ignore_columns"}
 )
-COUNTER_ROW = re.compile(
-    r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|UN(MAPPED|INTEGRATED|GROUPED)(\|.*)?"
-)
-_DECOY_ROW = re.compile(r"(REV|CON)__.*")  # MaxQuant's reversed sequences and contaminants
-_DECOY_TITLES = ("reverse", "potential contaminant", "contaminant", "only identified by site")
-_RANK_TITLE = re.compile(r"tax(onomy|on)?[ _]?(level|lvl|rank)|lvl_type", re.IGNORECASE)
 _OTHER_NAME_TITLES = ("name", "phenotype_id", "pid", "accession")
 # As nf-core names its tables. Counts that were scaled by length do not show what they are.
 _NAME_OF_COUNTS = re.compile(r"(salmon|kallisto|rsem)\.merged\.\w+_counts")
+_NAME_OF_LENGTHS = re.compile(r"(salmon|kallisto|rsem)\.merged\.\w+_lengths\.")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
 _THOUSANDS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _QUARTILES = re.compile(r"(?:[\d.]+,){2}([\d.]+)(?:,[\d.]+){2}")
@@ -61,6 +57,8 @@ def read_rows(
     rows: Iterator[Row], source: Source, request: Request, format: str | None = None
 ) -> Matrix:
     """`rows` start with the header. `format` is a known one that has genes in rows."""
+    if _NAME_OF_LENGTHS.search(source.path.name):
+        raise InputError(f"{source} has the genes' lengths. Give the file of counts beside it.")
     notes: list[str] = []
     grid = _grid(*header_and_body(rows, source), notes)
     require_names(grid, request, source)
@@ -79,7 +77,7 @@ def read_rows(
     grid = numbered_if_asked(_names_first(grid, request), request)
     if any(map(COUNTER_ROW.fullmatch, grid.column_text(0))):
         format = format or "a table of read counts"
-    grid = _without_other_rows(grid, notes, source)
+    grid = without_other_rows(grid, notes, source)
     if len(grid.header) < 2:
         raise InputError(f"{source} has names, but no column of values. Give the whole table.")
     quantity, is_free = None, not (request.sample_columns or request.gene_columns)
@@ -87,6 +85,7 @@ def read_rows(
         is_numeric = np.isfinite(grid.numbers[:N_ROWS_TO_JUDGE, 1:]).sum(axis=0) > 0
         require_samples_among(list(compress(grid.header[1:], is_numeric)), source)
     stated = stated_by(grid.header[:1]) or ("microbiome" if _has_taxonomy(grid) else None)
+    stated = "intensities" if about_peaks(grid.header) else stated
     stated = "bulk" if _NAME_OF_COUNTS.search(source.path.name) else stated
     if is_free and request.genes_in != "columns" and (one := one_quantity(grid, request, source)):
         (grid, quantity), format = one, format or "a table of each sample's quantities"
@@ -102,7 +101,7 @@ def read_rows(
 
 def _has_taxonomy(grid: Grid) -> bool:
     outer = (j for j in (1, len(grid.header) - 1) if grid.is_word[:, j].any())
-    return any(map(_RANK_TITLE.fullmatch, grid.header)) or any(
+    return any(map(RANK_TITLE.fullmatch, grid.header)) or any(
         are_taxa(pd.Index(grid.column_text(j))) for j in outer
     )
 
@@ -171,30 +170,3 @@ def _name_column(grid: Grid, request: Request) -> int:
         return 0
     listed = set(request.listed_samples)
     return next((j for j in texts if has_names(j, 1) and listed >= {*grid.column_text(j)}), 0)
-
-
-def _without_other_rows(grid: Grid, notes: list[str], source: Source) -> Grid:
-    names = np.array(grid.column_text(0), dtype=object)
-    is_summary = np.array(
-        [bool(COUNTER_ROW.fullmatch(x) or SUMMARY_TITLE.fullmatch(x)) for x in names]
-    )
-    has_units = not names[0] and len({*grid.row_text(0)} - {""}) == 1 and grid.is_word[0].any()
-    is_decoy = np.array([bool(_DECOY_ROW.fullmatch(name)) for name in names])
-    marks = [j for j, title in enumerate(grid.header) if j and title.lower() in _DECOY_TITLES]
-    if marks := [j for j in marks if set(grid.column_text(j)) <= {"", "+"}]:
-        is_decoy |= (np.array([grid.column_text(j) for j in marks]) == "+").any(axis=0)
-        grid = grid.part([j for j in range(len(grid.header)) if j not in marks])
-    if is_summary.any():
-        notes.append(f"Left out as summaries: the rows {listing(names[is_summary], 6)}.")
-    if is_decoy.any():
-        notes.append(f"Left out {counted(is_decoy.sum(), 'row')} of decoys and contaminants.")
-    is_other = is_summary | is_decoy
-    is_other[0] |= has_units
-    for j in [j for j, title in enumerate(grid.header) if _RANK_TITLE.fullmatch(title)][:1]:
-        ranks = pd.Series(grid.column_text(j))
-        if ranks.nunique() > 1:
-            is_other |= (ranks != (kept := ranks.mode()[0])).to_numpy()
-            notes.append(f"Kept only the largest rank, {kept!r}, since the others are its sums.")
-    if is_other.all():
-        raise InputError(f"{source} has no data: every row under its header is a summary.")
-    return grid.part(None, np.flatnonzero(~is_other)) if is_other.any() else grid
