@@ -186,6 +186,12 @@ def test_summaries_of_groups_are_no_samples(counts, read_frame, assert_holds, me
     assert_holds(read_frame(frame), samples)
 
 
+@pytest.mark.filterwarnings("ignore:.*taken for gene annotation")
+def test_a_sample_beside_empty_replicates_is_not_their_mean(counts, read_frame):
+    frame = counts.assign(wt=counts["K0_ab"] + 3, wt_1=np.nan, wt_2=np.nan)
+    assert "wt" in read_frame(frame).samples
+
+
 def test_samples_that_are_only_titled_like_summaries_stay(counts, read_frame, assert_holds):
     titles = ["wt", "wt_1", "wt_2", "SD_1", "SD_2", "rat_SD", "FC", "P", "MZ"]
     assert_holds(read_frame(frame := counts.iloc[:, :9].set_axis(titles, axis=1)), frame)

@@ -164,10 +164,13 @@ def _summaries(part: pd.DataFrame, core: Flags) -> Flags:
 
 def is_mean_of(column: Floats, others: Floats) -> bool:
     """But for rounding, which may be to whole numbers."""
-    own, mean = _finite(column)[0], _finite(others).mean(axis=1)
-    step = 0.5 if (own.dropna() % 1 == 0).all() else 0.05
-    spread = _finite(others).std(axis=1).median()
-    return bool((own - mean).abs().max() <= min(1.01 * step, spread / 2))
+    cells = _finite(np.column_stack([column, others])).dropna().to_numpy()
+    if not len(cells):
+        return False
+    own, members = cells[:, 0], cells[:, 1:]
+    step = 0.5 if (own % 1 == 0).all() else 0.05
+    spread = np.median(members.std(axis=1, ddof=1))
+    return bool(np.abs(own - members.mean(axis=1)).max() < min(1.01 * step, spread / 2))
 
 
 def deviate_alike(first: Floats, second: Floats) -> bool:
