@@ -20,6 +20,7 @@ from netsift.io._values import (
     marked_thousand,
     near_edge,
     numberings,
+    surveyed,
     whole_among_decimals,
 )
 
@@ -171,9 +172,9 @@ def _traits(view: _View, is_candidate: Flags, is_known: Flags) -> Flags:
     found = np.zeros(len(is_candidate), dtype=bool)
     if not positions.size or not view.samples:
         return found
-    numbers = view.numbers[:: -(-len(view.numbers) // 2000), _without_a_copy(positions)]
+    numbers = view.numbers[surveyed(len(view.numbers)), _without_a_copy(positions)]
     names = np.array(view.titles, dtype=object)[positions]
-    shapes = Counter(map(shape_of, names[:: -(-len(names) // 2000)]))
+    shapes = Counter(map(shape_of, names[surveyed(len(names))]))
     edge = near_edge(len(names))
     is_rare, is_numbered = np.zeros((2, len(names)), dtype=bool)
     is_rare[edge] = [shapes[shape_of(name)] <= shapes.total() / 10 for name in names[edge]]

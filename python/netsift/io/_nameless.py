@@ -18,7 +18,7 @@ from netsift.io._names import (
 )
 from netsift.io._request import Request
 from netsift.io._titles import is_statistic
-from netsift.io._values import FEWEST_TO_JUDGE, judge_columns, levels_differ_by_row
+from netsift.io._values import FEWEST_TO_JUDGE, judge_columns, levels_differ_by_row, surveyed
 
 _CODED = re.compile(r"(?=.*0)([Aa0]+[_. -]){2,}[Aa0]+")  # the shape of WT_day3_rep1
 _PLACEHOLDER = re.compile(r"([VXx]|[Vv]ar|[Ff]eature|[Nn]ode)?_?\d+")  # as programs name variables
@@ -65,7 +65,7 @@ def starts_with_values(grid: Grid, request: Request) -> bool:
     is_titled = request.id_column or GENE_TITLE.fullmatch(title) or NAME_TITLE.fullmatch(title)
     if is_titled or grid.is_word[:, 0].any():
         return False
-    numbers = grid.numbers[:: -(-len(grid.numbers) // 2000), ~grid.is_word.any(axis=0)]
+    numbers = grid.numbers[surveyed(len(grid.numbers)), ~grid.is_word.any(axis=0)]
     verdicts = judge_columns(numbers)
     if verdicts.typical[0] or verdicts.rescaled[0] or is_statistic(title):
         return True

@@ -42,12 +42,17 @@ def without_controls(grid: Grid, notes: list[str]) -> Grid:
     for title, wanted in ("SampleType", "SAMPLE"), ("AssayType", "ASSAY"):
         if title in titles:
             kinds = pd.Series(grid.column_text(titles.index(title)))
-            if (is_kept := kinds.str.upper() == wanted).any() and not is_kept.all():
-                notes.append(f"Left out the controls {listing(kinds[~is_kept].unique())}.")
-                grid = grid.part(None, np.flatnonzero(is_kept))
+            grid = _without(grid, kinds, kinds.str.upper() != wanted, notes)
     if "SampleID" in titles and "SampleType" not in titles:  # older ones mark them by name
         names = pd.Series(grid.column_text(titles.index("SampleID")))
-        if (is_control := names.str.startswith("CONTROL_SAMPLE")).any() and not is_control.all():
-            notes.append(f"Left out the controls {listing(names[is_control].unique())}.")
-            grid = grid.part(None, np.flatnonzero(~is_control))
+        grid = _without(grid, names, names.str.startswith("CONTROL_SAMPLE"), notes)
     return grid
+
+
+def _without(
+    grid: Grid, labels: "pd.Series[str]", is_control: "pd.Series[bool]", notes: list[str]
+) -> Grid:
+    if is_control.all() or not is_control.any():
+        return grid
+    notes.append(f"Left out the controls {listing(labels[is_control].unique())}.")
+    return grid.part(None, np.flatnonzero(~is_control))

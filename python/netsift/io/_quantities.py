@@ -11,7 +11,7 @@ from netsift._utils.typing import Floats
 from netsift.io._grid import Grid
 from netsift.io._request import Request
 from netsift.io._titles import JOINT, PLAIN_QUANTITY, QUANTITY_WORD, chosen_quantity, is_statistic
-from netsift.io._values import FEWEST_TO_JUDGE, Scales, deviate_alike
+from netsift.io._values import FEWEST_TO_JUDGE, Scales, deviate_alike, surveyed
 
 Quantities: TypeAlias = dict[str, dict[int, str]]  # by name: each column, and its sample
 
@@ -109,9 +109,10 @@ def _are_quantities(group: Quantities, grid: Grid) -> bool:
     n_kinds = len({_quantity_words(name) for name in group} - {()})
     if n_kinds > max(1, len(group) / 2):
         return True
-    if n_samples < max(3, len(group) * (n_kinds < 2)) or len(grid.numbers) < FEWEST_TO_JUDGE:
+    fewest_samples = 3 if n_kinds > 1 else max(3, len(group))
+    if n_samples < fewest_samples or len(grid.numbers) < FEWEST_TO_JUDGE:
         return PLAIN_QUANTITY in group and any(map(_quantity_words, group))
-    numbers = grid.numbers[:: -(-len(grid.numbers) // 2000)]
+    numbers = grid.numbers[surveyed(len(grid.numbers))]
     scales = Scales.of(numbers)
     is_whole = ((numbers == np.floor(numbers)) | np.isnan(numbers)).all(axis=0)
     first, *others = (sorted(own, key=own.__getitem__) for own in group.values())

@@ -12,7 +12,7 @@ from netsift.io._grid import Grid
 from netsift.io._names import SAMPLE_NAME, shape_of, stem_of
 from netsift.io._request import Request, matching_titles
 from netsift.io._titles import JOINT, about_peaks, may_be_annotation, names_no_sample
-from netsift.io._values import MARKED_NUMBER, is_mean_of, judge_columns, numberings
+from netsift.io._values import MARKED_NUMBER, is_mean_of, judge_columns, numberings, surveyed
 
 _REPLICATE_NUMBER = re.compile(r"[_.-]\d\d?$")
 _REPLICATE_ENDING = re.compile(r"[ ._#-]*(rep|r)?[ ._-]?\d+$|[ ._-][a-f]$")
@@ -29,7 +29,7 @@ def sample_columns(grid: Grid, request: Request) -> Flags:
     if request.sample_columns:
         chosen = matching_titles(grid.header[1:], request.sample_columns, "--sample-columns")
         return np.array([title in chosen for title in titles]) & is_later
-    numbers = grid.numbers[:: -(-len(grid.numbers) // 2000)]
+    numbers = grid.numbers[surveyed(len(grid.numbers))]
     n_words, n_numbers = grid.is_word.sum(axis=0), np.isfinite(grid.numbers).sum(axis=0)
     is_numeric: Flags = (n_numbers > n_words / 2) & is_later & ~numberings(grid.numbers)
     listed = set(request.listed_samples)

@@ -11,14 +11,20 @@ from netsift._utils.typing import Flags, Floats
 MARKED_NUMBER = re.compile(r"[+-]?\d+([,.]\d+)+")
 FEWEST_TO_JUDGE = 10
 _MOST_TO_JUDGE = 400
+_MOST_TO_SURVEY = 2000
 _UNLIKE_SPREAD = 6  # times wider or narrower
 _UNLIKE_CENTRE = 3  # spreads apart
 _NEAR_EDGE = 20
 _WIDEST_RATIOS = 2  # as a standard deviation: twice that of z-scores, or fourfold in log2
 
 
-def _thinned(count: int) -> slice:
-    return slice(None, None, -(-count // _MOST_TO_JUDGE) or 1)
+def _thinned(count: int, most: int = _MOST_TO_JUDGE) -> slice:
+    return slice(None, None, -(-count // most) or 1)
+
+
+def surveyed(count: int) -> slice:
+    """The evenly spaced rows or columns that stand for all in a large table."""
+    return _thinned(count, _MOST_TO_SURVEY)
 
 
 def _finite(numbers: Floats) -> pd.DataFrame:

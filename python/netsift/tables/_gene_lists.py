@@ -23,9 +23,14 @@ def _places(names: pd.Index, genes: pd.Index) -> Integers:
     exact = genes.get_indexer(names)
     if not names[exact < 0].str.startswith("ENS").any():
         return exact
-    own, others = without_versions(names), without_versions(genes)
-    distinct = np.flatnonzero(~others.duplicated(keep=False))
-    return np.where(exact < 0, np.append(distinct, -1)[others[distinct].get_indexer(own)], exact)
+    alike = _sole_places(without_versions(names), without_versions(genes))
+    return np.where(exact < 0, alike, exact)
+
+
+def _sole_places(names: pd.Index, genes: pd.Index) -> Integers:
+    """Of each name among the genes, or -1 unless exactly one has it."""
+    distinct = np.flatnonzero(~genes.duplicated(keep=False))
+    return np.append(distinct, -1)[genes[distinct].get_indexer(names)]
 
 
 def gene_flags(name: str, chosen: Iterable[Any], genes: Sequence[str] | pd.Index) -> Flags:
@@ -66,9 +71,7 @@ def gene_positions(names: Iterable[Any], genes: Sequence[str] | pd.Index, what: 
     ignored with a warning.
     """
     names, genes = pd.Index(list(map(str, names)), dtype=str), pd.Index(genes, dtype=str)
-    exact, capitals = _places(names, genes), genes.str.upper()
-    distinct = np.flatnonzero(~capitals.duplicated(keep=False))
-    alike = np.append(distinct, -1)[capitals[distinct].get_indexer(names.str.upper())]
+    exact, alike = _places(names, genes), _sole_places(names.str.upper(), genes.str.upper())
     further = np.flatnonzero((exact < 0) & (alike >= 0))
     if len(further) <= (exact >= 0).sum():
         return exact

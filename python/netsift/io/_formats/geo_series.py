@@ -1,7 +1,7 @@
 """A series matrix from GEO."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, count
 
@@ -26,7 +26,7 @@ def matches(source: Source) -> bool:
 
 def read(source: Source, request: Request) -> Matrix:
     rows = number_rows(source, request.worksheet)
-    header, about = _preamble(rows, _TRAIT_ROW)
+    header, samples, lines = _preamble(rows)
     first = next(rows, None)
     if header is None or first is None or first[1][0].startswith(_END):
         raise InputError(
@@ -42,6 +42,7 @@ def read(source: Source, request: Request) -> Matrix:
             yield row
         raise InputError(f"{source} ends before its table does. Download it again.")
 
+    about = _by_sample(samples, lines, _TRAIT_ROW)
     matrix = described(table.read_rows(body(), source, request, "a GEO series matrix"), about)
     if further := [title for title in about if re.search(r" \((ch)?\d+\)$", title)]:
         note = f"Some characteristics repeat, so the later ones are called {listing(further)}."
@@ -51,8 +52,9 @@ def read(source: Source, request: Request) -> Matrix:
 
 def read_sheet(source: Source) -> pd.DataFrame:
     """What a series matrix says of its samples, with their accessions in the first column."""
-    _, about = _preamble(number_rows(source, None), _TRAIT_ROW)
-    for title, texts in _preamble(number_rows(source, None), _DESCRIPTION_ROW)[1].items():
+    _, samples, lines = _preamble(number_rows(source, None))
+    about = _by_sample(samples, lines, _TRAIT_ROW)
+    for title, texts in _by_sample(samples, lines, _DESCRIPTION_ROW).items():
         names = {sample: text.removeprefix("Library name: ") for sample, text in texts.items()}
         if len(set(names.values())) == len(names):  # what the supplementary files call them
             about.setdefault(title, names)
@@ -65,10 +67,8 @@ def read_sheet(source: Source) -> pd.DataFrame:
     )
 
 
-def _preamble(
-    rows: Iterator[Row], wanted: re.Pattern[str]
-) -> tuple[Row | None, dict[str, dict[str, str]]]:
-    """The table's header, and each trait's value by sample. No value takes another's place."""
+def _preamble(rows: Iterator[Row]) -> tuple[Row | None, list[str], list[Sequence[str]]]:
+    """The table's header, the samples, and the lines above the table."""
     lines, header = [], None
     for row in rows:
         if not row[1][0].startswith("!"):
@@ -77,6 +77,13 @@ def _preamble(
         lines.append(row[1])
     accessions = next((cells[1:] for cells in lines if cells[0] == "!Sample_geo_accession"), [])
     samples = [name.strip() for name in (header[1][1:] if header else accessions)]
+    return header, samples, lines
+
+
+def _by_sample(
+    samples: list[str], lines: list[Sequence[str]], wanted: re.Pattern[str]
+) -> dict[str, dict[str, str]]:
+    """Each trait's value by sample. No value takes another's place."""
     about: dict[str, dict[str, str]] = {}
     for key, *values in lines:
         if not (match := wanted.fullmatch(key)):
@@ -87,7 +94,7 @@ def _preamble(
                 titles = (name + channel + f" ({k})" * (k > 1) for k in count(1))
                 title = next(title for title in titles if sample not in about.get(title, ()))
                 about.setdefault(title, {})[sample] = detail.strip()
-    return header, about
+    return about
 
 
 def _traits(cell: str) -> list[tuple[str, str]]:
